@@ -1,0 +1,5 @@
+"""``python -m astroorient``"""
+
+from astroorient.cli.main import main
+
+main()

@@ -1,0 +1,64 @@
+"""What the program says when input cannot be used, and what it says beside a result."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import NamedTuple
+
+
+class Source(NamedTuple):
+    """The place in a file where something was written."""
+
+    file: str
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return self.file if self.line is None else f"{self.file}:{self.line}"
+
+
+def located(message: str, source: Source | None) -> str:
+    """A message with its place in front, as compilers print it."""
+    return f"{source}: {message}" if source else message
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """One fault in the input. The message quotes the value and gives the remedy."""
+
+    message: str
+    source: Source | None = None
+
+    def __str__(self) -> str:
+        return located(self.message, self.source)
+
+
+class InputError(ValueError):
+    """Input that cannot be used. ``problems`` lists every fault that was found."""
+
+    def __init__(self, problems: str | Iterable[Problem], source: Source | None = None) -> None:
+        found = [Problem(problems, source)] if isinstance(problems, str) else problems
+        self.problems: tuple[Problem, ...] = tuple(dict.fromkeys(found))
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    """A warning that goes with a result. One that ``fails`` means: do not sign this."""
+
+    code: str
+    message: str
+    source: Source | None = None
+    fails: bool = False
+
+    def __str__(self) -> str:
+        return located(self.message, self.source)
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """The sentence ' Did you mean "x"?' if one of the choices is close, else nothing."""
+    spellings = {choice.casefold(): choice for choice in choices}
+    close = get_close_matches(word.casefold(), spellings, n=1, cutoff=0.7)
+    return f' Did you mean "{spellings[close[0]]}"?' if close else ""

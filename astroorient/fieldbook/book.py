@@ -1,0 +1,88 @@
+"""The field book: everything a surveyor observed on one job."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from types import MappingProxyType
+from typing import NamedTuple
+
+from astroorient.errors import Notice, Problem
+from astroorient.fieldbook.observations import (
+    Angle,
+    Azimuth,
+    Coordinate,
+    CorrelatedGroup,
+    Direction,
+    Distance,
+    HeightDifference,
+    Point,
+    Pointing,
+    SetKey,
+    StaffReading,
+)
+from astroorient.fieldbook.settings import Settings
+from astroorient.results import Origin
+
+
+class InputFile(NamedTuple):
+    path: str
+    format: str
+    sha256: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class FieldBook:
+    """Settings, control points and observations, merged from one or more files."""
+
+    settings: Settings = Settings()
+    points: tuple[Point, ...] = ()
+    pointings: tuple[Pointing, ...] = ()
+    directions: tuple[Direction, ...] = ()
+    angles: tuple[Angle, ...] = ()
+    distances: tuple[Distance, ...] = ()
+    azimuths: tuple[Azimuth, ...] = ()
+    height_differences: tuple[HeightDifference, ...] = ()
+    levelling: tuple[StaffReading, ...] = ()
+    coordinates: tuple[Coordinate, ...] = ()
+    correlated: tuple[CorrelatedGroup, ...] = ()
+    files: tuple[InputFile, ...] = ()
+    warnings: tuple[Notice, ...] = ()  # from reading; every result repeats them
+
+    @property
+    def point_named(self) -> Mapping[str, Point]:
+        return MappingProxyType(self._points_by_name)
+
+    @property
+    def sets(self) -> Mapping[SetKey, tuple[Pointing, ...]]:
+        """The pointings, set by set in the order of booking."""
+        return MappingProxyType(self._pointings_by_set)
+
+    @property
+    def provenance(self) -> tuple[Origin, ...]:
+        return tuple(
+            Origin("Input", f"{file.path} ({file.format}), SHA-256 {file.sha256}")
+            for file in self.files
+        )
+
+    def missing_readings(self) -> list[Problem]:
+        """A problem for each planned row, for the jobs that need real readings."""
+        sources = [
+            *(row.source for row in self.pointings if row.is_planned),
+            *(row.source for row in self.angles if row.angle is None),
+            *(row.source for row in self.distances if row.distance is None),
+            *(row.source for row in self.azimuths if row.azimuth is None),
+            *(row.source for row in self.height_differences if row.difference is None),
+        ]
+        message = "this row has no reading. Fill it in, or start the line with # to leave it out."
+        return [Problem(message, source) for source in sources]
+
+    @cached_property
+    def _points_by_name(self) -> dict[str, Point]:
+        return {point.name: point for point in self.points}
+
+    @cached_property
+    def _pointings_by_set(self) -> dict[SetKey, tuple[Pointing, ...]]:
+        sets: dict[SetKey, list[Pointing]] = {}
+        for pointing in self.pointings:
+            sets.setdefault(pointing.set_key, []).append(pointing)
+        return {key: tuple(pointings) for key, pointings in sets.items()}

@@ -1,0 +1,173 @@
+"""The rows of a field book, in radians and metres.
+
+A reading of ``None`` was not taken. A row with no reading at all is a planned one.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal, NamedTuple, TypeAlias
+
+from astroorient.angles import Metres, Radians
+from astroorient.errors import Source
+from astroorient.fieldbook.settings import Sheet
+
+# fixed: held. weighted: observed with its sigma. new: approximate or planned, to be computed.
+# datum: to be computed, and one of those that place a free network.
+Role: TypeAlias = Literal["fixed", "weighted", "new", "datum"]
+Side: TypeAlias = Literal["left", "right", "leading", "trailing"]
+Edge: TypeAlias = Literal["upper", "lower"]
+AzimuthKind: TypeAlias = Literal["grid", "geodetic", "astronomic", "gyro"]
+
+
+@dataclass(frozen=True, slots=True)
+class Point:
+    """A named place. ``east`` and ``north`` are true east and north on every grid."""
+
+    name: str
+    east: Metres | None = None
+    north: Metres | None = None
+    latitude: Radians | None = None  # WGS 84, unless the crs is itself a geographic one
+    longitude: Radians | None = None
+    height: Metres | None = None
+    xi: Radians | None = None
+    eta: Radians | None = None
+    laplace: Radians | None = None  # −η tan φ, to be added: the sign that NGS publishes
+    role: Role = "fixed"
+    height_role: Role = "fixed"
+    sigma: Metres | None = None  # of each coordinate
+    sigma_height: Metres | None = None
+    source: Source | None = None
+
+
+class SetKey(NamedTuple):
+    """Pointings that share this key share the circle's zero."""
+
+    sheet: str
+    station: str
+    label: str
+
+
+@dataclass(frozen=True, slots=True)
+class Pointing:
+    """One aim of the telescope, with the readings as taken: not reduced to face 1."""
+
+    station: str
+    target: str
+    sheet: Sheet
+    set: str = "1"
+    face: Literal[1, 2] = 1
+    body: str | None = None  # the catalogue's name, if the target is in the sky
+    side: Side | None = None  # the limb on the vertical wire; None is the centre
+    edge: Edge | None = None  # the limb on the horizontal wire
+    time: datetime | None = None  # as booked, with the zone's fixed offset
+    time_step: float = 0.0  # seconds that the booked time resolves: 60 for "08:21"
+    event: str | None = None
+    hz: Radians | None = None
+    zenith: Radians | None = None
+    distance: Metres | None = None  # horizontal
+    slope: Metres | None = None
+    instrument_height: Metres | None = None
+    target_height: Metres | None = None
+    tilt: Radians | None = None
+    source: Source | None = None
+
+    @property
+    def set_key(self) -> SetKey:
+        return SetKey(self.sheet.name, self.station, self.set)
+
+    @property
+    def is_planned(self) -> bool:
+        return self.hz is self.zenith is self.distance is self.slope is None
+
+
+@dataclass(frozen=True, slots=True)
+class Direction:
+    """A direction that is already a mean, with its own standard deviation."""
+
+    station: str
+    target: str
+    set: str
+    direction: Radians
+    sigma: Radians
+    source: Source | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Angle:
+    """Clockwise at ``station`` from ``back`` to ``fore``."""
+
+    station: str
+    back: str
+    fore: str
+    angle: Radians | None
+    sigma: Radians | None = None
+    source: Source | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Distance:
+    """A horizontal distance."""
+
+    station: str
+    target: str
+    distance: Metres | None
+    sigma: Metres | None = None
+    source: Source | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Azimuth:
+    """A ready-made orientation. One of kind ``grid`` counts from grid north on every grid."""
+
+    station: str
+    target: str
+    azimuth: Radians | None
+    kind: AzimuthKind = "grid"
+    sigma: Radians | None = None
+    source: Source | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class HeightDifference:
+    """The height of ``target`` less that of ``station``."""
+
+    station: str
+    target: str
+    difference: Metres | None
+    distance: Metres | None = None
+    sigma: Metres | None = None
+    source: Source | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class StaffReading:
+    """A row of a levelling line. A change point has both a foresight and a backsight."""
+
+    point: str
+    back: Metres | None = None
+    intermediate: Metres | None = None
+    fore: Metres | None = None
+    distance: Metres | None = None  # of the set-up that this row's foresight ends
+    source: Source | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Coordinate:
+    """One coordinate of a point, taken as an observation."""
+
+    point: str
+    axis: Literal["east", "north", "height"]
+    value: Metres
+    sigma: Metres
+    source: Source | None = None
+
+
+Measurement: TypeAlias = Direction | Angle | Distance | Azimuth | HeightDifference | Coordinate
+
+
+@dataclass(frozen=True, slots=True)
+class CorrelatedGroup:
+    """Rows of the book's tables (the very objects) and their covariance in radians and metres."""
+
+    members: tuple[Measurement, ...]
+    covariance: tuple[tuple[float, ...], ...]

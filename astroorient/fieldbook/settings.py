@@ -1,0 +1,121 @@
+"""The settings of a job, and those that belong to one sheet's readings."""
+
+from bisect import bisect
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Literal, NamedTuple
+
+from astroorient.angles import ARCSEC, Metres, Radians
+from astroorient.errors import Source
+from astroorient.units import Units
+
+
+@dataclass(frozen=True, slots=True)
+class Sigmas:
+    """Standard deviations of the equipment. ``None`` means the default for the case at hand."""
+
+    direction: Radians = 3 * ARCSEC  # one pointing in one face, on either circle
+    time: float = 0.3  # seconds, one pointing
+    clock: float = 0.2  # seconds, common to the sheet
+    tilt: Radians | None = None
+    deflection: Radians | None = None
+    centring: Metres = 0.001
+    distance: Metres = 0.002
+    distance_ppm: float = 2.0
+    levelling: Metres = 0.002  # over one kilometre
+
+    def of_tilt(self, *, read: bool) -> Radians:
+        return (1 if read else 5) * ARCSEC if self.tilt is None else self.tilt
+
+    def of_deflection(self, *, known: bool) -> Radians:
+        return (1 if known else 5) * ARCSEC if self.deflection is None else self.deflection
+
+    def of_distance(self, distance: Metres) -> Metres:
+        return self.distance + self.distance_ppm * 1e-6 * distance
+
+
+class ClockCheck(NamedTuple):
+    """True minus watch time, in seconds, when the watch showed ``time``."""
+
+    time: datetime
+    correction: float
+
+
+@dataclass(frozen=True, slots=True)
+class Watch:
+    """The timepiece of a sheet. Its error is common to all pointings that share its name."""
+
+    name: str = ""
+    timezone: str | None = None  # as written; the pointings' times carry the offset
+    checks: tuple[ClockCheck, ...] = ()  # in order of time
+    reaction_time: float = 0.0
+    dut1: float | None = None
+
+    @property
+    def shows_ut1(self) -> bool:
+        return self.timezone == "UT1"
+
+    def correction(self, time: datetime) -> float:
+        """Seconds to add: linear between the checks, and the nearest one's outside them."""
+        if not self.checks:
+            return 0.0
+        after = bisect(self.checks, time, key=lambda check: check.time)
+        if after in (0, len(self.checks)):
+            return self.checks[max(after - 1, 0)].correction
+        early, late = self.checks[after - 1 : after + 1]
+        share = (time - early.time) / (late.time - early.time)
+        return early.correction + share * (late.correction - early.correction)
+
+    def true_time(self, time: datetime) -> datetime:
+        """The instant of a booked time, in UTC (or in UT1, if that is what the watch shows)."""
+        return time.astimezone(UTC) + timedelta(seconds=self.correction(time) - self.reaction_time)
+
+
+@dataclass(frozen=True, slots=True)
+class Sheet:
+    """How the readings of one file were taken. Its name keeps its sets apart from other files'."""
+
+    name: str = ""
+    watch: Watch = Watch()
+    sigmas: Sigmas = Sigmas()
+    method: Literal["hour-angle", "altitude"] = "hour-angle"
+    temperature: float | None = None  # deg C
+    pressure: float | None = None  # hPa
+
+
+@dataclass(frozen=True, slots=True)
+class Limits:
+    """The misclosures that a job may have. ``None`` means that the sheet sets no limit."""
+
+    angular: Radians | None = None
+    along: Metres | None = None
+    across: Metres | None = None
+    height: Metres | None = None
+    ratio: float | None = None  # the n of 1:n
+
+
+class Calibration(NamedTuple):
+    """An observed line whose grid bearing is known, from coordinates or from [azimuths]."""
+
+    station: str
+    target: str
+    source: Source | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    """What holds for the whole job, whichever file said it."""
+
+    units: Units = Units()
+    crs: str | None = None
+    crs_source: Source | None = None
+    distances: Literal["ground", "grid"] = "ground"
+    geoid_height: Metres | None = None
+    geoid: str | None = None  # path of a grid that PROJ reads
+    refraction: float = 0.13  # coefficient k of terrestrial sights
+    calibration: Calibration | None = None
+    calibration_range: Metres = 10_000.0
+    limits: Limits = Limits()
+    sigmas: Sigmas = Sigmas()  # for observations that belong to no sheet's pointings
+    confidence: float = 0.95
+    variance: Literal["apriori", "aposteriori"] = "apriori"  # what scales an adjustment's sigmas

@@ -1,0 +1,1 @@
+"""Files to a field book and back. One module a format."""

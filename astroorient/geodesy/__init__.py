@@ -1,0 +1,1 @@
+"""Grids, the plumb line and the reduction of distances."""

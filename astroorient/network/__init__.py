@@ -1,0 +1,1 @@
+"""Least-squares adjustment of plane and levelling networks."""

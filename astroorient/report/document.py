@@ -1,0 +1,72 @@
+"""A report as a structure of finished text, from which the terminal and HTML forms are both set."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from astroorient.results import Result
+
+
+class Column(NamedTuple):
+    title: str
+    unit: str = ""
+    numeric: bool = True
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text. The last ``totals`` rows stand under a rule. Empty columns are not shown."""
+
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[str]]
+    totals: int = 0
+
+    def without_empty_columns(self) -> "Table":
+        used = [i for i in range(len(self.columns)) if any(row[i] for row in self.rows)]
+        return Table(
+            [self.columns[i] for i in used],
+            [[row[i] for i in used] for row in self.rows],
+            self.totals,
+        )
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled statements, one a line."""
+
+    rows: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """Lines of fixed-width characters that stand in for a picture in the terminal."""
+
+    lines: Sequence[str]
+
+
+Block: TypeAlias = str | Table | Facts | Sketch
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Document:
+    """The answer comes first, then the result's verdict and warnings, the working, the sources."""
+
+    title: str
+    result: Result
+    answer: Sequence[Block]
+    sections: Sequence[Section] = ()
+
+    @property
+    def verdict(self) -> str:
+        count = len(self.result.warnings)
+        if not self.result.passed:
+            return "FAILED its checks. Do not use this result until the cause is found."
+        if count:
+            return f"Passed its checks, with {count} warning{'s' if count > 1 else ''}."
+        return "Passed its checks."

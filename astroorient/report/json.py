@@ -1,0 +1,49 @@
+"""The one JSON object that a command prints."""
+
+import json
+import math
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+from astroorient.errors import Notice, Problem
+from astroorient.results import Result
+from astroorient.version import __version__
+
+Json: TypeAlias = dict[str, Any]
+
+
+def render_json(result: Result, content: Mapping[str, Any]) -> str:
+    """A command's own keys, with those that every result has."""
+    whole = {
+        **content,
+        "passed": result.passed,
+        "warnings": [
+            {"code": notice.code, **_remark(notice), "fails": notice.fails}
+            for notice in result.warnings
+        ],
+        "provenance": [origin._asdict() for origin in result.provenance],
+        "version": __version__,
+    }
+    try:
+        return json.dumps(whole, allow_nan=False)
+    except ValueError:
+        return json.dumps(_finite(whole))
+
+
+def render_json_problems(problems: tuple[Problem, ...]) -> str:
+    """The object for input that could not be used."""
+    return json.dumps({"errors": list(map(_remark, problems)), "passed": False, "warnings": []})
+
+
+def _remark(remark: Notice | Problem) -> Json:
+    file, line = remark.source or (None, None)
+    return {"message": str(remark), "file": file, "line": line}
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity and no NaN: they become null."""
+    if isinstance(value, Mapping):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_finite, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value

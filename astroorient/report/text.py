@@ -1,0 +1,97 @@
+"""Sets a document as plain text. Nothing in it is markup, so users' names stay as typed."""
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+from astroorient.report.document import Block, Document, Facts, Sketch, Table
+from astroorient.version import __version__
+
+WIDTH = 100
+_INDENT = "  "
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+
+
+def render_text(document: Document) -> str:
+    result = document.result
+    parts = [[document.title], *map(_indented, document.answer)]
+    notices = [
+        line
+        for notice in sorted(result.warnings, key=lambda notice: not notice.fails)
+        for line in _wrapped(str(notice), f"{_INDENT}[{notice.code}] ", _INDENT * 2)
+    ]
+    parts.append([document.verdict, *notices])
+    for section in document.sections:
+        first, *rest = map(_indented, section.blocks or [""])
+        parts += [[section.title, *first], *rest]
+    if result.provenance:
+        sources = Facts([*result.provenance, ("Program", f"astroorient {__version__}")])
+        parts.append(["Data used", *_indented(sources)])
+    return "\n\n".join(
+        "\n".join(printable(line).rstrip() for line in part) for part in parts if part
+    )
+
+
+def printable(text: str) -> str:
+    """The text with control characters spelt out, so that a name cannot steer the terminal."""
+    return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def _indented(block: Block) -> list[str]:
+    return [_INDENT + line for line in _lines(block)]
+
+
+def _lines(block: Block) -> Iterator[str]:
+    match block:
+        case Table():
+            yield from _table(block.without_empty_columns())
+        case Facts(rows):
+            width = max((_width(label) for label, _ in rows), default=0) + 2
+            for label, text in rows:
+                yield from _wrapped(text, label + " " * (width - _width(label)), " " * width)
+        case Sketch(lines):
+            yield from lines
+        case str():
+            yield from _wrapped(block)
+
+
+def _wrapped(text: str, first: str = "", following: str = "") -> list[str]:
+    return textwrap.wrap(
+        printable(text),
+        WIDTH - len(_INDENT),
+        initial_indent=first,
+        subsequent_indent=following,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _table(table: Table) -> Iterator[str]:
+    heads = [[column.title for column in table.columns], [column.unit for column in table.columns]]
+    heads = [head for head in heads if any(head)]
+    rows = [[printable(cell) for cell in row] for row in table.rows]
+    widths = [max(map(_width, cells)) for cells in zip(*heads, *rows, strict=True)]
+
+    def line(cells: Sequence[str]) -> str:
+        gaps = (" " * (width - _width(cell)) for cell, width in zip(cells, widths, strict=True))
+        return "  ".join(
+            gap + cell if column.numeric else cell + gap
+            for cell, gap, column in zip(cells, gaps, table.columns, strict=True)
+        )
+
+    if rows:
+        yield from map(line, heads)
+    for number, row in enumerate(rows):
+        if number == len(rows) - table.totals:
+            yield line(["-" * width for width in widths])
+        yield line(row)
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(char) else 1 + (unicodedata.east_asian_width(char) in "WF")
+        for char in text
+    )

@@ -1,0 +1,48 @@
+"""What every result has: its warnings, its verdict, and where its numbers came from."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from astroorient.errors import Notice
+
+_UNIT_SUFFIXES = {"deg": "deg", "arcsec": "arcsec", "m": "m", "m2": "m2", "m3": "m3", "s": "s"}
+
+
+class Origin(NamedTuple):
+    """One thing that a result rests on: an input file, an ephemeris, a datum transformation."""
+
+    what: str
+    description: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The base of everything that a command or its library function returns."""
+
+    warnings: tuple[Notice, ...] = ()
+    provenance: tuple[Origin, ...] = ()
+
+    @property
+    def passed(self) -> bool:
+        """Whether the result passed its checks."""
+        return not any(notice.fails for notice in self.warnings)
+
+
+def quantity_table(records: Iterable[object], attributes: Sequence[str]) -> Any:
+    """An astropy ``QTable`` of the records. A suffix such as ``_deg`` becomes the unit."""
+    from astropy.table import QTable
+    from astropy.units import Quantity
+
+    rows = list(records)
+    table = QTable()
+    for attribute in attributes:
+        values = [getattr(row, attribute) for row in rows]
+        name, _, suffix = attribute.rpartition("_")
+        if suffix in _UNIT_SUFFIXES:
+            numbers = [math.nan if value is None else value for value in values]
+            table[name] = Quantity(numbers, _UNIT_SUFFIXES[suffix])
+        else:
+            table[attribute] = values
+    return table

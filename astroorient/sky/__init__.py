@@ -1,0 +1,1 @@
+"""Time scales and apparent places."""

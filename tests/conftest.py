@@ -1,0 +1,48 @@
+import json
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+
+from astroorient.cli.main import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("seeded")
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+    @property
+    def codes(self):
+        return [warning["code"] for warning in self.json["warnings"]]
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command line in this process: cli("reduce", path, "--json")."""
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return Run(stop.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Writes text or bytes to a scratch file and returns its path."""
+
+    def write_file(content, name="sheet.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write_file
