@@ -1,0 +1,23 @@
+"""How much input is read. Each limit is well above what a network of 100,000 points needs."""
+
+from typing import NoReturn
+
+from astroorient.errors import InputError, Source
+
+MEGABYTE = 1_000_000
+
+FILE_BYTES = 500 * MEGABYTE
+EXPANDED_WORKBOOK_BYTES = 1000 * MEGABYTE
+ROWS = 5_000_000
+COLUMNS = 1000
+CELL_CHARACTERS = 2000
+XML_ELEMENTS = 20_000_000
+XML_DEPTH = 100
+
+
+def refuse(what: str, most: int, source: Source) -> NoReturn:
+    raise InputError(
+        f"has more than {most:,} {what}, which is the limit. "
+        "Check that this is the right file, or split it.",
+        source,
+    )
