@@ -1,0 +1,31 @@
+"""Refusals that the computations share."""
+
+import math
+
+from astroorient.angles import Radians
+from astroorient.errors import InputError
+
+
+def require_finite(**values: float | None) -> None:
+    """Raise unless each value that is given is a number. The keyword names it in the message."""
+    for name, value in values.items():
+        if value is not None and not math.isfinite(value):
+            raise InputError(f"the {name.replace('_', ' ')} is {value}. Give a finite number.")
+
+
+def require_positive(**values: float | None) -> None:
+    """Raise unless each value that is given is greater than zero."""
+    require_finite(**values)
+    for name, value in values.items():
+        if value is not None and value <= 0:
+            size = "negative" if value else "zero"
+            raise InputError(f"the {name.replace('_', ' ')} is {size}. Give a positive value.")
+
+
+def require_zenith(*zeniths: Radians) -> None:
+    """Raise unless each is a face-1 zenith angle of a sight that is not plumb."""
+    if not all(0 < zenith < math.pi for zenith in zeniths):
+        raise InputError(
+            "a zenith angle must lie between zero and a half circle. "
+            "Take a face-2 reading from the full circle, and check the unit."
+        )

@@ -1,0 +1,48 @@
+"""The error ellipse of a point."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from astroorient.angles import Floats, Metres, Radians, wrap
+
+
+@dataclass(frozen=True, slots=True)
+class Ellipse:
+    """A standard error ellipse: the point lies inside it with a probability of 39%."""
+
+    major: Metres  # semi-axis
+    minor: Metres  # semi-axis
+    bearing: Radians  # of the major axis, in [0, π)
+
+    def sigma_along(self, bearing: Radians) -> Metres:
+        """The point's standard deviation in one direction."""
+        turn = bearing - self.bearing
+        return math.hypot(self.major * math.cos(turn), self.minor * math.sin(turn))
+
+    @property
+    def sigma_east(self) -> Metres:
+        return self.sigma_along(math.pi / 2)
+
+    @property
+    def sigma_north(self) -> Metres:
+        return self.sigma_along(0.0)
+
+
+def ellipse_axes(
+    east_variance: ArrayLike, north_variance: ArrayLike, covariance: ArrayLike
+) -> tuple[Floats, Floats, Floats]:
+    """Major and minor semi-axes and the major's bearing, for many points at once (m² in)."""
+    mean = np.add(north_variance, east_variance) / 2
+    excess = np.subtract(north_variance, east_variance) / 2
+    spread = np.hypot(excess, covariance)
+    # Rounding can leave the smaller eigenvalue of a flat ellipse just below zero.
+    major, minor = (np.sqrt(np.maximum(value, 0)) for value in (mean + spread, mean - spread))
+    return major, minor, wrap(np.arctan2(covariance, excess)) / 2
+
+
+def error_ellipse(east_variance: float, north_variance: float, covariance: float) -> Ellipse:
+    """The standard ellipse of a point, from its variances and covariance in m²."""
+    return Ellipse(*map(float, ellipse_axes(east_variance, north_variance, covariance)))

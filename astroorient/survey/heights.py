@@ -1,0 +1,209 @@
+"""Heights from zenith angles.
+
+``refraction`` is the coefficient k, the earth's radius over that of the line of sight.
+With k = 1 the two cancel, which is the flat earth of short sights.
+"""
+
+import math
+from dataclasses import dataclass
+
+from astroorient.angles import Metres, Radians
+from astroorient.errors import InputError, Notice
+from astroorient.survey.checks import require_finite, require_positive, require_zenith
+from astroorient.survey.figure import HOPELESS, WEAK
+from astroorient.survey.intersections import intersection_by_angles
+
+EARTH_RADIUS = 6_371_000.0
+USUAL_REFRACTION = 0.13
+SIGMA_REFRACTION = 0.25  # near the ground, k strays this far from its usual value in a day
+
+
+def curvature_and_refraction(distance: Metres, refraction: float = USUAL_REFRACTION) -> Metres:
+    """How far a level sight is above the level surface after a distance: (1 − k) d² / 2R."""
+    require_finite(distance=distance, refraction=refraction)
+    return (1 - refraction) * distance**2 / (2 * EARTH_RADIUS)
+
+
+def height_difference(
+    zenith: Radians,
+    *,
+    slope: Metres | None = None,
+    distance: Metres | None = None,
+    instrument_height: Metres = 0.0,
+    target_height: Metres = 0.0,
+    refraction: float = USUAL_REFRACTION,
+) -> Metres:
+    """The height of the sighted mark above the station's, from a zenith angle at one end.
+
+    Give the ``slope`` distance or the horizontal ``distance`` (at the line's mean height).
+    """
+    require_zenith(zenith)
+    require_finite(instrument_height=instrument_height, target_height=target_height)
+    level = _level_distance(zenith, slope, distance)
+    # The zenith angle of the chord at its middle, where the level surface is parallel to it.
+    middle = zenith - curvature_and_refraction(level, refraction) / level
+    return _rise(middle, slope, level) + instrument_height - target_height
+
+
+def height_difference_sigma(
+    zenith: Radians, distance: Metres, sigma_zenith: Radians, sigma_distance: Metres
+) -> Metres:
+    """The standard deviation of a one-way difference over a horizontal distance."""
+    return math.hypot(
+        distance * sigma_zenith / math.sin(zenith) ** 2,
+        sigma_distance / math.tan(zenith),
+        curvature_and_refraction(distance, 1 - SIGMA_REFRACTION),
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class ReciprocalHeight:
+    """A height difference free of refraction, and the coefficient k that the sights imply."""
+
+    difference: Metres
+    refraction: float
+    warnings: tuple[Notice, ...] = ()
+
+
+def reciprocal_height_difference(
+    zenith: Radians,
+    back_zenith: Radians,
+    *,
+    slope: Metres | None = None,
+    distance: Metres | None = None,
+    instrument_heights: tuple[Metres, Metres] = (0.0, 0.0),
+    target_heights: tuple[Metres, Metres] = (0.0, 0.0),
+) -> ReciprocalHeight:
+    """The height of the far mark above the near one, from zenith angles at both ends.
+
+    Each pair of heights is of the forward sight, then of the back sight. The ``slope``
+    distance is the forward sight's.
+    """
+    require_zenith(zenith, back_zenith)
+    level = _level_distance(zenith, slope, distance)
+    if slope is not None:
+        level = slope * math.sin(zenith - curvature_and_refraction(level) / level)
+    forward, back = (
+        height_difference(angle, distance=level, instrument_height=axis, target_height=target)
+        for angle, axis, target in zip(
+            (zenith, back_zenith), instrument_heights, target_heights, strict=True
+        )
+    )
+    per_unit = 2 * curvature_and_refraction(level, 0.0) / math.sin(zenith) ** 2
+    # Allow k to be out by 3, each angle by 20″, and the heights by a centimetre or two.
+    agree = abs(forward + back) < 3 * per_unit + 2e-4 * level + 0.02
+    message = (
+        f"the two sights disagree by {abs(forward + back):.3f} m, more than refraction explains. "
+        "Check the zenith angles and the heights of instruments and targets."
+    )
+    return ReciprocalHeight(
+        (forward - back) / 2,
+        USUAL_REFRACTION + (forward + back) / per_unit,
+        () if agree else (Notice("misfit", message, fails=True),),
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class RemoteHeight:
+    """An inaccessible point: its height, and its distance and height from each station."""
+
+    height: Metres
+    distances: tuple[Metres, Metres]
+    heights: tuple[Metres, Metres]
+    warnings: tuple[Notice, ...] = ()
+
+
+def remote_height_in_line(
+    base: Metres,
+    axis_heights: tuple[Metres, Metres],
+    zeniths: tuple[Radians, Radians],
+    *,
+    refraction: float = USUAL_REFRACTION,
+) -> RemoteHeight:
+    """The height of a point from two stations in one vertical plane with it, the far one first.
+
+    ``axis_heights`` are the levels of the two trunnion axes. Nothing checks this figure.
+    """
+    require_positive(base=base)
+    require_zenith(*zeniths)
+    cut = abs(math.sin(zeniths[0] - zeniths[1]))
+    if cut < 1 / HOPELESS:
+        raise InputError(
+            "the two sights are parallel, so they give no distance. "
+            "Lengthen the base, or lay it across the line of sight."
+        )
+    convergence = 1 / math.tan(zeniths[1]) - 1 / math.tan(zeniths[0])
+    near = base
+    for _ in range(20):  # one step solves the flat earth, and the rest its curvature
+        heights = _sighted_heights((near + base, near), axis_heights, zeniths, refraction)
+        near += (heights[0] - heights[1]) / convergence
+        if near <= 0:
+            raise InputError(
+                "the two sights do not meet beyond the near station. Give the far station first, "
+                "and check the zenith angles and the heights of the axes."
+            )
+    # An error of one zenith angle moves the point along the other sight.
+    dilution = max(abs(math.cos(zenith)) for zenith in zeniths) / cut
+    message = (
+        f"the figure is weak: the sights are nearly parallel, and errors of measurement grow "
+        f"{dilution:.0f}-fold in the height. Lengthen the base, or lay it across the line of sight."
+    )
+    warnings = (Notice("weak-figure", message),) if dilution > WEAK else ()
+    return RemoteHeight(sum(heights) / 2, (near + base, near), heights, warnings)
+
+
+def remote_height_across_base(
+    base: Metres,
+    axis_heights: tuple[Metres, Metres],
+    zeniths: tuple[Radians, Radians],
+    angles: tuple[Radians, Radians],
+    *,
+    refraction: float = USUAL_REFRACTION,
+) -> RemoteHeight:
+    """The height of a point from both ends of a base, each a check on the other.
+
+    ``angles`` are the horizontal triangle's inner angles at the two stations.
+    """
+    require_positive(base=base, angle=angles[0], second_angle=angles[1])
+    if sum(angles) >= math.pi:
+        raise InputError(
+            "the two angles add up to a half circle or more, so they make no triangle. "
+            "Give the inner angles between the base and the sights."
+        )
+    ends = (0.0, 0.0), (0.0, base)
+    plan = intersection_by_angles(ends[0], angles[0], ends[1], -angles[1])
+    distances = math.dist(ends[0], plan.point), math.dist(ends[1], plan.point)
+    heights = _sighted_heights(distances, axis_heights, zeniths, refraction)
+    gap = abs(heights[0] - heights[1])
+    message = (
+        f"the heights from the two stations differ by {gap:.3f} m. "
+        "Check the angles, the heights of the axes, and that both sighted the same spot."
+    )
+    misfit = (Notice("misfit", message, fails=True),) if gap > 0.05 + 2e-4 * sum(distances) else ()
+    return RemoteHeight(sum(heights) / 2, distances, heights, plan.warnings + misfit)
+
+
+def _sighted_heights(
+    distances: tuple[Metres, Metres],
+    axis_heights: tuple[Metres, Metres],
+    zeniths: tuple[Radians, Radians],
+    refraction: float,
+) -> tuple[Metres, Metres]:
+    first, second = (
+        height_difference(zenith, distance=distance, instrument_height=axis, refraction=refraction)
+        for distance, axis, zenith in zip(distances, axis_heights, zeniths, strict=True)
+    )
+    return first, second
+
+
+def _level_distance(zenith: Radians, slope: Metres | None, distance: Metres | None) -> Metres:
+    require_positive(slope_distance=slope, distance=distance)
+    if slope is None and distance is not None:
+        return distance
+    if distance is None and slope is not None:
+        return slope * math.sin(zenith)
+    raise InputError("give either the slope distance or the horizontal distance.")
+
+
+def _rise(zenith: Radians, slope: Metres | None, level: Metres) -> Metres:
+    return level / math.tan(zenith) if slope is None else slope * math.cos(zenith)
