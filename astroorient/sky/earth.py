@@ -1,0 +1,157 @@
+"""How the earth stands at an instant: UT1, polar motion, and the uniform time of the ephemeris."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import astropy_iers_data
+import numpy as np
+from numpy.typing import NDArray
+
+from astroorient.angles import ARCSEC, Floats
+from astroorient.errors import Notice
+from astroorient.results import Origin
+from astroorient.sky.iers import Row, Table
+from astroorient.sky.times import DAY, JULIAN_DATE_OF_MJD_ZERO, calendar_date
+
+REFRESH = "pip install --upgrade astropy-iers-data"
+C04_BEGINS = 37_665  # 1962-01-01
+
+_TT_MINUS_TAI = 32.184
+_SIGMA_BEYOND = 0.5  # seconds: leap seconds keep UT1 − UTC somewhere within 0.9 s
+_SIGMA_OF_OLD_SIGNALS = 0.05  # seconds: an allowance for time signals before 1962
+_PREDICTION_MARGIN = 2  # on the table's own sigmas, which leave no room for a change of trend
+_FADING_DAYS = 1000  # after which the table's last UT1 − UTC is no better a guess than zero
+_LARGEST_DRIFT = 0.02  # seconds a day; more is a step of UTC
+
+
+class Rotation(NamedTuple):
+    """UT1 − UTC and its standard deviation in seconds, and what it rests on.
+
+    The status is "measured", "predicted", "beyond" the table, or "universal" before 1962, when
+    clocks followed the earth and a time is taken as UT1.
+    """
+
+    dut1: Floats
+    sigma: Floats
+    status: NDArray[np.str_]
+
+
+class Earth:
+    """The IERS tables in use. Dates are Modified Julian Dates in UTC."""
+
+    def __init__(self, path: Path | None = None) -> None:
+        self._given = path is not None
+        self.table = Table(path or Path(astropy_iers_data.IERS_A_FILE))
+
+    def attitude(self, mjd: Floats) -> tuple[Floats, Floats, Floats]:
+        """UT1 − UTC in seconds, and the pole's x and y in radians."""
+        first = int(mjd.min() // 1)
+        index = (mjd - first).astype(np.intp)
+        fraction = mjd - first - index
+        wanted = np.flatnonzero(np.bincount(index))
+        days = np.zeros((6, wanted[-1] + 1))
+        days[:, wanted] = np.transpose([self._day(first + day) for day in wanted.tolist()])
+        dut1, x, y = (days[k].take(index) + days[k + 3].take(index) * fraction for k in range(3))
+        return dut1, x, y
+
+    def rotation(self, mjd: Floats) -> Rotation:
+        days, index = np.unique((mjd // 1).astype(int), return_inverse=True)
+        sigma, status = zip(*map(self._quality, days.tolist()), strict=True)
+        return Rotation(self.attitude(mjd)[0], np.array(sigma)[index], np.array(status)[index])
+
+    def terrestrial_time(self, mjd: Floats, dut1: Floats) -> Floats:
+        """The Modified Julian Dates in TT."""
+        days, offsets = self.leap_seconds
+        lead = offsets.take(np.searchsorted(days, mjd, side="right") - 1) + _TT_MINUS_TAI
+        early = mjd < days[0]
+        if early.any():
+            lead[early] = dut1[early] + _historic_delta_t(mjd[early])
+        return mjd + lead / DAY
+
+    @cached_property
+    def leap_seconds(self) -> tuple[Floats, Floats]:
+        """The days on which TAI − UTC changed since 1972, and its new values."""
+        lines = Path(astropy_iers_data.IERS_LEAP_SECOND_FILE).read_bytes().splitlines()
+        rows = [line.split() for line in lines if line.strip() and not line.startswith(b"#")]
+        days, offsets = [int(float(row[0])) for row in rows], [int(row[4]) for row in rows]
+        if self._given:  # a newer table may know leap seconds that the installed list does not
+            for day in range(max(days[-1], self.table.first), self.table.last):
+                if step := round(self.table.row(day + 1).dut1 - self.table.row(day).dut1):
+                    days.append(day + 1)
+                    offsets.append(offsets[-1] + step)
+        return np.array(days, dtype=float), np.array(offsets, dtype=float)
+
+    def provenance(self, mjd: Floats) -> tuple[Origin, ...]:
+        days = np.unique((mjd // 1).astype(int)).tolist()
+        tables = dict.fromkeys(self._table(day) for day in days if day >= C04_BEGINS)
+        statuses = dict.fromkeys(self._quality(day)[1] for day in days)
+        wording = {"beyond": "beyond the table", "universal": "times before 1962 are taken as UT1"}
+        names = [self.describe(table) for table in tables]
+        state = ", ".join(wording.get(status, status) for status in statuses)
+        return (Origin("Earth rotation", "; ".join([*names, state])),)
+
+    def describe(self, table: Table) -> str:
+        if self._given and table is self.table:
+            return str(table.path)
+        return f"IERS {table.path.name} from astropy-iers-data {astropy_iers_data.__version__}"
+
+    def notices(self, mjd: Floats) -> tuple[Notice, ...]:
+        if not (mjd >= self.table.last + 1).any():
+            return ()
+        remedy = "Give a newer table" if self._given else f'Run "{REFRESH}"'
+        message = (
+            f"The table of the earth's rotation ends on {calendar_date(self.table.last)}. After "
+            f"that UT1 - UTC is a guess, good to {_SIGMA_BEYOND} s: about 7 arcsec on the sun, "
+            f'nothing on Polaris. {remedy}, or put "dut1" in the field sheet.'
+        )
+        return (Notice("ut1-beyond-table", message),)
+
+    @cached_property
+    def _finals(self) -> Table:
+        return Table(Path(astropy_iers_data.IERS_A_FILE)) if self._given else self.table
+
+    @cached_property
+    def _c04(self) -> Table:
+        return Table(Path(astropy_iers_data.IERS_B_FILE))
+
+    def _table(self, day: int) -> Table:
+        if day >= self.table.first:
+            return self.table
+        return self._finals if day >= self._finals.first else self._c04
+
+    def _row(self, day: int) -> Row:
+        row = self._table(day).row(day)
+        if day <= self.table.last:
+            return row
+        return row._replace(dut1=row.dut1 * max(0, 1 - (day - self.table.last) / _FADING_DAYS))
+
+    def _day(self, day: int) -> tuple[float, ...]:
+        """UT1 − UTC, x and y at 0 h, and the change of each in the course of the day."""
+        if day < C04_BEGINS:
+            return (0.0,) * 6
+        today, tomorrow = self._row(day), self._row(day + 1)
+        drift = tomorrow.dut1 - today.dut1
+        drift -= round(drift)  # a leap second comes at midnight, all at once
+        if abs(drift) > _LARGEST_DRIFT:  # so did the smaller steps before 1972
+            drift = today.dut1 - self._row(day - 1).dut1
+        x, y = today.pole_x * ARCSEC, today.pole_y * ARCSEC
+        return today.dut1, x, y, drift, tomorrow.pole_x * ARCSEC - x, tomorrow.pole_y * ARCSEC - y
+
+    def _quality(self, day: int) -> tuple[float, str]:
+        if day < C04_BEGINS:
+            return _SIGMA_OF_OLD_SIGNALS, "universal"
+        if day > self.table.last:
+            return _SIGMA_BEYOND, "beyond"
+        row = self._row(day)
+        if row.predicted:
+            return _PREDICTION_MARGIN * row.sigma, "predicted"
+        return row.sigma, "measured"
+
+
+def _historic_delta_t(mjd: Floats) -> Floats:
+    """TT − UT1 in seconds before there were leap seconds, from Skyfield's historical series."""
+    from skyfield.api import load
+
+    timescale = load.timescale(builtin=True)
+    return np.asarray(timescale.delta_t_function(mjd + JULIAN_DATE_OF_MJD_ZERO))

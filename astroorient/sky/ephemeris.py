@@ -1,0 +1,148 @@
+"""Geocentric apparent places: Skyfield's at a few nodes, and polynomials between them.
+
+Seen from the earth's centre a body moves slowly and smoothly, so a handful of nodes serve four
+days. The spans are fixed in the calendar: a place never depends on what else was asked for.
+"""
+
+import atexit
+import math
+import struct
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import skyfield
+import skyfield_data
+from skyfield.constants import C
+from skyfield.earthlib import earth_rotation_angle
+from skyfield.functions import mxm, mxv, rot_z
+from skyfield.jpllib import SpiceKernel
+from skyfield.starlib import Star
+from skyfield.timelib import Timescale
+
+from astroorient.angles import Floats
+from astroorient.errors import InputError, Source
+from astroorient.sky.bodies import MOON, SUN, Body
+from astroorient.sky.times import DAY, JULIAN_DATE_OF_MJD_ZERO
+
+_SPAN = 4  # days
+_NODES, _MOON_NODES = 6, 10  # in a span, for 0.001″
+_SPANS_AT_ONCE = 100  # Skyfield's nutation series takes 30 kB a node
+_HIPPARCOS_EPOCH = 2_448_349.0625  # J1991.25
+_EARTH = 399
+_REMEDY = 'Give one of JPL\'s planetary ephemerides, such as "de440s.bsp".'
+
+# Nodes are given in TT, and UT1 cancels from all that is taken from them: no tables are needed.
+_TIMESCALE = Timescale(np.zeros_like, np.zeros(1), np.zeros(1))
+
+
+class Ephemeris:
+    """A JPL ephemeris file. Dates are Modified Julian Dates in TT, from ``first`` to ``last``."""
+
+    def __init__(self, path: Path | None = None) -> None:
+        # Not through the package's own helper, which warns about a table that is not used here.
+        self.path = path or Path(skyfield_data.__file__).parent / "data" / "de421.bsp"
+        self.name = str(path) if path else "JPL DE421"
+        self.description = f"{self.name} with Skyfield {skyfield.__version__}"
+        self._kernel = _open_kernel(self.path)
+        self._earth = self._vector(_EARTH, "the earth")
+        segments = [s.spk_segment for s in self._kernel.segments if s.target == _EARTH]
+        # Whole spans only, with a day to spare for light time and for TT − UTC.
+        start = min(segment.start_jd for segment in segments) - JULIAN_DATE_OF_MJD_ZERO
+        end = max(segment.end_jd for segment in segments) - JULIAN_DATE_OF_MJD_ZERO
+        self.first = math.ceil((start + 1) / _SPAN) * _SPAN + 1
+        self.last = math.floor(end / _SPAN) * _SPAN - 1
+        self._observer = lru_cache(maxsize=8)(self._observer_at_nodes)
+        self._fitted: dict[Body, dict[int, Floats]] = {}
+
+    def state(self, body: Body, tt: Floats) -> tuple[Floats, Floats]:
+        """Apparent position (m) and velocity (m/s), each of shape (3, n).
+
+        The axes are those of the celestial intermediate system, which the earth rotation angle
+        turns into the earth's.
+        """
+        first = int(tt.min() // _SPAN)
+        elapsed = tt / _SPAN - first
+        index = elapsed.astype(np.intp)
+        argument = 2 * (elapsed - index) - 1
+        wanted = np.bincount(index) > 0
+        polynomials = self._polynomials(body, (first + np.flatnonzero(wanted)).tolist())
+        index = (np.cumsum(wanted) - 1).take(index)
+        position = polynomials[0].take(index, axis=1)
+        velocity = np.zeros_like(position)
+        for coefficients in polynomials[1:]:  # Horner's rule, with the derivative
+            velocity *= argument
+            velocity += position
+            position *= argument
+            position += coefficients.take(index, axis=1)
+        return position, velocity * (2 / (_SPAN * DAY))
+
+    def _polynomials(self, body: Body, spans: list[int]) -> Floats:
+        """Coefficients by power (highest first), axis and span."""
+        fitted = self._fitted.setdefault(body, {})
+        missing = [span for span in spans if span not in fitted]
+        for start in range(0, len(missing), _SPANS_AT_ONCE):
+            batch = tuple(missing[start : start + _SPANS_AT_ONCE])
+            fitted.update(zip(batch, self._fit(body, batch), strict=True))
+        return np.stack([fitted[span] for span in spans], axis=-1)
+
+    def _fit(self, body: Body, spans: tuple[int, ...]) -> Floats:
+        count = _MOON_NODES if body == MOON else _NODES
+        observer, to_intermediate = self._observer(spans, count)
+        astrometric = observer.observe(self._target(body))
+        apparent = astrometric.apparent(deflectors=() if body == SUN else (SUN.number,)).xyz.m
+        # Aberration leaves the length of the light's path as the sun would measure it. The moon's
+        # parallax needs it as the moving earth does, which makes up to 0.35″.
+        approach = (astrometric.xyz.m * observer.velocity.m_per_s).sum(axis=0)
+        apparent = apparent * (1 + approach / (astrometric.distance().m * C))
+        values = mxv(to_intermediate, apparent).T.reshape(len(spans), count, 3)
+        return np.linalg.solve(np.vander(_chebyshev_nodes(count)), values).astype(float)
+
+    def _observer_at_nodes(self, spans: tuple[int, ...], count: int) -> tuple[Any, Floats]:
+        """The earth, and the rotation from the ICRS to the intermediate system."""
+        whole = np.repeat(spans, count) * _SPAN + JULIAN_DATE_OF_MJD_ZERO
+        fraction = np.tile(_chebyshev_nodes(count) + 1, len(spans)) * _SPAN / 2
+        time = _TIMESCALE.tt_jd(whole, fraction)
+        origins = earth_rotation_angle(time.whole, time.ut1_fraction) - time.gast / 24
+        return self._earth.at(time), mxm(rot_z(math.tau * origins), time.M)
+
+    def _target(self, body: Body) -> Any:
+        if body.astrometry is None:
+            return self._vector(body.number, body.name)
+        ra, dec, parallax, ra_motion, dec_motion = body.astrometry
+        return Star(
+            ra_hours=math.degrees(ra) / 15,
+            dec_degrees=math.degrees(dec),
+            ra_mas_per_year=ra_motion,
+            dec_mas_per_year=dec_motion,
+            parallax_mas=parallax,
+            epoch=_HIPPARCOS_EPOCH,
+        )
+
+    def _vector(self, number: int, name: str) -> Any:
+        try:
+            self._kernel[SUN.number]
+            return self._kernel[number]
+        except KeyError as error:
+            raise InputError(
+                f"does not hold both the sun and {name}. {_REMEDY}", Source(str(self.path))
+            ) from error
+
+
+def _chebyshev_nodes(count: int) -> Floats:
+    return np.cos((np.arange(count) + 0.5) * math.pi / count)
+
+
+def _open_kernel(path: Path) -> Any:
+    source = Source(str(path))
+    try:
+        kernel = SpiceKernel(str(path))
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}). {_REMEDY}", source) from error
+    except (ValueError, struct.error) as error:
+        raise InputError(f"is not an ephemeris in SPK format. {_REMEDY}", source) from error
+    atexit.register(kernel.close)
+    if any(8 * segment.end_i > path.stat().st_size for segment in kernel.spk.segments):
+        raise InputError("is cut short. Copy or download it again.", source)
+    return kernel

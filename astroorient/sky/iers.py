@@ -1,0 +1,89 @@
+"""The IERS's daily tables of the earth's rotation, in the finals2000A and C04 formats."""
+
+import math
+from bisect import bisect_left
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from astroorient.errors import InputError, Source
+
+_LARGEST_FILE = 50_000_000  # bytes; the longest series has a tenth of that
+_REMEDY = 'Give a copy of "finals2000A.all" or "eopc04.1962-now" as the IERS publishes it.'
+
+
+class Row(NamedTuple):
+    """The values at 0 h UTC of one day."""
+
+    mjd: float
+    dut1: float  # UT1 − UTC, seconds
+    sigma: float
+    pole_x: float  # arc seconds
+    pole_y: float
+    predicted: bool
+
+
+class Table:
+    """A file with one line a day. Only the lines that are asked for are parsed."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            with path.open("rb") as file:
+                self._lines = file.read(_LARGEST_FILE).splitlines()
+        except OSError as error:
+            raise InputError(
+                f"cannot be read ({error.strerror}). {_REMEDY}", Source(str(path))
+            ) from error
+        self._is_finals = bool(self._lines) and self._lines[0][16:17] in (b"I", b"P")
+        indices = range(len(self._lines))
+        start = next((index for index in indices[:50] if self._parse(index)), None)
+        if start is None:
+            raise InputError(f"is not an IERS table. {_REMEDY}", Source(str(path)))
+        self._start = start
+        self.first = round((self._parse(start) or (0,))[0])
+        # The finals files end with days that have a date and no values yet.
+        end = next(index for index in reversed(indices) if self._parse(index))
+        self.last = self.first + end - start
+
+    @cached_property
+    def last_measured(self) -> int:
+        """The last day before the predictions begin."""
+        days = range(self.first, self.last + 1)
+        return self.first - 1 + bisect_left(days, True, key=lambda day: self.row(day).predicted)
+
+    def row(self, day: int) -> Row:
+        """The row of a Modified Julian Date; outside the table, the nearest row."""
+        day = min(max(day, self.first), self.last)
+        index = self._start + day - self.first
+        row = self._parse(index)
+        if row is None or row.mjd != day:
+            raise InputError(
+                f"this line should hold the values for MJD {day}, but it is damaged or days "
+                f"are missing before it. {_REMEDY}",
+                Source(str(self.path), index + 1),
+            )
+        return row
+
+    def _parse(self, index: int) -> Row | None:
+        try:
+            row = (_finals_row if self._is_finals else _c04_row)(self._lines[index])
+        except (ValueError, IndexError):
+            return None
+        plausible = all(map(math.isfinite, row)) and 30_000 < row.mjd < 200_000
+        return row if plausible else None
+
+
+def _finals_row(line: bytes) -> Row:
+    """The Bulletin A columns of finals2000A.all, .data or .daily."""
+    fields = line[7:15], line[58:68], line[68:78], line[18:27], line[37:46]
+    mjd, dut1, sigma, pole_x, pole_y = map(float, fields)
+    return Row(mjd, dut1, sigma, pole_x, pole_y, predicted=line[57:58] == b"P")
+
+
+def _c04_row(line: bytes) -> Row:
+    """A line of the series 20 C04, or of 14 C04, which has no column for the hour."""
+    fields = [float(field) for field in line.split()]
+    has_hour = fields[3] < 24
+    mjd, pole_x, pole_y, dut1 = fields[3 + has_hour : 7 + has_hour]
+    return Row(mjd, dut1, fields[15 if has_hour else 12], pole_x, pole_y, predicted=False)
