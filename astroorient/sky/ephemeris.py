@@ -16,7 +16,7 @@ import skyfield
 import skyfield_data
 from skyfield.constants import C
 from skyfield.earthlib import earth_rotation_angle
-from skyfield.functions import mxm, mxv, rot_z
+from skyfield.functions import length_of, mxm, mxv, rot_z
 from skyfield.jpllib import SpiceKernel
 from skyfield.starlib import Star
 from skyfield.timelib import Timescale
@@ -27,6 +27,8 @@ from astroorient.sky.bodies import MOON, SUN, Body
 from astroorient.sky.times import DAY, JULIAN_DATE_OF_MJD_ZERO
 
 _SPAN = 4  # days
+_SHORT_SPAN = 1 / 8  # close to the sun, where the bending of light changes by the hour
+_CLOSE = math.cos(math.radians(6))
 _NODES, _MOON_NODES = 6, 10  # in a span, for 0.001″
 _SPANS_AT_ONCE = 100  # Skyfield's nutation series takes 30 kB a node
 _HIPPARCOS_EPOCH = 2_448_349.0625  # J1991.25
@@ -54,20 +56,20 @@ class Ephemeris:
         self.first = math.ceil((start + 1) / _SPAN) * _SPAN + 1
         self.last = math.floor(end / _SPAN) * _SPAN - 1
         self._observer = lru_cache(maxsize=8)(self._observer_at_nodes)
-        self._fitted: dict[Body, dict[int, Floats]] = {}
+        self._fitted: dict[tuple[Body, float], dict[int, Floats]] = {}
 
-    def state(self, body: Body, tt: Floats) -> tuple[Floats, Floats]:
+    def state(self, body: Body, tt: Floats, length: float = _SPAN) -> tuple[Floats, Floats]:
         """Apparent position (m) and velocity (m/s), each of shape (3, n).
 
         The axes are those of the celestial intermediate system, which the earth rotation angle
         turns into the earth's.
         """
-        first = int(tt.min() // _SPAN)
-        elapsed = tt / _SPAN - first
+        first = int(tt.min() // length)
+        elapsed = tt / length - first
         index = elapsed.astype(np.intp)
         argument = 2 * (elapsed - index) - 1
         wanted = np.bincount(index) > 0
-        polynomials = self._polynomials(body, (first + np.flatnonzero(wanted)).tolist())
+        polynomials = self._polynomials(body, (first + np.flatnonzero(wanted)).tolist(), length)
         index = (np.cumsum(wanted) - 1).take(index)
         position = polynomials[0].take(index, axis=1)
         velocity = np.zeros_like(position)
@@ -76,33 +78,42 @@ class Ephemeris:
             velocity += position
             position *= argument
             position += coefficients.take(index, axis=1)
-        return position, velocity * (2 / (_SPAN * DAY))
+        velocity *= 2 / (length * DAY)
+        if (rough := np.isnan(position[0])).any() and length == _SPAN:
+            position[:, rough], velocity[:, rough] = self.state(body, tt[rough], _SHORT_SPAN)
+        return position, velocity
 
-    def _polynomials(self, body: Body, spans: list[int]) -> Floats:
+    def _polynomials(self, body: Body, spans: list[int], length: float) -> Floats:
         """Coefficients by power (highest first), axis and span."""
-        fitted = self._fitted.setdefault(body, {})
+        fitted = self._fitted.setdefault((body, length), {})
         missing = [span for span in spans if span not in fitted]
         for start in range(0, len(missing), _SPANS_AT_ONCE):
             batch = tuple(missing[start : start + _SPANS_AT_ONCE])
-            fitted.update(zip(batch, self._fit(body, batch), strict=True))
+            fitted.update(zip(batch, self._fit(body, batch, length), strict=True))
         return np.stack([fitted[span] for span in spans], axis=-1)
 
-    def _fit(self, body: Body, spans: tuple[int, ...]) -> Floats:
+    def _fit(self, body: Body, spans: tuple[int, ...], length: float) -> Floats:
+        """Coefficients by span, power and axis; NaN for a span that must be cut shorter."""
         count = _MOON_NODES if body == MOON else _NODES
-        observer, to_intermediate = self._observer(spans, count)
+        observer, to_intermediate = self._observer(spans, length, count)
         astrometric = observer.observe(self._target(body))
         apparent = astrometric.apparent(deflectors=() if body == SUN else (SUN.number,)).xyz.m
         # Aberration leaves the length of the light's path as the sun would measure it. The moon's
         # parallax needs it as the moving earth does, which makes up to 0.35″.
         approach = (astrometric.xyz.m * observer.velocity.m_per_s).sum(axis=0)
         apparent = apparent * (1 + approach / (astrometric.distance().m * C))
+        if length == _SPAN and body not in (SUN, MOON):
+            sunward = -observer.xyz.m / observer.distance().m
+            apparent[:, (sunward * apparent).sum(axis=0) > _CLOSE * length_of(apparent)] = np.nan
         values = mxv(to_intermediate, apparent).T.reshape(len(spans), count, 3)
         return np.linalg.solve(np.vander(_chebyshev_nodes(count)), values).astype(float)
 
-    def _observer_at_nodes(self, spans: tuple[int, ...], count: int) -> tuple[Any, Floats]:
+    def _observer_at_nodes(
+        self, spans: tuple[int, ...], length: float, count: int
+    ) -> tuple[Any, Floats]:
         """The earth, and the rotation from the ICRS to the intermediate system."""
-        whole = np.repeat(spans, count) * _SPAN + JULIAN_DATE_OF_MJD_ZERO
-        fraction = np.tile(_chebyshev_nodes(count) + 1, len(spans)) * _SPAN / 2
+        whole = np.repeat(spans, count) * length + JULIAN_DATE_OF_MJD_ZERO
+        fraction = np.tile(_chebyshev_nodes(count) + 1, len(spans)) * length / 2
         time = _TIMESCALE.tt_jd(whole, fraction)
         origins = earth_rotation_angle(time.whole, time.ut1_fraction) - time.gast / 24
         return self._earth.at(time), mxm(rot_z(math.tau * origins), time.M)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from astroorient.errors import InputError, Source
 
 _LARGEST_FILE = 50_000_000  # bytes; the longest series has a tenth of that
+_LONGEST_HEADER = 50  # lines
 _REMEDY = 'Give a copy of "finals2000A.all" or "eopc04.1962-now" as the IERS publishes it.'
 
 
@@ -35,13 +36,14 @@ class Table:
             raise InputError(
                 f"cannot be read ({error.strerror}). {_REMEDY}", Source(str(path))
             ) from error
-        self._is_finals = bool(self._lines) and self._lines[0][16:17] in (b"I", b"P")
+        self._is_finals = bool(self._lines) and self._lines[0][12:17] in (b".00 I", b".00 P")
         indices = range(len(self._lines))
-        start = next((index for index in indices[:50] if self._parse(index)), None)
-        if start is None:
+        start = next((index for index in indices[:_LONGEST_HEADER] if self._parse(index)), 0)
+        first = self._parse(start)
+        if first is None:
             raise InputError(f"is not an IERS table. {_REMEDY}", Source(str(path)))
         self._start = start
-        self.first = round((self._parse(start) or (0,))[0])
+        self.first = round(first.mjd)
         # The finals files end with days that have a date and no values yet.
         end = next(index for index in reversed(indices) if self._parse(index))
         self.last = self.first + end - start
