@@ -1,0 +1,77 @@
+"""The two faces of the telescope, and the instrument errors that change sign between them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from statistics import median
+from typing import NamedTuple
+
+from astroorient.angles import ARCMIN, Radians, signed, wrap
+from astroorient.fieldbook.observations import Pointing
+
+# A face difference of more than twice this is a misreading, unless most others show it too.
+_LARGEST_ERROR = 2 * ARCMIN
+_ENOUGH_PAIRS = 3
+_ENOUGH_FOR_SCATTER = 6
+_STEEPEST_SINE = 0.01
+
+
+class Reading(NamedTuple):
+    """One circle reading, turned to face 1."""
+
+    pointing: Pointing
+    booked: Radians
+    value: Radians
+    lever: float  # what one unit of collimation or index error adds to the value
+
+
+class FaceError(NamedTuple):
+    """A collimation or index error: what a level sight reads too high in face 1."""
+
+    value: Radians = 0.0
+    pairs: int = 0
+    scatter: Radians = 0.0  # of one reading, where there are pairs enough to tell
+
+
+def zenith_reading(pointing: Pointing, zenith: Radians) -> Reading:
+    """The zenith angle tells its own face, whatever was booked."""
+    value = signed(zenith)
+    return Reading(pointing, zenith, abs(value), math.copysign(1, value))
+
+
+def direction_reading(pointing: Pointing, hz: Radians, zenith: Radians | None) -> Reading:
+    """The direction with the trunnion axis's tilt b taken out: + b cot z, z as in face 1."""
+    value, lever = (hz, 1.0) if pointing.face == 1 else (hz - math.pi, -1.0)
+    if zenith is not None:
+        sine = max(math.sin(zenith), _STEEPEST_SINE)
+        value += (pointing.tilt or 0.0) * math.cos(zenith) / sine
+        lever /= sine
+    return Reading(pointing, hz, wrap(value), lever)
+
+
+def pair_errors(targets: Iterable[Sequence[Reading]]) -> list[Radians]:
+    """The error shown by each pair of faces, given the readings target by target."""
+    return [
+        signed(one.value - two.value) / (one.lever - two.lever)
+        for readings in targets
+        if len(readings) > 1
+        for one, two in zip(
+            (reading for reading in readings if reading.lever > 0),
+            (reading for reading in readings if reading.lever < 0),
+            strict=False,
+        )
+    ]
+
+
+def typical_error(errors: Sequence[Radians], otherwise: FaceError | None = None) -> FaceError:
+    """The error that most pairs show. Too few to outvote a blunder give way to ``otherwise``."""
+    if len(errors) < _ENOUGH_PAIRS and otherwise is not None:
+        return otherwise
+    largest = _LARGEST_ERROR * (1 if len(errors) < _ENOUGH_PAIRS else 15)
+    plausible = [error for error in errors if abs(error) <= largest]
+    if not plausible:
+        return otherwise or FaceError()
+    middle = median(plausible)
+    scatter = otherwise.scatter if otherwise else 0.0
+    if otherwise is None and len(plausible) >= _ENOUGH_FOR_SCATTER:
+        scatter = 1.4826 * math.sqrt(2) * median(abs(error - middle) for error in plausible)
+    return FaceError(middle, len(plausible), scatter)

@@ -1,0 +1,95 @@
+"""Finds the reading that does not fit its repetitions, and guesses how it came about."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+from astroorient.angles import ARCMIN, Metres, Radians, signed
+from astroorient.errors import Notice, Source
+from astroorient.units import FOOT, AngleUnit, Units
+
+# Two sound readings differ by less than this many standard deviations of their difference.
+# It is wide because a sheet's sigmas are often the maker's, which field work does not reach.
+MISFIT = 5.0
+
+
+def agreeing(values: Sequence[float], limit: float) -> list[list[int]]:
+    """Indices of the largest group of values that agree within the limit, or of several that tie.
+
+    The groups are in the order of booking.
+    """
+    if max(values) - min(values) <= limit:
+        return [list(range(len(values)))]
+    order = sorted(range(len(values)), key=values.__getitem__)
+    groups = [[order[0]]]
+    for index in order[1:]:
+        if values[index] - values[groups[-1][-1]] > limit:
+            groups.append([])
+        groups[-1].append(index)
+    most = max(map(len, groups))
+    return sorted(sorted(group) for group in groups if len(group) == most)
+
+
+def misfit(
+    finding: str,
+    others: Iterable[Source | None],
+    cause: str,
+    source: Source | None,
+    quantity: str,
+    decided: bool,
+) -> Notice:
+    """The notice for a reading that is off the others. It fails unless they outvote the reading."""
+    lines = sorted({other.line for other in others if other and other.line})
+    where = f" (line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:6]))})" if lines else ""
+    outcome = (
+        "It was set aside."
+        if decided
+        else f'Nothing shows which is right: mend or remove one. If both are sound, "sigma '
+        f'{quantity}" is too small.'
+    )
+    message = f"{finding} its repetition{where}.{cause} {outcome}"
+    return Notice("outlier" if decided else "readings-disagree", message, source, not decided)
+
+
+def angle_slip(booked: Radians, error: Radians, tolerance: Radians, units: Units) -> str:
+    """A sentence on the likely cause of a circle reading's error, or nothing."""
+    if abs(signed(error - math.pi)) < 10 * ARCMIN:
+        return " That is a half turn: is the face booked wrongly?"
+    sexagesimal = units.angles in (AngleUnit.DMS, AngleUnit.DMMSS)
+    whole = {AngleUnit.GON: "gon", AngleUnit.MIL: "mil"}.get(units.angles, "degrees")
+    steps = {whole: units.angles.radians} | ({"minutes": ARCMIN} if sexagesimal else {})
+    for text in _transpositions(units.direction(booked)):
+        parts = text.split() if units.angles is AngleUnit.DMS else [text]
+        if units.angles is AngleUnit.DMMSS:
+            degrees, digits = text.split(".")
+            parts = [degrees, digits[:2], f"{digits[2:4]}.{digits[4:]}"]
+        meant = sum(float(part) / 60**place for place, part in enumerate(parts))
+        if abs(signed(booked - error - meant * units.angles.radians)) < tolerance:
+            return f" Two digits may be swapped: {text} would fit."
+    for name, step in steps.items():
+        if round(error / step) and abs(math.remainder(error, step)) < min(tolerance, step / 6):
+            return f" The whole {name} may be misread."
+    return ""
+
+
+def length_slip(booked: Metres, error: Metres, tolerance: Metres, units: Units) -> str:
+    """A sentence on the likely cause of a distance's error, or nothing."""
+    unit, meant = units.lengths.metres, booked - error
+    for text in _transpositions(units.length(booked)):
+        if abs(float(text) * unit - meant) < tolerance:
+            return f" Two digits may be swapped: {text} would fit."
+    if any(abs(booked * FOOT.metres**power - meant) < tolerance for power in (1, -1)):
+        return " Feet and metres may be mixed up."
+    if round(error / unit) and abs(math.remainder(error, unit)) < min(tolerance, unit / 6):
+        return " A digit before the decimal point may be wrong."
+    return ""
+
+
+def _transpositions(text: str) -> Iterator[str]:
+    """The text with each pair of neighbouring digits swapped."""
+    places = [place for place, char in enumerate(text) if char.isdigit()]
+    for left, right in pairwise(places):
+        if text[left] != text[right]:
+            chars = list(text)
+            chars[left], chars[right] = chars[right], chars[left]
+            yield "".join(chars)
