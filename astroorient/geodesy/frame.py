@@ -1,0 +1,148 @@
+"""A grid tied to WGS 84 by one datum transformation, used in both directions.
+
+Everything is derived from projected points. PROJ's own convergence and scale factors are wrong on
+grids with another prime meridian, and leave out the half turn of south-oriented ones.
+"""
+
+import math
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyproj import Geod, Transformer, network
+from pyproj.transformer import AreaOfInterest, TransformerGroup
+
+from astroorient.angles import DEGREE, Metres, Radians, bearing_of, signed
+from astroorient.geodesy.grid import Grid
+
+WGS84 = Geod(ellps="WGS84")
+_STEP = 20.0  # metres to either side, for the direction of a line at a point
+
+
+class GridTerms(NamedTuple):
+    """What to add to a WGS 84 azimuth to get the bearing of the chord, in Gerstbach's terms."""
+
+    datum_shift: Radians  # −Δλ sin φ: the grid's datum puts the station on another meridian
+    datum_twist: Radians  # −w
+    convergence: Radians  # −γ
+    arc_to_chord: Radians  # −ψ, with the angular distortion of a grid that is not conformal
+
+
+class Frame:
+    """Takes floats or arrays, in radians and in metres of true east and north."""
+
+    def __init__(self, grid: Grid, latitude: Radians, longitude: Radians) -> None:
+        self.grid = grid
+        self._transformer = _best_transformation(grid, latitude / DEGREE, longitude / DEGREE)
+        ellipsoid = grid.ellipsoid
+        # Gauss's mean radius of curvature.
+        self.radius: Metres = ellipsoid.b / (1 - ellipsoid.es * math.sin(latitude) ** 2)
+
+    @property
+    def is_ballpark(self) -> bool:
+        """Whether PROJ knows no transformation, and takes the datum for WGS 84."""
+        on_wgs84 = abs(self.grid.ellipsoid.b - WGS84.b) < 0.01
+        return "allpark" in self._transformer.description and not on_wgs84
+
+    @property
+    def transformation(self) -> str:
+        steps = [step.removeprefix("Inverse of ") for step in self._steps if " to " in step]
+        name = ", ".join(step for step in steps if not step.startswith("Null"))
+        accuracy = self._transformer.accuracy
+        if not name:
+            return "none needed"
+        return f"{name}, " + (f"good to {accuracy:g} m" if accuracy >= 0 else "accuracy unknown")
+
+    @property
+    def _steps(self) -> list[str]:
+        return self._transformer.description.split(" + ")
+
+    def to_grid(self, latitude: Any, longitude: Any) -> tuple[Any, Any]:
+        own = self._transformer.transform(latitude / DEGREE, longitude / DEGREE)
+        return self.grid.coordinates.ours(*own)
+
+    def to_geographic(self, east: Any, north: Any) -> tuple[Any, Any]:
+        own = self.grid.coordinates.own(east, north)
+        latitude, longitude = self._transformer.transform(*own, direction="INVERSE")
+        return latitude * DEGREE, longitude * DEGREE
+
+    def bearing(
+        self, latitude: Any, longitude: Any, azimuth: Any, distance: Metres | None = None
+    ) -> Any:
+        """Grid bearing of the chord of a geodesic, or with no distance, of its first step."""
+        ends = (-_STEP, _STEP) if distance is None else (0.0, distance)
+        start, end = (self.to_grid(*_run(WGS84, latitude, longitude, azimuth, s)) for s in ends)
+        return np.arctan2(end[0] - start[0], end[1] - start[1])
+
+    def terms(
+        self, latitude: Radians, longitude: Radians, azimuth: Radians, distance: Metres | None
+    ) -> GridTerms:
+        north = float(self.bearing(latitude, longitude, 0.0))
+        own_latitude, own_longitude = self.grid.unproject(*self.to_grid(latitude, longitude))
+        south_end, north_end = (
+            self.grid.project(*_run(self.grid.ellipsoid, own_latitude, own_longitude, 0.0, step))
+            for step in (-_STEP, _STEP)
+        )
+        own_north = bearing_of(north_end[0] - south_end[0], north_end[1] - south_end[1])
+        shift = signed(own_longitude - longitude) * math.sin(latitude)
+        chord = float(self.bearing(latitude, longitude, azimuth, distance))
+        return GridTerms(
+            datum_shift=shift,
+            datum_twist=signed(north - own_north - shift),
+            convergence=signed(own_north),
+            arc_to_chord=signed(chord - azimuth - north),
+        )
+
+    def azimuth(self, east: Any, north: Any, to_east: Any, to_north: Any) -> Any:
+        """WGS 84 azimuth of the geodesic between two grid points."""
+        start, end = self.to_geographic(east, north), self.to_geographic(to_east, to_north)
+        return geodesic(*start, *end)[0]
+
+    def arc_to_chord(self, east: Any, north: Any, to_east: Any, to_north: Any) -> Any:
+        """What to add to an observed direction to make it that of the straight line on the grid."""
+        azimuth = self.azimuth(east, north, to_east, to_north)
+        true_north = self.bearing(*self.to_geographic(east, north), np.zeros_like(azimuth))
+        return signed(np.arctan2(to_east - east, to_north - north) - azimuth - true_north)
+
+    def line_scale(self, east: Any, north: Any, to_east: Any, to_north: Any) -> Any:
+        """Length on the grid over length on the grid's own ellipsoid."""
+        chord = np.hypot(to_east - east, to_north - north)
+        # Rounding would spoil the ratio of a very short line, so stretch it.
+        heading = np.arctan2(to_east - east, to_north - north)
+        length = np.maximum(chord, _STEP)
+        end = self.grid.unproject(east + length * np.sin(heading), north + length * np.cos(heading))
+        return length / geodesic(*self.grid.unproject(east, north), *end, self.grid.ellipsoid)[1]
+
+
+def geodesic(
+    latitude: Any, longitude: Any, to_latitude: Any, to_longitude: Any, ellipsoid: Geod = WGS84
+) -> tuple[Any, Any]:
+    """Azimuth and length of the shortest line between two places."""
+    azimuth, _, length = ellipsoid.inv(longitude, latitude, to_longitude, to_latitude, radians=True)
+    return azimuth, length
+
+
+def _run(
+    ellipsoid: Geod, latitude: Any, longitude: Any, azimuth: Any, length: Metres
+) -> tuple[Any, Any]:
+    lengths = np.full(np.shape(azimuth), length)
+    longitude, latitude, _ = ellipsoid.fwd(longitude, latitude, azimuth, lengths, radians=True)
+    return latitude, longitude
+
+
+def _best_transformation(grid: Grid, latitude_deg: float, longitude_deg: float) -> Transformer:
+    """The most accurate one that is valid at the place and needs no download."""
+    longitude_deg = (longitude_deg + 180) % 360 - 180
+    here = AreaOfInterest(longitude_deg, latitude_deg, longitude_deg, latitude_deg)
+    online = network.is_network_enabled()  # type: ignore[attr-defined]
+    network.set_network_enabled(False)  # type: ignore[attr-defined]
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Best transformation is not available")
+            for area in (here, None):
+                found = TransformerGroup("EPSG:4326", grid.crs, area_of_interest=area).transformers
+                if found:
+                    break
+    finally:
+        network.set_network_enabled(online)  # type: ignore[attr-defined]
+    return min(found, key=lambda one: one.accuracy if one.accuracy >= 0 else math.inf)

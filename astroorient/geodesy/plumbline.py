@@ -1,0 +1,28 @@
+"""From the plumb line, which a theodolite is levelled to, to the ellipsoid's normal.
+
+The deflection has the parts ξ (astronomic zenith to the north) and η (to the east).
+"""
+
+from typing import Any
+
+import numpy as np
+
+from astroorient.angles import ARCSEC, Metres, Radians
+
+
+def lean_factors(azimuth: Any, zenith: Any) -> tuple[Any, Any]:
+    """How much a sight's reading grows per unit lean of the vertical axis, to north and to east."""
+    steepness = 1 / np.tan(zenith)
+    return np.sin(azimuth) * steepness, -np.cos(azimuth) * steepness
+
+
+def sight_correction(azimuth: Any, zenith: Any, xi: Any, eta: Any) -> Any:
+    """The part of Laplace's equation that grows with steepness: −(ξ sin A − η cos A) cot z."""
+    north, east = lean_factors(azimuth, zenith)
+    return -(xi * north + eta * east)
+
+
+def skew_normal(azimuth: Radians, latitude: Radians, target_height: Metres) -> Radians:
+    """What to add to an azimuth because the target's normal is skew to the station's."""
+    per_metre = 0.108 * ARCSEC / 1000
+    return float(per_metre * target_height * np.cos(latitude) ** 2 * np.sin(2 * azimuth))

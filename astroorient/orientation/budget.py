@@ -1,0 +1,120 @@
+"""The error model of a pointing. Reducing and planning both take their terms from here."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from astroorient.angles import Metres
+from astroorient.fieldbook.settings import Sigmas
+from astroorient.geodesy.plumbline import lean_factors
+
+EARTH_RATE = 7.292115e-5  # rad/s
+
+# The sources in the order of the report, each with what would reduce it.
+REMEDIES = {
+    "pointing": "Observe more sets.",
+    "timing": "Observe more sets, time them more sharply, or use a star near the pole.",
+    "clock": "Check the watch against a time signal before and after, and set sigma clock; or "
+    "use a star near the pole.",
+    "UT1": "Refresh the IERS table (see: astroorient data), or give dut1.",
+    "mismatch": "Observe more sets, and swap the command between them.",
+    "levelling": "Observe a lower body, level afresh for each set, or read the tilt.",
+    "deflection": "Give xi and eta or a geoid grid, observe a lower body, or calibrate on a line "
+    "of known bearing.",
+    "centring": "Use a farther mark, or forced centring.",
+    "axes": "Observe in both faces.",
+    "refraction": "Observe a higher body, or use the hour-angle method.",
+    "body": "Book the zenith angle at each event, and touch the same limb at both stations.",
+    "azimuth": "Measure the given azimuth better, or more than once.",
+    "reference": "Use a longer or better known reference line.",
+    "datum": "Give the crs with +towgs84 parameters, or calibrate on a line of known bearing.",
+    "scatter": "Find why the readings scatter more than the sheet's sigmas say.",
+}
+# The sources that differ from set to set, and so show in the scatter.
+RANDOM = frozenset({"pointing", "timing", "mismatch", "levelling"})
+
+
+class Term(NamedTuple):
+    """A kind of error, and how far one instance of it reaches."""
+
+    source: str
+    scope: Literal["pointing", "set", "job"]
+    part: str = ""
+
+
+def sight_errors(azimuth: Any, zenith: Any, sigmas: Sigmas, tilt_read: bool) -> dict[Term, Any]:
+    """The errors of any sight, to a mark or to a body: aiming, and the instrument's lean."""
+    north, east = lean_factors(azimuth, zenith)
+    lean = sigmas.of_tilt(read=tilt_read)
+    return {
+        Term("pointing", "pointing"): sigmas.direction / np.sin(zenith),
+        Term("levelling", "set", "north"): lean * north,
+        Term("levelling", "set", "east"): lean * east,
+    }
+
+
+def time_errors(rate: Any, sigmas: Sigmas, ut1_sigma: Any, time_step: float = 0) -> dict[Term, Any]:
+    """The errors of a timed pointing at a body whose azimuth moves at ``rate`` (rad/s)."""
+    rounding = time_step / math.sqrt(12) if time_step >= 1 else 0.0
+    # Minutes are cut off more often than rounded, which makes all times early alike.
+    cutting = time_step / 2 if time_step >= 60 else 0.0
+    return {
+        Term("timing", "pointing"): rate * math.hypot(sigmas.time, rounding),
+        Term("clock", "job"): rate * math.hypot(sigmas.clock, cutting),
+        Term("UT1", "job"): rate * ut1_sigma,
+    }
+
+
+def azimuth_rate(azimuth: Any, zenith: Any, latitude: Any) -> Any:
+    """Radians a second, for a body that turns with the sky."""
+    return EARTH_RATE * (np.sin(latitude) - np.cos(latitude) * np.cos(azimuth) / np.tan(zenith))
+
+
+class PlannedSession(NamedTuple):
+    """Sets on one body: floats, or arrays for many possible moments at once."""
+
+    azimuth: Any
+    zenith: Any
+    rate: Any
+    sets: Any = 1
+    pointings: int = 2  # at the body in one set: 4 where both limbs are taken
+    ut1_sigma: Any = 0.0
+
+
+def planned_budget(
+    sessions: Sequence[PlannedSession],
+    sigmas: Sigmas,
+    *,
+    tilt_read: bool = False,
+    deflection_known: bool = False,
+    mark_distance: Metres | None = None,
+) -> dict[str, Any]:
+    """Standard deviation by source of the bearing to a level mark, read in both faces of each set.
+
+    Several sessions are averaged with equal weights, so what is common to them may cancel.
+    """
+    variances: dict[str, Any] = {}
+    common: dict[Term, Any] = {}
+    for session in sessions:
+        north, east = lean_factors(session.azimuth, session.zenith)
+        deflection = sigmas.of_deflection(known=deflection_known)
+        terms = {
+            **sight_errors(session.azimuth, session.zenith, sigmas, tilt_read),
+            **time_errors(session.rate, sigmas, session.ut1_sigma),
+            Term("deflection", "job", "north"): deflection * north,
+            Term("deflection", "job", "east"): deflection * east,
+            Term("pointing", "set", "mark"): sigmas.direction / math.sqrt(2),
+            Term("centring", "job"): sigmas.centring / (mark_distance or math.inf),
+        }
+        for term, size in terms.items():
+            share = size / len(sessions)
+            if term.scope == "job":
+                common[term] = common.get(term, 0.0) + share
+            else:
+                count = session.sets * (session.pointings if term.scope == "pointing" else 1)
+                variances[term.source] = variances.get(term.source, 0.0) + share**2 / count
+    for term, size in common.items():
+        variances[term.source] = variances.get(term.source, 0.0) + size**2
+    return {source: np.sqrt(variance) for source, variance in variances.items()}

@@ -1,0 +1,116 @@
+"""Where on the earth a job lies: its grid, its datum, its geoid and its plumb lines."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from astroorient.angles import DEGREE, Metres, Radians, median_direction
+from astroorient.errors import Notice
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import Point
+from astroorient.geodesy.frame import WGS84, Frame
+from astroorient.geodesy.geoid import Geoid
+from astroorient.geodesy.grid import Grid, open_grid
+from astroorient.results import Origin
+from astroorient.workflow.area import check_area
+
+
+class Site:
+    """The listed points of a book, placed on its grid and on WGS 84."""
+
+    def __init__(self, book: FieldBook) -> None:
+        settings = book.settings
+        self._book = book
+        self.frame: Frame | None = None
+        self.geoid = Geoid(settings.geoid) if settings.geoid else None
+        self.warnings: tuple[Notice, ...] = ()
+        self.provenance: tuple[Origin, ...] = ()
+        self.coordinates: dict[str, tuple[Metres, Metres]] = {
+            point.name: (point.east, point.north)
+            for point in book.points
+            if point.east is not None and point.north is not None
+        }
+        self._geographic: dict[str, tuple[Radians, Radians]] = {
+            point.name: (point.latitude, point.longitude)
+            for point in book.points
+            if point.latitude is not None and point.longitude is not None
+        }
+        if settings.crs and (self.coordinates or self._geographic):
+            self._tie(open_grid(settings.crs, settings.crs_source))
+        if settings.geoid:
+            self.provenance += (Origin("Geoid", settings.geoid),)
+
+    def position(
+        self, name: str, coordinates: tuple[Metres, Metres] | None = None
+    ) -> tuple[Radians, Radians] | None:
+        """WGS 84 latitude and longitude of a listed point, or of one at these coordinates."""
+        coordinates = coordinates or self.coordinates.get(name)
+        if self.frame and coordinates:
+            return self.frame.to_geographic(*coordinates)
+        return self._geographic.get(name)
+
+    def geoid_height(self, east: Any, north: Any) -> Any:
+        """What to add to a height to have it above the grid's ellipsoid."""
+        given = self._book.settings.geoid_height
+        # A national ellipsoid was fitted to the geoid; a geoid grid speaks of GRS 80 instead.
+        geocentric = self.frame and abs(self.frame.grid.ellipsoid.b - WGS84.b) < 5
+        if given is None and self.geoid and self.frame and geocentric:
+            return self.geoid.height(*self.frame.to_geographic(east, north))
+        return given or 0.0
+
+    def deflection(self, name: str, east: Metres, north: Metres) -> tuple[Radians, Radians] | None:
+        """ξ and η at a point, if anything is known of them."""
+        point = self._book.point_named.get(name, Point(name))
+        if self.geoid is point.xi is point.eta is point.laplace is None:
+            return None
+        position = self.position(name, (east, north))
+        if position is None:
+            return None
+        xi, eta = self.stated_deflection(name, position[0])
+        modelled = self.geoid.deflection(*position) if self.geoid else (0.0, 0.0)
+        return modelled[0] if xi is None else xi, modelled[1] if eta is None else eta
+
+    def stated_deflection(
+        self, name: str, latitude: Radians
+    ) -> tuple[Radians | None, Radians | None]:
+        """ξ and η as far as the book gives them."""
+        point = self._book.point_named.get(name, Point(name))
+        # At the equator the Laplace correction is nil whatever η is.
+        if point.eta is None and point.laplace is not None and abs(latitude) > DEGREE:
+            return point.xi, -point.laplace / math.tan(latitude)
+        return point.xi, point.eta
+
+    def _tie(self, grid: Grid) -> None:
+        on_grid = self.coordinates if grid.projected else {}
+        by_angle = {name: at for name, at in self._geographic.items() if name not in on_grid}
+        if not on_grid and not by_angle:
+            return
+        angles = np.array(list(by_angle.values())).reshape(-1, 2).T
+        unprojected = grid.unproject(*np.array(list(on_grid.values())).reshape(-1, 2).T)
+        latitude, longitude = np.concatenate([unprojected, angles], axis=1)
+        points = [self._book.point_named[name] for name in (*on_grid, *by_angle)]
+        self.warnings += (
+            *check_area(grid, points, latitude, longitude, self._book.settings.units),
+        )
+
+        frame = Frame(grid, float(np.median(latitude)), median_direction(longitude[:200]))
+        self.provenance += (Origin("Grid", grid.name), Origin("Datum", frame.transformation))
+        if frame.is_ballpark:
+            self.warnings += (Notice("ballpark", _BALLPARK, self._book.settings.crs_source),)
+        if grid.projected:
+            self.frame = frame
+            for name, position in by_angle.items():
+                self.coordinates[name] = frame.to_grid(*position)
+            if by_angle:
+                self.provenance += (Origin("Positions", "latitudes and longitudes on WGS 84"),)
+        else:
+            for name, (own_latitude, own_longitude) in by_angle.items():
+                self._geographic[name] = frame.to_geographic(own_longitude, own_latitude)
+
+
+_BALLPARK = (
+    "PROJ knows no transformation from this grid's datum to WGS 84 here, only a ballpark one. A "
+    "bearing from the sky may be 10 arcsec or more out. Give the crs with +towgs84 parameters, or "
+    "calibrate on a line of known bearing."
+)
