@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 from astroorient.angles import Metres, Radians
 from astroorient.errors import InputError, Notice
+from astroorient.geodesy.distances import EARTH_RADIUS
 from astroorient.survey.checks import require_finite, require_positive, require_zenith
 from astroorient.survey.figure import HOPELESS, WEAK
 from astroorient.survey.intersections import intersection_by_angles
 
-EARTH_RADIUS = 6_371_000.0
 USUAL_REFRACTION = 0.13
 SIGMA_REFRACTION = 0.25  # near the ground, k strays this far from its usual value in a day
 

@@ -1,0 +1,86 @@
+"""The area and perimeter of a parcel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from astroorient.angles import Metres
+from astroorient.errors import InputError
+from astroorient.survey.checks import require_positive
+from astroorient.survey.plane import COINCIDENT, Pair, to_complex
+
+
+@dataclass(frozen=True, slots=True)
+class Parcel:
+    """Area in m² and perimeter in m, with standard deviations if the corners had them."""
+
+    area: float
+    perimeter: Metres
+    sigma_area: float | None = None
+    sigma_perimeter: Metres | None = None
+
+
+def parcel(
+    corners: Sequence[Pair], *, sigma: Metres | Sequence[Metres] | None = None, scale: float = 1.0
+) -> Parcel:
+    """Measure a boundary, listed in order either way round. The first corner may be repeated last.
+
+    ``sigma`` is that of each coordinate, for all corners or for each, taken as independent.
+    ``scale`` is grid length over ground length: give it to have the results on the ground.
+    """
+    require_positive(scale=scale)
+    ring = np.array([to_complex(corner) for corner in corners])
+    if len(ring) > 1 and abs(ring[0] - ring[-1]) < COINCIDENT:
+        ring = ring[:-1]
+    if len(ring) < 3:
+        raise InputError(f"a boundary needs three or more corners, not {len(ring)}.")
+    # Products of whole grid coordinates would lose the square millimetres.
+    ring = (ring - ring[0]) / scale
+    sides = np.roll(ring, -1) - ring
+    _refuse_crossings(ring, sides)
+    area, perimeter = abs(float((ring.conj() * sides).imag.sum())) / 2, float(abs(sides).sum())
+    if sigma is None:
+        return Parcel(area, perimeter)
+    sigmas = np.ravel(sigma) / scale
+    if len(sigmas) not in (1, len(ring), len(corners)) or not (sigmas >= 0).all():
+        raise InputError("give one sigma for all corners or one for each, and none negative.")
+    sigmas, headings = sigmas[: len(ring)], sides / abs(sides)
+    return Parcel(
+        area,
+        perimeter,
+        float(np.linalg.norm(sigmas * (sides + np.roll(sides, 1)) / 2)),
+        float(np.linalg.norm(sigmas * (headings - np.roll(headings, 1)))),
+    )
+
+
+def _refuse_crossings(ring: NDArray[np.complex128], sides: NDArray[np.complex128]) -> None:
+    count = len(ring)
+
+    def side(index: int) -> str:
+        return f"from corner {index + 1} to {(index + 1) % count + 1}"
+
+    if abs(sides).min() < COINCIDENT:
+        raise InputError(
+            f"the side {side(int(abs(sides).argmin()))} has no length. List each corner once."
+        )
+    for index in range(count):
+        # All corners as seen along this side: real part along it, imaginary part to its right.
+        length = abs(sides[index])
+        starts = np.roll(ring - ring[index], -index) * length / sides[index]
+        others, ends = starts[2:], np.roll(starts, -1)[2:]
+        beside = np.clip(others.real, 0, length)
+        touching = abs(others - beside) < COINCIDENT
+        passing = others.imag * ends.imag < -(COINCIDENT**2)
+        # Rounding must not make the side before this one, which ends on it, seem to cross it.
+        passing[-1] = False
+        meeting = (others.conj() * ends).imag / np.where(passing, (ends - others).imag, 1)
+        if (hits := np.flatnonzero(touching | passing & (meeting > 0) & (meeting < length))).size:
+            other = (index + 2 + int(hits[0])) % count
+            fault = (
+                f"touches itself: corner {other + 1} lies on the side {side(index)}"
+                if touching[hits[0]]
+                else f"crosses itself: the side {side(index)} cuts the side {side(other)}"
+            )
+            raise InputError(f"the boundary {fault}. List the corners in order round the parcel.")

@@ -1,0 +1,64 @@
+"""Setting out: by polar values, and by offsets from a line."""
+
+from typing import NamedTuple
+
+from astroorient.angles import Metres, Radians, wrap
+from astroorient.errors import InputError
+from astroorient.survey.checks import require_finite, require_positive
+from astroorient.survey.plane import Pair, Position, inverse, span, to_complex, to_position
+
+
+class Stake(NamedTuple):
+    """The circle reading to turn to, and the horizontal distance to measure."""
+
+    reading: Radians
+    distance: Metres
+
+
+class Offsets(NamedTuple):
+    """A place along a line from its start, and square off it: left is negative."""
+
+    along: Metres
+    right: Metres
+
+
+def setting_out(
+    station: Pair,
+    target: Pair,
+    *,
+    backsight: Pair | None = None,
+    backsight_reading: Radians = 0.0,
+    orientation: Radians | None = None,
+) -> Stake:
+    """The polar values of a target.
+
+    Give either a ``backsight`` with its reading, or the bearing of the circle's zero.
+    """
+    require_finite(backsight_reading=backsight_reading, orientation=orientation)
+    if backsight is not None and orientation is None:
+        orientation = inverse(station, backsight).bearing - backsight_reading
+    elif backsight is not None or orientation is None:
+        raise InputError("give either a backsight or the circle's orientation.")
+    bearing, distance = inverse(station, target)
+    return Stake(wrap(bearing - orientation), distance)
+
+
+def offsets(start: Pair, end: Pair, point: Pair, *, taped: Metres | None = None) -> Offsets:
+    """A point's offsets from a line, scaled to the line's ``taped`` length if that is given."""
+    local = (to_complex(point) - to_complex(start)) / _unit(start, end, taped)
+    return Offsets(local.real, local.imag)
+
+
+def point_from_offsets(
+    start: Pair, end: Pair, along: Metres, right: Metres, *, taped: Metres | None = None
+) -> Position:
+    """The point at two offsets, measured with the tape that gave the line as ``taped``."""
+    require_finite(distance_along=along, offset=right)
+    return to_position(to_complex(start) + complex(along, right) * _unit(start, end, taped))
+
+
+def _unit(start: Pair, end: Pair, taped: Metres | None) -> complex:
+    """One metre of the tape, laid along the line."""
+    require_positive(taped_length=taped)
+    line = span(start, end)
+    return line / (taped or abs(line))
