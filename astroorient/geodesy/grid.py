@@ -96,7 +96,7 @@ class Grid:
     @cached_property
     def prime_meridian(self) -> Radians:
         meridian = self._geographic.prime_meridian
-        return meridian.longitude * meridian.unit_conversion_factor if meridian else 0.0
+        return meridian.longitude * float(meridian.unit_conversion_factor) if meridian else 0.0
 
     def project(self, latitude: Any, longitude: Any) -> tuple[Any, Any]:
         """East and north of a latitude and Greenwich longitude on the grid's own datum."""

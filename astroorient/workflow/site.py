@@ -1,7 +1,7 @@
 """Where on the earth a job lies: its grid, its datum, its geoid and its plumb lines."""
 
 import math
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,14 @@ from astroorient.geodesy.geoid import Geoid
 from astroorient.geodesy.grid import Grid, open_grid
 from astroorient.results import Origin
 from astroorient.workflow.area import check_area
+
+
+class DeflectionPart(NamedTuple):
+    value: Radians
+    origin: Literal["given", "Laplace correction", "geoid grid", "unknown"]
+
+
+_UNKNOWN = DeflectionPart(0.0, "unknown")
 
 
 class Site:
@@ -59,27 +67,31 @@ class Site:
             return self.geoid.height(*self.frame.to_geographic(east, north))
         return given or 0.0
 
-    def deflection(self, name: str, east: Metres, north: Metres) -> tuple[Radians, Radians] | None:
-        """ξ and η at a point, if anything is known of them."""
+    def deflection(self, name: str, east: Metres, north: Metres) -> tuple[Radians, Radians]:
+        """ξ and η at a point, or zero where nothing is known of them."""
         point = self._book.point_named.get(name, Point(name))
-        if self.geoid is point.xi is point.eta is point.laplace is None:
-            return None
+        if self.geoid is None and (point.xi, point.eta, point.laplace) == (None, None, None):
+            return 0.0, 0.0
         position = self.position(name, (east, north))
-        if position is None:
-            return None
-        xi, eta = self.stated_deflection(name, position[0])
-        modelled = self.geoid.deflection(*position) if self.geoid else (0.0, 0.0)
-        return modelled[0] if xi is None else xi, modelled[1] if eta is None else eta
+        xi, eta = self.deflection_parts(name, *position) if position else (_UNKNOWN, _UNKNOWN)
+        return xi.value, eta.value
 
-    def stated_deflection(
-        self, name: str, latitude: Radians
-    ) -> tuple[Radians | None, Radians | None]:
-        """ξ and η as far as the book gives them."""
+    def deflection_parts(
+        self, name: str, latitude: Radians, longitude: Radians
+    ) -> tuple[DeflectionPart, DeflectionPart]:
+        """ξ and η, each from the best source that has it."""
         point = self._book.point_named.get(name, Point(name))
+        xi = eta = _UNKNOWN
+        if self.geoid and None in (point.xi, point.eta):
+            modelled = self.geoid.deflection(latitude, longitude)
+            xi, eta = (DeflectionPart(value, "geoid grid") for value in modelled)
         # At the equator the Laplace correction is nil whatever η is.
-        if point.eta is None and point.laplace is not None and abs(latitude) > DEGREE:
-            return point.xi, -point.laplace / math.tan(latitude)
-        return point.xi, point.eta
+        if point.laplace is not None and abs(latitude) > DEGREE:
+            eta = DeflectionPart(-point.laplace / math.tan(latitude), "Laplace correction")
+        return (
+            xi if point.xi is None else DeflectionPart(point.xi, "given"),
+            eta if point.eta is None else DeflectionPart(point.eta, "given"),
+        )
 
     def _tie(self, grid: Grid) -> None:
         on_grid = self.coordinates if grid.projected else {}
