@@ -1,0 +1,105 @@
+"""Makes one field book of the transcripts of a job's files."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+from astroorient.errors import Problem
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import Pointing
+from astroorient.fieldbook.settings import Sheet, Watch
+from astroorient.formats import tables
+from astroorient.formats.cells import Cells
+from astroorient.formats.pointings import PointingReader, fill_down, notice_lost_digits
+from astroorient.formats.points import merge_points, read_points, written_axes
+from astroorient.formats.settings import job_settings, option_entries, settings_of
+from astroorient.formats.times import read_clock
+from astroorient.formats.transcript import Transcript
+
+
+def assemble(
+    files: Sequence[Transcript], options: Mapping[str, object], *, draft: bool = False
+) -> tuple[FieldBook, list[Problem]]:
+    """The book of all sound rows, and the faults of the others."""
+    problems: list[Problem] = []
+    entries = option_entries(options, problems)
+    readers = [Cells(file, settings_of(file, files, entries)) for file in files]
+    if not readers:
+        return FieldBook(), problems
+    for cells in readers:
+        fill_down(cells.file, cells.settings.values.get("station"))
+    on_the_ground = {
+        row.cells.get(column, "")
+        for file in files
+        for table, column in (("points", "point"), ("pointings", "station"))
+        for row in file.tables[table]
+    }
+    leading = next((cells for cells in readers if cells.file.has_readings), readers[0])
+    axes = (
+        written_axes(cells, row.cells)
+        for cells in (leading, *readers)
+        for row in cells.file.tables["points"]
+    )
+    book = FieldBook(
+        settings=job_settings(
+            [cells.settings for cells in readers],
+            leading.settings,
+            next(filter(None, axes), None),
+            problems,
+        ),
+        points=merge_points((row for cells in readers for row in read_points(cells)), problems),
+        pointings=tuple(
+            row for cells in readers for row in _pointings(cells, readers, on_the_ground, draft)
+        ),
+        angles=tuple(row for cells in readers for row in tables.read_angles(cells)),
+        distances=tuple(row for cells in readers for row in tables.read_distances(cells)),
+        azimuths=tuple(row for cells in readers for row in tables.read_azimuths(cells)),
+        height_differences=tuple(row for cells in readers for row in tables.read_heights(cells)),
+        levelling=tuple(row for cells in readers for row in tables.read_levelling(cells)),
+    )
+    warnings = tuple(dict.fromkeys(notice for file in files for notice in file.warnings))
+    problems += [problem for file in files for problem in file.problems]
+    return replace(book, warnings=warnings), problems
+
+
+def _pointings(
+    cells: Cells, readers: Sequence[Cells], points: Collection[str], draft: bool
+) -> list[Pointing]:
+    settings = cells.settings
+    sheet = Sheet(
+        cells.file.name,
+        sigmas=settings.sigmas,
+        **settings.chosen("", ("method", "temperature", "pressure")),
+    )
+    keeper = _keeper_of_the_clock(cells, readers)
+    zone = settings.values.get("timezone")
+    watch = Watch(
+        keeper.file.name,
+        zone and ("UT1" if str(zone) == "UT1" else settings.entries["timezone"].text),
+        **settings.chosen("", ("reaction time", "dut1")),
+    )
+    sheet = replace(sheet, watch=watch)
+    pointings = list(PointingReader(cells, points, draft=draft).read(sheet))
+    times = [pointing.time for pointing in pointings if pointing.time]
+    if checks := read_clock(keeper, times):
+        sheet = replace(sheet, watch=replace(watch, checks=checks))
+        pointings = [replace(pointing, sheet=sheet) for pointing in pointings]
+    notice_lost_digits(cells.file, pointings)
+    return pointings
+
+
+def _keeper_of_the_clock(cells: Cells, readers: Sequence[Cells]) -> Cells:
+    """The file whose [clock] counts: its own, or that of a sheet with no pointings of its own."""
+    lenders = [
+        other
+        for other in readers
+        if other.file.tables["clock"] and not other.file.tables["pointings"]
+    ]
+    if cells.file.tables["clock"] or not lenders or not cells.file.tables["pointings"]:
+        return cells
+    if len(lenders) > 1:
+        cells.file.fault(
+            f"both this [clock] and that of {lenders[0].file.name} could be meant for "
+            f"{cells.file.name}. Keep one, or put each in the sheet of its pointings.",
+            lenders[1].file.tables["clock"][0].source,
+        )
+    return lenders[0]

@@ -1,0 +1,93 @@
+"""A field sheet or plain table saved as text, with commas, semicolons or tabs."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+
+from astroorient.errors import InputError, Source
+from astroorient.formats.layout import Layout
+from astroorient.formats.transcript import Transcript
+from astroorient.formats.vocabulary import COLUMNS, SETTINGS
+
+_SEPARATORS = ",;\t|"
+_LINES_OF_A_CELL = 10
+_LINES_TO_JUDGE_BY = 60
+
+
+def read_delimited(lines: Sequence[str], name: str) -> Transcript:
+    """The transcript of a sheet's lines."""
+    sample = [line[:500] for line in lines[:2000] if re.match(r"\W*?\w", line.partition("#")[0])]
+    separator = max(_SEPARATORS, key=lambda mark: _known_words(sample[:_LINES_TO_JUDGE_BY], mark))
+    transcript = Transcript(name, "CSV", decimal_mark=_decimal_mark(sample, separator))
+    layout = Layout(transcript, split_by_commas=separator == ",")
+    for number, cells in _records(lines, separator, transcript):
+        layout.add(cells, Source(name, number))
+    if len(lines) > 1 and lines[-1].strip() and _looks_cut(lines[-2], lines[-1], separator):
+        transcript.warn(
+            "truncated",
+            "the file ends in the middle of a row. Check that it is complete.",
+            Source(name, len(lines)),
+        )
+    return transcript
+
+
+def _known_words(lines: Sequence[str], separator: str) -> int:
+    rows = [line.split(separator) for line in lines if separator in line]
+    words = {cell.strip(' "') for row in rows for cell in row if not re.search(r"\d\d", cell)}
+    return sum(any(known.get(word) for known in (SETTINGS, *COLUMNS.values())) for word in words)
+
+
+def _decimal_mark(lines: Sequence[str], separator: str) -> str:
+    """The mark of the numbers in which it cannot be grouping thousands; else the likely one."""
+    text = "\n".join(lines)
+    if separator == ",":
+        text = "\n".join(re.findall(r'"[^"\n]*"|[^,\n]+', text))
+    marks = re.findall(r"(?<![\d.,])(?:\d{4,}|0|\d+(?=[.,](?!\d{3}\b)))([.,])\d+(?![\d.,])", text)
+    if not marks:
+        return "," if separator != "," and re.search(r"\d,\d", text) else "."
+    return max(".,", key=marks.count)
+
+
+def _records(
+    lines: Sequence[str], separator: str, transcript: Transcript
+) -> Iterator[tuple[int, list[str]]]:
+    taken = 0
+    for index, line in enumerate(lines):
+        if index < taken or line.lstrip().startswith("#") or (not index and line[:4] == "sep="):
+            continue
+        if '"' not in line:
+            yield index + 1, line.split(separator)
+            continue
+        try:
+            cells, count = _quoted(lines[index : index + _LINES_OF_A_CELL], separator)
+        except InputError as error:
+            transcript.fault(str(error), Source(transcript.name, index + 1))
+        else:
+            taken = index + count
+            yield index + 1, cells
+
+
+def _quoted(lines: Sequence[str], separator: str) -> tuple[list[str], int]:
+    """The first record's cells and its number of lines: a quoted cell may hold line breaks."""
+    blank = "" if separator == "\t" else "\t"
+    trimmed = (re.sub(f'"[ {blank}]+(?=[{separator}]|$)', '"', line) + "\n" for line in lines)
+    reader = csv.reader(trimmed, delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        cells = next(reader)
+    except csv.Error:
+        cells = None
+    # Two stray quotation marks would swallow the rows between them without a word.
+    if cells is None or any(cell.count(separator) > 2 for cell in cells if "\n" in cell):
+        raise InputError("a quotation mark opens a cell here but does not close it. Remove it.")
+    return [cell.replace("\n", " ") for cell in cells], reader.line_num
+
+
+def _looks_cut(before: str, last: str, separator: str) -> bool:
+    """Whether a last line with no line end stops short of the one before it."""
+    if "#" in last or "#" in before or not re.search(r"\d", before):
+        return False
+    cells, above = last.split(separator), before.split(separator)
+    if len(cells) != len(above):
+        return len(cells) < len(above)
+    decimals = [re.search(r"[.,](\d*)$", row[-1]) for row in (cells, above)]
+    return bool(cells[-1] and decimals[1] and not (decimals[0] and decimals[0][1]))

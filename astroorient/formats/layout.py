@@ -1,0 +1,218 @@
+"""Finds the settings and tables in rows of cells, be they from a text file or a worksheet."""
+
+import re
+from collections.abc import Sequence
+
+from astroorient.errors import Source
+from astroorient.formats import limits
+from astroorient.formats.transcript import Entry, Row, Transcript
+from astroorient.formats.vocabulary import COLUMNS, REMARK, SETTINGS, SETTINGS_TABLE, TABLES
+from astroorient.notation import plain
+
+# A spreadsheet would run a cell that starts with one of these, or this reader would skip it.
+# An apostrophe in front keeps it text.
+NEEDS_APOSTROPHE = re.compile(r"'*[=+\-@#\[]|.*\s#")
+
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|(VALUE|WERT|REF|BEZUG|DIV/0|NUM|ZAHL|NULL)!)")
+_UNKNOWN = "?"
+
+# What makes a header row that of a table, when no heading says so: each group must be present.
+_SIGNS = {
+    "angles": ({"angle"}, {"from"}),
+    "azimuths": ({"azimuth"}, {"to"}),
+    "heights": ({"difference"}, {"to"}),
+    "levelling": ({"back"}, {"fore"}),
+    "pointings": ({"target"}, {"hz", "zenith", "slope"}),
+    "points": ({"point"}, {"east", "north", "x", "y", "latitude", "longitude", "height"}),
+    "distances": ({"from"}, {"to"}, {"distance"}),
+    "clock": ({"time"}, {"correction"}),
+    "times": ({"time"}, {"shot", "limb"}),
+}
+
+
+class Layout:
+    """Takes rows from the top down, and files them in a transcript."""
+
+    def __init__(
+        self, transcript: Transcript, *, table: str | None = None, split_by_commas: bool = False
+    ) -> None:
+        self._transcript = transcript
+        self._split_by_commas = split_by_commas
+        self._expected = table  # from a worksheet's name
+        self._table: str | None = None
+        self._header: list[str] = []
+        self._columns: list[str] = []
+        self._units: dict[str, str] = {}
+        self._begun = False
+
+    def add(self, row: Sequence[str], source: Source) -> None:
+        cells = _filled(row, source)
+        if not cells:
+            return
+        first = next(filter(None, cells))
+        if first[0] == "[" and first[-1] == "]" and cells[-1] is first:
+            self._open(first[1:-1], source)
+        elif self._table is None:
+            self._before_tables(cells, source)
+        elif self._table == _UNKNOWN:
+            return
+        elif not self._header:
+            self._read_header(self._table, cells, source)
+        elif cells != self._header:
+            self._read_row(self._table, cells, source)
+
+    def _open(self, heading: str, source: Source) -> None:
+        table = TABLES.get(heading)
+        if table is None:
+            self._transcript.fault(TABLES.complaint(heading), source)
+        self._table = None if table == SETTINGS_TABLE else table or _UNKNOWN
+        self._header, self._begun = [], True
+
+    def _before_tables(self, cells: list[str], source: Source) -> None:
+        if table := _table_of(cells, self._expected):
+            self._table = table
+            self._read_header(table, cells, source)
+            return
+        key, *values = cells[cells.index(next(filter(None, cells))) :]
+        if not SETTINGS.get(key) and (typed := re.fullmatch(r"([^=:]+)[=:]\s*(.+)", key)):
+            key, values = (
+                (typed[1], [typed[2], *values]) if SETTINGS.get(typed[1]) else (key, values)
+            )
+        key, unit = _name_and_unit(key)
+        name = SETTINGS.get(key)
+        if name is None:
+            self._not_a_setting(key, values, source)
+        elif name != REMARK:
+            self._begun = True
+            self._set(name, values, unit, source)
+
+    def _not_a_setting(self, key: str, values: list[str], source: Source) -> None:
+        if [plain(cell) for cell in (key, *values)] in (["setting", "value"], ["key", "value"]):
+            return
+        words = key.split()
+        starts = (" ".join(words[:count]) for count in (1, 2) if 0 < len(words) - count < 3)
+        if not values and any(SETTINGS.get(start) not in (None, REMARK) for start in starts):
+            message = (
+                f'"{key}" is one cell. Put a setting and its value in two, or # before a title.'
+            )
+            self._transcript.fault(message, source)
+        elif self._begun or (values and SETTINGS.suggestion(key)):
+            advice = SETTINGS.suggestion(key) or (
+                " A table needs a heading such as [points] and a header row; a comment starts with #."
+            )
+            self._transcript.fault(f'"{key}" is not a setting.{advice}', source)
+        elif values:
+            message = (
+                f'"{key}" is not a setting, so the line was taken as a title. Start it with #.'
+            )
+            self._transcript.warn("title", message, source)
+
+    def _set(self, name: str, values: list[str], unit: str, source: Source) -> None:
+        if not values:
+            return
+        text = "\t".join(_without_apostrophe(value) for value in values if value)
+        entry = Entry(_with_unit(text, unit), source)
+        earlier = self._transcript.settings.setdefault(name, entry)
+        if earlier.text != entry.text:
+            self._transcript.fault(
+                f'"{name}" is "{text}" here but "{earlier.text}" at {earlier.source}. Keep one.',
+                source,
+            )
+
+    def _read_header(self, table: str, cells: list[str], source: Source) -> None:
+        known = COLUMNS[table]
+        parts = list(map(_name_and_unit, cells))
+        columns = [known.get(title) or (_UNKNOWN if title else "") for title, _ in parts]
+        if set(columns) <= {_UNKNOWN, ""}:
+            self._transcript.fault(
+                f"[{table}] needs a header row that names its columns, from: "
+                f"{', '.join(known.proper)}.",
+                source,
+            )
+            self._table = _UNKNOWN
+            return
+        for index, column in enumerate(columns):
+            if column == _UNKNOWN:
+                self._transcript.fault(known.complaint(cells[index]), source)
+            elif column not in ("", REMARK) and column in columns[:index]:
+                twin = cells[columns.index(column)]
+                message = f'"{twin}" and "{cells[index]}" are both the column "{column}". Keep one.'
+                self._transcript.fault(message, source)
+        self._header, self._columns = cells, columns
+        self._units = {
+            column: unit for column, (_, unit) in zip(columns, parts, strict=True) if unit
+        }
+
+    def _read_row(self, table: str, cells: list[str], source: Source) -> None:
+        filled = {column: cell for column, cell in zip(self._columns, cells, strict=False) if cell}
+        stray = filled.get("") or next(filter(None, cells[len(self._columns) :]), None)
+        if stray and (self._columns[-1] != REMARK or "" in filled or not self._split_by_commas):
+            advice = (
+                "A decimal comma needs quotation marks around its number, or semicolons between cells."
+                if self._split_by_commas and stray[0].isdigit()
+                else "Name its column, or start a comment with #."
+            )
+            self._transcript.fault(f'"{stray}" stands in no column of [{table}]. {advice}', source)
+            return
+        filled.pop(REMARK, None)
+        for column, cell in filled.items():
+            if cell[0] == "'" or column in self._units:
+                filled[column] = _with_unit(_without_apostrophe(cell), self._units.get(column, ""))
+        if filled:
+            self._transcript.tables[table].append(Row(filled, source))
+
+
+def _filled(row: Sequence[str], source: Source) -> list[str]:
+    """The trimmed cells, up to a comment and without the empty ones at the end."""
+    if len(row) > limits.COLUMNS and any(row[limits.COLUMNS :]):
+        limits.refuse("columns", limits.COLUMNS, source)
+    cells = [cell.strip() for cell in row]
+    whole = "".join(cells)
+    if not whole.isascii():
+        cells = [cell.strip("\ufeff\u200b\u200e\u200f").strip() for cell in cells]
+    if "#" in whole:
+        cells = _before_comment(cells)
+    if len(whole) > limits.CELL_CHARACTERS and max(map(len, cells)) > limits.CELL_CHARACTERS:
+        limits.refuse("characters in a cell", limits.CELL_CHARACTERS, source)
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _before_comment(cells: list[str]) -> list[str]:
+    """After the first cell, # followed by a digit is part of a name, as in "BM #12"."""
+    for index, cell in enumerate(cells):
+        if cell.startswith("'") or _SPREADSHEET_ERROR.fullmatch(cell):
+            continue
+        if comment := re.search(r"(^|\s)#(?!\d)" if index else r"^#|\s#(?!\d)", cell):
+            return [*cells[:index], cell[: comment.start()].strip()]
+    return cells
+
+
+def _without_apostrophe(cell: str) -> str:
+    return cell[1:] if cell[0] == "'" and NEEDS_APOSTROPHE.match(cell[1:]) else cell
+
+
+def _name_and_unit(title: str) -> tuple[str, str]:
+    """Splits "hz [gon]" and "east (m)". A pattern such as (hh:mm:ss) is no unit."""
+    match = re.fullmatch(r"([^\[(]+)[\[(]([^\[(]*)[\])]:?", title)
+    if not match:
+        return title, ""
+    is_pattern = re.search("hh|yy|jj|/|°.|^°$", plain(match[2]))
+    return match[1].strip(), "" if is_pattern else match[2].strip()
+
+
+def _with_unit(cell: str, unit: str) -> str:
+    return f"{cell} {unit}" if unit and cell[-1].isdigit() else cell
+
+
+def _table_of(cells: Sequence[str], expected: str | None) -> str | None:
+    """The table whose header row this is, if it is one."""
+    titles = [_name_and_unit(cell)[0] for cell in cells if cell]
+    if len(titles) < 2 and not expected:
+        return None
+    found = {table: {COLUMNS[table].get(title) for title in titles} - {None} for table in _SIGNS}
+    if expected in found and len(found[expected]) > len(titles) / 2:
+        return expected
+    fitting = [table for table in _SIGNS if all(group & found[table] for group in _SIGNS[table])]
+    return max(fitting, key=lambda table: len(found[table]), default=None)

@@ -1,0 +1,227 @@
+"""The [pointings] table: which targets are in the sky, and each row's readings and time."""
+
+import math
+import re
+from collections.abc import Collection, Iterator, Sequence
+from datetime import datetime
+
+from astroorient.angles import wrap
+from astroorient.errors import did_you_mean
+from astroorient.fieldbook.observations import Pointing
+from astroorient.fieldbook.settings import Sheet
+from astroorient.formats.cells import Cells
+from astroorient.formats.times import Timekeeper
+from astroorient.formats.transcript import Row, Transcript
+from astroorient.formats.vocabulary import FACES, parse_limb
+from astroorient.sky.bodies import body_names, find_body
+
+_DITTO = ('"', "''", "〃")
+_NEAR_THE_POLE = ("polaris", "sigma octantis")
+
+
+def fill_down(file: Transcript, station: str | None) -> None:
+    """Writes into each row what its blank cells mean: as above, within the station or the set."""
+    above = {"station": station} if station else {}
+    for row in file.tables["pointings"]:
+        cells = row.cells
+        for column in ("station", "target", "set", "face", "limb"):
+            if cells.get(column) in _DITTO:
+                cells[column] = above.get(column, "")
+        if file.from_instrument:
+            cells.setdefault("station", station or "")
+            continue
+        cells.setdefault("station", above.get("station", ""))
+        if cells["station"] == above.get("station"):
+            carried = ["target", "set", "hi"]
+            if cells.get("set", above.get("set")) == above.get("set") and "zenith" not in cells:
+                carried.append("face")
+            cells |= {key: above[key] for key in carried if key in above and key not in cells}
+        elif "target" in above:
+            cells.setdefault("target", above["target"])
+        above = cells
+
+
+def is_in_the_sky(row: Row) -> bool:
+    """Whether a row is booked the way that pointings to bodies are."""
+    cells = row.cells
+    has_distance = any(re.search("[1-9]", cells.get(key, "")) for key in ("distance", "slope"))
+    return not has_distance and any(key in cells for key in ("limb", "time", "event"))
+
+
+def find_bodies(rows: Sequence[Row], points: Collection[str]) -> dict[str, str]:
+    """The catalogue's name for each target that is a body.
+
+    A listed point or a station is none, and neither is a target to which a distance was measured
+    and that is never booked like a body.
+    """
+    skyward = {row.cells.get("target") for row in rows if is_in_the_sky(row)}
+    measured = {
+        row.cells.get("target") for row in rows if "distance" in row.cells or "slope" in row.cells
+    }
+    targets = {row.cells.get("target", "") for row in rows}.difference(points, measured - skyward)
+    found = {target: find_body(target) for target in targets if re.search(r"[^\W\d]{2}", target)}
+    return {target: body.name for target, body in found.items() if body}
+
+
+class PointingReader:
+    """Reads one file's pointings. A ``draft`` may lack stations, zones and times."""
+
+    def __init__(self, cells: Cells, points: Collection[str], *, draft: bool) -> None:
+        self._cells = cells
+        self._points = points
+        self._draft = draft
+        self._bodies = find_bodies(cells.file.tables["pointings"], points)
+        self._keeper = Timekeeper(cells)
+        self._suggestions: dict[str, str] = {}
+
+    def read(self, sheet: Sheet) -> Iterator[Pointing]:
+        cells, units = self._cells, self._cells.units
+        for row in cells.rows("pointings"):
+            station, target = self._station(), cells.name("target")
+            body = self._bodies.get(target)
+            side, edge = cells.value("limb", parse_limb) or (None, None)
+            hz, zenith = cells.angle("hz"), cells.angle("zenith")
+            time, step = self._time(needed=bool(body))
+            face = cells.value("face", FACES.parse) or (2 if (zenith or 0) > math.pi else 1)
+            pointing = Pointing(
+                station,
+                target,
+                sheet,
+                row.cells.get("set", "1"),
+                face,
+                body,
+                side,
+                edge,
+                time,
+                step,
+                row.cells.get("event"),
+                None if hz is None else wrap(hz),
+                zenith,
+                cells.distance("distance"),
+                cells.distance("slope"),
+                cells.length("hi", units.heights),
+                cells.length("ht", units.heights),
+                cells.arcseconds("tilt"),
+                row.source,
+            )
+            self._check(pointing)
+            if cells.sound:
+                yield pointing
+
+    def _station(self) -> str:
+        cells = self._cells
+        station = cells.row.cells["station"]
+        if station or not cells.file.from_instrument:
+            return cells.name("station")
+        advice = 'Name it with the setting "station", as in --set station=A1.'
+        if self._draft:
+            cells.warn_once("no-station", f"no station is recorded before this shot. {advice}")
+        elif cells.file.tables["pointings"][-1].cells["station"]:
+            cells.sound = False
+            cells.warn_once(
+                "no-station", f"the shots before the first station are left out. {advice}"
+            )
+        else:
+            cells.lacks("station", f"the file records no station. {advice}")
+        return ""
+
+    def _time(self, *, needed: bool) -> tuple[datetime | None, float]:
+        cells = self._cells
+        if "time" not in cells.row.cells and "date" not in cells.row.cells:
+            return None, 0.0
+        booked = self._keeper.booked()
+        if booked is None:
+            return None, 0.0
+        local = self._keeper.local(booked)
+        time = local and self._keeper.zoned(local, booked)
+        if time and time.tzinfo:
+            return time, booked.step
+        if needed and cells.sound and "event" not in cells.row.cells:
+            if time is None:
+                self._incomplete("date", "2026-06-15, the local date of the first pointing")
+            if not (booked.zone or "timezone" in cells.settings.values):
+                self._incomplete("timezone", "Europe/Vienna, UTC+1 or UTC: what the watch showed")
+        return (time, booked.step) if time and self._draft else (None, 0.0)
+
+    def _incomplete(self, setting: str, example: str) -> None:
+        text = self._cells.row.cells["time"]
+        message = f'time "{text}" needs the setting "{setting}", such as {example}.'
+        if self._draft:
+            self._cells.warn_once(f"no-{setting}", message)
+        else:
+            self._cells.lacks(setting, message)
+
+    def _check(self, pointing: Pointing) -> None:
+        cells, row = self._cells, self._cells.row.cells
+        if pointing.station == pointing.target != "" and not self._draft:
+            cells.fault(f'"{pointing.target}" is both station and target. Check the names.')
+        if (pointing.zenith or 0) < 0:
+            cells.fault(f'zenith "{row["zenith"]}" is negative. It counts from straight up.')
+        if pointing.body:
+            self._check_body(pointing)
+        elif "limb" in row or "event" in row or "time" in row:
+            self._check_mark(pointing)
+
+    def _check_body(self, pointing: Pointing) -> None:
+        cells, row = self._cells, self._cells.row.cells
+        if pointing.distance or pointing.slope:
+            cells.fault(
+                f'"{pointing.target}" is in the sky, but has a distance. Remove the distance, '
+                "or list the name in [points] if it is a mark."
+            )
+        if pointing.is_planned or "time" in row or "event" in row or "?" in row:
+            return
+        advice = (
+            "The file has none: give the times in a [times] table of a sheet beside it."
+            if cells.file.from_instrument
+            else 'Book its time, or its "event" in a direction transfer. If it is a mark, '
+            "list it in [points]."
+        )
+        message = f'missing time for the pointing to "{pointing.target}". {advice}'
+        if self._draft:
+            cells.warn_once("no-time", message)
+        elif cells.file.from_instrument:
+            cells.lacks("time", message)
+        else:
+            cells.fault(message)
+
+    def _check_mark(self, pointing: Pointing) -> None:
+        """A mark may have a time, but one with a name like a body's is likelier a slip."""
+        cells, target = self._cells, pointing.target
+        on_a_limb = bool(pointing.side or pointing.edge)
+        if target in self._points or cells.file.from_instrument or not is_in_the_sky(cells.row):
+            hint = ""
+        elif (hint := self._suggestions.get(target)) is None:
+            hint = self._suggestions[target] = did_you_mean(target, body_names())
+        if hint:
+            cells.fault(
+                f'"{target}" is not a known body.{hint} If it is a mark, list it in [points].'
+            )
+        elif on_a_limb and target:
+            cells.fault(
+                f'"{target}" has the limb "{cells.row.cells["limb"]}", but is no body in the sky. '
+                "Check the target, or clear the limb."
+            )
+
+
+def notice_lost_digits(file: Transcript, pointings: Sequence[Pointing]) -> None:
+    """Spreadsheets drop fractions and seconds without a word, and instruments stamp late."""
+    timed = [
+        pointing
+        for pointing in pointings
+        if pointing.time
+        and pointing.body
+        and pointing.body.lower() not in _NEAR_THE_POLE
+        and pointing.sheet.method == "hour-angle"
+        and pointing.time_step < 60
+        and not pointing.event
+    ]
+    times = [pointing.time for pointing in timed if pointing.time]
+    if len(times) < 2 or any(time.microsecond for time in times):
+        return
+    if not any(time.second for time in times):
+        lost = "a whole minute. If the seconds were lost, the bearing may be out by several minutes"
+    else:
+        lost = "a whole second. If fractions were cut off, the bearing is out by up to 15 arcsec"
+    advice = "" if file.from_instrument else " In a spreadsheet, format the cells as hh:mm:ss.00."
+    file.warn("time-resolution", f"every time is {lost}.{advice}", timed[0].source)

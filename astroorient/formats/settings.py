@@ -1,0 +1,321 @@
+"""Which settings hold for which file, and what they mean."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from astroorient.errors import InputError, Problem
+from astroorient.fieldbook.settings import Calibration, Limits, Settings, Sigmas
+from astroorient.formats.transcript import OPTIONS, Entry, Transcript
+from astroorient.formats.vocabulary import REMARK, SETTINGS, Words, names
+from astroorient.geodesy.grid import Grid, open_grid
+from astroorient.notation import (
+    ANGLE_WORDS,
+    LENGTH_WORDS,
+    parse_date,
+    parse_distance_sigma,
+    parse_length,
+    parse_number,
+    parse_seconds,
+    parse_small_angle,
+    parse_timezone,
+    plain,
+    split_unit,
+)
+from astroorient.units import LENGTH_UNITS, METRE, AngleUnit, Axes, Units
+
+T = TypeVar("T")
+
+# These hold for the whole job, so files must agree on them.
+_OF_THE_JOB = (
+    *("crs", "distances", "geoid height", "geoid", "refraction", "confidence", "variance"),
+    *("calibration", "calibration range"),
+    *("limit angular", "limit along", "limit across", "limit height", "limit ratio"),
+)
+# These say how one file is written, so an option never overrules the file's own.
+_OF_THE_WRITING = ("angles", "lengths", "heights", "date", "stopwatch start")
+# These belong to one session, and are never borrowed from a sheet that has its own pointings.
+_OF_A_SESSION = (
+    *("date", "stopwatch start", "reaction time", "dut1", "station"),
+    *("method", "temperature", "pressure"),
+)
+
+
+def _choice(what: str, words: Mapping[str, T], proper: Sequence[str]) -> Callable[[str], T]:
+    choices = Words(what, words)
+    choices.proper = list(proper)
+    return choices.parse
+
+
+def _within(value: float, least: float, most: float, text: str, unit: str = "") -> float:
+    if not least <= value <= most:
+        span = f"{least:g} and {most:g} {unit}".strip()
+        raise InputError(f'"{text}" is not between {span}. Check the value and its unit.')
+    return value
+
+
+def _above_zero(value: float, text: str) -> float:
+    if value <= 0:
+        raise InputError(f'"{text}" must be more than zero.')
+    return value
+
+
+def _not_negative(value: float, text: str) -> float:
+    if value < 0:
+        raise InputError(f'"{text}" cannot be negative. Remove the sign.')
+    return value
+
+
+def _format(text: str) -> int:
+    if parse_number(text) != 1:
+        raise InputError(
+            f'"{text}" is not known to this version, which reads format 1. Upgrade astroorient.'
+        )
+    return 1
+
+
+def _temperature(text: str) -> float:
+    number, unit = split_unit(text)
+    scale = unit.replace("deg", "").strip("° ")
+    if scale not in ("", "c", "f"):
+        raise InputError(f'"{text}" has an unknown unit. Write it like 15 C or 59 F.')
+    value = parse_number(number)
+    return _within((value - 32) / 1.8 if scale == "f" else value, -90, 60, text, "deg C")
+
+
+def _pressure(text: str) -> float:
+    number, unit = split_unit(text)
+    sizes = {"": 1, "hpa": 1, "mbar": 1, "mb": 1, "kpa": 10, "mmhg": 1.333224, "inhg": 33.86389}
+    if unit not in sizes:
+        raise InputError(f'"{text}" has an unknown unit. Use hPa, mmHg or inHg.')
+    return _within(parse_number(number) * sizes[unit], 300, 1100, text, "hPa")
+
+
+def _calibration(text: str) -> tuple[str, str]:
+    cells = [cell.strip() for cell in (text.split("\t") if "\t" in text else text.split(","))]
+    if len(cells) != 2 or cells[0] == cells[1]:
+        raise InputError(f'"{text}" is not a line. Give its station and its target, in two cells.')
+    return cells[0], cells[1]
+
+
+def _confidence(text: str) -> float:
+    share = parse_number(text.rstrip("% "))
+    return _within(share / 100 if share > 1 else share, 0.5, 0.99999, text)
+
+
+def _distance_sigma(text: str) -> tuple[float, float]:
+    constant, ppm = parse_distance_sigma(text)
+    _above_zero(_not_negative(constant, text) + ppm, text)
+    return constant, ppm
+
+
+_ANGLES = _choice("an angle unit", ANGLE_WORDS, list(AngleUnit))
+_LENGTHS = _choice(
+    "a length unit",
+    {word: unit for word, unit in LENGTH_WORDS.items() if unit.name in LENGTH_UNITS},
+    list(LENGTH_UNITS),
+)
+_METHODS = names("a method", "hour-angle|stundenwinkel", "altitude|höhe|zenitdistanz")
+_DISTANCES = names("a kind of distance", "ground|natur|boden", "grid|gitter")
+
+# A parser is given the value's text and the units of the file that states it.
+_PARSERS: dict[str, Callable[[str, Units], Any]] = {
+    "format": lambda text, _: _format(text),
+    "crs": lambda text, _: open_grid(text),
+    "angles": lambda text, _: _ANGLES(text),
+    "lengths": lambda text, _: _LENGTHS(text),
+    "heights": lambda text, _: _LENGTHS(text),
+    "date": lambda text, _: parse_date(text),
+    "timezone": lambda text, _: parse_timezone(text),
+    "stopwatch start": lambda text, _: text,
+    "reaction time": lambda text, _: _within(parse_seconds(text, 1), -5, 5, text, "s"),
+    "dut1": lambda text, _: _within(parse_seconds(text, 1), -100, 100, text, "s"),
+    "method": lambda text, _: _METHODS.parse(text),
+    "temperature": lambda text, _: _temperature(text),
+    "pressure": lambda text, _: _pressure(text),
+    "distances": lambda text, _: _DISTANCES.parse(text),
+    "geoid height": lambda text, units: _within(
+        parse_length(text, units.heights.metres), -500, 500, text, "m"
+    ),
+    "geoid": lambda text, _: text,
+    "refraction": lambda text, _: _within(parse_number(text), -5, 5, text),
+    "calibration": lambda text, _: _calibration(text),
+    **dict.fromkeys(
+        ("calibration range", "limit along", "limit across"),
+        lambda text, units: _above_zero(parse_length(text, units.lengths.metres), text),
+    ),
+    "limit height": lambda text, units: _above_zero(parse_length(text, units.heights.metres), text),
+    "limit ratio": lambda text, _: _within(
+        parse_number(re.sub(r"^1 ?[:/] ?|[ ,.'](?=\d{3}\b)", "", text)), 10, 1e9, text
+    ),
+    **dict.fromkeys(
+        ("limit angular", "sigma direction"),
+        lambda text, _: _above_zero(parse_small_angle(text), text),
+    ),
+    **dict.fromkeys(
+        ("sigma time", "sigma clock"), lambda text, _: _not_negative(parse_seconds(text), text)
+    ),
+    **dict.fromkeys(
+        ("sigma tilt", "sigma deflection"),
+        lambda text, _: _not_negative(parse_small_angle(text), text),
+    ),
+    "sigma centring": lambda text, _: _not_negative(parse_length(text), text),
+    "sigma distance": lambda text, _: _distance_sigma(text),
+    "sigma levelling": lambda text, _: _above_zero(parse_length(text.removesuffix("/km")), text),
+    "confidence": lambda text, _: _confidence(text),
+    "variance": lambda text, _: names("a variance", "apriori", "aposteriori").parse(text),
+    "station": lambda text, _: text,
+    "station codes": lambda text, _: text,
+}
+
+
+class FileSettings:
+    """The settings in force for one file. One that cannot be read is reported, then absent."""
+
+    def __init__(self, entries: Mapping[str, Entry], problems: list[Problem]) -> None:
+        self.entries = entries
+        self.values: dict[str, Any] = {}
+        self.units = Units()
+        self._parse(("crs", "angles", "lengths", "heights"), problems)
+        self.grid: Grid | None = self.values.get("crs")
+        grid = self.grid if self.grid and self.grid.projected else None
+        lengths = self.values.get("lengths", grid.unit if grid else METRE)
+        self.units = Units(
+            self.values.get("angles", AngleUnit.DMS),
+            lengths,
+            self.values.get("heights", lengths),
+            grid.unit if grid else lengths,
+            Axes(south_oriented=bool(grid and grid.south_oriented)),
+        )
+        self._parse(list(entries), problems)
+
+    def _parse(self, keys: Sequence[str], problems: list[Problem]) -> None:
+        for key in keys:
+            if key in self.entries and key not in self.values:
+                try:
+                    self.values[key] = _PARSERS[key](self._text(key), self.units)
+                except InputError as error:
+                    message = f"{key} " + str(error).removeprefix(f"{key} ")
+                    problems.append(Problem(message, self.entries[key].source))
+
+    def _text(self, key: str) -> str:
+        """The cells as one text. Commas that split a decimal or a WKT string are put back."""
+        text = self.entries[key].text
+        if key == "calibration":
+            return text
+        return text.replace("\t", ",") if key == "crs" else re.sub(r"(?<=\d)\t(?=\d)", ",", text)
+
+    def is_faulty(self, key: str) -> bool:
+        return key in self.entries and key not in self.values
+
+    def chosen(self, prefix: str, keys: Sequence[str]) -> dict[str, Any]:
+        """The given settings among these, as keyword arguments."""
+        return {
+            key.replace(" ", "_"): self.values[prefix + key]
+            for key in keys
+            if prefix + key in self.values
+        }
+
+    @property
+    def sigmas(self) -> Sigmas:
+        keys = ("direction", "time", "clock", "tilt", "deflection", "centring", "levelling")
+        sigmas = Sigmas(**self.chosen("sigma ", keys))
+        if "sigma distance" in self.values:
+            constant, ppm = self.values["sigma distance"]
+            return replace(sigmas, distance=constant, distance_ppm=ppm)
+        return sigmas
+
+
+def option_entries(options: Mapping[str, object], problems: list[Problem]) -> dict[str, Entry]:
+    """Settings that were given as options, under their proper names."""
+    entries = {}
+    for key, value in options.items():
+        name = SETTINGS.get(key)
+        if name is None:
+            problems.append(Problem(SETTINGS.complaint(key), OPTIONS))
+        elif name != REMARK and value is not None:
+            entries[name] = Entry(str(value).strip(), OPTIONS)
+    return entries
+
+
+def settings_of(
+    file: Transcript, files: Sequence[Transcript], options: Mapping[str, Entry]
+) -> FileSettings:
+    """A file's own settings, those that it may borrow from the others, and the options."""
+    lenders = [other for other in files if other is not file and not other.from_instrument]
+    own = {} if file.from_instrument else file.settings
+    entries = file.settings | _borrowed(lenders, is_bare=not own, file=file) | own
+    for key, option in options.items():
+        if key in own and plain(own[key].text) != plain(option.text):
+            kept = key in _OF_THE_WRITING
+            outcome = "is kept in spite of" if kept else "is replaced by"
+            message = f'{key} "{own[key].text}" {outcome} the option\'s "{option.text}".'
+            file.warn("setting-differs", message, own[key].source)
+            if kept:
+                continue
+        entries[key] = option
+    return FileSettings(entries, file.problems)
+
+
+def _borrowed(
+    lenders: Sequence[Transcript], *, is_bare: bool, file: Transcript
+) -> dict[str, Entry]:
+    """Sheets with no readings lend to all; those with readings only to files with no settings."""
+    borrowed = {}
+    for key in dict.fromkeys(key for lender in lenders for key in lender.settings):
+        stating = [lender for lender in lenders if key in lender.settings]
+        willing = [lender for lender in stating if not lender.has_readings]
+        if key in _OF_THE_JOB:
+            # The others are read in the units of the file that states them.
+            willing = stating[:1] if key == "crs" else []
+        elif not willing and is_bare:
+            willing = [
+                lender
+                for lender in stating
+                if key not in _OF_A_SESSION or not lender.tables["pointings"]
+            ]
+        entries = [lender.settings[key] for lender in willing]
+        if len({plain(entry.text) for entry in entries}) == 1:
+            borrowed[key] = entries[0]
+        elif entries and key not in file.settings and file.has_readings:
+            file.fault(
+                f'"{key}" is needed for {file.name}, but the files beside it differ: '
+                f'"{entries[0].text}" here. Give it in that file, or with --set.',
+                entries[0].source,
+            )
+    return borrowed
+
+
+def job_settings(
+    each: Sequence[FileSettings], leading: FileSettings, axes: Axes | None, problems: list[Problem]
+) -> Settings:
+    """What holds for the whole job. Units and sigmas are those of the leading file."""
+    job = FileSettings({}, problems)
+    stated: dict[str, Entry] = {}
+    for file in each:
+        for key in (key for key in _OF_THE_JOB if key in file.values):
+            entry, value = file.entries[key], file.values[key]
+            if key == "geoid" and entry.source is not OPTIONS:
+                beside = Path(entry.source.file).parent / value
+                value = str(beside) if beside.exists() else value
+            first = stated.setdefault(key, entry)
+            if job.values.setdefault(key, value) != value and plain(first.text) != plain(
+                entry.text
+            ):
+                message = f'{key} is "{entry.text}" here but "{first.text}" at {first.source}.'
+                problems.append(
+                    Problem(f"{message} One job has one: correct either.", entry.source)
+                )
+    crs, line = stated.get("crs"), job.values.get("calibration")
+    plain_keys = ("distances", "geoid height", "geoid", "refraction", "calibration range")
+    return Settings(
+        units=replace(leading.units, axes=axes or leading.units.axes),
+        crs=crs.text.replace("\t", ",") if crs else None,
+        crs_source=crs.source if crs else None,
+        calibration=Calibration(line[0], line[1], stated["calibration"].source) if line else None,
+        limits=Limits(**job.chosen("limit ", ("angular", "along", "across", "height", "ratio"))),
+        sigmas=leading.sigmas,
+        **job.chosen("", (*plain_keys, "confidence", "variance")),
+    )

@@ -1,0 +1,221 @@
+"""Booked times to instants: dates that run past midnight, zones, stopwatches, clock checks."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from itertools import pairwise
+from typing import NamedTuple
+
+from astroorient.errors import InputError, Problem
+from astroorient.fieldbook.settings import ClockCheck
+from astroorient.formats.cells import Cells
+from astroorient.formats.transcript import OPTIONS
+from astroorient.notation import parse_date, parse_seconds, parse_timezone, plain
+
+DAY = timedelta(days=1)
+
+_SECONDS = r"(?P<s>\d\d?)(?:[.,](?P<fraction>\d{1,12}))?"
+_AFTER = (
+    r" ?(?P<half>[ap])?(?(half)\.? ?m\.?|(?:uhr)?) ?(?P<zone>z|ut[c1]?|(?:utc|gmt)?[+-][\d:]+)?"
+)
+_TIMES = [
+    re.compile(rf"(?:(?P<date>{day})(?:t|,? ))?(?P<h>\d\d?){clock}{_AFTER}")
+    for day, clock in (
+        (r".{6,24}?", rf": ?(?P<m>\d\d?)(?:: ?{_SECONDS})?"),
+        (r".{6,24}?", rf" ?h ?(?P<m>\d\d?)(?: ?m(?:in)?(?: ?{_SECONDS} ?s?)?)?"),
+        (r"\S{8,11}", rf"[ .](?P<m>\d\d)[ .]{_SECONDS}"),
+    )
+]
+
+
+class Booked(NamedTuple):
+    """A time as its cell gives it."""
+
+    day: date | None
+    since_midnight: timedelta
+    step: float  # the seconds that it resolves
+    zone: tzinfo | None = None
+
+
+def parse_time(text: str) -> Booked:
+    """A time of day, perhaps with a date before it and a zone after it."""
+    written = plain(text)
+    match = next(filter(None, (pattern.fullmatch(written) for pattern in _TIMES)), None)
+    if not match:
+        if re.fullmatch(r"\d\d?:\d\d[.,]\d+", written):
+            raise InputError(
+                f'"{text}" has no hour. A spreadsheet drops it unless the cells are formatted as '
+                'hh:mm:ss.0. For stopwatch times, add the setting "stopwatch start".'
+            )
+        raise InputError(f'"{text}" is not a time of day. Write it like 07:10:36.3.')
+    hours, minutes, seconds = (int(match[part] or 0) for part in "hms")
+    if match["half"] and 1 <= hours <= 12:
+        hours = hours % 12 + 12 * (match["half"] == "p")
+    elif match["half"] or hours > 24 or minutes > 59 or seconds > 59:
+        raise InputError(f'"{text}" is not on the clock. Check its hours, minutes and seconds.')
+    fraction = match["fraction"] or ""
+    return Booked(
+        parse_date(match["date"]) if match["date"] else None,
+        timedelta(hours=hours, minutes=minutes, seconds=float(f"{seconds}.{fraction}")),
+        10.0 ** -min(len(fraction), 6) if match["s"] else 60.0,
+        parse_timezone(match["zone"]) if match["zone"] else None,
+    )
+
+
+def parse_elapsed(text: str) -> tuple[timedelta, float]:
+    """A stopwatch reading (seconds, m:ss or h:mm:ss) and the seconds that it resolves."""
+    match = re.fullmatch(
+        r"\+?(?:(?:(\d\d?):(?=[0-5]?\d:))?(\d{1,3}):(?=[0-5]\d))?(\d{1,5})(?:[.,](\d{1,6}))?( ?s)?",
+        plain(text),
+    )
+    if not match or (match[2] and len(match[3]) > 2):
+        raise InputError(
+            f'"{text}" is not a stopwatch reading. Write it like 12:36.3 or 1:12:36.3.'
+        )
+    hours, minutes, seconds, fraction = (part or "" for part in match.groups()[:4])
+    elapsed = int(hours or 0) * 3600 + int(minutes or 0) * 60 + float(f"{seconds}.{fraction}")
+    return timedelta(seconds=elapsed), 10.0 ** -len(fraction)
+
+
+def with_offset(local: datetime, zone: tzinfo) -> datetime:
+    """A local time with the offset that its zone had then."""
+    early, late = (local.replace(tzinfo=zone, fold=fold).utcoffset() for fold in (0, 1))
+    assert early is not None and late is not None
+    if early != late:
+        offsets = " or ".join(str(timezone(offset)) for offset in (early, late))
+        raise InputError(
+            f"{local:%H:%M on %Y-%m-%d} {'came twice' if early > late else 'was skipped'} in "
+            f'{zone}, as summer time {"ended" if early > late else "began"}. Set "timezone" to '
+            f"what the watch showed: {offsets}."
+        )
+    return local.replace(tzinfo=timezone(early))
+
+
+class Timekeeper:
+    """Reads the times of one table, row after row."""
+
+    def __init__(self, cells: Cells) -> None:
+        self._cells = cells
+        values = cells.settings.values
+        self._day: date | None = values.get("date")
+        self._zone: tzinfo | None = values.get("timezone")
+        self._previous: timedelta | None = None
+        self._start: Booked | None = None
+        if entry := cells.settings.entries.get("stopwatch start"):
+            try:
+                self._start = parse_time(values["stopwatch start"])
+            except InputError as error:
+                cells.file.problems.append(Problem(f"stopwatch start {error}", entry.source))
+                self._start = Booked(None, timedelta(0), 1.0)
+
+    def booked(self) -> Booked | None:
+        """The current row's time, with the date in its own column if there is one."""
+        cells = self._cells
+        day, booked = cells.value("date", parse_date), cells.value("time", self._parse)
+        if day and booked and booked.day not in (None, day):
+            cells.fault(f"the date is {day} in one cell and {booked.day} in another. Keep one.")
+        if day and not booked:
+            self._day, self._previous = day, None
+        return booked._replace(day=day) if booked and day else booked
+
+    def _parse(self, text: str) -> Booked:
+        if not self._start or re.search(r"\d{4}\D\d\d?\D\d|\D\d{4} |[mMzZ]\.?$", text):
+            return parse_time(text)
+        elapsed, step = parse_elapsed(text)
+        start = self._start.since_midnight
+        if self._previous is None and start > timedelta(hours=2) and elapsed >= start:
+            raise InputError(
+                f'"{text}" looks like a time of day, but with "stopwatch start" times count from '
+                "the start. Remove that setting, or book what the stopwatch showed."
+            )
+        day = self._start.day or self._cells.settings.values.get("date")
+        return Booked(day, start + elapsed, step, self._start.zone)
+
+    def local(self, booked: Booked) -> datetime | None:
+        """A time over 12 h before the previous one is on the next day. None if no date is known."""
+        if booked.day:
+            self._day = booked.day
+        elif self._day and self._previous and booked.since_midnight < self._previous - DAY / 2:
+            self._day += DAY
+        self._previous = booked.since_midnight
+        return self._day and datetime.combine(self._day, time()) + booked.since_midnight
+
+    def zoned(self, local: datetime, booked: Booked) -> datetime:
+        """The time with its offset, if a zone is known."""
+        cells, zone = self._cells, booked.zone or self._zone
+        if self._start:  # a stopwatch runs on through a change of summer time
+            anchor = datetime.combine(booked.day or local, time()) + self._start.since_midnight
+        else:
+            anchor = local
+        if booked.zone and self._zone and cells.file.from_instrument:
+            overruled = cells.settings.entries["timezone"].source is OPTIONS
+            zone = self._zone if overruled else booked.zone
+            if self._zone.utcoffset(local) != booked.zone.utcoffset(local):
+                message = (
+                    f"the file's times are in {booked.zone}, not {self._zone}; {zone} was used."
+                )
+                cells.warn_once("setting-differs", message)
+        try:
+            return local.replace(tzinfo=with_offset(anchor, zone).tzinfo) if zone else local
+        except InputError as error:
+            cells.lacks("an offset", str(error))
+            return local
+
+
+def read_clock(cells: Cells, times: Sequence[datetime]) -> tuple[ClockCheck, ...]:
+    """The [clock] table of a watch that timed pointings at these times."""
+    keeper = Timekeeper(cells)
+    rows = []
+    for row in cells.rows("clock"):
+        booked, correction = keeper.booked(), cells.value("correction", _correction)
+        if cells.sound and (
+            correction is None or (not booked and len(cells.file.tables["clock"]) > 1)
+        ):
+            cells.fault("a clock check needs its time and its correction. Fill in both.")
+        if cells.sound and correction is not None and times:
+            rows.append((row, booked or parse_time(times[0].isoformat()), correction))
+    if not rows:
+        return ()
+    span = [moment.replace(tzinfo=None) for moment in (min(times), max(times))]
+    checks: dict[datetime, float] = {}
+    for (cells.row, booked, correction), local in zip(
+        rows, _check_days([booked for _, booked, _ in rows], *span), strict=True
+    ):
+        moment = keeper.zoned(local, booked)
+        moment = moment if moment.tzinfo else moment.replace(tzinfo=times[0].tzinfo or UTC)
+        if checks.setdefault(moment, correction) != correction:
+            cells.fault(f"there are two corrections for {local:%H:%M:%S}. Give each its date.")
+    return tuple(ClockCheck(*check) for check in sorted(checks.items()))
+
+
+def _correction(text: str) -> float:
+    if match := re.fullmatch(r"([+-]?)(\d+:.*)", plain(text)):
+        return parse_elapsed(match[2])[0].total_seconds() * (-1 if match[1] == "-" else 1)
+    seconds = parse_seconds(text, 1)
+    if abs(seconds) > DAY.total_seconds():
+        raise InputError(f'"{text}" is more than a day. Give true minus watch time, in seconds.')
+    return seconds
+
+
+def _check_days(checks: Sequence[Booked], first: datetime, last: datetime) -> list[datetime]:
+    """Dates for checks that have none.
+
+    Best are those that put the checks in order and around the pointings; failing that, the nearest.
+    """
+
+    def in_order(start: date) -> list[datetime]:
+        moments: list[datetime] = []
+        for check in checks:
+            day = check.day or (moments[-1].date() if moments else start)
+            moment = datetime.combine(day, time()) + check.since_midnight
+            moments.append(moment + DAY * bool(not check.day and moments and moment <= moments[-1]))
+        return moments
+
+    def remoteness(moments: list[datetime]) -> tuple[bool, timedelta]:
+        around = all(a < b for a, b in pairwise(moments)) and moments[0] <= first <= moments[-1]
+        gaps = (max(first - moment, moment - last, timedelta(0)) for moment in moments)
+        return not around, sum(gaps, timedelta(0))
+
+    same_day = [datetime.combine(c.day or first, time()) + c.since_midnight for c in checks]
+    ordered = [in_order(first.date() + DAY * shift) for shift in (0, -1, 1)]
+    return min([*ordered, same_day], key=remoteness)

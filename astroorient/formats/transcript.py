@@ -1,0 +1,51 @@
+"""What a file says, still as text: the one form into which every reader puts its file."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from astroorient.errors import Notice, Problem, Source
+
+OPTIONS = Source("options")
+
+
+class Entry(NamedTuple):
+    """A setting's value. Several cells are joined by tabs."""
+
+    text: str
+    source: Source
+
+
+class Row(NamedTuple):
+    """The filled cells of a table's row, by their columns' proper names."""
+
+    cells: dict[str, str]
+    source: Source
+
+
+@dataclass
+class Transcript:
+    """One file's settings and tables. Nothing is converted yet: units may be in another file."""
+
+    name: str
+    format: str
+    settings: dict[str, Entry] = field(default_factory=dict)
+    tables: defaultdict[str, list[Row]] = field(default_factory=lambda: defaultdict(list))
+    problems: list[Problem] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
+    decimal_mark: str = "."
+    # An instrument's values name their own units, and its settings yield to a sheet's.
+    from_instrument: bool = False
+
+    @property
+    def has_readings(self) -> bool:
+        return any(rows for table, rows in self.tables.items() if table not in _NO_READINGS)
+
+    def fault(self, message: str, source: Source) -> None:
+        self.problems.append(Problem(message, source))
+
+    def warn(self, code: str, message: str, source: Source | None = None) -> None:
+        self.warnings.append(Notice(code, message, source or Source(self.name)))
+
+
+_NO_READINGS = ("points", "clock", "times")
