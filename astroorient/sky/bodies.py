@@ -81,11 +81,9 @@ def _rows(file: str) -> list[dict[str, str]]:
 
 def _star(entry: dict[str, str], naming: dict[str, str]) -> Body:
     letter = naming["letter"].capitalize()
-    name, *aliases = (
-        *filter(None, naming["names"].split("|")),
-        f"{letter} {naming['genitive']}",
-        f"{letter} {naming['constellation']}",
-    )
+    names = [name for name in naming["names"].split("|") if name]
+    names += [f"{letter} {naming['genitive']}", f"{letter} {naming['constellation']}"]
+    name, *aliases = dict.fromkeys(names)
     return Body(
         name,
         int(entry["hip"]),

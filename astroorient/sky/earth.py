@@ -16,6 +16,12 @@ from astroorient.sky.times import DAY, JULIAN_DATE_OF_MJD_ZERO, calendar_date
 
 REFRESH = "pip install --upgrade astropy-iers-data"
 C04_BEGINS = 37_665  # 1962-01-01
+STATUS_WORDS = {
+    "measured": "measured",
+    "predicted": "predicted",
+    "beyond": "beyond the table",
+    "universal": "times before 1962 are taken as UT1",
+}
 
 _TT_MINUS_TAI = 32.184
 _SIGMA_BEYOND = 0.5  # seconds: leap seconds keep UT1 − UTC somewhere within 0.9 s
@@ -86,9 +92,8 @@ class Earth:
         days = np.unique((mjd // 1).astype(int)).tolist()
         tables = dict.fromkeys(self._table(day) for day in days if day >= C04_BEGINS)
         statuses = dict.fromkeys(self._quality(day)[1] for day in days)
-        wording = {"beyond": "beyond the table", "universal": "times before 1962 are taken as UT1"}
         names = [self.describe(table) for table in tables]
-        state = ", ".join(wording.get(status, status) for status in statuses)
+        state = ", ".join(STATUS_WORDS[status] for status in statuses)
         return (Origin("Earth rotation", "; ".join([*names, state])),)
 
     def describe(self, table: Table) -> str:

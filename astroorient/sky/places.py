@@ -92,7 +92,7 @@ class Sky:
         return self.earth.notices(modified_julian_dates(times))
 
     def _covers(self, mjd: Floats) -> NDArray[np.bool_]:
-        return (mjd >= self.ephemeris.first) & (mjd < self.ephemeris.last)
+        return np.asarray((mjd >= self.ephemeris.first) & (mjd < self.ephemeris.last))
 
     def _geocentric(
         self, body: Body, times: Times, ut1: bool, dut1: Values | None

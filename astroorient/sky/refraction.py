@@ -50,7 +50,7 @@ def apparent_zenith(
 ) -> FloatOrArray:
     """The zenith angle at which a body is seen: the inverse of ``refraction``."""
     zenith = true_zenith
-    for _ in range(8):  # each round gains a factor of five at the horizon, far more above it
+    for _ in range(10):  # each round gains a factor of five at the horizon, far more above it
         zenith = true_zenith - refraction(zenith, temperature, pressure)
     return zenith
 

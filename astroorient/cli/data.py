@@ -1,0 +1,30 @@
+"""``astroorient data``"""
+
+from datetime import UTC, datetime
+from typing import Annotated
+
+import typer
+
+from astroorient.cli.output import AsJson, finish
+from astroorient.cli.sky_options import EphemerisOption, IersOption
+from astroorient.notation import parse_date
+
+
+def command(
+    date: Annotated[
+        str | None, typer.Option(help="The day whose UT1 - UTC is shown.", show_default="today")
+    ] = None,
+    stars: Annotated[bool, typer.Option("--stars", help="List the stars by name.")] = False,
+    ephemeris: EphemerisOption = None,
+    iers: IersOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show which sky data are in use, how far they reach and how to refresh them."""
+    from astroorient.report import data as report
+    from astroorient.workflow.data import sky_data
+
+    day = parse_date(date) if date else datetime.now(UTC).date()
+    result = sky_data(day, ephemeris=ephemeris, iers=iers)
+    if stars:
+        finish(result, report.star_list, report.star_content, as_json)
+    finish(result, report.document, report.content, as_json)

@@ -1,0 +1,84 @@
+"""Times and places as a caller of the library gives them: plain numbers, or astropy's types."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+
+from astroorient.angles import Floats
+from astroorient.errors import InputError
+from astroorient.sky.earth import Earth
+from astroorient.sky.times import Times, modified_julian_dates
+
+_TIME_REMEDY = (
+    'Give numpy.datetime64("2026-06-15T10:00") in UTC, a datetime with a tzinfo, or a Time.'
+)
+
+
+def place_of(latitude: Any, longitude: Any, height: Any) -> tuple[Floats, Floats, Floats]:
+    """Radians and metres from degrees and metres, or from quantities."""
+    return (
+        np.radians(numbers_of(latitude, "latitude", "deg", -90, 90)),
+        np.radians(numbers_of(longitude, "longitude", "deg", -360, 360)),
+        numbers_of(height, "height", "m", -1000, 50_000),
+    )
+
+
+def numbers_of(value: Any, what: str, unit: str, least: float, most: float) -> Floats:
+    """Numbers in the unit, which is also that of a value without one."""
+    try:
+        numbers = np.asarray(value.to_value(unit) if hasattr(value, "unit") else value, dtype=float)
+    except (TypeError, ValueError, AttributeError) as error:
+        raise InputError(
+            f'the {what} "{value}" is not usable. Give a number in {unit}, or a Quantity.'
+        ) from error
+    outside = ~((numbers >= least) & (numbers <= most))
+    if outside.any():
+        raise InputError(
+            f'the {what} "{numbers[outside][0]:g}" is not between {least:g} and {most:g} {unit}. '
+            "Check the value and its unit."
+        )
+    return numbers
+
+
+def instants_of(times: Any, earth: Earth) -> tuple[Times, bool]:
+    """The times as an array of their own shape, and whether it counts UT1 rather than UTC."""
+    if hasattr(times, "ymdhms"):
+        return _from_astropy(times, earth)
+    if getattr(getattr(times, "dtype", None), "tz", None):  # pandas converts these in one go
+        times = np.asarray(times, dtype="datetime64[us]")
+    array = np.asarray(times)
+    if array.dtype.kind != "M":
+        array = np.array([_utc(time) for time in array.ravel().tolist()]).reshape(array.shape)
+    array = array.astype("datetime64[us]")
+    if np.isnat(array).any():
+        raise InputError(f'one of the times is "NaT". {_TIME_REMEDY}')
+    return array, False
+
+
+def _utc(time: object) -> np.datetime64:
+    if not isinstance(time, datetime) or time.utcoffset() is None:
+        raise InputError(f'"{time}" is not a time with a known zone. {_TIME_REMEDY}')
+    return np.datetime64(time.astimezone(UTC).replace(tzinfo=None), "us")
+
+
+def _from_astropy(times: Any, earth: Earth) -> tuple[Times, bool]:
+    from astropy.utils import iers
+
+    if times.scale == "ut1":
+        return np.asarray(times.datetime64, dtype="datetime64[us]"), True
+    with iers.conf.set_temp("auto_download", False):
+        parts = times.utc.ymdhms
+    months = (12 * (parts["year"] - 1970) + parts["month"] - 1).astype("datetime64[M]")
+    minutes = (parts["day"] - 1) * 1440 + parts["hour"] * 60 + parts["minute"]
+    clock = np.asarray(months + _microseconds(60.0 * minutes + parts["second"]))
+    leaping = parts["second"] >= 60
+    if not leaping.any():
+        return clock, False
+    # A datetime64 has no 23:59:60, so that second has run into the next day. UT1 has no gap.
+    dut1 = earth.attitude(modified_julian_dates(clock.ravel()))[0].reshape(clock.shape)
+    return np.asarray(clock + _microseconds(dut1 - leaping)), True
+
+
+def _microseconds(seconds: Floats) -> Any:
+    return np.round(seconds * 1e6).astype("timedelta64[us]")
