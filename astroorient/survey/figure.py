@@ -22,10 +22,14 @@ from astroorient.survey.plane import COINCIDENT, Pair, Position, to_complex, to_
 WEAK = 5.0
 HOPELESS = 1000.0
 
-# These only weigh spare measurements against each other; no ellipse is ever made from them.
+# These only weigh and judge spare measurements; no ellipse is ever made from them.
 _USUAL_ANGLE_SIGMA = 5 * ARCSEC
 _USUAL_DISTANCE_SIGMA = 0.003
-_MOST_STEPS = 30
+_MOST_STEPS = 50
+# Old control is seldom better than this, whatever the instrument.
+_CONTROL_ERROR = 0.05
+
+ORIENTATION_CURES = "An orientation from the sun or a star would cure it."
 
 
 class Measurement(NamedTuple):
@@ -66,40 +70,50 @@ class Fix:
     warnings: tuple[Notice, ...] = ()
 
 
-def fix(point: complex, measurements: Sequence[Measurement], flaw: Flaw) -> Fix:
-    """Judge a figure's solution. With measurements to spare, refine it by least squares first."""
+def fix(
+    point: complex, measurements: Sequence[Measurement], flaw: Flaw, *, rough: bool = False
+) -> Fix:
+    """Judge a figure's solution.
+
+    A ``rough`` one, or one with measurements to spare, is first refined by least squares.
+    """
     for measurement in measurements:
         require_finite(**{measurement.kind: measurement.value})
         require_positive(sigma=measurement.sigma)
+    has_sigmas = {measurement.sigma is not None for measurement in measurements}
+    if len(has_sigmas) > 1:
+        raise InputError("an error ellipse needs a sigma for each kind of measurement, or none.")
     figure = _Figure.near(point, measurements)
-    if figure.dilution() > HOPELESS:
-        raise figure.refusal(flaw)
     spare = len(measurements) > figure.unknowns
-    if spare:
-        figure = figure.settled()
     dilution = figure.dilution()
-    weak = (
-        f"the figure is weak: {flaw.cause}, and errors of measurement grow {dilution:.0f}-fold. "
-        + figure.remedy(flaw)
-    )
-    has_sigmas = all(measurement.sigma for measurement in measurements)
+    if dilution <= HOPELESS and (spare or rough):
+        figure = figure.settled()
+        dilution = figure.dilution()
+    if dilution > HOPELESS:
+        raise no_solution(flaw, figure.remedy(flaw))
+    warnings = []
+    if dilution > WEAK:
+        finding = f"{flaw.cause}, and errors of measurement grow {dilution:.0f}-fold"
+        message = f"the figure is weak: {finding}. {figure.remedy(flaw)}"
+        warnings.append(Notice("weak-figure", message))
+    if spare and (miss := figure.worst_miss()):
+        message = (
+            f"the measurements miss a control by {miss:.3f} m. Look for a wrong or disturbed "
+            "control, a misbooked reading, or distances that are not on the scale of the grid."
+        )
+        warnings.append(Notice("misfit", message, fails=True))
     return Fix(
         to_position(figure.point),
-        figure.ellipse(figure.sigmas()) if has_sigmas else None,
+        figure.ellipse(figure.sigmas()) if all(has_sigmas) else None,
         dilution,
         None if figure.zero is None else wrap(figure.zero),
         tuple(figure.linearised()[1].tolist()) if spare else (),
-        (Notice("weak-figure", weak),) if dilution > WEAK else (),
+        tuple(warnings),
     )
 
 
 def no_solution(flaw: Flaw, remedy: str | None = None) -> InputError:
     return InputError(f"the point cannot be fixed: {flaw.cause}. {remedy or flaw.remedy}")
-
-
-ORIENTATION_CURES = (
-    "An orientation from the sun or a star would cure it: with one, two controls are enough."
-)
 
 
 @dataclass(frozen=True)
@@ -125,11 +139,19 @@ class _Figure:
     def controls(self) -> set[Pair]:
         return {(east, north) for each in self.measurements for east, north in each.controls}
 
+    def sight_to(self, control: Pair) -> complex:
+        return to_complex(control) - self.point
+
+    @property
+    def sights(self) -> list[Metres]:
+        """The distances to the controls, the shortest first."""
+        return sorted(abs(self.sight_to(control)) for control in self.controls)
+
     def linearised(self) -> tuple[Floats, Floats]:
         """Gradients by east, north and the circle's zero, and computed minus measured."""
         gradients, misfits = [], []
         for kind, value, _, controls in self.measurements:
-            sights = [to_complex(control) - self.point for control in controls]
+            sights = list(map(self.sight_to, controls))
             by_zero = {"direction": -1.0, "orientation": 1.0}.get(kind, 0.0)
             if kind == "distance":
                 gradient, misfit = -sights[0] / abs(sights[0]), abs(sights[0]) - value
@@ -162,7 +184,7 @@ class _Figure:
 
         That range is the second shortest sight, so that a far mark cannot hide a weak figure.
         """
-        sights: list[Metres] = sorted(abs(to_complex(each) - self.point) for each in self.controls)
+        sights = self.sights
         if sights[0] < COINCIDENT:
             return math.inf
         reach = sights[:2][-1]
@@ -174,14 +196,30 @@ class _Figure:
         for _ in range(_MOST_STEPS):
             gradients, misfits = figure.linearised()
             east, north, *turn = np.linalg.lstsq(gradients / sigmas[:, None], -misfits / sigmas)[0]
-            zero = None if figure.zero is None else figure.zero + float(turn[0])
-            figure = _Figure(figure.point + complex(north, east), zero, self.measurements)
-            if math.hypot(east, north) < COINCIDENT:
+            step = complex(north, east)
+            if abs(step) < COINCIDENT / 10 and abs(sum(turn)) < 1e-10:
                 return figure
+            # The lines of position are straight only over a part of the shortest sight.
+            share = min(1.0, figure.sights[0] / 2 / (abs(step) or 1))
+            zero = None if figure.zero is None else figure.zero + share * float(turn[0])
+            figure = _Figure(figure.point + share * step, zero, self.measurements)
+            if figure.sights[0] < COINCIDENT:
+                break
         raise InputError(
             "the measurements contradict each other: no point fits them all. "
             "Look for a wrong control or a misbooked reading."
         )
+
+    def worst_miss(self) -> Metres:
+        """The largest residual, as a length at its control, that errors cannot explain; or zero."""
+        misses = [0.0]
+        rows = zip(self.measurements, self.linearised()[1], self.sigmas(), strict=True)
+        for (kind, _, _, controls), residual, sigma in rows:
+            sight = min((abs(self.sight_to(each)) for each in controls), default=self.sights[0])
+            lever = 1.0 if kind == "distance" else sight
+            if (abs(residual) - 3 * sigma) * lever > _CONTROL_ERROR:
+                misses.append(abs(residual) * lever)
+        return max(misses)
 
     def remedy(self, flaw: Flaw) -> str:
         """Advise an orientation only where the bearings that it would give make a sound figure."""
@@ -190,6 +228,3 @@ class _Figure:
         bearings = [Measurement("bearing", 0.0, None, (control,)) for control in self.controls]
         oriented = _Figure(self.point, self.zero, [*self.measurements, *bearings])
         return ORIENTATION_CURES if oriented.dilution() <= WEAK else flaw.remedy
-
-    def refusal(self, flaw: Flaw) -> InputError:
-        return no_solution(flaw, self.remedy(flaw))

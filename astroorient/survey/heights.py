@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from astroorient.angles import Metres, Radians
 from astroorient.errors import InputError, Notice
-from astroorient.geodesy.distances import EARTH_RADIUS
+from astroorient.geodesy.distances import EARTH_RADIUS, horizontal_distance
 from astroorient.survey.checks import require_finite, require_positive, require_zenith
 from astroorient.survey.figure import HOPELESS, WEAK
 from astroorient.survey.intersections import intersection_by_angles
@@ -81,15 +81,19 @@ def reciprocal_height_difference(
     """
     require_zenith(zenith, back_zenith)
     level = _level_distance(zenith, slope, distance)
-    if slope is not None:
-        level = slope * math.sin(zenith - curvature_and_refraction(level) / level)
-    forward, back = (
-        height_difference(angle, distance=level, instrument_height=axis, target_height=target)
-        for angle, axis, target in zip(
-            (zenith, back_zenith), instrument_heights, target_heights, strict=True
-        )
-    )
     per_unit = 2 * curvature_and_refraction(level, 0.0) / math.sin(zenith) ** 2
+
+    def one_way(length: Metres) -> list[Metres]:
+        sights = zip((zenith, back_zenith), instrument_heights, target_heights, strict=True)
+        return [
+            height_difference(angle, distance=length, instrument_height=axis, target_height=target)
+            for angle, axis, target in sights
+        ]
+
+    refraction = USUAL_REFRACTION + sum(one_way(level)) / per_unit
+    if slope is not None:
+        level = horizontal_distance(slope, zenith, refraction)
+    forward, back = one_way(level)
     # Allow k to be out by 3, each angle by 20″, and the heights by a centimetre or two.
     agree = abs(forward + back) < 3 * per_unit + 2e-4 * level + 0.02
     message = (
@@ -98,7 +102,7 @@ def reciprocal_height_difference(
     )
     return ReciprocalHeight(
         (forward - back) / 2,
-        USUAL_REFRACTION + (forward + back) / per_unit,
+        refraction,
         () if agree else (Notice("misfit", message, fails=True),),
     )
 

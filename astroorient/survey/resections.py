@@ -3,11 +3,11 @@
 import cmath
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 
 from astroorient.angles import Metres, Radians
-from astroorient.errors import InputError, Notice
+from astroorient.errors import InputError
 from astroorient.survey.checks import require_finite, require_positive
 from astroorient.survey.figure import (
     HOPELESS,
@@ -20,7 +20,7 @@ from astroorient.survey.figure import (
     no_solution,
 )
 from astroorient.survey.intersections import PARALLEL_RAYS, meeting_of_rays
-from astroorient.survey.plane import COINCIDENT, Pair, cross, inverse, span, to_complex
+from astroorient.survey.plane import Pair, cross, span, to_complex
 from astroorient.survey.transformation import similarity
 
 DANGER_CIRCLE = Flaw(
@@ -30,10 +30,6 @@ DANGER_CIRCLE = Flaw(
 BUNCHED_CONTROLS = Flaw(
     "the controls lie close together for their distance",
     "Use a control in another direction.",
-)
-_NO_SUCH_STATION = (
-    "no point sees the controls under these angles. List the controls from left to right as seen "
-    "from the station, and check that the angles run clockwise."
 )
 
 
@@ -53,29 +49,31 @@ def resection(
     """
     require_finite(angle=left_angle, second_angle=right_angle)
     span(left, right)
+    to_left, to_right = span(middle, left), span(middle, right)
     # Inversion about the middle control turns both circles of position into straight lines.
-    first = span(middle, left) * cmath.rect(1, left_angle)
-    second = span(middle, right) * cmath.rect(1, -right_angle)
-    divisor = (first * math.sin(right_angle) + second * math.sin(left_angle)).conjugate()
-    cut = cross(first, second) / abs(first * second)
-    offset = cross(second, first) / divisor if divisor else 0j
-    to_left, to_right = span(middle, left) - offset, span(middle, right) - offset
-    fits = abs(offset) > COINCIDENT and all(
-        (sight / -offset * cmath.rect(1, angle)).real > 0
-        for sight, angle in ((to_left, left_angle), (to_right, -right_angle))
-    )
-    if not fits and abs(cut) < 1 / HOPELESS:
+    first, second = to_left * cmath.rect(1, left_angle), to_right * cmath.rect(1, -right_angle)
+    cut = abs(cross(first, second) / (first * second))  # the sine of the angle between the circles
+    if cut < 1 / HOPELESS:
         widest = max(
             abs(math.sin(angle)) for angle in (left_angle, right_angle, left_angle + right_angle)
         )
         raise no_solution(DANGER_CIRCLE, ORIENTATION_CURES if widest > 2 / WEAK else None)
-    if not fits:
-        raise InputError(_NO_SUCH_STATION)
+    divisor = (first * math.sin(right_angle) + second * math.sin(left_angle)).conjugate()
+    offset = cross(second, first) / divisor if divisor else 0j
+    # The circles hold the angles only to a half turn.
+    if not offset or any(
+        ((1 - side / offset) * cmath.rect(1, angle)).real <= 0
+        for side, angle in ((to_left, left_angle), (to_right, -right_angle))
+    ):
+        raise InputError(
+            "no point sees the controls under these angles. List the controls from left to right "
+            "as seen from the station, and check that the angles run clockwise."
+        )
     measurements = [
         Measurement("angle", left_angle, sigma, (left, middle)),
         Measurement("angle", right_angle, sigma, (middle, right)),
     ]
-    flaw = DANGER_CIRCLE if abs(cut) < 0.5 else BUNCHED_CONTROLS
+    flaw = DANGER_CIRCLE if cut < 0.5 else BUNCHED_CONTROLS
     return fix(to_complex(middle) + offset, measurements, flaw)
 
 
@@ -146,8 +144,7 @@ def oriented_resection(
     ]
     if sigma_orientation is not None:
         measurements.append(Measurement("orientation", orientation, sigma_orientation))
-    station = fix(meeting_of_rays(*first, *second), measurements, PARALLEL_RAYS)
-    return checked(station, measurements)
+    return fix(meeting_of_rays(*first, *second), measurements, PARALLEL_RAYS)
 
 
 def free_station(
@@ -178,26 +175,7 @@ def free_station(
         for control, distance in zip(controls, distances, strict=True)
     ]
     start = to_complex(similarity(local, controls).apply((0.0, 0.0)))
-    return checked(fix(start, measurements, BUNCHED_CONTROLS), measurements)
-
-
-def checked(station: Fix, measurements: Sequence[Measurement]) -> Fix:
-    """Fail a fix whose spare measurements miss a control by more than errors can explain."""
-    misses = []
-    for (kind, _, sigma, controls), residual in zip(measurements, station.residuals, strict=False):
-        if controls:
-            sight = min(inverse(station.point, control).distance for control in controls)
-            lever = 1.0 if kind == "distance" else sight
-            # Old control is seldom better than a few centimetres, whatever the instrument.
-            if abs(residual) * lever > 0.05 + 3 * (sigma or 0) * lever:
-                misses.append(abs(residual) * lever)
-    if not misses:
-        return station
-    message = (
-        f"the measurements miss a control by {max(misses):.3f} m. Look for a wrong or disturbed "
-        "control, a misbooked reading, or distances that were not reduced to the grid."
-    )
-    return replace(station, warnings=(*station.warnings, Notice("misfit", message, fails=True)))
+    return fix(start, measurements, BUNCHED_CONTROLS)
 
 
 def _require_one_each(controls: Sequence[Pair], **readings: Sequence[float]) -> None:

@@ -1,0 +1,21 @@
+import math
+
+import numpy as np
+from pytest import approx
+
+from astroorient.survey.ellipse import ellipse_axes, error_ellipse
+
+
+def test_axes_are_the_eigenvectors_of_the_covariance():
+    roots = np.random.default_rng(7).normal(size=(40, 2, 2))
+    matrices = roots @ roots.transpose(0, 2, 1)
+    major, minor, bearing = ellipse_axes(matrices[:, 0, 0], matrices[:, 1, 1], matrices[:, 0, 1])
+    values, vectors = np.linalg.eigh(matrices)
+    assert np.stack([minor, major], axis=1) ** 2 == approx(values)
+    assert bearing == approx(np.arctan2(vectors[:, 0, 1], vectors[:, 1, 1]) % math.pi)
+
+
+def test_an_ellipse_gives_back_its_sigmas_even_when_flat():
+    ellipse = error_ellipse(0.09, 0.16, 0.12)
+    assert (ellipse.major, ellipse.minor) == approx((0.5, 0), abs=1e-8)
+    assert (ellipse.sigma_east, ellipse.sigma_north) == approx((0.3, 0.4))
