@@ -1,0 +1,34 @@
+"""astroorient adjust"""
+
+from typing import Annotated
+
+import typer
+
+from astroorient.cli import output
+from astroorient.cli.inputs import Files, SettingOptions, open_book
+from astroorient.cli.progress import long_run
+from astroorient.cli.sky_options import EphemerisOption, IersOption
+
+
+def command(
+    files: Files,
+    reject: Annotated[
+        bool, typer.Option("--reject", help="Leave out outliers, one at a time, and list them.")
+    ] = False,
+    settings: SettingOptions = None,
+    ephemeris: EphemerisOption = None,
+    iers: IersOption = None,
+    as_json: output.AsJson = False,
+) -> None:
+    """Coordinates and heights by least squares, with their quality.
+
+    Takes anything from one resection to a large network: field sheets with or without pointings
+    at the sky, instrument files, and GNU Gama's XML.
+    """
+    from astroorient.report.adjust import content, document
+    from astroorient.workflow.adjust import adjust
+
+    with long_run() as progress:
+        book = open_book(files, settings)
+        result = adjust(book, reject=reject, ephemeris=ephemeris, iers=iers, progress=progress)
+    output.finish(result, document, content, as_json)

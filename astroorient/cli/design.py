@@ -1,0 +1,35 @@
+"""astroorient design"""
+
+from typing import Annotated
+
+import typer
+
+from astroorient.angles import ARCSEC
+from astroorient.cli import output
+from astroorient.cli.inputs import Files, SettingOptions, open_book
+from astroorient.cli.progress import long_run
+from astroorient.notation import parse_small_angle
+
+
+def command(
+    files: Files,
+    sigma_orientation: Annotated[
+        str,
+        typer.Option(metavar="SIGMA", help="Of one orientation by the sun, a star or a gyro."),
+    ] = "10 arcsec",
+    settings: SettingOptions = None,
+    as_json: output.AsJson = False,
+) -> None:
+    """The precision of a planned network, and where an orientation would help most.
+
+    The sheet lists the points with rough coordinates, and the sights without readings.
+    """
+    from astroorient.report.design import content, document
+    from astroorient.workflow.design import design
+
+    sigma = parse_small_angle(sigma_orientation) / ARCSEC
+    with long_run() as progress:
+        result = design(
+            open_book(files, settings), sigma_orientation_arcsec=sigma, progress=progress
+        )
+    output.finish(result, document, content, as_json)

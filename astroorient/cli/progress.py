@@ -1,0 +1,30 @@
+"""What a long run shows on a terminal while it works."""
+
+import gc
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def long_run() -> Iterator[Callable[[str], None]]:
+    """Gives a function that names the current stage on standard error, if someone is watching.
+
+    The cycle collector rests meanwhile: it would sweep a large book's rows again and again.
+    """
+    gc.disable()
+    try:
+        if not sys.stderr.isatty():
+            yield lambda stage: None
+            return
+        from rich.console import Console
+        from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+        columns = SpinnerColumn("line"), TextColumn("{task.description}"), TimeElapsedColumn()
+        with Progress(
+            *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+        ) as display:
+            task = display.add_task("Reading")
+            yield lambda stage: display.update(task, description=stage)
+    finally:
+        gc.enable()

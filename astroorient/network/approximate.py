@@ -1,0 +1,147 @@
+"""Approximate coordinates for a plane network, from its observations alone."""
+
+import cmath
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from astroorient.errors import InputError
+from astroorient.network.factor import Factor
+from astroorient.network.fronts import plan_elimination
+from astroorient.network.growth import Figure
+from astroorient.network.loci import clearly_less
+from astroorient.network.model import NONE, Network
+from astroorient.network.ties import Ties
+from astroorient.survey.plane import to_complex, to_position
+from astroorient.survey.transformation import similarity
+
+Places = dict[int, complex]
+Twins = dict[int, tuple[complex, complex]]
+
+_NOMINAL_BASE = 1000.0
+_WIDE_GAP = 0.01  # of the length of the line in which it appears
+
+
+def approximate(network: Network) -> tuple[Network, Twins]:
+    """The network with all the coordinates that can be found, and the points that fit two places.
+
+    What cannot be reached from the known points is built up in a local system and then fitted to
+    them: a traverse without orientation, or Hansen's pair of stations.
+    """
+    if not (network.observed & ~network.located).any():
+        return network, {}
+    known = np.flatnonzero(network.observed & network.located).tolist()
+    given = {point: to_complex(network.coordinates[point]) for point in known}
+    job = Figure(Ties(network))
+    job.add(given)
+    job.complete()
+    while places := next(filter(None, _local_attempts(network, job)), None):
+        job.add(places)
+        job.complete()
+    coordinates = network.coordinates.copy()
+    for point, place in _close_gaps(job, given).items():
+        coordinates[point] = place.imag, place.real
+    return replace(network, coordinates=coordinates), job.twins
+
+
+def _local_attempts(network: Network, job: Figure) -> Iterator[Places]:
+    bases = [
+        (near, far, tie)
+        for near in np.flatnonzero(network.observed & ~network.marks).tolist()
+        if near not in job.places
+        for far, tie in job.ties.of_point[near].items()
+        if not network.marks[far]
+    ]
+    bases.sort(key=lambda base: (base[2].length is None, base[2].family == NONE))
+    tried: set[tuple[int, int]] = set()
+    for near, far, tie in bases:
+        if (near, far) not in tried:
+            local = Figure(job.ties, job, scaled=tie.length is not None)
+            local.add({near: 0j, far: complex(tie.length or _NOMINAL_BASE)})
+            local.complete()
+            tried.update(
+                (point, other)
+                for point in local.places
+                for other in job.ties.of_point[point].keys() & local.places.keys()
+            )
+            try:
+                places = _fitted(local, job) if len(local.common) > 1 else _shifted(local, job)
+            except InputError:  # the common points coincide
+                continue
+            yield {point: place for point, place in places.items() if point not in job.places}
+
+
+def _fitted(local: Figure, job: Figure) -> Places:
+    """A local figure, turned and scaled onto the points that it shares with the job."""
+    images = [local.places]
+    if local.mirrorable:
+        images.append({point: place.conjugate() for point, place in local.places.items()})
+    targets = [to_position(job.places[point]) for point in local.common]
+    fits = [
+        (similarity([to_position(image[point]) for point in local.common], targets), image)
+        for image in images
+    ]
+    (fit, image), *rivals = sorted(fits, key=lambda pair: pair[0].sigma or 0.0)
+    size = max(abs(image[point] - image[local.common[0]]) for point in local.common)
+    for rival, _ in rivals:
+        if not clearly_less((fit.sigma or 0.0) / size, (rival.sigma or 0.0) / size):
+            return {}
+    return {point: to_complex(fit.apply(to_position(place))) for point, place in image.items()}
+
+
+def _shifted(local: Figure, job: Figure) -> Places:
+    """A local figure whose bearings are known, or need not be as nothing else holds the job."""
+    turns = [
+        job.zeros[family] - zero for family, zero in local.zeros.items() if family in job.zeros
+    ]
+    turn = cmath.rect(1, turns[0] if turns else 0.0)
+    places = {point: place * turn for point, place in local.places.items()}
+    if not job.places:
+        return places
+    alone = len(job.places) == len(local.common)
+    if local.mirrorable or not (alone or (turns and local.scaled)):
+        return {}
+    if local.common:
+        shift = job.places[local.common[0]] - places[local.common[0]]
+    else:
+        rays = [
+            (cmath.rect(1, -tie.bearing - job.zeros[tie.family]), job.places[other] - place)
+            for point, place in places.items()
+            for other, tie in job.ties.of_point[point].items()
+            if other in job.places and tie.family in job.zeros
+        ]
+        back, gap = np.array(rays, dtype=complex).reshape(-1, 2).T
+        across = np.column_stack([back.imag, back.real])
+        solution, _, rank, _ = np.linalg.lstsq(across, (back * gap).imag, rcond=1e-3)
+        if rank < 2:
+            return {}
+        shift = complex(*solution)
+    return {point: place + shift for point, place in places.items()}
+
+
+def _close_gaps(job: Figure, given: Places) -> Places:
+    """Spread over all the polar lines the gaps that open where two runs of points meet.
+
+    In a long traverse such a gap can be longer than the leg, and no iteration would recover.
+    """
+    places = {point: place for point, place in job.places.items() if point not in given}
+    column = {point: number for number, point in enumerate(places)}
+    lines = [
+        (column[point], column.get(other, NONE), span, job.places[other] - place - span)
+        for point, place in places.items()
+        for other, tie in job.ties.of_point[point].items()
+        if other in job.places and column.get(other, NONE) < column[point]
+        if (span := job.span(tie))
+    ]
+    if all(abs(gap) < _WIDE_GAP * abs(span) for *_, span, gap in lines):
+        return places
+    near, far, _, gaps = map(np.array, zip(*lines, strict=True))
+    count = len(places)
+    points = sparse.eye_array(count + 1, count, format="csr")  # NONE picks the empty last row
+    legs = points[near] - points[far]
+    design = sparse.vstack([legs, 1e-7 * points[:count]], format="csr")
+    factor = Factor(design, plan_elimination(abs(design), np.arange(count)), np.ones(count))
+    shifts = factor.solve(legs.T @ np.column_stack([gaps.real, gaps.imag])) @ (1, 1j)
+    return {point: place + shifts[column[point]] for point, place in places.items()}

@@ -1,0 +1,92 @@
+"""How well a solution's points and lines are determined, with the stated standard deviations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from astroorient.angles import Floats
+from astroorient.network.equations import linearise
+from astroorient.network.model import Indices, Kind, Observations, Sparse
+from astroorient.network.solver import Solution
+
+_ROWS_AT_ONCE = 20_000
+
+
+class Cofactors:
+    """The covariance Q of the unknowns, without ever holding the whole matrix."""
+
+    def __init__(self, solution: Solution) -> None:
+        self.solution = solution
+        self._selected = solution.factor.selected_inverse()
+        # A free network's Q is (I − GBᵀ) Q₀ (I − BGᵀ) = Q₀ − GVᵀ − VGᵀ; this is that V.
+        gauge = solution.gauge
+        pulled = solution.factor.solve(gauge) if solution.defect else gauge
+        self._shift = pulled - solution.motions @ (gauge.T @ pulled) / 2
+
+    def between(self, left: Sparse, right: Sparse) -> Floats:
+        """The covariance of each row of ``left`` with that row of ``right``.
+
+        The rows are functions of unknowns that share an observation.
+        """
+        result = np.zeros(left.shape[0])
+        for start in range(0, len(result), _ROWS_AT_ONCE):
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            result[rows] = (left[rows] @ self._selected).multiply(right[rows]).sum(axis=1)
+        for one, other in ((left, right), (right, left)):
+            result -= ((one @ self.solution.motions) * (other @ self._shift)).sum(axis=1)
+        return result
+
+    def variances(self, functions: Sparse) -> Floats:
+        return np.maximum(self.between(functions, functions), 0.0)
+
+    def times(self, columns: Floats) -> Floats:
+        """Q times a few columns."""
+        motions = self.solution.motions
+        correction = motions @ (self._shift.T @ columns) + self._shift @ (motions.T @ columns)
+        return self.solution.factor.solve(columns) - correction
+
+
+@dataclass(frozen=True)
+class Lines:
+    """The lines between neighbours: points that an observation joins, not both fixed."""
+
+    near: Indices
+    far: Indices
+    bearing: Floats
+    length: Floats
+    sigma_bearing: Floats
+    sigma_length: Floats
+
+    @property
+    def sigma(self) -> Floats:
+        """Of one end against the other."""
+        return np.hypot(self.sigma_length, self.sigma_bearing * self.length)
+
+
+def point_covariances(cofactors: Cofactors) -> Floats:
+    """A matrix for each point of the network; zero for one that is fixed or not observed."""
+    unknowns = cofactors.solution.unknowns
+    identity = sparse.eye_array(unknowns.count, format="csr")
+    axes = [identity[columns] for columns in unknowns.of_point[unknowns.points].T]
+    result = np.zeros((len(unknowns.of_point), len(axes), len(axes)))
+    for index, axis in enumerate(axes):
+        result[unknowns.points, index, index] = cofactors.variances(axis)
+    if len(axes) == 2:
+        result[unknowns.points, 0, 1] = result[unknowns.points, 1, 0] = cofactors.between(*axes)
+    return result
+
+
+def neighbour_lines(cofactors: Cofactors) -> Lines:
+    solution = cofactors.solution
+    network = solution.network
+    near, far = network.lines
+    wanted = ~(network.fixed[near] & network.fixed[far]) & ~network.marks[near]
+    wanted &= ~network.marks[far]
+    near, far = near[wanted], far[wanted]
+    (bearing, turning), (length, stretching) = (
+        linearise(Observations.between(kind, near, far), solution.state, solution.unknowns)
+        for kind in (Kind.AZIMUTH, Kind.DISTANCE)
+    )
+    sigmas = (np.sqrt(cofactors.variances(rows)) for rows in (turning, stretching))
+    return Lines(near, far, bearing, length, *sigmas)

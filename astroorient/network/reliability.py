@@ -1,0 +1,92 @@
+"""Whether the observations agree, and how well each is checked by the others (Baarda's tests)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtri, ndtri
+
+from astroorient.angles import Floats
+from astroorient.network.model import Flags, Indices, Kind
+from astroorient.network.precision import Cofactors
+
+UNCHECKED = 1e-3  # a redundancy number below this is no check
+FALSE_ALARM = 1e-3  # for one observation of a small network
+FALSE_ALARM_OVERALL = 0.01  # for all of a large one's together
+POWER = 0.8  # the chance of finding an error of the smallest detectable size
+_ALIKE = 0.5  # squared standardised residuals closer than this point to neither observation
+
+
+@dataclass(frozen=True)
+class Reliability:
+    """An entry an observation; NaN where an unchecked one has no such figure."""
+
+    residuals: Floats
+    redundancy: Floats
+    standardised: Floats
+    detectable: Floats  # the smallest error that would be flagged
+    errors: Floats  # its own error, if it is the only wrong one
+    squares: Floats  # its share of the weighted sum of squares
+    critical: float
+
+    @property
+    def unchecked(self) -> Flags:
+        return np.isnan(self.standardised)
+
+    @property
+    def outliers(self) -> Indices:
+        """The flagged observations, the worst first."""
+        sizes = np.abs(self.standardised)
+        flagged = np.flatnonzero(sizes > self.critical)
+        return flagged[np.argsort(-sizes[flagged], kind="stable")]
+
+    @property
+    def suspects(self) -> Indices:
+        """The worst outlier, and any that would explain the misfit just as well."""
+        outliers = self.outliers
+        squares = self.standardised[outliers] ** 2
+        worst = squares.max(initial=0.0)
+        # The ratio allows for the linearisation, which a gross error spoils.
+        return outliers[squares > min(worst - _ALIKE, worst * 0.999)]
+
+
+def reliability_of(cofactors: Cofactors) -> Reliability:
+    """The tests use the stated standard deviations, and hold for correlated observations too."""
+    solution = cofactors.solution
+    design, residuals = solution.design, solution.residuals
+    weights = (solution.whitening.T @ solution.whitening).tocsr()
+    weighted, pulls, own = weights @ design, weights @ residuals, weights.diagonal()
+    redundancy = 1 - cofactors.between(design, weighted)
+    correlated = np.diff(weights.indptr) > 1
+    variances = own * redundancy  # of the pulls: the diagonal of P Qvv P
+    variances[correlated] = own[correlated] - cofactors.variances(weighted[correlated])
+    checked = (variances > UNCHECKED * own) & (solution.dof > 0)
+    spread = np.sqrt(np.where(checked, variances, np.nan))
+    risk = min(FALSE_ALARM, FALSE_ALARM_OVERALL / max(checked.sum(), 1))
+    critical = float(-ndtri(risk / 2))
+    return Reliability(
+        residuals,
+        np.where(correlated, redundancy, redundancy.clip(0, 1)) * (solution.dof > 0),
+        pulls / spread,
+        (critical + ndtri(POWER)) / spread,
+        -pulls / spread**2,
+        residuals * pulls * (solution.dof > 0),
+        critical,
+    )
+
+
+def variance_factor_limits(dof: int, confidence: float) -> tuple[float, float]:
+    """The interval in which the variance factor lies if the standard deviations are right."""
+    tail = (1 - confidence) / 2
+    return float(chdtri(dof, 1 - tail)) / dof, float(chdtri(dof, tail)) / dof
+
+
+def variance_factors(kinds: Indices, found: Reliability) -> dict[Kind, tuple[int, float, float]]:
+    """For each kind its count, redundancy and variance factor (NaN on too little redundancy)."""
+    result = {}
+    for kind in Kind:
+        rows = kinds == kind
+        if rows.any() and kind is not Kind.TETHER:
+            redundancy = float(found.redundancy[rows].sum())
+            factor = float(found.squares[rows].sum()) / redundancy if redundancy > 0.1 else np.nan
+            result[kind] = int(rows.sum()), redundancy, factor
+    return result

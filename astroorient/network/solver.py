@@ -1,0 +1,149 @@
+"""Least squares by Gauss-Newton iteration, for plane and levelling networks of any size."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+from astroorient.angles import Floats
+from astroorient.errors import InputError
+from astroorient.network import datum
+from astroorient.network.equations import (
+    State,
+    Unknowns,
+    linearise,
+    residuals_of,
+    starting_state,
+    whitening,
+)
+from astroorient.network.factor import Factor
+from astroorient.network.fronts import plan_elimination
+from astroorient.network.model import Flags, Network, Sparse
+
+Progress: TypeAlias = Callable[[str], None]
+
+MOST_ITERATIONS = 60
+SETTLED = 1e-4  # the last step changes no line by more than this, in metres and as a ratio
+BOLDEST = 0.5  # no step changes a line by more than this share of its length
+
+
+def silently(stage: str) -> None:
+    """The progress report of a run that nobody watches."""
+
+
+class UndeterminedError(Exception):
+    """Points can move without changing any observation, for example by ``shifts``."""
+
+    def __init__(self, shifts: Floats) -> None:
+        self.shifts = shifts
+
+
+class DatumError(Exception):
+    """The whole network can move, and it has too few datum points to say where it should be."""
+
+
+class DivergenceError(Exception):
+    """The iteration did not settle. The flags mark the points that moved most at the end."""
+
+    def __init__(self, restless: Flags) -> None:
+        self.restless = restless
+
+
+@dataclass(frozen=True)
+class Solution:
+    network: Network
+    state: State
+    unknowns: Unknowns
+    design: Sparse  # the derivatives of the observations by the unknowns
+    whitening: Sparse
+    residuals: Floats
+    factor: Factor
+    defect: tuple[datum.Freedom, ...]
+    motions: Floats
+    gauge: Floats
+    iterations: int
+
+    @property
+    def dof(self) -> int:
+        return len(self.network.observations) - self.unknowns.count + len(self.defect)
+
+
+def solve(network: Network, progress: Progress = silently) -> Solution:
+    """Adjust a connected network in which every observed point has approximate coordinates."""
+    seen, unknowns, defect = network.observations, Unknowns(network), datum.defect_of(network)
+    state, weights = starting_state(network), whitening(network)
+    _refuse_coincident_points(network)
+    computed, design = linearise(seen, state, unknowns)
+    pins = datum.pins(network, unknowns, datum.motions(network, state, unknowns, defect))
+    plan = plan_elimination(
+        sparse.vstack([_pattern(weights) @ _pattern(design), pins], format="csr"), unknowns.point_of
+    )
+    for iteration in range(1, MOST_ITERATIONS + 1):
+        progress(f"Adjusting, iteration {iteration}")
+        weighted = weights @ design
+        scales = _column_scales(weighted, unknowns)
+        held = pins @ sparse.diags_array(scales)
+        factor = Factor(sparse.vstack([weighted, held], format="csr"), plan, scales)
+        if factor.undetermined:
+            raise UndeterminedError(unknowns.shifts(_free_motion(factor, scales)))
+        motions = datum.motions(network, state, unknowns, defect)
+        gauge = datum.gauge(network, unknowns, motions)
+        if gauge is None:
+            raise DatumError
+        step = -factor.solve(weighted.T @ (weights @ residuals_of(seen, computed)))
+        step -= motions @ (gauge.T @ step)
+        changes, strains = _line_changes(network, state, unknowns.shifts(step))
+        strain = strains.max(initial=0.0)
+        state = unknowns.moved(state, step * BOLDEST / max(strain, BOLDEST))
+        computed, following = linearise(seen, state, unknowns)
+        if max(changes.max(initial=0.0), strain) < SETTLED:
+            residuals = residuals_of(seen, computed)
+            parts = design, weights, residuals, factor, defect, motions, gauge
+            return Solution(network, state, unknowns, *parts, iteration)
+        design = following
+        del factor  # two at once would double the memory
+    moved = np.linalg.norm(unknowns.shifts(step), axis=1)
+    raise DivergenceError(moved >= moved.max() / 3)
+
+
+def _pattern(matrix: Sparse) -> Sparse:
+    return sparse.csr_array((np.ones(matrix.nnz), matrix.indices, matrix.indptr), matrix.shape)
+
+
+def _column_scales(weighted: Sparse, unknowns: Unknowns) -> Floats:
+    """The columns' lengths. East and north share theirs, so that no bearing is special."""
+    squares = np.bincount(weighted.indices, weighted.data**2, unknowns.count).astype(float)
+    coordinates = squares[: unknowns.coordinate_count].reshape(-1, unknowns.dimension)
+    coordinates[:] = coordinates.sum(axis=1, keepdims=True)
+    return np.sqrt(np.where(squares > 0, squares, 1.0))
+
+
+def _free_motion(factor: Factor, scales: Floats) -> Floats:
+    """A change of the unknowns that no observation notices, with a share of every such change."""
+    lost = factor.undetermined
+    pull = np.zeros(len(scales))
+    pull[lost] = scales[lost] ** 2 * np.random.default_rng(0).uniform(1, 2, len(lost))
+    return factor.solve(pull)
+
+
+def _line_changes(network: Network, state: State, shifts: Floats) -> tuple[Floats, Floats]:
+    """By how much a step changes each line, in metres and as a share of its length."""
+    near, far = network.lines
+    changes = np.linalg.norm(shifts[far] - shifts[near], axis=1)
+    if not network.is_plane:
+        return changes, np.zeros(0)
+    lengths = np.linalg.norm(state.coordinates[far] - state.coordinates[near], axis=1)
+    return changes, changes / lengths
+
+
+def _refuse_coincident_points(network: Network) -> None:
+    near, far = network.lines
+    same = (network.coordinates[near] == network.coordinates[far]).all(axis=1)
+    if network.is_plane and same.any():
+        one, other = network.names[near[same][0]], network.names[far[same][0]]
+        raise InputError(
+            f'"{one}" and "{other}" have the same coordinates, yet one is observed from the '
+            "other. Correct their coordinates or the name in the observation."
+        )
