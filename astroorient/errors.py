@@ -33,15 +33,21 @@ class Problem:
 
 
 class InputError(ValueError):
-    """Input that cannot be used. ``problems`` lists every fault that was found."""
+    """Input that cannot be used. ``problems`` lists every fault; ``warnings`` may explain them."""
 
-    def __init__(self, problems: str | Iterable[Problem], source: Source | None = None) -> None:
+    def __init__(
+        self,
+        problems: str | Iterable[Problem],
+        source: Source | None = None,
+        warnings: Iterable["Notice"] = (),
+    ) -> None:
+        self.warnings = tuple(warnings)
         found = [Problem(problems, source)] if isinstance(problems, str) else problems
         self.problems: tuple[Problem, ...] = tuple(dict.fromkeys(found))
         super().__init__(self.problems)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.problems))
+        return "\n".join(map(str, (*self.problems, *self.warnings)))
 
 
 @dataclass(frozen=True, slots=True)

@@ -22,6 +22,18 @@ class AngleUnit(StrEnum):
         """The size of one whole unit."""
         return {"gon": GON, "mil": MIL}.get(self.value, DEGREE)
 
+    @property
+    def is_sexagesimal(self) -> bool:
+        return self in (AngleUnit.DMS, AngleUnit.DMMSS)
+
+    @property
+    def decimals(self) -> int:
+        """How many give about 0.1″; of the seconds, where there are seconds."""
+        return 1 if self.is_sexagesimal else 4 if self is AngleUnit.MIL else 5
+
+    def last_digit(self, extra: int = 0) -> Radians:
+        return (ARCSEC if self.is_sexagesimal else self.radians) * 0.1 ** (self.decimals + extra)
+
 
 class LengthUnit(NamedTuple):
     """A unit of length. Old grids bring their own, so this is not a closed list."""
@@ -86,9 +98,7 @@ def format_angle(
 
     With ``circle`` it is a direction, so one that rounds to a full turn is written as zero.
     """
-    sexagesimal = unit in (AngleUnit.DMS, AngleUnit.DMMSS)
-    decimals = extra + (1 if sexagesimal else 4 if unit is AngleUnit.MIL else 5)
-    step = (ARCSEC if sexagesimal else unit.radians) / 10**decimals
+    decimals, step = unit.decimals + extra, unit.last_digit(extra)
     steps = round(angle / step)
     if circle:
         steps %= round(math.tau / step)
@@ -96,7 +106,7 @@ def format_angle(
     whole, fraction = divmod(abs(steps), 10**decimals)
     digits = f"{fraction:0{decimals}d}" if decimals else ""
     tail = f".{digits}" if digits else ""
-    if not sexagesimal:
+    if not unit.is_sexagesimal:
         return f"{prefix}{whole}{tail}"
     degrees, minutes, seconds = whole // 3600, whole // 60 % 60, whole % 60
     if unit is AngleUnit.DMMSS:

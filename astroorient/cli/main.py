@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from astroorient.errors import InputError
-from astroorient.report.json import render_json_problems
+from astroorient.report.json import render_json_error
 from astroorient.report.text import printable
 from astroorient.version import __version__
 
@@ -57,8 +57,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
             print(printable(str(problem)), file=sys.stderr)
         if len(error.problems) > MOST_PROBLEMS:
             print(f"... and {len(error.problems) - MOST_PROBLEMS} more.", file=sys.stderr)
+        for notice in error.warnings:
+            print(printable(f"[{notice.code}] {notice}"), file=sys.stderr)
         if "--json" in arguments:
-            print(render_json_problems(error.problems))
+            print(render_json_error(error))
         sys.exit(2)
 
 

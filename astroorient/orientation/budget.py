@@ -27,6 +27,7 @@ REMEDIES = {
     "axes": "Observe in both faces.",
     "refraction": "Observe a higher body, or use the hour-angle method.",
     "body": "Book the zenith angle at each event, and touch the same limb at both stations.",
+    "star": "Use another star: this one is double, and its visible centre wanders.",
     "azimuth": "Measure the given azimuth better, or more than once.",
     "reference": "Use a longer or better known reference line.",
     "datum": "Give the crs with +towgs84 parameters, or calibrate on a line of known bearing.",

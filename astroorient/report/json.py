@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
-from astroorient.errors import Notice, Problem
+from astroorient.errors import InputError, Notice, Problem
 from astroorient.results import Result
 from astroorient.version import __version__
 
@@ -17,10 +17,7 @@ def render_json(result: Result, content: Mapping[str, Any]) -> str:
     whole = {
         **content,
         "passed": result.passed,
-        "warnings": [
-            {"code": notice.code, **_remark(notice), "fails": notice.fails}
-            for notice in result.warnings
-        ],
+        "warnings": list(map(_warning, result.warnings)),
         "provenance": [origin._asdict() for origin in result.provenance],
         "version": __version__,
     }
@@ -30,9 +27,14 @@ def render_json(result: Result, content: Mapping[str, Any]) -> str:
         return json.dumps(_finite(whole))
 
 
-def render_json_problems(problems: tuple[Problem, ...]) -> str:
+def render_json_error(error: InputError) -> str:
     """The object for input that could not be used."""
-    return json.dumps({"errors": list(map(_remark, problems)), "passed": False, "warnings": []})
+    errors, warnings = list(map(_remark, error.problems)), list(map(_warning, error.warnings))
+    return json.dumps({"errors": errors, "passed": False, "warnings": warnings})
+
+
+def _warning(notice: Notice) -> Json:
+    return {"code": notice.code, **_remark(notice), "fails": notice.fails}
 
 
 def _remark(remark: Notice | Problem) -> Json:

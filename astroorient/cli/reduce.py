@@ -1,0 +1,22 @@
+"""``astroorient reduce``"""
+
+from astroorient.cli.inputs import Files, SettingOptions, open_book
+from astroorient.cli.output import AsJson, finish
+from astroorient.cli.sky_options import EphemerisOption, IersOption
+from astroorient.report.reduce import content, document
+from astroorient.workflow.reduce import reduce
+
+
+def command(
+    files: Files,
+    settings: SettingOptions = None,
+    ephemeris: EphemerisOption = None,
+    iers: IersOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """Reduce pointings at the sky to azimuths and grid bearings.
+
+    Example: astroorient reduce sun.csv
+    """
+    result = reduce(open_book(files, settings), ephemeris=ephemeris, iers=iers)
+    finish(result, document, content, as_json)

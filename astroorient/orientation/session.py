@@ -1,0 +1,249 @@
+"""A session: one station's sets on one body, screened and averaged to azimuths of its marks."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+from astroorient.angles import ARCMIN, Radians, median_direction, signed, wrap
+from astroorient.errors import Notice
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import SetKey
+from astroorient.orientation.altitude import azimuth_per_zenith
+from astroorient.orientation.blunders import Screening, screen
+from astroorient.orientation.budget import RANDOM
+from astroorient.orientation.estimate import Error, Estimate, best_weights, mean, uncertain
+from astroorient.orientation.fit import Scatter, agreement
+from astroorient.orientation.mistakes import Unchecked, examine
+from astroorient.orientation.sighting import Sighting, circle_reading, face_sign, reduced_reading
+from astroorient.orientation.station import Station
+from astroorient.orientation.timed import TimedPointings
+
+Method: TypeAlias = Literal["hour-angle", "altitude", "transfer", "reference"]
+_BySet: TypeAlias = dict[SetKey, Estimate]
+
+_IRRECONCILABLE = 10.0  # times the expected scatter
+
+
+@dataclass(frozen=True, eq=False)
+class Session:
+    """All azimuths are astronomic."""
+
+    station: Station
+    method: Method
+    body: str
+    sightings: Sequence[Sighting]  # in the order of booking
+    residuals: Mapping[Sighting, Radians]  # of those that count and that others check
+    aside: frozenset[Sighting]
+    circles: Mapping[SetKey, Estimate]  # the azimuth of each set's zero
+    sets: Mapping[str, Mapping[SetKey, Estimate]]  # of each mark, set by set
+    azimuths: Mapping[str, Estimate]
+    scatter: Scatter
+    face_difference: Radians | None  # half of face 1 less face 2, at the body
+    notices: tuple[Notice, ...]
+    unchecked: tuple[Unchecked, ...]
+
+    @property
+    def failed(self) -> bool:
+        return any(notice.fails for notice in self.notices)
+
+    @property
+    def collimation(self) -> Radians | None:
+        return self.station.collimation.value if self.station.collimation.pairs else None
+
+    @property
+    def index_error(self) -> Radians | None:
+        """From the marks, or else from what it does to the faces in the altitude method."""
+        if self.station.index_error.pairs:
+            return self.station.index_error.value
+        if self.method != "altitude" or self.face_difference is None or self.collimation is None:
+            return None
+        body = [row for row in self.sightings if row.azimuth]
+        azimuth, zenith = self.azimuth_of(middle := body[len(body) // 2]), middle.zenith
+        rest = self.collimation / math.sin(zenith) - self.face_difference
+        return rest / azimuth_per_zenith(azimuth or 0.0, zenith, self.station.latitude)
+
+    def azimuth_of(self, sighting: Sighting) -> Radians | None:
+        """Of the body's limb; or of a mark, by this one reading and its set's zero."""
+        if sighting.azimuth:
+            return sighting.azimuth.value
+        circle = self.circles.get(sighting.pointing.set_key)
+        return None if circle is None else wrap(circle.value + sighting.reading.value)
+
+
+def reduce_session(
+    book: FieldBook,
+    station: Station,
+    method: Method,
+    oriented: Sequence[Sighting],
+    timed: TimedPointings | None = None,
+) -> Session:
+    """``oriented`` are the pointings whose azimuth is known; the marks are those of their sets."""
+    sightings = list(_with_marks(book, station, oriented))
+    readings = Counter(row.pointing.target for row in sightings)
+    checked = [row for row in sightings if row.azimuth or readings[row.pointing.target] > 1]
+    screening = screen(checked, book.settings.units)
+    notices, unchecked = list(screening.notices), list[Unchecked]()
+    if timed:
+        verdict = examine(timed, checked, screening, book.settings.units)
+        unchecked += verdict.unchecked
+        if verdict.notice and verdict.notice.code != "zenith":
+            # What looked like single blunders were only the mistake's symptoms.
+            screening, notices = Screening(screening.unscreened, screening.unscreened), []
+        notices += filter(None, [verdict.notice])
+
+    aside = frozenset(checked[row] for row in screening.aside)
+    circles, sets, face_difference = _set_means([row for row in sightings if row not in aside])
+    scatters = [screening.fit.scatter, *(agreement([*own.values()]) for own in sets.values())]
+    scatter = max(scatters, key=lambda scatter: scatter.widening)
+    sets = {mark: _widened(own, scatter.widening) for mark, own in sets.items()}
+    residuals = dict(zip(checked, screening.fit.residuals.tolist(), strict=True))
+    session = Session(
+        station,
+        method,
+        oriented[0].pointing.body or oriented[0].pointing.target,
+        sightings,
+        {row: value for row, value in residuals.items() if row not in aside and scatter.ratio},
+        aside,
+        _widened(circles, scatter.widening),
+        sets,
+        {mark: _mean_of_sets(station, mark, own, oriented[0]) for mark, own in sets.items()},
+        scatter,
+        face_difference,
+        tuple(notices),
+        (*unchecked, *_unchecked(oriented, scatter)),
+    )
+    if session.failed:
+        return session
+    return replace(session, notices=(*notices, *_weaknesses(session, book)))
+
+
+def _with_marks(
+    book: FieldBook, station: Station, oriented: Sequence[Sighting]
+) -> Iterator[Sighting]:
+    sets: dict[SetKey, dict[int, Sighting]] = {}
+    for row in oriented:
+        sets.setdefault(row.pointing.set_key, {})[id(row.pointing)] = row
+    for key, own in sets.items():
+        zero = median_direction([row.zero.value for row in own.values()])
+        for pointing in book.sets[key]:
+            if id(pointing) in own:
+                yield own[id(pointing)]
+            elif pointing.body is None and pointing.hz is not None:
+                zenith = station.marks[pointing.target].zenith
+                azimuth = zero + reduced_reading(pointing, zenith)
+                yield Sighting(pointing, circle_reading(pointing, station, azimuth, zenith), zenith)
+
+
+def _set_means(kept: Sequence[Sighting]) -> tuple[_BySet, dict[str, _BySet], Radians | None]:
+    """Each set's zero, each mark's azimuth in each set, and the faces' half difference."""
+    faces: dict[SetKey, set[int]] = {}
+    groups: dict[str | None, dict[SetKey, list[Sighting]]] = {}
+    for row in kept:
+        faces.setdefault(row.pointing.set_key, set()).add(row.pointing.face)
+        target = None if row.azimuth else row.pointing.target
+        groups.setdefault(target, {}).setdefault(row.pointing.set_key, []).append(row)
+    halves = {
+        target: {key: _half_sets(rows) for key, rows in sets.items()}
+        for target, sets in groups.items()
+    }
+    differences = {target: _face_difference(sets) for target, sets in halves.items()}
+    of_any_mark = next((one for target, one in differences.items() if target and one), None)
+    means: dict[str | None, _BySet] = {}
+    for target, sets in halves.items():
+        # A set in one face throughout is left alone: most of its error cancels within it.
+        difference = differences[target] or of_any_mark
+        means[target] = {
+            key: _balanced(own, difference if len(faces[key]) > 1 else None)
+            for key, own in sets.items()
+        }
+    circles = {key: value * -1.0 for key, value in means.pop(None).items()}
+    azimuths = {
+        target: {key: circles[key] + value for key, value in sets.items() if key in circles}
+        for target, sets in means.items()
+        if target and sets.keys() & circles.keys()
+    }
+    at_body = differences[None]
+    return circles, azimuths, at_body.value if at_body else None
+
+
+def _half_sets(rows: Sequence[Sighting]) -> dict[int, Estimate]:
+    """The mean reading in each face; at a body, less the body's azimuth."""
+    faces: dict[int, list[Estimate]] = {}
+    for row in rows:
+        faces.setdefault(face_sign(row.pointing), []).append(row.reading - (row.azimuth or 0.0))
+    return {sign: mean(values) for sign, values in faces.items()}
+
+
+def _face_difference(sets: Mapping[SetKey, Mapping[int, Estimate]]) -> Estimate | None:
+    pairs = [halves[1] - halves[-1] for halves in sets.values() if len(halves) == 2]
+    if not pairs:
+        return None
+    difference = mean(pairs)
+    return difference.at(signed(difference.value)) * 0.5
+
+
+def _balanced(halves: Mapping[int, Estimate], difference: Estimate | None) -> Estimate:
+    """The faces count equally, however many readings each has left."""
+    if len(halves) == 2 or difference is None:
+        return mean(list(halves.values()))
+    ((sign, half),) = halves.items()
+    return half - difference * sign
+
+
+def _widened(sets: _BySet, ratio: float) -> _BySet:
+    if ratio == 1:
+        return sets
+    excess = math.sqrt(ratio**2 - 1)
+    widened = {}
+    for key, estimate in sets.items():
+        random = estimate.only(lambda error: error.source in RANDOM).errors
+        more = {Error("scatter", error): excess * size for error, size in random.items()}
+        widened[key] = estimate + Estimate(0.0, more)
+    return widened
+
+
+def _mean_of_sets(station: Station, mark: str, sets: _BySet, first: Sighting) -> Estimate:
+    """Sets are weighed by what differs between them, so like sets get the plain mean."""
+    own = [one.only(lambda e: e.source in {*RANDOM, "axes"}) for one in sets.values()]
+    distance = station.marks[mark].distance or math.inf
+    centring = uncertain("centring", (station.name, mark), first.pointing.sheet.sigmas.centring)
+    return mean(list(sets.values()), best_weights(own)) + centring * (1 / distance)
+
+
+def _unchecked(oriented: Sequence[Sighting], scatter: Scatter) -> Iterator[Unchecked]:
+    first = oriented[0]
+    if first.half_width > ARCMIN and not any(row.limb for row in oriented):
+        yield Unchecked("a limb aimed at, where the sheet names none", first.half_width)
+    if scatter.ratio is None:
+        yield Unchecked("a slip in a reading or a time, as none is repeated in the same face")
+
+
+def _weaknesses(session: Session, book: FieldBook) -> Iterator[Notice]:
+    kept = [row for row in session.sightings if row.azimuth and row not in session.aside]
+    source, scatter = kept[0].pointing.source, session.scatter
+    subject = f'{session.body} at "{session.station.name}"'
+    if scatter.widening > _IRRECONCILABLE:
+        message = (
+            f"the pointings to {subject} cannot be reconciled: they scatter {scatter.widening:.0f} "
+            "times as much as the sheet's sigmas allow, and no single mistake explains it. Check "
+            f"the body, the faces, the sets and the angle unit ({book.settings.units.angles}). "
+            'For a coarse instrument, set "sigma direction" and "sigma time".'
+        )
+        yield Notice("readings-disagree", message, source, fails=True)
+    elif scatter.chance < 0.001:
+        message = (
+            f"the pointings to {subject} scatter {scatter.widening:.1f} times as much as the "
+            "sheet's sigmas expect. The uncertainty was widened to match."
+        )
+        yield Notice("scatter", message, source)
+    if len(kept) == 1:
+        message = f"there is a single pointing to {subject}, and nothing checks it. Repeat it."
+        yield Notice("single-pointing", message, source)
+    if len({row.pointing.face for row in kept}) == 1:
+        message = (
+            f"{subject} was observed in one face only, so the instrument's axis errors stay in "
+            "the result. The budget allows for those of an ordinary adjustment."
+        )
+        yield Notice("one-face", message, source)

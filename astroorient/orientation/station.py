@@ -1,0 +1,72 @@
+"""A station as the sky sees it: its place, its plumb line and its marks."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from astroorient.angles import Metres, Radians
+from astroorient.fieldbook.faces import FaceError
+from astroorient.geodesy.plumbline import lean_factors
+from astroorient.orientation.estimate import Error, Estimate
+from astroorient.sky.horizon import station_vector
+
+
+class Mark(NamedTuple):
+    """What is known of the sight to a mark, apart from its direction."""
+
+    zenith: Radians = math.pi / 2
+    distance: Metres | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Station:
+    """On WGS 84. ``gridless`` means that no grid vouches for the signs of the position."""
+
+    name: str
+    latitude: Radians
+    longitude: Radians
+    height: Metres
+    xi: Estimate
+    eta: Estimate
+    marks: Mapping[str, Mark]
+    collimation: FaceError = FaceError()
+    index_error: FaceError = FaceError()
+    deflection_origin: str = "unknown"
+    gridless: bool = False
+
+    @property
+    def laplace(self) -> Estimate:
+        """What to add to any astronomic azimuth for the geodetic one: −η tan φ."""
+        return self.eta * -math.tan(self.latitude)
+
+    def steepness(self, azimuth: Radians, zenith: Radians) -> Estimate:
+        """What to add beyond that for a sight that is not level."""
+        north, east = lean_factors(azimuth, zenith)
+        return self.xi * -float(north) + self.eta * -float(east)
+
+    def plumb_line_errors(self, azimuth: Radians, zenith: Radians) -> Estimate:
+        """What the deflection's errors do to the astronomic azimuth of a direction in space."""
+        return ((self.laplace + self.steepness(azimuth, zenith)) * -1.0).at(0.0)
+
+
+def deflection_errors(
+    positions: Sequence[tuple[Radians, Radians]], reach: Metres, part: str
+) -> list[Estimate]:
+    """Errors of unit size for one part of the deflection, alike at stations near each other.
+
+    They are correlated by (1 + d/reach) exp(−d/reach), a second-order Markov field: 0.995 at a
+    tenth of the reach and 0.74 at the reach itself.
+    """
+    latitude, longitude = np.array(positions).T
+    places = np.array(station_vector(latitude, longitude, 0.0)).T
+    apart = np.linalg.norm(places[:, None] - places, axis=2) / reach
+    variances, shapes = np.linalg.eigh((1 + apart) * np.exp(-apart))
+    strong = variances > 1e-6 * variances[-1]
+    effects = shapes[:, strong] * np.sqrt(variances[strong])
+    return [
+        Estimate(0.0, {Error("deflection", (part, mode)): size for mode, size in enumerate(row)})
+        for row in effects.tolist()
+    ]

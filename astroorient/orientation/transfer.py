@@ -1,0 +1,134 @@
+"""Direction transfer: two stations point at a body at the same instant. No clock, no almanac."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from astroorient.angles import ARCMIN, DEGREE, Floats, Metres, Radians, signed, wrap
+from astroorient.errors import InputError
+from astroorient.fieldbook.observations import Pointing
+from astroorient.orientation.altitude import edge_sign, true_zenith
+from astroorient.orientation.budget import Term, azimuth_rate
+from astroorient.orientation.estimate import Estimate, uncertain
+from astroorient.orientation.sighting import (
+    Sighting,
+    circle_reading,
+    errors_of,
+    limb_offset,
+    limb_sign,
+    reduced_reading,
+)
+from astroorient.orientation.station import Station
+from astroorient.sky.bodies import body_named
+from astroorient.sky.horizon import station_vector
+
+# Mean distance, and its relative standard deviation over the orbit. All else is far enough away.
+_DISTANCES = {"Moon": (380_000e3, 0.04), "Sun": (1.496e11, 0.012)}
+_ROUGH_ZENITH = 15 * ARCMIN
+_BORROWED_ZENITH = 0.5 * DEGREE  # from another event of the set
+
+
+class Event(NamedTuple):
+    """Two simultaneous pointings, and the astronomic azimuth of the known station's zero."""
+
+    known: Pointing
+    new: Pointing
+    zero: Estimate
+
+
+def carried_direction(
+    azimuth: Radians, zenith: Radians, distance: Metres, known: Station, new: Station
+) -> tuple[Radians, Radians]:
+    """Azimuth and zenith angle at the new station of what the known one sees in this direction."""
+    level = math.sin(zenith)
+    sight = [level * math.sin(azimuth), level * math.cos(azimuth), math.cos(zenith)]
+    parallax = (_place(known) - _place(new)) / distance
+    east, north, up = _horizon(new) @ (_horizon(known).T @ sight + parallax)
+    return wrap(math.atan2(east, north)), math.atan2(math.hypot(east, north), up)
+
+
+def transferred(events: Sequence[Event], known: Station, new: Station) -> list[Sighting]:
+    """The new station's pointings, each with the azimuth that its partner gives it."""
+    booked = [
+        (number, zenith, pointing)
+        for number, event in enumerate(events)
+        for pointing, station in ((event.known, known), (event.new, new))
+        if not math.isnan(zenith := true_zenith(pointing, station))
+    ]
+    if not booked:
+        raise InputError(
+            f'the transfer from "{known.name}" to "{new.name}" needs a rough zenith angle of '
+            f'"{events[0].known.target}". Book one in each set, at either station.',
+            events[0].known.source,
+        )
+    sightings = []
+    for number, event in enumerate(events):
+        nearest, zenith, pointing = min(booked, key=lambda one: abs(one[0] - number))
+        zenith += edge_sign(pointing) * _semidiameter(pointing)
+        sigma = _ROUGH_ZENITH if nearest == number else _BORROWED_ZENITH
+        measured = uncertain("body", id(pointing), sigma).at(zenith)
+        sightings.append(_sighting(event, known, new, measured))
+    return sightings
+
+
+def _sighting(event: Event, known: Station, new: Station, zenith: Estimate) -> Sighting:
+    body = event.known.body or ""
+    distance, variation = _DISTANCES.get(body, (math.inf, 0.0))
+    seen = event.zero.value + reduced_reading(event.known, zenith.value)
+
+    def carry(zenith: Radians, nearness: float) -> tuple[Radians, Radians, Radians]:
+        semidiameter = _semidiameter(event.known) * nearness
+        centre = seen - _limb(event.known, known, seen, zenith) * limb_offset(semidiameter, zenith)
+        azimuth, there = carried_direction(centre, zenith, distance / nearness, known, new)
+        half_width = float(limb_offset(semidiameter, there))
+        return azimuth + _limb(event.new, new, azimuth, there) * half_width, there, half_width
+
+    azimuth, there, half_width = carry(zenith.value, 1.0)
+    rate = float(azimuth_rate(azimuth, there, new.latitude))
+    errors = (
+        event.zero
+        + circle_reading(event.known, known, seen, zenith.value)
+        - known.plumb_line_errors(seen, zenith.value)
+        + new.plumb_line_errors(azimuth, there)
+        + zenith * (signed(carry(zenith.value + ARCMIN, 1.0)[0] - azimuth) / ARCMIN)
+        + uncertain("body", body, signed(carry(zenith.value, 1 + variation)[0] - azimuth))
+        + _mismatch(event, rate)
+    )
+    reading = circle_reading(event.new, new, azimuth, there)
+    limb = _limb(event.new, new, azimuth, there)
+    return Sighting(event.new, reading, there, errors.at(azimuth), rate, half_width, limb)
+
+
+def _mismatch(event: Event, rate: float) -> Estimate:
+    """Each observer's timing, and the lag of the one who follows the command through a set."""
+    known, new = event.known.sheet.sigmas, event.new.sheet.sigmas
+    terms = {
+        Term("mismatch", "pointing"): rate * math.hypot(known.time, new.time),
+        Term("mismatch", "set"): rate * new.clock,
+    }
+    return errors_of(event.new, terms, None)
+
+
+def _limb(pointing: Pointing, station: Station, azimuth: Radians, zenith: Radians) -> int:
+    return int(limb_sign(pointing.side, azimuth_rate(azimuth, zenith, station.latitude)))
+
+
+def _semidiameter(pointing: Pointing) -> Radians:
+    body = body_named(pointing.body or "")
+    return body.radius / _DISTANCES[body.name][0] if body.name in _DISTANCES else 0.0
+
+
+def _place(station: Station) -> Floats:
+    return np.array(station_vector(station.latitude, station.longitude, station.height))
+
+
+def _horizon(station: Station) -> Floats:
+    """The station's east, north and up along its plumb line, as rows on the earth's axes."""
+    latitude = station.latitude + station.xi.value
+    longitude = station.longitude + station.eta.value / math.cos(station.latitude)
+    outward = np.array([math.cos(longitude), math.sin(longitude), 0.0])
+    east, pole = np.array([-outward[1], outward[0], 0.0]), np.array([0.0, 0.0, 1.0])
+    sine, cosine = math.sin(latitude), math.cos(latitude)
+    return np.array([east, cosine * pole - sine * outward, cosine * outward + sine * pole])

@@ -1,0 +1,231 @@
+"""The report of ``reduce``: the answer, then for each line its corrections and its budget."""
+
+import math
+from collections.abc import Iterator
+
+from astroorient.angles import ARCSEC, DEGREE, Radians, signed
+from astroorient.orientation.budget import RANDOM, REMEDIES
+from astroorient.report.document import Block, Column, Document, Section, Table
+from astroorient.report.json import Json
+from astroorient.report.sessions import session_content, session_name, session_section
+from astroorient.units import Units
+from astroorient.workflow.reduce import Orientation, Reduction
+
+_GIVEN = {"gyro": "gyro", "astronomic": "given astronomic", "geodetic": "given geodetic"}
+
+
+def document(result: Reduction) -> Document:
+    units, sessions, _ = result.working
+    sections = [
+        *(section for one in result.orientations for section in _line_sections(one, units)),
+        *(session_section(session, units) for session in sessions),
+    ]
+    return Document("Orientation", result, [*_answer(result), *_unchecked(result)], sections)
+
+
+def content(result: Reduction) -> Json:
+    return {
+        "orientations": [
+            {
+                "station": one.station,
+                "target": one.target,
+                "methods": one.methods,
+                "astronomic_azimuth_deg": one.astronomic_azimuth_deg,
+                "geodetic_azimuth_deg": one.geodetic_azimuth_deg,
+                "grid_bearing_deg": one.grid_bearing_deg,
+                "sigma_arcsec": one.sigma_arcsec,
+                "scatter_arcsec": one.scatter_arcsec,
+                "budget_arcsec": dict(one.budget_arcsec),
+                "corrections_arcsec": {
+                    name: angle / ARCSEC for name, angle in one.working.corrections.items()
+                },
+            }
+            for one in result.orientations
+        ],
+        "unchecked": [
+            {"mistake": mistake, "effect_deg": effect and effect / DEGREE}
+            for mistake, effect in _unchecked_effects(result).items()
+        ],
+        "sessions": [session_content(session) for session in result.working.sessions],
+    }
+
+
+def _answer(result: Reduction) -> Iterator[Block]:
+    units = result.working.units
+    if not result.orientations:
+        yield "No bearing is given, because the pointings failed their checks."
+        return
+    notation, small = units.angles.value, units.small_angles[0]
+    on_grid = result.orientations[0].grid_bearing_deg is not None
+    columns = [
+        Column("Station", numeric=False),
+        Column("Mark", numeric=False),
+        Column("Grid bearing" if on_grid else "Geodetic azimuth", notation),
+        Column("Std. dev.", small),
+        Column("Geodetic azimuth", notation),
+        Column("Astronomic azimuth", notation),
+    ]
+    rows = [
+        [
+            one.station,
+            one.target,
+            _final(one, one.working.bearing.value, units),
+            units.small_angle(one.working.bearing.sigma),
+            units.direction(one.geodetic_azimuth_deg * DEGREE) if on_grid else "",
+            units.direction(one.astronomic_azimuth_deg * DEGREE),
+        ]
+        for one in result.orientations
+    ]
+    yield Table(columns, rows)
+    if on_grid and units.axes.south_oriented:
+        yield "Bearings count from grid south, as this grid is south-oriented."
+
+
+def _final(orientation: Orientation, value: Radians, units: Units) -> str:
+    return units.direction(value) if orientation.grid_bearing_deg is None else units.bearing(value)
+
+
+def _unchecked_effects(result: Reduction) -> dict[str, Radians | None]:
+    effects: dict[str, Radians | None] = {}
+    for session in result.working.sessions:
+        for mistake, effect in () if session.failed else session.unchecked:
+            effects[mistake] = effect and max(effect, effects.get(mistake) or 0.0)
+    return effects
+
+
+def _unchecked(result: Reduction) -> Iterator[Block]:
+    units = result.working.units
+    rows = [
+        [mistake, units.angle(effect, extra=-1) if effect else ""]
+        for mistake, effect in _unchecked_effects(result).items()
+    ]
+    if rows and result.orientations:
+        what = Column("Unchecked: these readings would not reveal", numeric=False)
+        yield Table([what, Column("Its effect")], rows)
+
+
+def _line_sections(orientation: Orientation, units: Units) -> Iterator[Section]:
+    line = f"{orientation.station} to {orientation.target}"
+    if len(orientation.working.parts) > 1:
+        yield Section(f"{line}: sessions", list(_parts(orientation, units)))
+    yield Section(f"{line}: corrections", list(_corrections(orientation, units)))
+    yield Section(f"{line}: uncertainty", list(_budget(orientation, units)))
+
+
+def _parts(orientation: Orientation, units: Units) -> Iterator[Block]:
+    working, small = orientation.working, units.small_angles[0]
+    columns = [
+        Column("Session", numeric=False),
+        Column("Result", units.angles.value),
+        Column("Std. dev.", small),
+        Column("Weight", "%"),
+        Column("Less the mean", small),
+    ]
+    rows = [
+        [
+            session_name(part.session) if part.session else f"{_GIVEN[part.method]}, {part.source}",
+            _final(orientation, bearing.value, units),
+            units.small_angle(bearing.sigma),
+            f"{weight * 100:.0f}",
+            units.small_angle(signed(bearing.value - working.bearing.value), sign=True),
+        ]
+        for part, bearing, weight in zip(
+            working.parts, working.bearings, working.weights, strict=True
+        )
+    ]
+    yield Table(columns, rows)
+    verdict = "agree" if working.agreement.widening == 1 else "do not agree"
+    yield (
+        f"They {verdict}: their differences are {working.agreement.ratio:.1f} times those expected. "
+        "The weights allow for the errors that they share."
+    )
+
+
+_LABELS = {
+    "gyro_constant": "gyro constant, from the calibration line",
+    "laplace": "Laplace, -eta tan(latitude)",
+    "steep_sight": "Laplace, for the steepness of the sight",
+    "skew_normal": "skew normal",
+    "calibration": "calibration on the known line",
+    "datum_shift": "the grid datum's other meridian",
+    "datum_twist": "datum twist, -w",
+    "convergence": "meridian convergence, -gamma",
+    "arc_to_chord": "arc-to-chord, -psi",
+    "south_origin": "from grid south",
+}
+# Each subtotal, by the correction that leads up to it.
+_SUBTOTALS = {"gyro_constant": "Astronomic azimuth", "calibration": "Geodetic azimuth (WGS 84)"}
+_ALWAYS_SHOWN = ("laplace", "convergence", "arc_to_chord")
+
+
+def _corrections(orientation: Orientation, units: Units) -> Iterator[Block]:
+    """Each correction is the step between two rounded totals, so the printed column adds up."""
+    working, digit = orientation.working, units.angles.last_digit(extra=1)
+    total = working.observed
+    rows = []
+    if working.corrections["gyro_constant"]:
+        rows.append(["Observed azimuth", units.direction(total, extra=1)])
+    for name, correction in working.corrections.items():
+        step = (round((total + correction) / digit) - round(total / digit)) * digit
+        total += correction
+        if step or name in _ALWAYS_SHOWN:
+            rows.append([f"- {_LABELS[name]}", units.angle(step, extra=1, sign=True)])
+        if name in _SUBTOTALS:
+            rows.append([_SUBTOTALS[name], units.direction(total, extra=1)])
+    if orientation.grid_bearing_deg is not None:
+        rows.append(["Grid bearing", units.direction(total, extra=1)])
+    yield Table([Column("", numeric=False), Column("", units.angles.value)], rows, totals=1)
+    yield from _remarks(orientation, units)
+
+
+def _remarks(orientation: Orientation, units: Units) -> Iterator[str]:
+    working = orientation.working
+    station = working.chain.station
+    remarks = []
+    if station.deflection_origin == "unknown":
+        remarks.append(
+            "The deflection of the vertical is unknown: it is in the uncertainty instead."
+        )
+    else:
+        remarks.append(
+            f"Deflection of the vertical ({station.deflection_origin}): xi "
+            f"{station.xi.value / ARCSEC:+z.2f}, eta {station.eta.value / ARCSEC:+z.2f} arcsec."
+        )
+    if station.marks[orientation.target].distance is None:
+        remarks.append("The mark's distance is unknown, so centring is not in the uncertainty.")
+        if working.chain.frame:
+            per_km = units.small_angle(working.chain.arc_to_chord_per_km, sign=True, named=True)
+            remarks.append(f"Arc-to-chord is left out too: it is {per_km} for each kilometre.")
+    if working.known_less_observed is not None:
+        misfit = units.small_angle(working.known_less_observed, sign=True, named=True)
+        remarks.append(f"The line's known bearing less this one is {misfit}.")
+    yield " ".join(remarks)
+
+
+def _budget(orientation: Orientation, units: Units) -> Iterator[Block]:
+    sigma = orientation.working.bearing.sigma
+    budget = {name: size * ARCSEC for name, size in orientation.budget_arcsec.items()}
+    rows = [
+        [name, units.small_angle(size), "yes" if name in (*RANDOM, "scatter") else "no"]
+        for name, size in budget.items()
+        if size > 0.05 * ARCSEC
+    ]
+    rows.append(["Standard deviation", units.small_angle(sigma), ""])
+    rows.append(["95% within", units.small_angle(1.96 * sigma), ""])
+    columns = [
+        Column("Source", numeric=False),
+        Column(units.small_angles[0]),
+        Column("Shrinks with more sets", numeric=False),
+    ]
+    yield Table(columns, rows, totals=2)
+    remarks = []
+    if orientation.scatter_arcsec is not None:
+        found = units.small_angle(orientation.scatter_arcsec * ARCSEC, named=True)
+        expected = math.hypot(*(size for name, size in budget.items() if name in RANDOM))
+        remarks.append(
+            f"The scatter alone gives {found}, where the sigmas expect {units.small_angle(expected)}."
+        )
+    if budget:
+        largest = max(budget, key=budget.__getitem__)
+        remarks.append(f"The largest term is {largest}. {REMEDIES[largest]}")
+    yield " ".join(remarks)

@@ -1,0 +1,133 @@
+"""A session's pointings, one a row, with what a hand check of each needs."""
+
+from collections.abc import Iterator
+from itertools import compress
+
+import numpy as np
+
+from astroorient.angles import ARCSEC, DEGREE, Radians, wrap
+from astroorient.orientation.session import Session
+from astroorient.orientation.sighting import Sighting
+from astroorient.report.document import Column, Facts, Section, Table
+from astroorient.report.json import Json
+from astroorient.units import Units, format_position
+
+_METHODS = {
+    "hour-angle": "by the hour angle",
+    "altitude": "by the altitude",
+    "transfer": "by direction transfer",
+    "reference": "of known bearing",
+}
+
+
+def session_name(session: Session) -> str:
+    times = [row.almanac.time for row in session.sightings if row.almanac]
+    when = f", {min(times).item():%Y-%m-%d %H:%M} {_scale(session)}" if times else ""
+    return f"{session.body} {_METHODS[session.method]}{when}"
+
+
+def session_section(session: Session, units: Units) -> Section:
+    notation = units.angles.value
+    columns = [
+        Column("Line"),
+        Column("Set", numeric=False),
+        Column("Face"),
+        Column("Target", numeric=False),
+        Column("Event", numeric=False),
+        Column(_scale(session)),
+        Column("Hour angle", notation),
+        Column("Declination", notation),
+        Column("Azimuth", notation),
+        Column("Residual", units.small_angles[0]),
+    ]
+    rows = [_row(session, sighting, units) for sighting in session.sightings]
+    title = f"Pointings at {session.station.name}: {session_name(session)}"
+    return Section(title, [Table(columns, rows), Facts(list(_facts(session, units)))])
+
+
+def session_content(session: Session) -> Json:
+    station, ratio = session.station, session.scatter.ratio
+    return {
+        "station": station.name,
+        "body": session.body,
+        "method": session.method,
+        "passed": not session.failed,
+        "scatter_ratio": ratio,
+        "collimation_arcsec": _in(ARCSEC, session.collimation),
+        "index_error_arcsec": _in(ARCSEC, session.index_error),
+        "pointings": [_pointing_content(session, row) for row in session.sightings],
+    }
+
+
+def _pointing_content(session: Session, sighting: Sighting) -> Json:
+    pointing, almanac = sighting.pointing, sighting.almanac
+    return {
+        "line": pointing.source and pointing.source.line,
+        "set": pointing.set,
+        "face": pointing.face,
+        "target": pointing.target,
+        "utc": almanac and np.datetime_as_string(almanac.time, "ms", "UTC"),
+        "hour_angle_deg": almanac and wrap(almanac.hour_angle) / DEGREE,
+        "declination_deg": almanac and almanac.declination / DEGREE,
+        "azimuth_deg": _in(DEGREE, session.azimuth_of(sighting)),
+        "residual_arcsec": _in(ARCSEC, session.residuals.get(sighting)),
+        "set_aside": sighting in session.aside,
+    }
+
+
+def _in(unit: Radians, angle: Radians | None) -> float | None:
+    return None if angle is None else angle / unit
+
+
+def _scale(session: Session) -> str:
+    return "UT1" if session.sightings[0].pointing.sheet.watch.shows_ut1 else "UTC"
+
+
+def _row(session: Session, sighting: Sighting, units: Units) -> list[str]:
+    pointing, almanac = sighting.pointing, sighting.almanac
+    azimuth, residual = session.azimuth_of(sighting), session.residuals.get(sighting)
+    verdict = "" if residual is None else units.small_angle(residual, sign=True)
+    timed = ["", "", ""]
+    if almanac:
+        timed = [
+            np.datetime_as_string(almanac.time + np.timedelta64(5, "ms"), "ms")[11:-1],
+            units.direction(almanac.hour_angle),
+            units.angle(almanac.declination, sign=True),
+        ]
+    return [
+        str(pointing.source.line or "") if pointing.source else "",
+        pointing.set,
+        str(pointing.face),
+        " ".join(filter(None, [pointing.target, pointing.edge, pointing.side])),
+        pointing.event or "",
+        *timed,
+        "" if azimuth is None else units.direction(azimuth),
+        "set aside" if sighting in session.aside else verdict,
+    ]
+
+
+def _facts(session: Session, units: Units) -> Iterator[tuple[str, str]]:
+    station, scatter = session.station, session.scatter
+    yield "Station", f"{format_position(station.latitude, station.longitude)} (WGS 84)"
+    watch = session.sightings[0].pointing.sheet.watch
+    times = [row.pointing.time for row in session.sightings if row.almanac and row.pointing.time]
+    if times:
+        steps = [
+            f"{watch.timezone or 'zone'} = {times[0].strftime('UTC%z')}",
+            f"clock correction {watch.correction(times[0]):+.2f} s",
+            f"reaction time {watch.reaction_time:g} s",
+            f"dut1 {watch.dut1} s",
+        ]
+        used = [not watch.shows_ut1, True, watch.reaction_time, watch.dut1 is not None]
+        yield "Watch", ", ".join(compress(steps, used))
+    if scatter.ratio is not None:
+        yield (
+            "Scatter",
+            f"{scatter.ratio:.1f} times that expected, redundancy {scatter.redundancy:.0f}",
+        )
+    for label, error in (
+        ("Collimation", session.collimation),
+        ("Index error", session.index_error),
+    ):
+        if error is not None:
+            yield label, units.small_angle(error, sign=True, named=True)

@@ -1,0 +1,139 @@
+"""Gathers from a book what the sky needs to know about each station."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from math import atan2, dist, sin
+from statistics import median
+
+from astroorient.angles import ARCSEC, Metres, Radians
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.faces import (
+    FaceError,
+    Reading,
+    direction_reading,
+    pair_errors,
+    typical_error,
+    zenith_reading,
+)
+from astroorient.fieldbook.observations import Pointing, SetKey
+from astroorient.fieldbook.settings import Sigmas
+from astroorient.geodesy.frame import geodesic
+from astroorient.orientation.station import Mark, Station, deflection_errors
+from astroorient.workflow.site import DeflectionPart, Site
+
+Coordinates = Mapping[str, tuple[Metres, Metres]]
+# A geoid grid is smoother than the land it covers.
+_SIGMA_MODELLED = 3 * ARCSEC
+
+
+def oriented_stations(
+    book: FieldBook, site: Site, coordinates: Coordinates, heights: Mapping[str, Metres]
+) -> dict[str, Station]:
+    """The stations with a sky pointing or a given azimuth, as far as they have a position."""
+    names = [row.station for row in book.pointings if row.body]
+    names += [row.station for row in book.azimuths]
+    found = {name: site.position(name, coordinates.get(name)) for name in dict.fromkeys(names)}
+    positions = {name: position for name, position in found.items() if position}
+    if not positions:
+        return {}
+    sights = _Sights(book, site, coordinates, heights, positions)
+    reach = book.settings.calibration_range
+    norths, easts = (deflection_errors([*positions.values()], reach, part) for part in "ξη")
+    stations = {}
+    for (name, position), north, east in zip(positions.items(), norths, easts, strict=True):
+        own = sights.pointings[name]
+        sigmas = own[0].sheet.sigmas if own else book.settings.sigmas
+        xi, eta = site.deflection_parts(name, *position)
+        marks = sights.marks(name)
+        origins = dict.fromkeys([xi.origin, eta.origin])
+        stations[name] = Station(
+            name,
+            *position,
+            heights.get(name, 0.0),
+            (north * _sigma(xi, sigmas)).at(xi.value),
+            (east * _sigma(eta, sigmas)).at(eta.value),
+            marks,
+            *_face_errors(own, marks),
+            deflection_origin=" and ".join(origins),
+            gridless=site.frame is None,
+        )
+    return stations
+
+
+class _Sights:
+    """The lengths and zenith angles of the sights, from whatever the book has on them."""
+
+    def __init__(
+        self,
+        book: FieldBook,
+        site: Site,
+        coordinates: Coordinates,
+        heights: Mapping[str, Metres],
+        stations: Iterable[str],
+    ) -> None:
+        self._site, self._coordinates, self._heights = site, coordinates, heights
+        self.pointings: dict[str, list[Pointing]] = {name: [] for name in stations}
+        self._zeniths: dict[str, dict[str, list[Radians]]] = {name: {} for name in self.pointings}
+        self._lengths: dict[frozenset[str], list[Metres]] = {}
+        for row in book.pointings:
+            if row.station in self.pointings:
+                self.pointings[row.station].append(row)
+            if row.body is None and {row.station, row.target} & self.pointings.keys():
+                self._note(row)
+        for given in book.azimuths:
+            if given.station in self._zeniths:
+                self._zeniths[given.station].setdefault(given.target, [])
+        for taped in book.distances:
+            if taped.distance:
+                self._lengths.setdefault(frozenset([taped.station, taped.target]), []).append(
+                    taped.distance
+                )
+
+    def marks(self, station: str) -> dict[str, Mark]:
+        marks = {}
+        for target, zeniths in self._zeniths[station].items():
+            mark = Mark(distance=self._distance(station, target))
+            if zeniths:
+                mark = mark._replace(zenith=median(zeniths))
+            elif mark.distance and {station, target} <= self._heights.keys():
+                rise = self._heights[target] - self._heights[station]
+                mark = mark._replace(zenith=atan2(mark.distance, rise))
+            marks[target] = mark
+        return marks
+
+    def _note(self, row: Pointing) -> None:
+        zenith = None if row.zenith is None else zenith_reading(row, row.zenith).value
+        if row.station in self._zeniths:
+            self._zeniths[row.station].setdefault(row.target, []).extend(filter(None, [zenith]))
+        if length := row.distance or (row.slope or 0.0) * (sin(zenith) if zenith else 1.0):
+            self._lengths.setdefault(frozenset([row.station, row.target]), []).append(length)
+
+    def _distance(self, station: str, target: str) -> Metres | None:
+        if measured := self._lengths.get(frozenset([station, target])):
+            return median(measured)
+        if station in self._coordinates and target in self._coordinates:
+            return dist(self._coordinates[station], self._coordinates[target]) or None
+        start, end = self._site.position(station), self._site.position(target)
+        return (geodesic(*start, *end)[1] or None) if start and end else None
+
+
+def _sigma(part: DeflectionPart, sigmas: Sigmas) -> Radians:
+    if part.origin == "geoid grid" and sigmas.deflection is None:
+        return _SIGMA_MODELLED
+    return sigmas.of_deflection(known=part.origin != "unknown")
+
+
+def _face_errors(
+    pointings: Sequence[Pointing], marks: Mapping[str, Mark]
+) -> tuple[FaceError, FaceError]:
+    """Collimation and index error, from the marks that were read in both faces."""
+    directions: dict[tuple[SetKey, str], list[Reading]] = {}
+    zeniths: dict[tuple[SetKey, str], list[Reading]] = {}
+    for row in pointings:
+        if row.body is None and row.hz is not None:
+            reading = direction_reading(row, row.hz, marks[row.target].zenith)
+            directions.setdefault((row.set_key, row.target), []).append(reading)
+        if row.body is None and row.zenith is not None:
+            reading = zenith_reading(row, row.zenith)
+            zeniths.setdefault((row.set_key, row.target), []).append(reading)
+    collimation, index = (typical_error(pair_errors(one.values())) for one in (directions, zeniths))
+    return collimation, index
