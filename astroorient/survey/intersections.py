@@ -2,15 +2,12 @@
 
 import cmath
 import math
-from typing import Literal, TypeAlias
 
 from astroorient.angles import Metres, Radians
 from astroorient.errors import InputError
 from astroorient.survey.checks import require_finite, require_positive
 from astroorient.survey.figure import HOPELESS, Fix, Flaw, Measurement, fix, no_solution
 from astroorient.survey.plane import Pair, cross, inverse, span, to_complex
-
-Side: TypeAlias = Literal["left", "right"]
 
 PARALLEL_RAYS = Flaw(
     "the rays are parallel or nearly so",
@@ -84,11 +81,13 @@ def arc_section(
     first_distance: Metres,
     second: Pair,
     second_distance: Metres,
-    side: Side,
+    side: str,
     *,
     sigma: Metres | None = None,
 ) -> Fix:
-    """The point at two distances, on one side of the line from the first control to the second."""
+    """The point at two distances, "left" or "right" of the line from first to second control."""
+    if side not in ("left", "right"):
+        raise InputError(f'the side "{side}" is unknown. Write "left" or "right".')
     require_positive(distance=first_distance, second_distance=second_distance)
     line = span(first, second)
     base = abs(line)
@@ -103,20 +102,13 @@ def arc_section(
             "Check the distances and the controls."
         )
     along = (first_distance**2 - second_distance**2 + base**2) / (2 * base)
-    across = side_sign(side) * math.sqrt(max(first_distance**2 - along**2, 0))
+    across = (1 if side == "right" else -1) * math.sqrt(max(first_distance**2 - along**2, 0))
     measurements = [
         Measurement("distance", first_distance, sigma, (first,)),
         Measurement("distance", second_distance, sigma, (second,)),
     ]
     point = to_complex(first) + line / base * complex(along, across)
     return fix(point, measurements, _GRAZING_CIRCLES)
-
-
-def side_sign(side: Side) -> int:
-    """Right is positive, as bearings grow that way."""
-    if side not in ("left", "right"):
-        raise InputError(f'the side "{side}" is unknown. Write "left" or "right".')
-    return 1 if side == "right" else -1
 
 
 def meeting_of_rays(

@@ -1,0 +1,195 @@
+"""The report of any calculation, from its labelled values."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any, NamedTuple, TypeAlias
+
+from astroorient.angles import ARCSEC, DEGREE, wrap
+from astroorient.report.document import Block, Column, Document, Facts, Section, Table
+from astroorient.report.json import Json
+from astroorient.results import Result
+from astroorient.units import Units, format_number
+
+
+class Cell(NamedTuple):
+    """A value as text. A point has several: ``part`` tells them apart."""
+
+    text: str
+    unit: str = ""
+    part: str = ""
+
+
+@dataclass(frozen=True)
+class Kind:
+    """How one kind of quantity is written, and what JSON makes of it. Call it to label a value."""
+
+    cells: Callable[[Units, Any], Sequence[Cell]]
+    suffix: str = ""
+    public: Callable[[Units, Any], Any] = lambda _, value: value
+    angular: bool = False
+    named: bool = False  # its first cell is a name
+
+    def __call__(self, label: str, value: Any) -> "Value":
+        return Value(label, self, value)
+
+
+class Value(NamedTuple):
+    """In radians and metres. One that is ``None`` is left out of the text, and null in JSON."""
+
+    label: str
+    kind: Kind
+    value: Any
+
+    def cells(self, units: Units) -> Sequence[Cell]:
+        return () if self.value is None else self.kind.cells(units, self.value)
+
+
+class Listing(NamedTuple):
+    """A table: rows with the same labels."""
+
+    label: str
+    rows: Sequence[Sequence[Value]]
+
+
+Item: TypeAlias = Value | Listing | str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Calculation(Result):
+    title: str
+    answer: Sequence[Item]
+    given: Sequence[Item]
+    units: Units
+
+
+def _point(units: Units, point: tuple[float, float], *, sign: bool = False) -> list[Cell]:
+    texts, axes = units.position(*point, sign=sign), units.axes[:2]
+    return [Cell(t, units.coordinates.name, axis.name) for t, axis in zip(texts, axes, strict=True)]
+
+
+def _angle(write: Callable[[Units, float], str], degrees: Callable[[Units, float], float]) -> Kind:
+    return Kind(lambda units, to: [Cell(write(units, to), units.angles)], "deg", degrees, True)
+
+
+def _axis(units: Units, bearing: float) -> list[Cell]:
+    name = "deg" if units.angles.radians == DEGREE else units.angles
+    return [Cell(format_number(bearing / units.angles.radians, 0), name)]
+
+
+def _length(decimals: int, *, sign: bool = False, vertical: bool = False) -> Kind:
+    def cells(units: Units, length: float) -> list[Cell]:
+        unit = units.heights if vertical else units.lengths
+        return [Cell(format_number(length / unit.metres, decimals, sign=sign), unit.name)]
+
+    return Kind(cells, "m")
+
+
+def _power(power: int, decimals: int) -> Kind:
+    def cells(units: Units, size: float) -> list[Cell]:
+        name, metres = units.lengths
+        return [Cell(format_number(size / metres**power, decimals), f"{name}{power}")]
+
+    return Kind(cells, f"m{power}")
+
+
+def number(decimals: int) -> Kind:
+    return Kind(lambda _, value: [Cell(format_number(value, decimals))])
+
+
+def _east_north(_: Units, point: tuple[float, float]) -> Json:
+    return {"east_m": point[0], "north_m": point[1]}
+
+
+TEXT = Kind(lambda _, text: [Cell(text)], named=True)
+NUMBER = Kind(lambda _, value: [Cell(f"{value:g}")])
+POINT = Kind(_point, public=_east_north)
+SHIFT = Kind(lambda units, shift: _point(units, shift, sign=True), public=_east_north)
+PLACE = Kind(
+    lambda units, place: [Cell(place.name), *_point(units, place.at)],
+    public=lambda units, place: {"name": place.name or None, **_east_north(units, place.at)},
+    named=True,
+)
+ANGLE = _angle(Units.angle, lambda _, angle: angle / DEGREE)
+DIRECTION = _angle(Units.direction, lambda _, angle: wrap(angle) / DEGREE)
+BEARING = _angle(Units.bearing, lambda units, to: wrap(to - units.axes.bearing_origin) / DEGREE)
+AXIS = Kind(_axis, "deg", ANGLE.public, angular=True)
+SMALL_ANGLE = Kind(
+    lambda units, angle: [Cell(units.small_angle(angle), units.small_angles[0])],
+    "arcsec",
+    lambda _, angle: angle / ARCSEC,
+)
+LENGTH = _length(3)
+OFFSET = _length(3, sign=True)
+SIGMA = _length(4)
+CORRECTION = _length(4, sign=True)
+HEIGHT = _length(3, vertical=True)
+RISE = _length(3, sign=True, vertical=True)
+FINE_HEIGHT = _length(4, vertical=True)
+FINE_RISE = _length(4, sign=True, vertical=True)
+AREA = _power(2, 2)
+VOLUME = _power(3, 2)
+
+
+def values(items: Sequence[Item]) -> Iterator[Value]:
+    for item in items:
+        if isinstance(item, Listing):
+            yield from (value for row in item.rows for value in row)
+        elif isinstance(item, Value):
+            yield item
+
+
+def document(result: Calculation) -> Document:
+    given = _blocks(result.given, result.units)
+    sections = [Section("Given", given)] if given else []
+    return Document(result.title, result, _blocks(result.answer, result.units), sections)
+
+
+def content(result: Calculation) -> Json:
+    whole = _fields([item for item in result.answer if isinstance(item, Value)], result.units)
+    for item in result.answer:
+        if isinstance(item, Listing):
+            whole[_key(item.label)] = [_fields(row, result.units) for row in item.rows]
+    return whole
+
+
+def _fields(row: Sequence[Value], units: Units) -> Json:
+    return {
+        _key(f"{label} {kind.suffix}"): None if value is None else kind.public(units, value)
+        for label, kind, value in row
+    }
+
+
+def _key(label: str) -> str:
+    return "_".join(re.findall(r"[a-z0-9]+", label.lower()))
+
+
+def _blocks(items: Sequence[Item], units: Units) -> list[Block]:
+    blocks: list[Block] = []
+    for _, group in groupby(items, type):
+        facts = []
+        for item in group:
+            if isinstance(item, str):
+                blocks += [item] if item else []
+            elif isinstance(item, Listing):
+                blocks += [_table(item, units)] if item.rows else []
+            elif cells := item.cells(units):
+                parts = (" ".join(filter(None, (part, text, unit))) for text, unit, part in cells)
+                facts.append((item.label, ", ".join(filter(None, parts))))
+        blocks += [Facts(facts)] if facts else []
+    return blocks
+
+
+def _table(listing: Listing, units: Units) -> Table:
+    columns, texts = [], []
+    for entries in zip(*listing.rows, strict=True):
+        cells = [entry.cells(units) for entry in entries]
+        label, kind, _ = entries[0]
+        has_names = kind.named and any(row[0].text for row in cells)
+        for index, (_, unit, part) in enumerate(max(cells, key=len)):
+            # The label heads the names; where there are none, it joins the axes.
+            title = part if part and has_names else f"{label} {part}".strip()
+            columns.append(Column(title.lower(), unit, numeric=index > 0 or not kind.named))
+            texts.append([row[index].text if row else "" for row in cells])
+    return Table(columns, list(zip(*texts, strict=True)))
