@@ -85,10 +85,9 @@ def fix(
         raise InputError("an error ellipse needs a sigma for each kind of measurement, or none.")
     figure = _Figure.near(point, measurements)
     spare = len(measurements) > figure.unknowns
+    if spare or rough:
+        figure = figure.settled(flaw)
     dilution = figure.dilution()
-    if dilution <= HOPELESS and (spare or rough):
-        figure = figure.settled()
-        dilution = figure.dilution()
     if dilution > HOPELESS:
         raise no_solution(flaw, figure.remedy(flaw))
     warnings = []
@@ -191,9 +190,12 @@ class _Figure:
         sigmas = [1 if each.kind == "distance" else 1 / reach for each in self.measurements]
         return self.ellipse(np.array(sigmas)).major
 
-    def settled(self) -> "_Figure":
+    def settled(self, flaw: Flaw) -> "_Figure":
         figure, sigmas = self, self.sigmas()
         for _ in range(_MOST_STEPS):
+            # All circles of position pass through a control, so a search can end there falsely.
+            if figure.sights[0] < max(self.sights[0] / 100, COINCIDENT):
+                break
             gradients, misfits = figure.linearised()
             east, north, *turn = np.linalg.lstsq(gradients / sigmas[:, None], -misfits / sigmas)[0]
             step = complex(north, east)
@@ -203,8 +205,8 @@ class _Figure:
             share = min(1.0, figure.sights[0] / 2 / (abs(step) or 1))
             zero = None if figure.zero is None else figure.zero + share * float(turn[0])
             figure = _Figure(figure.point + share * step, zero, self.measurements)
-            if figure.sights[0] < COINCIDENT:
-                break
+        if self.dilution() > WEAK:
+            raise no_solution(flaw, self.remedy(flaw))
         raise InputError(
             "the measurements contradict each other: no point fits them all. "
             "Look for a wrong control or a misbooked reading."

@@ -1,0 +1,38 @@
+"""``astroorient find``"""
+
+from typing import Annotated
+
+import typer
+
+from astroorient.cli.inputs import Files, SettingOptions, open_book
+from astroorient.cli.output import AsJson, finish
+from astroorient.cli.sky_options import EphemerisOption, IersOption
+
+
+def command(
+    files: Files,
+    point: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The lost point.", show_default="the one not sighted"),
+    ] = None,
+    station: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The trial station.", show_default="the last one"),
+    ] = None,
+    settings: SettingOptions = None,
+    ephemeris: EphemerisOption = None,
+    iers: IersOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say how far and which way to walk to a lost point.
+
+    Set up near it, and book the angles or the readings between three or more controls.
+
+    Example: astroorient find fieldsheets/lost-point.csv
+    """
+    from astroorient.report import find as report
+    from astroorient.workflow.find import find
+
+    book = open_book(files, settings)
+    result = find(book, point, station=station, ephemeris=ephemeris, iers=iers)
+    finish(result, report.document, report.content, as_json)

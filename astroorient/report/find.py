@@ -1,0 +1,115 @@
+"""The report of a search for a lost point."""
+
+import math
+from dataclasses import asdict
+
+from astroorient.angles import ARCSEC, DEGREE, MGON, signed
+from astroorient.report.document import Block, Column, Document, Facts, Section, Table
+from astroorient.report.json import Json
+from astroorient.report.points import point_list, point_table
+from astroorient.units import Units
+from astroorient.workflow.find import Search
+
+_NINETY_FIVE = math.sqrt(-2 * math.log(0.05))  # standard ellipses in that of 95%
+_COMPASS = "north north-east east south-east south south-west west north-west".split()  # noqa: SIM905
+
+
+def document(result: Search) -> Document:
+    units = result.working.units
+    sections = [Section("Points", [point_table([result.point, result.station], units)])]
+    if result.angles:
+        sections.insert(0, Section("Angles", [_angles(result), *_advice(result)]))
+    title = f"From {result.station.name} to the lost point {result.point.name}"
+    return Document(title, result, _way(result), sections)
+
+
+def content(result: Search) -> Json:
+    keys = "distance_m", "bearing_deg", "reading_deg", "zero_on", "east_m", "north_m"
+    repeat = result.repeat
+    return {
+        "point": result.point.name,
+        "station": result.station.name,
+        "walk": {key: getattr(result, key) for key in keys},
+        "points": point_list([result.point, result.station], result.working.units),
+        "angles": [{**asdict(angle), "sigma_m": angle.sigma_m} for angle in result.angles],
+        "repeat": repeat and {"back": repeat.back, "fore": repeat.fore},
+    }
+
+
+def _way(result: Search) -> list[Block]:
+    working, units = result.working, result.working.units
+
+    def length(metres: float) -> str:
+        return units.length(abs(metres), decimals=2, named=True)
+
+    east = f"{length(result.east_m)} {'east' if result.east_m >= 0 else 'west'}"
+    north = f"{length(result.north_m)} {'north' if result.north_m >= 0 else 'south'}"
+    heading = _COMPASS[round(working.bearing / (math.tau / 8)) % 8]
+    circle = f'in face 1, the circle as in set "{working.circle}"'
+    if result.zero_on:
+        circle = f"with zero on {result.zero_on}"
+    doubt = _NINETY_FIVE * (result.station.ellipse_major_m or 0.0)
+    reading = units.direction(result.reading_deg * DEGREE, extra=-1)
+    facts = [
+        ("Walk", f"{length(result.distance_m)} {heading}: {east} and {north}"),
+        ("Circle reading", f"{reading} {units.angles}, {circle}"),
+        ("Grid bearing", f"{units.bearing(working.bearing, extra=-1)} {units.angles}"),
+        ("Search within", f"{length(doubt)} (95%, if the coordinates are right)"),
+    ]
+    notes = []
+    if result.distance_m < doubt:
+        notes.append("The station is on the point, as far as these measurements can tell.")
+    if not working.fix.residuals:
+        notes.append("No measurement is spare, so a wrong one would not show.")
+    return [Facts(facts), *notes]
+
+
+def _angles(result: Search) -> Table:
+    units = result.working.units
+    small = units.small_angles[0]
+    step_name, step = _step(units)
+    columns = [
+        Column("from", numeric=False),
+        Column("to", numeric=False),
+        Column("measured", units.angles),
+        Column("at the point", units.angles),
+        Column("excess", small),
+        Column("shift", f"{units.lengths.name}/{step_name}"),
+        Column("sigma", small),
+        Column("its shift", units.lengths.name),
+    ]
+    rows = [
+        [
+            angle.back,
+            angle.fore,
+            units.angle(angle.measured_deg * DEGREE),
+            units.angle(angle.at_point_deg * DEGREE),
+            units.small_angle(
+                signed((angle.measured_deg - angle.at_point_deg) * DEGREE), sign=True
+            ),
+            units.length(angle.shift_per_arcmin_m * step),
+            units.small_angle(angle.sigma_arcsec * ARCSEC),
+            units.length(angle.sigma_m),
+        ]
+        for angle in result.angles
+    ]
+    return Table(columns, rows)
+
+
+def _step(units: Units) -> tuple[str, float]:
+    """The minute of the book's unit, in minutes of arc."""
+    return ("cgon", 10 * MGON / (60 * ARCSEC)) if units.angles == "gon" else ("arcmin", 1.0)
+
+
+def _advice(result: Search) -> list[str]:
+    worst = result.repeat
+    if worst is None:
+        return []
+    best = min(result.angles, key=lambda angle: angle.sigma_m)
+    factor = (worst.sigma_m / best.sigma_m) ** 2
+    if factor < 1.5:
+        return ["The angles weigh about alike: repeat them equally."]
+    return [
+        f"Repeat the angle from {worst.back} to {worst.fore}: it needs {factor:.1f} times its "
+        f"repetitions to be as good as that from {best.back} to {best.fore}."
+    ]
