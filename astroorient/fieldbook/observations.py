@@ -70,6 +70,7 @@ class Pointing:
     target_height: Metres | None = None
     tilt: Radians | None = None
     source: Source | None = None
+    preset: bool = False  # the circle was set to ``hz`` on this backsight; no shot was stored
 
     @property
     def set_key(self) -> SetKey:

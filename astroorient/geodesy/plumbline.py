@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from astroorient.angles import ARCSEC, Metres, Radians
+from astroorient.angles import ARCSEC
 
 
 def lean_factors(azimuth: Any, zenith: Any) -> tuple[Any, Any]:
@@ -22,7 +22,7 @@ def sight_correction(azimuth: Any, zenith: Any, xi: Any, eta: Any) -> Any:
     return -(xi * north + eta * east)
 
 
-def skew_normal(azimuth: Radians, latitude: Radians, target_height: Metres) -> Radians:
+def skew_normal(azimuth: Any, latitude: Any, target_height: Any) -> Any:
     """What to add to an azimuth because the target's normal is skew to the station's."""
     per_metre = 0.108 * ARCSEC / 1000
-    return float(per_metre * target_height * np.cos(latitude) ** 2 * np.sin(2 * azimuth))
+    return per_metre * target_height * np.cos(latitude) ** 2 * np.sin(2 * azimuth)

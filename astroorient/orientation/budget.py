@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from astroorient.angles import Metres
-from astroorient.fieldbook.settings import Sigmas
+from astroorient.fieldbook.settings import Settings, Sigmas
 from astroorient.geodesy.plumbline import lean_factors
 
 EARTH_RATE = 7.292115e-5  # rad/s
@@ -73,6 +73,19 @@ def azimuth_rate(azimuth: Any, zenith: Any, latitude: Any) -> Any:
     return EARTH_RATE * (np.sin(latitude) - np.cos(latitude) * np.cos(azimuth) / np.tan(zenith))
 
 
+def mismatch_errors(rate: Any, known: Sigmas, new: Sigmas) -> dict[Term, Any]:
+    """In a transfer: each observer's timing, and the lag of the one who follows the command."""
+    return {
+        Term("mismatch", "pointing"): rate * math.hypot(known.time, new.time),
+        Term("mismatch", "set"): rate * new.clock,
+    }
+
+
+def deflection_correlation(distance: Any, reach: Metres) -> Any:
+    """A second-order Markov field: 0.995 at a tenth of the reach, and 0.74 at the reach itself."""
+    return (1 + distance / reach) * np.exp(-distance / reach)
+
+
 class PlannedSession(NamedTuple):
     """Sets on one body: floats, or arrays for many possible moments at once."""
 
@@ -82,6 +95,7 @@ class PlannedSession(NamedTuple):
     sets: Any = 1
     pointings: int = 2  # at the body in one set: 4 where both limbs are taken
     ut1_sigma: Any = 0.0
+    body_sigma: Any = 0.0  # of a double star's place
 
 
 def planned_budget(
@@ -96,26 +110,62 @@ def planned_budget(
 
     Several sessions are averaged with equal weights, so what is common to them may cancel.
     """
-    variances: dict[str, Any] = {}
-    common: dict[Term, Any] = {}
-    for session in sessions:
+    deflection = sigmas.of_deflection(known=deflection_known)
+    parts = []
+    for number, session in enumerate(sessions):
         north, east = lean_factors(session.azimuth, session.zenith)
-        deflection = sigmas.of_deflection(known=deflection_known)
         terms = {
-            **sight_errors(session.azimuth, session.zenith, sigmas, tilt_read),
+            **_station_errors(session, sigmas, tilt_read, mark_distance),
             **time_errors(session.rate, sigmas, session.ut1_sigma),
             Term("deflection", "job", "north"): deflection * north,
             Term("deflection", "job", "east"): deflection * east,
-            Term("pointing", "set", "mark"): sigmas.direction / math.sqrt(2),
-            Term("centring", "job"): sigmas.centring / (mark_distance or math.inf),
+            Term("star", "job", str(number)): session.body_sigma / np.sin(session.zenith),
         }
+        parts.append((session, {term: size / len(sessions) for term, size in terms.items()}))
+    return _by_source(parts)
+
+
+def planned_transfer_budget(
+    session: PlannedSession,
+    sigmas: Sigmas,
+    separation: Metres,
+    *,
+    tilt_read: bool = False,
+    deflection_known: bool = False,
+    mark_distance: Metres | None = None,
+) -> dict[str, Any]:
+    """The same for a transfer between two like stations, the known bearing taken as exact."""
+    unlike = math.sqrt(2 - 2 * deflection_correlation(separation, Settings().calibration_range))
+    deflection = sigmas.of_deflection(known=deflection_known) * unlike
+    own = _station_errors(session, sigmas, tilt_read, mark_distance)
+    terms = {
+        **{term: math.sqrt(2) * size for term, size in own.items()},
+        **mismatch_errors(session.rate, sigmas, sigmas),
+        Term("deflection", "job"): deflection / np.tan(session.zenith),
+    }
+    return _by_source([(session, terms)])
+
+
+def _station_errors(
+    session: PlannedSession, sigmas: Sigmas, tilt_read: bool, mark_distance: Metres | None
+) -> dict[Term, Any]:
+    return {
+        **sight_errors(session.azimuth, session.zenith, sigmas, tilt_read),
+        Term("pointing", "set", "mark"): sigmas.direction / math.sqrt(2),
+        Term("centring", "job"): sigmas.centring / (mark_distance or math.inf),
+    }
+
+
+def _by_source(parts: Sequence[tuple[PlannedSession, dict[Term, Any]]]) -> dict[str, Any]:
+    variances: dict[str, Any] = {}
+    common: dict[Term, Any] = {}
+    for session, terms in parts:
         for term, size in terms.items():
-            share = size / len(sessions)
             if term.scope == "job":
-                common[term] = common.get(term, 0.0) + share
+                common[term] = common.get(term, 0.0) + size
             else:
                 count = session.sets * (session.pointings if term.scope == "pointing" else 1)
-                variances[term.source] = variances.get(term.source, 0.0) + share**2 / count
+                variances[term.source] = variances.get(term.source, 0.0) + size**2 / count
     for term, size in common.items():
         variances[term.source] = variances.get(term.source, 0.0) + size**2
     return {source: np.sqrt(variance) for source, variance in variances.items()}

@@ -10,6 +10,7 @@ import numpy as np
 from astroorient.angles import Metres, Radians
 from astroorient.fieldbook.faces import FaceError
 from astroorient.geodesy.plumbline import lean_factors
+from astroorient.orientation.budget import deflection_correlation
 from astroorient.orientation.estimate import Error, Estimate
 from astroorient.sky.horizon import station_vector
 
@@ -55,15 +56,11 @@ class Station:
 def deflection_errors(
     positions: Sequence[tuple[Radians, Radians]], reach: Metres, part: str
 ) -> list[Estimate]:
-    """Errors of unit size for one part of the deflection, alike at stations near each other.
-
-    They are correlated by (1 + d/reach) exp(−d/reach), a second-order Markov field: 0.995 at a
-    tenth of the reach and 0.74 at the reach itself.
-    """
+    """Errors of unit size for one part of the deflection, alike at stations near each other."""
     latitude, longitude = np.array(positions).T
     places = np.array(station_vector(latitude, longitude, 0.0)).T
-    apart = np.linalg.norm(places[:, None] - places, axis=2) / reach
-    variances, shapes = np.linalg.eigh((1 + apart) * np.exp(-apart))
+    apart = np.linalg.norm(places[:, None] - places, axis=2)
+    variances, shapes = np.linalg.eigh(deflection_correlation(apart, reach))
     strong = variances > 1e-6 * variances[-1]
     effects = shapes[:, strong] * np.sqrt(variances[strong])
     return [

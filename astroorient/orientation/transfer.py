@@ -10,7 +10,7 @@ from astroorient.angles import ARCMIN, DEGREE, Floats, Metres, Radians, signed, 
 from astroorient.errors import InputError
 from astroorient.fieldbook.observations import Pointing
 from astroorient.orientation.altitude import edge_sign, true_zenith
-from astroorient.orientation.budget import Term, azimuth_rate
+from astroorient.orientation.budget import azimuth_rate, mismatch_errors
 from astroorient.orientation.estimate import Estimate, uncertain
 from astroorient.orientation.sighting import (
     Sighting,
@@ -87,6 +87,7 @@ def _sighting(event: Event, known: Station, new: Station, zenith: Estimate) -> S
 
     azimuth, there, half_width = carry(zenith.value, 1.0)
     rate = float(azimuth_rate(azimuth, there, new.latitude))
+    mismatch = mismatch_errors(rate, event.known.sheet.sigmas, event.new.sheet.sigmas)
     errors = (
         event.zero
         + circle_reading(event.known, known, seen, zenith.value)
@@ -94,21 +95,11 @@ def _sighting(event: Event, known: Station, new: Station, zenith: Estimate) -> S
         + new.plumb_line_errors(azimuth, there)
         + zenith * (signed(carry(zenith.value + ARCMIN, 1.0)[0] - azimuth) / ARCMIN)
         + uncertain("body", body, signed(carry(zenith.value, 1 + variation)[0] - azimuth))
-        + _mismatch(event, rate)
+        + errors_of(event.new, mismatch, None)
     )
     reading = circle_reading(event.new, new, azimuth, there)
     limb = _limb(event.new, new, azimuth, there)
     return Sighting(event.new, reading, there, errors.at(azimuth), rate, half_width, limb)
-
-
-def _mismatch(event: Event, rate: float) -> Estimate:
-    """Each observer's timing, and the lag of the one who follows the command through a set."""
-    known, new = event.known.sheet.sigmas, event.new.sheet.sigmas
-    terms = {
-        Term("mismatch", "pointing"): rate * math.hypot(known.time, new.time),
-        Term("mismatch", "set"): rate * new.clock,
-    }
-    return errors_of(event.new, terms, None)
 
 
 def _limb(pointing: Pointing, station: Station, azimuth: Radians, zenith: Radians) -> int:

@@ -136,7 +136,7 @@ def _parts(orientation: Orientation, units: Units) -> Iterator[Block]:
     yield Table(columns, rows)
     verdict = "agree" if working.agreement.widening == 1 else "do not agree"
     yield (
-        f"They {verdict}: their differences are {working.agreement.ratio:.1f} times those expected. "
+        f"They {verdict}: they differ {working.agreement.ratio:.1f} times as much as expected. "
         "The weights allow for the errors that they share."
     )
 
@@ -169,7 +169,7 @@ def _corrections(orientation: Orientation, units: Units) -> Iterator[Block]:
         step = (round((total + correction) / digit) - round(total / digit)) * digit
         total += correction
         if step or name in _ALWAYS_SHOWN:
-            rows.append([f"- {_LABELS[name]}", units.angle(step, extra=1, sign=True)])
+            rows.append([f"  {_LABELS[name]}", units.angle(step, extra=1, sign=True)])
         if name in _SUBTOTALS:
             rows.append([_SUBTOTALS[name], units.direction(total, extra=1)])
     if orientation.grid_bearing_deg is not None:
@@ -221,10 +221,9 @@ def _budget(orientation: Orientation, units: Units) -> Iterator[Block]:
     remarks = []
     if orientation.scatter_arcsec is not None:
         found = units.small_angle(orientation.scatter_arcsec * ARCSEC, named=True)
-        expected = math.hypot(*(size for name, size in budget.items() if name in RANDOM))
-        remarks.append(
-            f"The scatter alone gives {found}, where the sigmas expect {units.small_angle(expected)}."
-        )
+        random = math.hypot(*(size for name, size in budget.items() if name in RANDOM))
+        expected = units.small_angle(random)
+        remarks.append(f"The scatter alone gives {found}, where the sigmas expect {expected}.")
     if budget:
         largest = max(budget, key=budget.__getitem__)
         remarks.append(f"The largest term is {largest}. {REMEDIES[largest]}")

@@ -113,7 +113,7 @@ def _facts(session: Session, units: Units) -> Iterator[tuple[str, str]]:
     times = [row.pointing.time for row in session.sightings if row.almanac and row.pointing.time]
     if times:
         steps = [
-            f"{watch.timezone or 'zone'} = {times[0].strftime('UTC%z')}",
+            f"UTC{times[0].isoformat()[-6:]}",
             f"clock correction {watch.correction(times[0]):+.2f} s",
             f"reaction time {watch.reaction_time:g} s",
             f"dut1 {watch.dut1} s",

@@ -34,7 +34,7 @@ class Chain:
     def skew_normal(self) -> Radians:
         zenith, distance = self.station.marks[self.target]
         height = self.station.height + (distance or 0.0) / math.tan(zenith)
-        return skew_normal(self.astronomic, self.station.latitude, height)
+        return float(skew_normal(self.astronomic, self.station.latitude, height))
 
     @cached_property
     def to_geodetic(self) -> Estimate:
