@@ -1,14 +1,17 @@
-"""Times and places as a caller of the library gives them: plain numbers, or astropy's types."""
+"""Bodies, times and places as the library's callers give them: plain values, or astropy's."""
 
-from datetime import UTC, datetime
+from collections.abc import Iterable
+from datetime import date, datetime, tzinfo
 from typing import Any
 
 import numpy as np
 
 from astroorient.angles import Floats
 from astroorient.errors import InputError
+from astroorient.notation import parse_date, parse_timezone
+from astroorient.sky.bodies import Body, body_named
 from astroorient.sky.earth import Earth
-from astroorient.sky.times import Times, modified_julian_dates
+from astroorient.sky.times import Times, as_datetime64, modified_julian_dates
 
 _TIME_REMEDY = (
     'Give numpy.datetime64("2026-06-15T10:00") in UTC, a datetime with a tzinfo, or a Time.'
@@ -41,6 +44,35 @@ def numbers_of(value: Any, what: str, unit: str, least: float, most: float) -> F
     return numbers
 
 
+def number_of(value: Any, what: str, unit: str, least: float, most: float) -> float:
+    numbers = numbers_of(value, what, unit, least, most)
+    if numbers.ndim:
+        raise InputError(f'the {what} "{value}" is not one number. Give one at a time.')
+    return float(numbers)
+
+
+def days_of(first: date | str, last: date | str | None, most: int) -> tuple[date, date]:
+    """The first and the last of at most so many days."""
+    start, end = (
+        date(day.year, day.month, day.day) if isinstance(day, date) else parse_date(str(day))
+        for day in (first, last or first)
+    )
+    if end < start:
+        raise InputError(f'the last day "{end}" is before the first, {start}. Swap them.')
+    if (end - start).days >= most:
+        raise InputError(f'"{start}" to "{end}" is more than {most} days. Take them in parts.')
+    return start, end
+
+
+def zone_of(zone: tzinfo | str) -> tzinfo:
+    return zone if isinstance(zone, tzinfo) else parse_timezone(str(zone))
+
+
+def bodies_of(names: str | Iterable[str]) -> dict[Body, str]:
+    """Each body with the name that it was asked for by, under which results list it."""
+    return {body_named(name): name for name in ([names] if isinstance(names, str) else names)}
+
+
 def instants_of(times: Any, earth: Earth) -> tuple[Times, bool]:
     """The times as an array of their own shape, and whether it counts UT1 rather than UTC."""
     if hasattr(times, "ymdhms"):
@@ -59,7 +91,7 @@ def instants_of(times: Any, earth: Earth) -> tuple[Times, bool]:
 def _utc(time: object) -> np.datetime64:
     if not isinstance(time, datetime) or time.utcoffset() is None:
         raise InputError(f'"{time}" is not a time with a known zone. {_TIME_REMEDY}')
-    return np.datetime64(time.astimezone(UTC).replace(tzinfo=None), "us")
+    return as_datetime64(time)
 
 
 def _from_astropy(times: Any, earth: Earth) -> tuple[Times, bool]:

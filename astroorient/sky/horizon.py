@@ -16,7 +16,7 @@ Station: TypeAlias = tuple[Values, Values, Values]
 SPEED_OF_LIGHT = 299_792_458.0
 _TURNS_A_DAY = 1.00273781191135448
 SPIN = math.tau * _TURNS_A_DAY / 86_400  # radians a second
-_EQUATORIAL_RADIUS = 6_378_137.0  # WGS 84
+EQUATORIAL_RADIUS = 6_378_137.0  # WGS 84
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
 
 
@@ -105,7 +105,7 @@ def with_polar_motion(vector: Vector, pole_x: Floats, pole_y: Floats, longitude:
 def station_vector(latitude: Values, longitude: Values, height: Values) -> Station:
     """A place on WGS 84 from the earth's centre; the longitude counts from the axes' meridian."""
     sine = np.sin(latitude)
-    normal = _EQUATORIAL_RADIUS / np.sqrt(1 - _ECCENTRICITY_SQUARED * sine**2)
+    normal = EQUATORIAL_RADIUS / np.sqrt(1 - _ECCENTRICITY_SQUARED * sine**2)
     from_axis = (normal + height) * np.cos(latitude)
     z = (normal * (1 - _ECCENTRICITY_SQUARED) + height) * sine
     return from_axis * np.cos(longitude), from_axis * np.sin(longitude), z

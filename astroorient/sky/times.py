@@ -1,5 +1,6 @@
 """Instants as numbers. A Modified Julian Date in a float resolves a microsecond."""
 
+from datetime import UTC, datetime
 from typing import TypeAlias
 
 import numpy as np
@@ -12,6 +13,11 @@ Times: TypeAlias = NDArray[np.datetime64]
 DAY = 86_400.0  # seconds
 JULIAN_DATE_OF_MJD_ZERO = 2_400_000.5
 _MJD_ZERO = np.datetime64("1858-11-17", "us")
+
+
+def as_datetime64(moment: datetime) -> np.datetime64:
+    """An aware datetime in UTC."""
+    return np.datetime64(moment.astimezone(UTC).replace(tzinfo=None), "us")
 
 
 def modified_julian_dates(times: Times) -> Floats:

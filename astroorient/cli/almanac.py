@@ -1,0 +1,101 @@
+"""``astroorient almanac``"""
+
+import sys
+from datetime import date as Day
+from datetime import datetime, time, tzinfo
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from astroorient.cli import place_options as where
+from astroorient.cli.output import AsJson, finish
+from astroorient.cli.place_options import Reading, option
+from astroorient.cli.sky_options import EphemerisOption, IersOption
+from astroorient.errors import InputError
+from astroorient.files import write_atomically
+from astroorient.formats.times import parse_time, with_offset
+from astroorient.notation import parse_length, parse_number, parse_seconds, split_unit
+from astroorient.sky.bodies import body_named
+from astroorient.units import AngleUnit, Units
+
+_LONG_STEPS = {"h": 3600, "hour": 3600, "hours": 3600, "d": 86_400, "day": 86_400, "days": 86_400}
+
+
+def command(
+    body: Annotated[str, option("--body", "NAME", "Sun, moon, a planet or a star.", True)] = "sun",
+    date: where.Date = None,
+    until: where.Until = None,
+    timezone: where.Zone = None,
+    at: Annotated[str | None, option("--time", "TIME", "One instant, as 07:10:36.3.")] = None,
+    start: Annotated[str | None, option("--start", "TIME", "On the first day.", "00:00")] = None,
+    end: Annotated[str | None, option("--end", "TIME", "On the last day.", "24:00")] = None,
+    step: Annotated[str, option("--step", "TIME", "Such as 30s, 10min, 6h or 1d.", True)] = "1h",
+    lat: where.Latitude = None,
+    lon: where.Longitude = None,
+    crs: where.Crs = None,
+    east: where.East = None,
+    north: where.North = None,
+    height: where.Height = None,
+    angles: where.Angles = None,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV instead of text.")] = False,
+    output: Annotated[Path | None, option("--output", "FILE", "Also write CSV to a file.")] = None,
+    ephemeris: EphemerisOption = None,
+    iers: IersOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """Tabulate a body's hour angle, declination and semidiameter, and its azimuth from a place.
+
+    With --timezone UT1 the table is that of a printed almanac.
+    """
+    from astroorient.report import almanac as report
+    from astroorient.workflow.almanac import almanac
+
+    if at and (start or end or until):
+        raise InputError("--time is one instant. For a table use --start and --end instead.")
+    if as_csv and as_json:
+        raise InputError("--csv and --json both print. Choose one, or write the CSV with --output.")
+    read = Reading()
+    read.value("--body", body, body_named)
+    place = read.place(crs, (lat, lon), (east, north))
+    day, last, zone = read.days(date, until, timezone)
+    first = read.value("--time" if at else "--start", at or start, partial(_instant, day, zone))
+    final = first if at else read.value("--end", end, partial(_instant, last or day, zone))
+    seconds = read.value("--step", step, _step)
+    metres = read.value("--height", height, partial(parse_length, bare=1.0))
+    units = Units(read.angles(angles) or AngleUnit.DMS)
+    read.check()
+    result = almanac(
+        body,
+        first or day,
+        *(place[:2] if place else ()),
+        until=final or last,
+        timezone=zone,
+        step_s=seconds,
+        height_m=metres or 0.0,
+        ephemeris=ephemeris,
+        iers=iers,
+    )
+    result = place.noted_in(result) if place else result
+    if output:
+        write_atomically(
+            output, report.render_csv(result).encode(), filter(None, (ephemeris, iers))
+        )
+    if as_csv:
+        print(report.render_csv(result), end="")
+        for notice in result.warnings:
+            print(f"[{notice.code}] {notice}", file=sys.stderr)
+        raise typer.Exit
+    finish(result, partial(report.document, units=units), report.content, as_json)
+
+
+def _instant(day: Day, zone: tzinfo, text: str) -> datetime:
+    booked = parse_time(text)
+    local = datetime.combine(booked.day or day, time()) + booked.since_midnight
+    return with_offset(local, booked.zone or zone)
+
+
+def _step(text: str) -> float:
+    number, word = split_unit(text)
+    return parse_number(number) * _LONG_STEPS[word] if word in _LONG_STEPS else parse_seconds(text)

@@ -1,0 +1,94 @@
+"""The accuracy that is wanted, the equipment at hand, and how many sets that takes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from astroorient.angles import Floats, Metres, Radians
+from astroorient.fieldbook.settings import Sigmas
+from astroorient.orientation.budget import RANDOM, PlannedSession, planned_budget
+from astroorient.planning.timeline import Mask
+from astroorient.planning.tracks import SET_MINUTES, Track
+
+
+class Visit(NamedTuple):
+    """Sets on a body, centred on each of some samples of the timeline."""
+
+    track: Track
+    at: Any
+    sets: Any = 1
+
+
+class Outlook(NamedTuple):
+    """For each possible session: the sets that it needs, those that it gets, and what they give."""
+
+    needed: Floats  # infinite where the common errors alone are too large
+    sets: Floats  # zero where there is no time for one
+    sigma: Floats
+
+    @property
+    def reached(self) -> Mask:
+        return self.sets >= self.needed
+
+    def best(self, handicap: Any = 1.0) -> int:
+        """The session with the fewest sets, and among those the most accurate."""
+        sets = np.where(self.reached, self.sets, np.inf)
+        return int(np.lexsort((self.sigma * handicap, sets))[0])
+
+    def part(self, at: Any) -> "Outlook":
+        return Outlook(*(values[at] for values in self))
+
+
+@dataclass(frozen=True)
+class Goal:
+    accuracy: Radians  # one standard deviation
+    sigmas: Sigmas
+    tilt_read: bool
+    deflection_known: bool
+    mark_distance: Metres | None
+    most_sets: int
+    # For a transfer: the sigma of the two stations' difference in deflection, over that of either.
+    unshared_deflection: float | None = None
+
+    def budget(self, *visits: Visit) -> dict[str, Any]:
+        """Standard deviations by source of the visits' mean, each taken at its middle."""
+        sessions = [session for track, at, sets in visits for session in track.sessions(at, sets)]
+        if self.unshared_deflection is not None:
+            return self._transfer_budget(*sessions, unshared=self.unshared_deflection)
+        budget = self.timed_budget(sessions)
+        if any(track.body.sigma for track, *_ in visits):
+            wander = [track.body.sigma / np.sin(track.places.zenith[at]) for track, at, _ in visits]
+            budget["star"] = np.linalg.norm(wander, axis=0) / len(visits)
+        return budget
+
+    def timed_budget(self, sessions: Sequence[PlannedSession]) -> dict[str, Any]:
+        return planned_budget(
+            sessions,
+            self.sigmas,
+            tilt_read=self.tilt_read,
+            deflection_known=self.deflection_known,
+            mark_distance=self.mark_distance,
+        )
+
+    def outlook(self, room: Floats, *visits: Visit) -> Outlook:
+        """What visits of one set each can be made to give in at most ``room`` minutes."""
+        budget = self.budget(*visits)
+        random = sum(sigma**2 for source, sigma in budget.items() if source in RANDOM)
+        common = sum(sigma**2 for source, sigma in budget.items() if source not in RANDOM)
+        with np.errstate(divide="ignore"):
+            needed = np.ceil(random / np.maximum(self.accuracy**2 - common, 0.0))
+            sets = np.minimum(needed, np.minimum(room // SET_MINUTES, self.most_sets))
+            return Outlook(needed, sets, np.sqrt(common + random / sets))
+
+    def _transfer_budget(self, *sessions: PlannedSession, unshared: float) -> dict[str, Any]:
+        """Both stations' errors count. The follower's lag takes the place of the clock's error."""
+        known, new = (self.timed_budget([session]) for session in sessions)
+        both = {source: np.hypot(known[source], new[source]) for source in new}
+        return {
+            **{source: both[source] for source in ("pointing", "levelling", "centring")},
+            "mismatch": np.hypot(both["timing"], new["clock"] / np.sqrt(sessions[0].sets)),
+            "deflection": both["deflection"] * unshared / math.sqrt(2),
+        }

@@ -1,0 +1,67 @@
+"""Which stars to propose for an evening."""
+
+import numpy as np
+
+from astroorient.angles import DEGREE, Floats, signed
+from astroorient.orientation.budget import PlannedSession
+from astroorient.planning.goal import Goal
+from astroorient.planning.pairs import OPPOSITE
+from astroorient.planning.tracks import Scene
+from astroorient.sky.bodies import Body, body_named, stars
+
+_FAINTEST = 2.3
+_PRICE_OF_A_MAGNITUDE = 0.03  # a brighter star is preferred if it costs less than this
+_DUSK = -6 * DEGREE
+_MINUTES = np.array([0, 30, 60], dtype="timedelta64[m]")  # a star must be in view at each
+
+
+def pole_star(latitude: float) -> Body:
+    return body_named("Polaris" if latitude >= 0 else "Sigma Octantis")
+
+
+def best_stars(scene: Scene, goal: Goal) -> list[Body]:
+    """For the hour after dusk of the middle day: the best star, and the best opposite pair."""
+    dusk = _dusk(scene)
+    if dusk is None:
+        return []
+    found, sights = [], []
+    for star in stars():
+        if star.magnitude > _FAINTEST or star.sigma or star == pole_star(scene.station.latitude):
+            continue
+        views = [(at, at.places(scene.sky, star, dusk + _MINUTES)) for at in scene.stations]
+        if all(kept.all() for at, places in views for kept in at.in_view(places).values()):
+            places = views[0][1]
+            found.append(star)
+            sights.append((places.azimuth[1], places.zenith[1], places.azimuth_rate[1]))
+    if not found:
+        return []
+    columns = np.transpose(sights)
+    across, down = (PlannedSession(*one)._replace(sets=2) for one in (columns, columns[..., None]))
+    handicap = 1 + _PRICE_OF_A_MAGNITUDE * np.array([star.magnitude for star in found])
+    chosen = [int(np.argmin(_sigma([across], goal) * handicap))]
+    opposite = np.abs(signed(across.azimuth - down.azimuth)) > OPPOSITE
+    if opposite.any():
+        pairs = np.where(
+            opposite, _sigma([across, down], goal) * np.outer(handicap, handicap), np.inf
+        )
+        chosen += divmod(int(np.argmin(pairs)), len(found))
+    return [found[number] for number in dict.fromkeys(chosen)]
+
+
+def _sigma(sessions: list[PlannedSession], goal: Goal) -> Floats:
+    budget = goal.timed_budget(sessions)
+    return np.asarray(np.sqrt(sum(sigma**2 for sigma in budget.values())))
+
+
+def _dusk(scene: Scene) -> np.datetime64 | None:
+    """When the sky gets dark in the evening, if it does."""
+    day = scene.timeline.of_day(len(scene.timeline.days) // 2)
+    altitude, hour_angle = scene.sun_altitude[day], scene.sun.hour_angle[day]
+    dark = altitude < _DUSK
+    if not dark.any():
+        return None
+    # In the polar night the evening is taken to begin three hours after noon.
+    since_afternoon = (hour_angle - np.pi / 4) % (2 * np.pi)
+    return np.datetime64(
+        scene.timeline.times[day][np.argmin(np.where(dark, since_afternoon, np.inf))]
+    )

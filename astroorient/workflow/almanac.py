@@ -1,0 +1,113 @@
+"""A page of the almanac, for any body and at any step."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from astroorient.angles import ARCSEC, wrap
+from astroorient.errors import InputError
+from astroorient.files import PathLike
+from astroorient.results import Result, quantity_table
+from astroorient.sky.arguments import days_of, number_of, place_of, zone_of
+from astroorient.sky.bodies import body_named
+from astroorient.sky.horizon import EQUATORIAL_RADIUS
+from astroorient.sky.places import open_sky
+from astroorient.sky.times import as_datetime64
+
+_MOST_ROWS = 600_000  # a year of minutes
+_MOST_DAYS = 100_000
+
+
+class AlmanacRow(NamedTuple):
+    """The first values are geocentric, as almanacs print them. The last two are a station's."""
+
+    time: dt.datetime
+    gha_deg: float  # Greenwich hour angle
+    declination_deg: float
+    semidiameter_arcsec: float
+    parallax_arcsec: float  # horizontal, at the equator
+    dut1_s: float  # UT1 − UTC
+    azimuth_deg: float | None = None
+    zenith_deg: float | None = None  # without refraction
+
+
+@dataclass(frozen=True, kw_only=True)
+class Almanac(Result):
+    body: str
+    rows: tuple[AlmanacRow, ...]
+    latitude_deg: float | None
+    longitude_deg: float | None
+
+    def to_table(self) -> Any:
+        """The rows as an astropy ``QTable``."""
+        return quantity_table(self.rows, AlmanacRow._fields)
+
+
+def almanac(
+    body: str,
+    date: dt.date | str,
+    latitude: Any = None,
+    longitude: Any = None,
+    *,
+    until: dt.date | str | None = None,
+    timezone: dt.tzinfo | str = "UTC",
+    step_s: Any = 3600.0,
+    height_m: Any = 0.0,
+    ephemeris: PathLike | None = None,
+    iers: PathLike | None = None,
+) -> Almanac:
+    """A body's apparent place from the start of ``date`` to the end of ``until``, both included.
+
+    Either may be an aware datetime, which is taken as it is. The zone "UT1" gives the argument of
+    the printed almanacs. Azimuth and zenith angle need a place, in degrees on WGS 84.
+    """
+    target, zone = body_named(body), zone_of(timezone)
+    first, last = days_of(date, until, _MOST_DAYS)
+    start, end = _instant(date, first, zone), _instant(until, last + dt.timedelta(days=1), zone)
+    step = dt.timedelta(seconds=number_of(step_s, "step", "s", 0.001, 1e9))
+    count = (end - start) // step + 1
+    if count < 1:
+        raise InputError("the table would end before it starts. Swap the two times.")
+    if count > _MOST_ROWS:
+        raise InputError(f"that would be {count} rows. Take a longer step, or fewer days.")
+    if (latitude is None) != (longitude is None):
+        raise InputError("a place needs both its latitude and its longitude.")
+
+    sky, ut1 = open_sky(ephemeris, iers), str(zone) == "UT1"
+    times = as_datetime64(start) + np.arange(count) * np.timedelta64(step)
+    centre = sky.greenwich_places(target, times, ut1=ut1)
+    columns = [
+        np.degrees(wrap(centre.hour_angle)),
+        np.degrees(centre.declination),
+        centre.semidiameter / ARCSEC,
+        np.arcsin(EQUATORIAL_RADIUS / centre.distance) / ARCSEC,
+        sky.rotation(times).dut1,
+    ]
+    if latitude is not None:
+        latitude = number_of(latitude, "latitude", "deg", -90, 90)
+        longitude = number_of(longitude, "longitude", "deg", -360, 360)
+        seen = sky.places(target, times, *place_of(latitude, longitude, height_m), ut1=ut1)
+        columns += [np.degrees(seen.azimuth), np.degrees(seen.zenith)]
+    rows = (
+        AlmanacRow((start + number * step).astimezone(zone), *values)
+        for number, values in enumerate(np.transpose(columns).tolist())
+    )
+    return Almanac(
+        body=target.name,
+        rows=tuple(rows),
+        latitude_deg=latitude,
+        longitude_deg=longitude,
+        warnings=() if ut1 else sky.notices(times),
+        provenance=sky.provenance(times),
+    )
+
+
+def _instant(given: object, day: dt.date, zone: dt.tzinfo) -> dt.datetime:
+    """The given time in UTC, or the start of the day if no time was given."""
+    if not isinstance(given, dt.datetime):
+        return dt.datetime.combine(day, dt.time(), zone).astimezone(dt.UTC)
+    if given.utcoffset() is None:
+        raise InputError(f'"{given}" has no zone. Give a date, or a datetime with a tzinfo.')
+    return given.astimezone(dt.UTC)
