@@ -2,7 +2,14 @@
 
 import typer
 
-from astroorient.cli import calc_distances, calc_heights, calc_points, calc_quantities, calc_stakes
+from astroorient.cli import (
+    calc_distances,
+    calc_heights,
+    calc_points,
+    calc_quantities,
+    calc_stakes,
+    calc_stations,
+)
 from astroorient.cli.calc_command import add_subcommand
 
 command = typer.Typer(
@@ -12,6 +19,8 @@ command = typer.Typer(
     "A point is EAST,NORTH, or a name from --book FILE. Each subcommand's --help has an example.",
 )
 
-for _module in (calc_points, calc_stakes, calc_heights, calc_quantities, calc_distances):
+_TOPICS = calc_points, calc_stations, calc_stakes, calc_heights, calc_quantities, calc_distances
+
+for _module in _TOPICS:
     for _function in _module.SUBCOMMANDS:
         add_subcommand(command, _function)

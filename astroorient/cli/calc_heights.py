@@ -13,6 +13,7 @@ from astroorient.report.calc import (
     RISE,
     SMALL_ANGLE,
     TEXT,
+    UNCHECKED,
     Listing,
     number,
 )
@@ -109,8 +110,7 @@ def tower_in_line(
         LENGTH("Distance from far", found.distances[0]),
         LENGTH("Distance from near", found.distances[1]),
     ]
-    note = "No measurement is spare, so a wrong one would not show."
-    return Answer("Height of an inaccessible point", [*items, note], found.warnings)
+    return Answer("Height of an inaccessible point", [*items, UNCHECKED], found.warnings)
 
 
 def tower_across(

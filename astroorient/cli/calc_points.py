@@ -1,6 +1,5 @@
-"""The subcommands of ``calc`` that fix a point."""
+"""The subcommands of ``calc`` that fix a point from known ones."""
 
-from collections.abc import Sequence
 from typing import Annotated
 
 from astroorient import survey
@@ -12,30 +11,24 @@ from astroorient.cli.calc_words import (
     NewPoint,
     OldPoint,
     Point,
-    Reading,
     SigmaOfAngle,
     SigmaOfDistance,
     Text,
 )
 from astroorient.report.calc import (
     ANGLE,
-    AXIS,
     BEARING,
-    CORRECTION,
     LENGTH,
     PLACE,
     POINT,
     SHIFT,
     SIGMA,
-    SMALL_ANGLE,
-    TEXT,
     Item,
     Listing,
-    Value,
     number,
 )
+from astroorient.report.calc_fix import fix_items
 from astroorient.workflow.calc import Desk
-from astroorient.workflow.calc_grid import Place
 
 
 def polar(
@@ -59,7 +52,7 @@ def polar(
             station.at, bearing, reduced[0], sigma_bearing=sigma_bearing, sigma_distance=sigma
         ),
     )
-    return _answer("Polar point", fix, desk.grid.note_on_distances)
+    return Answer("Polar point", fix_items(fix, desk.grid.note_on_distances), fix.warnings)
 
 
 def inverse(desk: Desk, start: Point, end: Point) -> Answer:
@@ -104,7 +97,7 @@ def intersection(
         sigma=sigma_angle,
     )
     desk.grid.check_plane_angles(fix.point, [first, second])
-    return _answer("Intersection", fix)
+    return Answer("Intersection", fix_items(fix), fix.warnings)
 
 
 def rays(
@@ -123,84 +116,7 @@ def rays(
     fix = survey.intersection(
         first.at, first_bearing, second.at, second_bearing, sigma=sigma_bearing
     )
-    return _answer("Intersection of two bearings", fix)
-
-
-def resection(
-    desk: Desk,
-    left: Point,
-    middle: Point,
-    right: Point,
-    left_angle: Angle,
-    right_angle: Angle,
-    *,
-    sigma_angle: SigmaOfAngle = None,
-) -> Answer:
-    """The station from two angles between three controls.
-
-    The angles run clockwise from LEFT to MIDDLE and from MIDDLE to RIGHT.
-
-    Example: 11700,65900 12250,65800 12750,65600 59.0334 46.2595 --angles gon --sigma-angle 1mgon
-    """
-    fix = survey.resection(left.at, middle.at, right.at, left_angle, right_angle, sigma=sigma_angle)
-    desk.grid.check_plane_angles(fix.point, [left, middle, right])
-    return _answer("Resection", fix)
-
-
-def resection_sides(
-    desk: Desk,
-    left_side: Distance,
-    right_side: Distance,
-    corner: Angle,
-    left_angle: Angle,
-    right_angle: Angle,
-    *,
-    sigma_angle: SigmaOfAngle = None,
-) -> Answer:
-    """Resection from sides and angles, with no coordinates.
-
-    The sides join the middle control to the others, and CORNER is the angle between them on the
-    station's side. The station sees them under LEFT_ANGLE and RIGHT_ANGLE.
-
-    Example: 30 40 90 90 90 --angles deg
-    """
-    found = survey.resection_from_sides(
-        left_side, right_side, corner, left_angle, right_angle, sigma=sigma_angle
-    )
-    items = [
-        LENGTH("To left", found.left),
-        LENGTH("To middle", found.middle),
-        LENGTH("To right", found.right),
-        *_ellipse(found.fix.ellipse)[:2],
-    ]
-    return Answer("Resection from sides and angles", items, found.fix.warnings)
-
-
-def oriented_resection(
-    desk: Desk,
-    sights: list[tuple[Point, Reading]],
-    *,
-    orientation: Annotated[Bearing, "The grid bearing of the circle's zero."],
-    sigma_direction: SigmaOfAngle = None,
-    sigma_orientation: SigmaOfAngle = None,
-) -> Answer:
-    """The station from controls and an orientation.
-
-    Two or more controls, each followed by its circle reading. For an orientation from raw
-    pointings at the sun, book them and run "astroorient adjust".
-
-    Example: 11700,65900 0 12750,65600 105.2929 --orientation 370.4833 --angles gon
-    """
-    controls, readings = zip(*sights, strict=True)
-    fix = survey.oriented_resection(
-        [control.at for control in controls],
-        readings,
-        orientation,
-        sigma_direction=sigma_direction,
-        sigma_orientation=sigma_orientation,
-    )
-    desk.grid.check_plane_angles(fix.point, controls)
-    return _answer("Resection with an orientation", fix, _residuals(controls, fix.residuals))
+    return Answer("Intersection of two bearings", fix_items(fix), fix.warnings)
 
 
 def arc_section(
@@ -228,42 +144,7 @@ def arc_section(
             first.at, reduced[0], second.at, reduced[1], side, sigma=sigma
         ),
     )
-    return _answer("Arc section", fix, desk.grid.note_on_distances)
-
-
-def free_station(
-    desk: Desk,
-    sights: list[tuple[Point, Reading, Distance]],
-    *,
-    sigma_direction: SigmaOfAngle = None,
-    sigma_distance: SigmaOfDistance = None,
-) -> Answer:
-    """The station from readings and distances to controls.
-
-    Two or more controls, each followed by its circle reading and its horizontal distance.
-
-    Example: 117.20,139.48 338.065 18.37 135.12,160.54 0 33.45 --angles gon
-    """
-    controls, readings, distances = zip(*sights, strict=True)
-    fix = desk.grid.fixed_by_distances(
-        controls,
-        distances,
-        lambda reduced: survey.free_station(
-            [control.at for control in controls],
-            readings,
-            reduced,
-            sigma_direction=sigma_direction,
-            sigma_distance=sigma_distance.at(distances) if sigma_distance else None,
-        ),
-    )
-    desk.grid.check_plane_angles(fix.point, controls)
-    return _answer(
-        "Free station",
-        fix,
-        BEARING("Orientation", fix.orientation),
-        _residuals(controls, fix.residuals, fix.residuals[len(controls) :]),
-        desk.grid.note_on_distances,
-    )
+    return Answer("Arc section", fix_items(fix, desk.grid.note_on_distances), fix.warnings)
 
 
 def similarity(
@@ -298,41 +179,4 @@ def similarity(
     return Answer("Similarity transformation", items, fit.warnings)
 
 
-def _answer(title: str, fix: survey.Fix, *more: Item) -> Answer:
-    unchecked = "" if fix.residuals else "No measurement is spare, so a wrong one would not show."
-    items = [POINT("Point", fix.point), *_ellipse(fix.ellipse), *more, unchecked]
-    return Answer(title, items, fix.warnings)
-
-
-def _ellipse(ellipse: survey.Ellipse | None) -> list[Value]:
-    return [
-        SIGMA("Ellipse, major", ellipse and ellipse.major),
-        SIGMA("Ellipse, minor", ellipse and ellipse.minor),
-        AXIS("Ellipse, bearing", ellipse and ellipse.bearing),
-    ]
-
-
-def _residuals(
-    controls: Sequence[Place], directions: Sequence[float], distances: Sequence[float] = ()
-) -> Listing:
-    rows = [
-        [TEXT("Control", control.name or str(index + 1)), SMALL_ANGLE("Direction residual", angle)]
-        for index, (control, angle) in enumerate(zip(controls, directions, strict=False))
-    ]
-    for row, residual in zip(rows, distances, strict=False):
-        row.append(CORRECTION("Distance residual", residual))
-    return Listing("Residuals", rows)
-
-
-SUBCOMMANDS = (
-    polar,
-    inverse,
-    intersection,
-    rays,
-    resection,
-    resection_sides,
-    oriented_resection,
-    arc_section,
-    free_station,
-    similarity,
-)
+SUBCOMMANDS = (polar, inverse, intersection, rays, arc_section, similarity)

@@ -14,7 +14,7 @@ from astroorient.cli.calc_words import (
     Text,
 )
 from astroorient.errors import InputError
-from astroorient.report.calc import AREA, LENGTH, NUMBER, VOLUME, Item
+from astroorient.report.calc import AREA, LAND, LENGTH, NUMBER, VOLUME, Item
 from astroorient.workflow.calc import Desk
 
 
@@ -37,11 +37,11 @@ def area(
     found = survey.parcel([corner.at for corner in corners], sigma=sigmas)
     ground = desk.grid.on_the_ground(corners, found)
     items: list[Item] = [
-        AREA("Area", found.area),
+        LAND("Area", found.area),
         AREA("Sigma area", found.sigma_area),
         LENGTH("Perimeter", found.perimeter),
         LENGTH("Sigma perimeter", found.sigma_perimeter),
-        AREA("Ground area", ground and ground.area),
+        LAND("Ground area", ground and ground.area),
         LENGTH("Ground perimeter", ground and ground.perimeter),
     ]
     if ground:

@@ -10,7 +10,10 @@ from astroorient.angles import ARCSEC, DEGREE, wrap
 from astroorient.report.document import Block, Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
 from astroorient.results import Result
-from astroorient.units import Units, format_number
+from astroorient.units import FOOT, US_FOOT, Units, format_number
+
+_FEET = FOOT, US_FOOT
+_HECTARE = "ha", 10_000.0
 
 
 class Cell(NamedTuple):
@@ -55,6 +58,8 @@ class Listing(NamedTuple):
 
 Item: TypeAlias = Value | Listing | str
 
+UNCHECKED = "No measurement is spare, so a wrong one would not show."
+
 
 @dataclass(frozen=True, kw_only=True)
 class Calculation(Result):
@@ -94,6 +99,11 @@ def _power(power: int, decimals: int) -> Kind:
     return Kind(cells, f"m{power}")
 
 
+def _land(units: Units, area: float) -> list[Cell]:
+    name, size = ("acres", 43_560 * units.lengths.metres**2) if units.lengths in _FEET else _HECTARE
+    return [*AREA.cells(units, area), Cell(format_number(area / size, 4), name)]
+
+
 def number(decimals: int) -> Kind:
     return Kind(lambda _, value: [Cell(format_number(value, decimals))])
 
@@ -129,6 +139,7 @@ RISE = _length(3, sign=True, vertical=True)
 FINE_HEIGHT = _length(4, vertical=True)
 FINE_RISE = _length(4, sign=True, vertical=True)
 AREA = _power(2, 2)
+LAND = Kind(_land, "m2")
 VOLUME = _power(3, 2)
 
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import asdict
 
 from astroorient.angles import ARCSEC, DEGREE, MGON, signed
+from astroorient.report.calc import UNCHECKED
 from astroorient.report.document import Block, Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
 from astroorient.report.points import point_list, point_table
@@ -11,7 +12,16 @@ from astroorient.units import Units
 from astroorient.workflow.find import Search
 
 _NINETY_FIVE = math.sqrt(-2 * math.log(0.05))  # standard ellipses in that of 95%
-_COMPASS = "north north-east east south-east south south-west west north-west".split()  # noqa: SIM905
+_COMPASS = (
+    "north",
+    "north-east",
+    "east",
+    "south-east",
+    "south",
+    "south-west",
+    "west",
+    "north-west",
+)
 
 
 def document(result: Search) -> Document:
@@ -24,12 +34,13 @@ def document(result: Search) -> Document:
 
 
 def content(result: Search) -> Json:
-    keys = "distance_m", "bearing_deg", "reading_deg", "zero_on", "east_m", "north_m"
+    keys = "distance_m", "bearing_deg", "reading_deg", "zero_on"
+    shift = {"east_m": result.walk_east_m, "north_m": result.walk_north_m}
     repeat = result.repeat
     return {
         "point": result.point.name,
         "station": result.station.name,
-        "walk": {key: getattr(result, key) for key in keys},
+        "walk": {key: getattr(result, key) for key in keys} | shift,
         "points": point_list([result.point, result.station], result.working.units),
         "angles": [{**asdict(angle), "sigma_m": angle.sigma_m} for angle in result.angles],
         "repeat": repeat and {"back": repeat.back, "fore": repeat.fore},
@@ -42,8 +53,8 @@ def _way(result: Search) -> list[Block]:
     def length(metres: float) -> str:
         return units.length(abs(metres), decimals=2, named=True)
 
-    east = f"{length(result.east_m)} {'east' if result.east_m >= 0 else 'west'}"
-    north = f"{length(result.north_m)} {'north' if result.north_m >= 0 else 'south'}"
+    east = f"{length(result.walk_east_m)} {'east' if result.walk_east_m >= 0 else 'west'}"
+    north = f"{length(result.walk_north_m)} {'north' if result.walk_north_m >= 0 else 'south'}"
     heading = _COMPASS[round(working.bearing / (math.tau / 8)) % 8]
     circle = f'in face 1, the circle as in set "{working.circle}"'
     if result.zero_on:
@@ -60,7 +71,7 @@ def _way(result: Search) -> list[Block]:
     if result.distance_m < doubt:
         notes.append("The station is on the point, as far as these measurements can tell.")
     if not working.fix.residuals:
-        notes.append("No measurement is spare, so a wrong one would not show.")
+        notes.append(UNCHECKED)
     return [Facts(facts), *notes]
 
 
@@ -111,5 +122,5 @@ def _advice(result: Search) -> list[str]:
         return ["The angles weigh about alike: repeat them equally."]
     return [
         f"Repeat the angle from {worst.back} to {worst.fore}: it needs {factor:.1f} times its "
-        f"repetitions to be as good as that from {best.back} to {best.fore}."
+        f"repetitions to match that from {best.back} to {best.fore}."
     ]

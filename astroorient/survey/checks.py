@@ -5,6 +5,8 @@ import math
 from astroorient.angles import Radians
 from astroorient.errors import InputError
 
+_NEXT_TO_NOTHING = 1e-12  # below any measurement, and still safe to square and divide by
+
 
 def require_finite(**values: float | None) -> None:
     """Raise unless each value that is given is a number. The keyword names it in the message."""
@@ -17,8 +19,8 @@ def require_positive(**values: float | None) -> None:
     """Raise unless each value that is given is greater than zero."""
     require_finite(**values)
     for name, value in values.items():
-        if value is not None and value <= 0:
-            size = "negative" if value else "zero"
+        if value is not None and value < _NEXT_TO_NOTHING:
+            size = "negative" if value < 0 else "zero"
             raise InputError(f"the {name.replace('_', ' ')} is {size}. Give a positive value.")
 
 

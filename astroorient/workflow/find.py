@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 from astroorient.angles import ARCMIN, ARCSEC, DEGREE, Radians, bearing_of, wrap
-from astroorient.errors import InputError, Notice, did_you_mean
+from astroorient.errors import InputError, Notice, Source, did_you_mean
 from astroorient.fieldbook.book import FieldBook
 from astroorient.files import PathLike
 from astroorient.results import Result, quantity_table
@@ -14,7 +14,7 @@ from astroorient.survey import Fix, Position, inverse
 from astroorient.survey.lost_point import angle_line, trial_station
 from astroorient.units import Units
 from astroorient.workflow.find_sights import TrialSights
-from astroorient.workflow.ground import Ground, reduce_ground
+from astroorient.workflow.ground import Ground, Sight, Turn, reduce_ground
 from astroorient.workflow.points import ComputedPoint, computed_point
 from astroorient.workflow.site import Site
 
@@ -69,8 +69,8 @@ class Search(Result):
     bearing_deg: float
     reading_deg: float
     zero_on: str | None
-    east_m: float
-    north_m: float
+    walk_east_m: float
+    walk_north_m: float
     angles: tuple[SearchAngle, ...]
     working: Working
 
@@ -80,7 +80,9 @@ class Search(Result):
 
     def to_table(self) -> Any:
         """The angles as an astropy ``QTable`` with units."""
-        return quantity_table(self.angles, [*SearchAngle.__slots__, "sigma_m"])
+        return quantity_table(
+            self.angles, [*(each.name for each in fields(SearchAngle)), "sigma_m"]
+        )
 
 
 def find(
@@ -119,8 +121,8 @@ def find(
         bearing_deg=wrap(bearing - units.axes.bearing_origin) / DEGREE,
         reading_deg=wrap(bearing - zero) / DEGREE,
         zero_on=zero_on,
-        east_m=east,
-        north_m=north,
+        walk_east_m=east,
+        walk_north_m=north,
         angles=_angles(sights, sought),
         working=Working(units, sights.controls, fix, bearing, sights.circle),
         warnings=(*book.warnings, *site.warnings, *warnings),
@@ -129,7 +131,14 @@ def find(
 
 
 def _station(ground: Ground, name: str | None) -> str:
-    stations = [row.station for row in ground.directions] + [row.station for row in ground.angles]
+    files = {file.path: index for index, file in enumerate(ground.book.files)}
+
+    def place(row: Sight | Turn) -> tuple[int, int]:
+        file, line = row.source or Source("")
+        return files.get(file, 0), line or 0
+
+    rows: list[Sight | Turn] = [*ground.directions, *ground.angles]
+    stations = [row.station for row in sorted(rows, key=place)]
     if not stations:
         raise InputError(
             "nothing was measured at a trial station. Book the angles between the controls "

@@ -17,6 +17,8 @@ from astroorient.workflow.ground import Ground, Length, Sight, Turn
 from astroorient.workflow.ground_grid import reduce_to_grid
 from astroorient.workflow.site import Site
 
+_SURE = 1e-9  # the sigma of an orientation that the book calls faultless
+
 Row = TypeVar("Row", Sight, Turn, Length)
 
 
@@ -141,9 +143,6 @@ class TrialSights:
         if zeros:
             zero = mean(zeros, best_weights(zeros))
             self._add(Measurement("orientation", zero.value, zero.sigma or _SURE))
-
-
-_SURE = 1e-9  # the sigma of an orientation that the book calls faultless
 
 
 def _on_grid(rows: tuple[Row, ...], values: Floats, sigmas: Floats) -> list[Row]:

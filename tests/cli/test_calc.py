@@ -129,6 +129,11 @@ def test_every_notation_and_feet(calc, unit, bearing):
     assert calc(line, "--json").json["point"]["east_m"] == approx(east * 0.3048)
 
 
+def test_land_is_also_given_in_hectares_or_acres(calc):
+    assert "10000.00 m2, 1.0000 ha" in calc("area 0,0 100,0 100,100 0,100").out
+    assert "1.0000 acres" in calc("area 0,0 660,0 660,66 0,66 --lengths us-ft").out
+
+
 def test_the_unit_of_angles_is_never_guessed(calc, write):
     silent = write(BOOK.removeprefix("angles,gon"))
     runs = [

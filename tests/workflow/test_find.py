@@ -42,7 +42,7 @@ def find(write):
 
 def test_the_search_of_laska():
     search = astroorient.find(astroorient.read(LASKA))
-    assert (search.east_m, search.north_m) == approx((-4.05, -3.97), abs=0.005)
+    assert (search.walk_east_m, search.walk_north_m) == approx((-4.05, -3.97), abs=0.005)
     assert [each.shift_per_arcmin_m for each in search.angles] == approx([2.087, 1.114], abs=5e-4)
     # He prints 42°10′33″ and 94°10′40″.
     assert [round(each.at_point_deg * 3600) for each in search.angles] == [151833, 339040]
@@ -57,7 +57,7 @@ def test_the_station_lies_on_the_shifted_lines_of_the_diagram():
         shift = (each.measured_deg - each.at_point_deg) * 60 * each.shift_per_arcmin_m
         # The lines are really arcs, with radii of 2.8 km and more.
         bend = search.distance_m**2 / (2 * 2750)
-        assert -search.east_m * east - search.north_m * north == approx(shift, abs=bend)
+        assert -search.walk_east_m * east - search.walk_north_m * north == approx(shift, abs=bend)
 
 
 @given(places, bearings, bearings, strategies.floats(0.5, 150))
@@ -90,6 +90,18 @@ def test_the_last_trial_counts_unless_another_is_named(find):
     assert (find(text).distance_m, find(text, station="T").distance_m) == approx((1, 5))
 
 
+def test_the_last_trial_is_the_last_in_the_file_whatever_its_table(find):
+    angles = "[angles]", "station,from,to,angle", "U,A,B,49", "U,B,C,85"
+    assert find(sheet(*angles, POINTINGS, *readings("ABCD"))).station.name == "T"
+
+
+def test_one_control_is_enough_with_a_distance_and_an_orientation(find):
+    distance = f"[distances]\nfrom,to,distance\nT,B,{math.dist(TRIAL, CONTROLS['B'])}"
+    azimuth = f"[azimuths]\nfrom,to,azimuth,kind\nB,T,{FROM_B},grid"
+    search = find(sheet(POINTINGS, *readings("B"), distance, azimuth), "P")
+    assert (search.walk_east_m, search.walk_north_m) == approx((-3, 4), abs=1e-5)
+
+
 def test_the_station_may_bear_the_name_of_the_point(find):
     assert find(sheet(POINTINGS, *readings("ABCD", station="P"))).distance_m == approx(5)
 
@@ -105,7 +117,7 @@ def test_the_station_may_bear_the_name_of_the_point(find):
 )
 def test_two_controls_are_enough_with_a_distance_or_an_orientation(find, table):
     search = find(sheet(POINTINGS, *readings("AB"), table), "P")
-    assert (search.east_m, search.north_m) == approx((-3, 4), abs=1e-5)
+    assert (search.walk_east_m, search.walk_north_m) == approx((-3, 4), abs=1e-5)
 
 
 @pytest.mark.parametrize("name", ["resection-danger-circle", "resection-two-points"])
@@ -114,9 +126,9 @@ def test_the_sun_cures_the_danger_circle_and_a_lack_of_controls(find, name):
     text = (SHEETS / f"{name}.csv").read_text()
     text = text.replace("\nK1,", f"\nP,{east + 6},{north - 8},420\nK1,")
     search = find(text)
-    assert (search.east_m, search.north_m) == approx((6, -8), abs=0.003)
+    assert (search.walk_east_m, search.walk_north_m) == approx((6, -8), abs=0.003)
     assert search.distance_m == approx(10 / 0.9996, abs=0.004)
-    with pytest.raises(InputError, match="an orientation|An orientation"):
+    with pytest.raises(InputError, match=r"[aA]n orientation"):
         find("\n".join(line for line in text.splitlines() if ",sun," not in line))
 
 
@@ -128,7 +140,7 @@ def test_a_spare_control_shows_a_wrong_one(find):
 def test_a_long_walk_and_an_unknown_target_are_pointed_out(find):
     search = find(sheet(POINTINGS, *readings("ABCD", at=(200, 100)), "T,1,Tree,5"))
     assert codes(search) == ["not-a-control", "far-from-point"]
-    assert (search.east_m, search.north_m) == approx((-200, -100))
+    assert (search.walk_east_m, search.walk_north_m) == approx((-200, -100))
 
 
 @pytest.mark.parametrize(
