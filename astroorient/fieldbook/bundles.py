@@ -7,9 +7,10 @@ from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
-from astroorient.angles import Radians, median_direction, signed, wrap
+from astroorient.angles import Floats, Radians, median_direction, signed, wrap
 
 Key = TypeVar("Key", bound=Hashable)
+_LEAST_SIGMA = 1e-9  # keeps the weights finite where a sheet sets a sigma of zero
 
 
 class Measured(Protocol):
@@ -22,12 +23,18 @@ class Measured(Protocol):
 
 @dataclass(frozen=True, slots=True)
 class Bundle(Generic[Key]):
-    """Directions from one station on the circle of its first set."""
+    """Directions from one station on the circle of its first set.
+
+    A direction has an error of its own, in ``sigmas``, and a share in the errors of the zeros.
+    The latter are given as the effects of independent unit errors, the same for all entries.
+    """
 
     directions: dict[str, Radians]
     sigmas: dict[str, Radians]
     zeros: dict[Key, Radians]  # add to a set's reading to put it on this circle
-    scatter: Radians | None = None  # of one direction in one set, from the residuals
+    direction_effects: dict[str, Floats]
+    zero_effects: dict[Key, Floats]
+    scatter: Radians | None  # of one direction in one set, from the residuals
 
 
 def join_sets(sets: Mapping[Key, Mapping[str, Measured]]) -> list[Bundle[Key]]:
@@ -65,27 +72,32 @@ def _adjusted(sets: Mapping[Key, Mapping[str, Measured]], rough: dict[Key, Radia
     rows: dict[str, list[tuple[int, Radians, float]]] = {}
     for number, (key, zero) in enumerate(rough.items()):
         for target, reading in sets[key].items():
-            weight = max(reading.sigma, 1e-12) ** -2
+            weight = max(reading.sigma, _LEAST_SIGMA) ** -2
             rows.setdefault(target, []).append((number, reading.value + zero, weight))
-    turns = _turns(rows, len(rough))
-    directions, sigmas, squares = {}, {}, 0.0
+    turns, effects = _turns(rows, len(rough))
+    directions, sigmas, shares, squares = {}, {}, {}, 0.0
     for target, readings in rows.items():
         first = readings[0][1]
         offsets = [(signed(value - first) + turns[n], weight) for n, value, weight in readings]
         total = sum(weight for _, weight in offsets)
         mean = sum(offset * weight for offset, weight in offsets) / total
         directions[target], sigmas[target] = wrap(first + mean), total**-0.5
+        shares[target] = np.add.reduce([effects[n] * weight / total for n, _, weight in readings])
         squares += sum((offset - mean) ** 2 for offset, _ in offsets)
     redundancy = sum(map(len, rows.values())) - len(rows) - len(rough) + 1
     zeros = {key: wrap(zero + turn) for (key, zero), turn in zip(rough.items(), turns, strict=True)}
     scatter = math.sqrt(squares / redundancy) if redundancy > 0 else None
-    return Bundle(directions, sigmas, zeros, scatter)
+    return Bundle(
+        directions, sigmas, zeros, shares, dict(zip(rough, effects, strict=True)), scatter
+    )
 
 
-def _turns(rows: Mapping[str, list[tuple[int, Radians, float]]], count: int) -> list[Radians]:
-    """Corrections to the rough zeros, from normal equations with the directions eliminated."""
+def _turns(
+    rows: Mapping[str, list[tuple[int, Radians, float]]], count: int
+) -> tuple[list[Radians], Floats]:
+    """Corrections to the rough zeros and a root of their covariance, directions eliminated."""
     if count == 1:
-        return [0.0]
+        return [0.0], np.zeros((1, 0))
     normal, right = np.zeros((count, count)), np.zeros(count)
     for readings in rows.values():
         if len(readings) > 1:
@@ -93,4 +105,6 @@ def _turns(rows: Mapping[str, list[tuple[int, Radians, float]]], count: int) -> 
             reduced = np.diag(weights) - np.outer(weights, weights) / weights.sum()
             normal[np.ix_(numbers, numbers)] += reduced
             right[numbers] -= reduced @ signed(values - values[0])
-    return [0.0, *np.linalg.lstsq(normal[1:, 1:], right[1:])[0].tolist()]
+    root = np.linalg.inv(np.linalg.cholesky(normal[1:, 1:])).T
+    root = np.vstack([np.zeros(count - 1), root])
+    return (root @ (root.T @ right)).tolist(), root

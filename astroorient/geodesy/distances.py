@@ -1,10 +1,14 @@
 """Reduces a measured distance to the horizontal and to the ellipsoid. Metres and radians."""
 
 import math
+from typing import Any
 
-from astroorient.angles import FloatOrArray, Metres, Radians
+import numpy as np
+
+from astroorient.angles import Metres, Radians
 
 EARTH_RADIUS = 6_371_000.0
+_ECCENTRICITY_SQUARED = 0.0067  # near enough for every ellipsoid
 
 
 def horizontal_distance(
@@ -18,9 +22,19 @@ def horizontal_distance(
     """
     central = slope * math.sin(zenith) / EARTH_RADIUS
     level = slope * math.sin(zenith + (refraction - 1) * central / 2)
-    return level * height_scale(lift)
+    return level * float(height_scale(lift))
 
 
-def height_scale(height: FloatOrArray, radius: Metres = EARTH_RADIUS) -> FloatOrArray:
+def height_scale(height: Any, radius: Any = EARTH_RADIUS) -> Any:
     """The length on the ellipsoid of a level metre at this height above it: R / (R + h)."""
     return radius / (radius + height)
+
+
+def section_radius(mean_radius: Metres, latitude: Radians, azimuth: Any) -> Any:
+    """The ellipsoid's radius of curvature along a line, from Gauss's mean one: Euler's formula.
+
+    The mean one would be out by up to 1 ppm of distance at a height of 2,000 m.
+    """
+    return mean_radius * (
+        1 - _ECCENTRICITY_SQUARED / 2 * np.cos(latitude) ** 2 * np.cos(2 * azimuth)
+    )

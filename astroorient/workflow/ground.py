@@ -1,7 +1,7 @@
 """The one reduction of a book's ground observations, as far as it needs no coordinates."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple, TypeAlias
@@ -71,6 +71,9 @@ class Rise(NamedTuple):
     row: HeightDifference | None = None
     assumed: bool = False  # an instrument or target height was not booked, and was taken as zero
 
+    def seen_from(self, end: str) -> Metres:
+        return self.value if end == self.station else -self.value
+
 
 Line: TypeAlias = tuple[str, str]
 
@@ -107,23 +110,32 @@ def reduce_ground(book: FieldBook) -> Ground:
         tuple(_turns(book)),
         tuple(lengths),
         tuple(rises),
-        carried_heights(rises, {p.name: p.height for p in book.points if p.height is not None}),
+        _rough_heights(book, rises),
         tuple(notices),
     )
 
 
-def carried_heights(rises: Sequence[Rise], known: Mapping[str, Metres]) -> dict[str, Metres]:
-    """The known heights, and every other one that the fewest rises lead to. Not adjusted."""
-    steps: dict[str, list[tuple[str, Metres]]] = {}
+def reaching(rises: Sequence[Rise], known: Iterable[str]) -> Iterator[Rise]:
+    """The fewest rises that lead from the known points to all others, each turned to lead away."""
+    touching: dict[str, list[Rise]] = {}
     for rise in rises:
-        steps.setdefault(rise.station, []).append((rise.target, rise.value))
-        steps.setdefault(rise.target, []).append((rise.station, -rise.value))
-    heights, queue = dict(known), list(known)
+        touching.setdefault(rise.station, []).append(rise)
+        touching.setdefault(rise.target, []).append(rise)
+    queue = list(known)
+    reached = set(queue)
     for name in queue:
-        for other, step in steps.get(name, ()):
-            if other not in heights:
-                heights[other] = heights[name] + step
+        for rise in touching.get(name, ()):
+            other = rise.target if rise.station == name else rise.station
+            if other not in reached:
+                reached.add(other)
                 queue.append(other)
+                yield rise._replace(station=name, target=other, value=rise.seen_from(name))
+
+
+def _rough_heights(book: FieldBook, rises: Sequence[Rise]) -> dict[str, Metres]:
+    heights = {point.name: point.height for point in book.points if point.height is not None}
+    for rise in reaching(rises, heights):
+        heights[rise.target] = heights[rise.station] + rise.value
     return heights
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from astroorient.angles import Floats, Metres, signed, wrap
+from astroorient.angles import Floats, Metres, wrap
 from astroorient.errors import Notice
-from astroorient.geodesy.distances import height_scale
+from astroorient.geodesy.distances import height_scale, section_radius
 from astroorient.geodesy.frame import Frame
 from astroorient.geodesy.plumbline import sight_correction, skew_normal
 from astroorient.results import Origin
@@ -123,10 +123,8 @@ def _leaning(ground: Ground, site: Site, frame: Frame, places: _Places, rays: _L
     if not mask.any():
         return corrections
     sights = [row for row, used in zip(ground.directions, mask, strict=True) if used]
-    latitude, longitude = frame.to_geographic(*placed.start)
-    far_latitude, far_longitude = frame.to_geographic(*placed.end)
-    eastward = signed(far_longitude - longitude) * np.cos(latitude)
-    azimuth = np.arctan2(eastward, far_latitude - latitude)
+    latitude = frame.to_geographic(*placed.start)[0]
+    azimuth = frame.azimuth(*placed.start, *placed.end)
     near = np.array([ground.heights.get(row.station, np.nan) for row in sights])
     far = np.array([ground.heights.get(row.target, np.nan) for row in sights])
     zenith = np.array([np.nan if row.zenith is None else row.zenith for row in sights])
@@ -135,7 +133,7 @@ def _leaning(ground: Ground, site: Site, frame: Frame, places: _Places, rays: _L
         name: site.deflection(name, *places.array[:, places.index[name]])
         for name in {row.station for row in sights}
     }
-    xi, eta = np.array([deflections[row.station][:2] for row in sights], dtype=float).T
+    xi, eta = np.array([deflections[row.station] for row in sights], dtype=float).T
     corrections[mask] = sight_correction(
         azimuth, np.where(np.isnan(zenith), by_heights, zenith), xi, eta
     ) + skew_normal(azimuth, latitude, np.nan_to_num(far))
@@ -159,8 +157,10 @@ def _scales(ground: Ground, site: Site, frame: Frame, places: _Places) -> _Scale
     heights, guessed = _heights(ground.heights, [*starts, *ends], np.hstack([start, end]), places)
     geoid = site.geoid_height(*(start + end) / 2)
     mean_heights = heights.reshape(2, -1).mean(axis=0) + geoid
+    latitude = frame.to_geographic(*middle[:, 0])[0]
+    radii = section_radius(frame.radius, latitude, np.arctan2(*(end - start)))
     return _Scales(
-        height_scale(mean_heights, frame.radius),
+        height_scale(mean_heights, radii),
         np.asarray(frame.line_scale(*start, *end)),
         *_assumptions(ground, guessed),
     )

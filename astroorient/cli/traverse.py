@@ -1,0 +1,39 @@
+"""astroorient traverse"""
+
+from typing import Annotated
+
+import typer
+
+from astroorient.cli import output
+from astroorient.cli.inputs import Files, SettingOptions, open_book
+from astroorient.cli.sky_options import EphemerisOption, IersOption
+from astroorient.report.traverse import content, document
+from astroorient.workflow.traverse import traverse
+
+RouteOption = Annotated[
+    str | None,
+    typer.Option(
+        "--route",
+        metavar="A,P1,...,B",
+        help="The points of the main traverse in order. Without it the route is found.",
+    ),
+]
+
+
+def command(
+    files: Files,
+    route: RouteOption = None,
+    settings: SettingOptions = None,
+    ephemeris: EphemerisOption = None,
+    iers: IersOption = None,
+    as_json: output.AsJson = False,
+) -> None:
+    """Coordinates from a traverse and its side shots, with misclosures against limits.
+
+    Backsights, azimuths and pointings at the sun or a star orient it, at any station.
+    """
+    book = open_book(files, settings)
+    names = None if route is None else route.split("," if "," in route else None)
+    stops = names and [name.strip() for name in names]
+    result = traverse(book, stops, ephemeris=ephemeris, iers=iers)
+    output.finish(result, document, content, as_json)
