@@ -57,7 +57,7 @@ _SMALL_ANGLES = spellings(
     }
 )
 _SECONDS = spellings({"s|sec|secs|second|seconds|sek|sekunden": 1.0, "ms": 0.001, "min": 60.0})
-_MONTHS = spellings(
+MONTHS = spellings(
     {
         "jan|january|januar|jän|jänner": 1,
         "feb|february|februar|feber": 2,
@@ -76,6 +76,10 @@ _MONTHS = spellings(
 _TWINS = {"-": "−–—‐‑‒", "'": "′’‘´`ʹʼ", '"': "″”“„ʺ˝", "°": "º˚∘", "": "\u200b\u200e\u200f\ufeff"}
 _PLAIN = {ord(twin): plain for plain, twins in _TWINS.items() for twin in twins}
 _UNSIGNED = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
+_SEXAGESIMAL = (
+    rf"({_UNSIGNED}) ?[°d :*-] ?"
+    rf"""(?:({_UNSIGNED}) ?(?:['m :-] ?(?:({_UNSIGNED}) ?["s]?)?)?)?"""
+)
 
 
 def plain(text: str) -> str:
@@ -168,7 +172,7 @@ def _unsigned_angle(written: str, unit: AngleUnit, text: str) -> Radians:
     if re.fullmatch(_UNSIGNED, written):
         return _one_number(written.replace(",", "."), unit, text)
     parts = re.fullmatch(
-        rf"""({_UNSIGNED}) ?[°d :*-] ?(?:({_UNSIGNED}) ?(?:['m :-] ?(?:({_UNSIGNED}) ?["s]?)?)?)?""",
+        _SEXAGESIMAL,
         re.sub(r'"([.,]\d+)$', r'\1"', written),
     ) or re.fullmatch(r"(\d+)\.(\d\d)\.(\d\d(?:[.,]\d+)?)", written)
     if not parts:
@@ -239,7 +243,7 @@ def parse_date(text: str) -> date:
     written = re.sub(r"[ t]00:00(:00(\.0+)?)?$|(?<=\d)(st|nd|rd|th)\b", "", plain(text))
     written = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", written)
     numbers = re.findall(r"\d{1,5}", written)
-    months = [_MONTHS[word] for word in re.findall(r"[^\W\d]+", written) if word in _MONTHS]
+    months = [MONTHS[word] for word in re.findall(r"[^\W\d]+", written) if word in MONTHS]
     widths = [len(number) == 4 for number in numbers]
     values = list(map(int, numbers))
     if len(months) == 1 and sorted(widths) == [False, True]:

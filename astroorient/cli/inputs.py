@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from astroorient.errors import InputError
+from astroorient.errors import InputError, Problem
 from astroorient.fieldbook.book import FieldBook
+from astroorient.formats.pointings import NO_STATION
 from astroorient.formats.read import load
 
 Files = Annotated[
@@ -42,6 +43,8 @@ def parse_settings(options: Sequence[str] | None) -> dict[str, str]:
 def open_book(files: Sequence[Path], options: Sequence[str] | None = None) -> FieldBook:
     """The book, or an error that lists all its faults, those that only the sky shows included."""
     book, problems = load(files, parse_settings(options))
+    nowhere = {row.sheet.name: row.source for row in book.pointings[::-1] if not row.station}
+    problems += [Problem(NO_STATION, source) for source in nowhere.values()]
     if not problems:
         return book
     if any(pointing.body for pointing in book.pointings):

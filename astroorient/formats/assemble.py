@@ -9,22 +9,24 @@ from astroorient.fieldbook.observations import Pointing
 from astroorient.fieldbook.settings import Sheet, Watch
 from astroorient.formats import tables
 from astroorient.formats.cells import Cells
-from astroorient.formats.pointings import PointingReader, fill_down, notice_lost_digits
+from astroorient.formats.pointings import PointingReader, fill_down, notice_doubtful_times
 from astroorient.formats.points import merge_points, read_points, written_axes
-from astroorient.formats.settings import job_settings, option_entries, settings_of
+from astroorient.formats.settings import job_settings, settings_of
 from astroorient.formats.times import read_clock
-from astroorient.formats.transcript import Transcript
+from astroorient.formats.transcript import Entry, Transcript
 
 
 def assemble(
-    files: Sequence[Transcript], options: Mapping[str, object], *, draft: bool = False
-) -> tuple[FieldBook, list[Problem]]:
-    """The book of all sound rows, and the faults of the others."""
-    problems: list[Problem] = []
-    entries = option_entries(options, problems)
-    readers = [Cells(file, settings_of(file, files, entries)) for file in files]
+    files: Sequence[Transcript],
+    options: Mapping[str, Entry],
+    problems: list[Problem],
+    *,
+    draft: bool,
+) -> FieldBook:
+    """The book of all sound rows. The faults of the others are added to ``problems``."""
+    readers = [Cells(file, settings_of(file, files, options)) for file in files]
     if not readers:
-        return FieldBook(), problems
+        return FieldBook()
     for cells in readers:
         fill_down(cells.file, cells.settings.values.get("station"))
     on_the_ground = {
@@ -33,6 +35,10 @@ def assemble(
         for table, column in (("points", "point"), ("pointings", "station"))
         for row in file.tables[table]
     }
+    if any(file.from_instrument or file.tables["times"] for file in files):
+        from astroorient.formats.instruments.review import review
+
+        review(readers, on_the_ground)
     leading = next((cells for cells in readers if cells.file.has_readings), readers[0])
     axes = (
         written_axes(cells, row.cells)
@@ -56,43 +62,47 @@ def assemble(
         height_differences=tuple(row for cells in readers for row in tables.read_heights(cells)),
         levelling=tuple(row for cells in readers for row in tables.read_levelling(cells)),
     )
-    warnings = tuple(dict.fromkeys(notice for file in files for notice in file.warnings))
     problems += [problem for file in files for problem in file.problems]
-    return replace(book, warnings=warnings), problems
+    warnings = dict.fromkeys(notice for file in files for notice in file.warnings)
+    return replace(book, warnings=tuple(warnings))
 
 
 def _pointings(
     cells: Cells, readers: Sequence[Cells], points: Collection[str], draft: bool
 ) -> list[Pointing]:
-    settings = cells.settings
-    sheet = Sheet(
-        cells.file.name,
-        sigmas=settings.sigmas,
-        **settings.chosen("", ("method", "temperature", "pressure")),
-    )
+    file, settings = cells.file, cells.settings
     keeper = _keeper_of_the_clock(cells, readers)
-    zone = settings.values.get("timezone")
+    timing = keeper.settings if file.timed_by else settings
+    zone = timing.values.get("timezone")
     watch = Watch(
         keeper.file.name,
-        zone and ("UT1" if str(zone) == "UT1" else settings.entries["timezone"].text),
-        **settings.chosen("", ("reaction time", "dut1")),
+        zone and ("UT1" if str(zone) == "UT1" else timing.entries["timezone"].text),
+        **timing.chosen("", ("reaction time", "dut1")),
     )
-    sheet = replace(sheet, watch=watch)
+    conditions = settings.chosen("", ("method", "temperature", "pressure"))
+    sheet = Sheet(file.name, watch, settings.sigmas, **conditions)
     pointings = list(PointingReader(cells, points, draft=draft).read(sheet))
     times = [pointing.time for pointing in pointings if pointing.time]
     if checks := read_clock(keeper, times):
         sheet = replace(sheet, watch=replace(watch, checks=checks))
         pointings = [replace(pointing, sheet=sheet) for pointing in pointings]
-    notice_lost_digits(cells.file, pointings)
+    notice_doubtful_times(file, pointings)
+    if file.from_instrument:
+        from astroorient.formats.instruments.sets import split_where_the_circle_moved
+
+        return split_where_the_circle_moved(file, pointings)
     return pointings
 
 
 def _keeper_of_the_clock(cells: Cells, readers: Sequence[Cells]) -> Cells:
     """The file whose [clock] counts: its own, or that of a sheet with no pointings of its own."""
+    if cells.file.timed_by:
+        return next(other for other in readers if other.file is cells.file.timed_by)
     lenders = [
         other
         for other in readers
-        if other.file.tables["clock"] and not other.file.tables["pointings"]
+        if other.file.tables["clock"]
+        and not (other.file.tables["pointings"] or other.file.tables["times"])
     ]
     if cells.file.tables["clock"] or not lenders or not cells.file.tables["pointings"]:
         return cells

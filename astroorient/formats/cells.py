@@ -8,7 +8,7 @@ from typing import TypeVar
 from astroorient.angles import ARCSEC, Metres, Radians
 from astroorient.errors import InputError, Notice, Problem, Source
 from astroorient.formats.settings import FileSettings
-from astroorient.formats.transcript import Row, Transcript
+from astroorient.formats.transcript import SOME_FOOT, UNKNOWN, Row, Transcript
 from astroorient.notation import (
     ANGLE_WORDS,
     parse_angle,
@@ -22,8 +22,7 @@ from astroorient.units import FOOT, US_FOOT, AngleUnit, LengthUnit
 
 T = TypeVar("T")
 
-# What an instrument's reader writes where its file does not say which foot it means.
-SOME_FOOT = "feet?"
+DITTO = ('"', "''", "〃")
 _SLACK = 1e-9
 
 
@@ -41,15 +40,14 @@ class Cells:
         self._maybe_thousands = re.compile(rf"[+-]?[1-9]\d{{0,2}}[{other_mark}]\d{{3}}").fullmatch
 
     def rows(self, table: str) -> Iterator[Row]:
-        for self.row in self.file.tables[table]:
-            self.sound = True
-            yield self.row
+        for row in self.file.tables[table]:
+            self.row, self.sound = row, True
+            yield row
 
     def fault(self, message: str) -> None:
-        """An error in a sheet. An instrument's file is not edited, so its record is set aside."""
         self.sound = False
         if self.file.from_instrument:
-            self.file.warn("damaged-record", f"set aside: {message}", self.row.source)
+            self.file.set_aside(message, self.row.source)
         else:
             self.file.fault(message, self.row.source)
 
@@ -82,9 +80,9 @@ class Cells:
     def name(self, column: str, above: str = "") -> str:
         """A point's name. An empty cell or a ditto mark means the one ``above``."""
         name = self.row.cells.get(column, "")
-        if name in ("", '"', "''", "〃"):
+        if not name or name in DITTO:
             name = above
-        if not name and "?" not in self.row.cells:  # else its column is reported as misspelt
+        if not name and UNKNOWN not in self.row.cells:  # else its column is reported as misspelt
             self.fault(f'"{column}" is empty. Give the name of a point.')
         self.sound &= bool(name)
         return name
@@ -104,15 +102,16 @@ class Cells:
     def _angle(self, text: str) -> Radians:
         angle = parse_angle(text, self.units.angles)
         if abs(angle) > math.tau + _SLACK:
-            advice = ""
-            if not self.file.from_instrument and (entry := self.settings.entries.get("angles")):
-                here = entry.source.file == self.row.source.file
-                place = f"on line {entry.source.line}" if here else f"({entry.source})"
-                advice = (
-                    f' in {self.units.angles}. Check the reading, or the "angles" setting {place}'
-                )
-            raise InputError(f'"{text}" is more than a full circle{advice}.')
+            raise InputError(f'"{text}" is more than a full circle{self._angle_advice()}.')
         return angle
+
+    def _angle_advice(self) -> str:
+        entry = self.settings.entries.get("angles")
+        if entry is None:
+            return ""
+        here = entry.source.file == self.row.source.file
+        place = f"on line {entry.source.line}" if here else f"({entry.source})"
+        return f' in {self.units.angles}. Check the reading, or the "angles" setting {place}'
 
     def arcseconds(self, column: str) -> Radians | None:
         return self.value(column, _deflection)
@@ -131,7 +130,7 @@ class Cells:
         if self._maybe_thousands(text):
             whole, fraction = text[:-4], text[-3:]
             raise InputError(
-                f'"{text}" is ambiguous, as this file\'s decimal mark is "{self.file.decimal_mark}". '
+                f'"{text}" is ambiguous: this file\'s decimal mark is "{self.file.decimal_mark}". '
                 f"Write {whole}{fraction} or {whole}{self.file.decimal_mark}{fraction}."
             )
         if text[-1].isdigit():

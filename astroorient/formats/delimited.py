@@ -22,7 +22,11 @@ def read_delimited(lines: Sequence[str], name: str) -> Transcript:
     layout = Layout(transcript, split_by_commas=separator == ",")
     for number, cells in _records(lines, separator, transcript):
         layout.add(cells, Source(name, number))
-    if len(lines) > 1 and lines[-1].strip() and _looks_cut(lines[-2], lines[-1], separator):
+    if (
+        len(lines) > 1
+        and re.search(r"\w", lines[-1])
+        and _looks_cut(lines[-2], lines[-1], separator)
+    ):
         transcript.warn(
             "truncated",
             "the file ends in the middle of a row. Check that it is complete.",
@@ -55,6 +59,8 @@ def _records(
     for index, line in enumerate(lines):
         if index < taken or line.lstrip().startswith("#") or (not index and line[:4] == "sep="):
             continue
+        if '"' in line and '"' not in (before_comment := line.partition(" # ")[0]):
+            line = before_comment
         if '"' not in line:
             yield index + 1, line.split(separator)
             continue

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from astroorient.errors import Source
 from astroorient.formats import limits
-from astroorient.formats.transcript import Entry, Row, Transcript
+from astroorient.formats.transcript import UNKNOWN, Entry, Row, Transcript
 from astroorient.formats.vocabulary import COLUMNS, REMARK, SETTINGS, SETTINGS_TABLE, TABLES
 from astroorient.notation import plain
 
@@ -14,7 +14,6 @@ from astroorient.notation import plain
 NEEDS_APOSTROPHE = re.compile(r"'*[=+\-@#\[]|.*\s#")
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|(VALUE|WERT|REF|BEZUG|DIV/0|NUM|ZAHL|NULL)!)")
-_UNKNOWN = "?"
 
 # What makes a header row that of a table, when no heading says so: each group must be present.
 _SIGNS = {
@@ -26,7 +25,7 @@ _SIGNS = {
     "points": ({"point"}, {"east", "north", "x", "y", "latitude", "longitude", "height"}),
     "distances": ({"from"}, {"to"}, {"distance"}),
     "clock": ({"time"}, {"correction"}),
-    "times": ({"time"}, {"shot", "limb"}),
+    "times": ({"time"}, {"limb", "event"}),
 }
 
 
@@ -44,6 +43,7 @@ class Layout:
         self._columns: list[str] = []
         self._units: dict[str, str] = {}
         self._begun = False
+        self._rows_before_tables = 0
 
     def add(self, row: Sequence[str], source: Source) -> None:
         cells = _filled(row, source)
@@ -53,8 +53,11 @@ class Layout:
         if first[0] == "[" and first[-1] == "]" and cells[-1] is first:
             self._open(first[1:-1], source)
         elif self._table is None:
+            self._rows_before_tables += 1
+            if self._rows_before_tables > limits.TITLE_ROWS:
+                limits.refuse("rows before any heading or header row", limits.TITLE_ROWS, source)
             self._before_tables(cells, source)
-        elif self._table == _UNKNOWN:
+        elif self._table == UNKNOWN:
             return
         elif not self._header:
             self._read_header(self._table, cells, source)
@@ -65,7 +68,7 @@ class Layout:
         table = TABLES.get(heading)
         if table is None:
             self._transcript.fault(TABLES.complaint(heading), source)
-        self._table = None if table == SETTINGS_TABLE else table or _UNKNOWN
+        self._table = None if table == SETTINGS_TABLE else table or UNKNOWN
         self._header, self._begun = [], True
 
     def _before_tables(self, cells: list[str], source: Source) -> None:
@@ -98,7 +101,7 @@ class Layout:
             self._transcript.fault(message, source)
         elif self._begun or (values and SETTINGS.suggestion(key)):
             advice = SETTINGS.suggestion(key) or (
-                " A table needs a heading such as [points] and a header row; a comment starts with #."
+                " A table starts with a heading such as [points], and a comment with #."
             )
             self._transcript.fault(f'"{key}" is not a setting.{advice}', source)
         elif values:
@@ -122,17 +125,17 @@ class Layout:
     def _read_header(self, table: str, cells: list[str], source: Source) -> None:
         known = COLUMNS[table]
         parts = list(map(_name_and_unit, cells))
-        columns = [known.get(title) or (_UNKNOWN if title else "") for title, _ in parts]
-        if set(columns) <= {_UNKNOWN, ""}:
+        columns = [known.get(title) or (UNKNOWN if title else "") for title, _ in parts]
+        if set(columns) <= {UNKNOWN, ""}:
             self._transcript.fault(
                 f"[{table}] needs a header row that names its columns, from: "
                 f"{', '.join(known.proper)}.",
                 source,
             )
-            self._table = _UNKNOWN
+            self._table = UNKNOWN
             return
         for index, column in enumerate(columns):
-            if column == _UNKNOWN:
+            if column == UNKNOWN:
                 self._transcript.fault(known.complaint(cells[index]), source)
             elif column not in ("", REMARK) and column in columns[:index]:
                 twin = cells[columns.index(column)]
@@ -148,7 +151,7 @@ class Layout:
         stray = filled.get("") or next(filter(None, cells[len(self._columns) :]), None)
         if stray and (self._columns[-1] != REMARK or "" in filled or not self._split_by_commas):
             advice = (
-                "A decimal comma needs quotation marks around its number, or semicolons between cells."
+                "With decimal commas, put semicolons between the cells."
                 if self._split_by_commas and stray[0].isdigit()
                 else "Name its column, or start a comment with #."
             )

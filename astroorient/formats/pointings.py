@@ -4,18 +4,19 @@ import math
 import re
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
+from functools import lru_cache
 
 from astroorient.angles import wrap
 from astroorient.errors import did_you_mean
 from astroorient.fieldbook.observations import Pointing
 from astroorient.fieldbook.settings import Sheet
-from astroorient.formats.cells import Cells
+from astroorient.formats.cells import DITTO, Cells
 from astroorient.formats.times import Timekeeper
-from astroorient.formats.transcript import Row, Transcript
-from astroorient.formats.vocabulary import FACES, parse_limb
+from astroorient.formats.transcript import UNKNOWN, Row, Transcript
+from astroorient.formats.vocabulary import FACES, YES_OR_NO, parse_limb
 from astroorient.sky.bodies import body_names, find_body
 
-_DITTO = ('"', "''", "〃")
+NO_STATION = "this pointing has no station. Name it in the sheet, or with --set station=A1."
 _NEAR_THE_POLE = ("polaris", "sigma octantis")
 
 
@@ -25,10 +26,11 @@ def fill_down(file: Transcript, station: str | None) -> None:
     for row in file.tables["pointings"]:
         cells = row.cells
         for column in ("station", "target", "set", "face", "limb"):
-            if cells.get(column) in _DITTO:
+            if cells.get(column) in DITTO:
                 cells[column] = above.get(column, "")
+        if cells.get("station") == UNKNOWN:
+            cells["station"] = station or ""
         if file.from_instrument:
-            cells.setdefault("station", station or "")
             continue
         cells.setdefault("station", above.get("station", ""))
         if cells["station"] == above.get("station"):
@@ -41,43 +43,53 @@ def fill_down(file: Transcript, station: str | None) -> None:
         above = cells
 
 
+def has_distance(row: Row) -> bool:
+    cells = row.cells
+    return bool(re.search("[1-9]", cells.get("distance", "") + cells.get("slope", "")))
+
+
 def is_in_the_sky(row: Row) -> bool:
     """Whether a row is booked the way that pointings to bodies are."""
-    cells = row.cells
-    has_distance = any(re.search("[1-9]", cells.get(key, "")) for key in ("distance", "slope"))
-    return not has_distance and any(key in cells for key in ("limb", "time", "event"))
+    return any(key in row.cells for key in ("limb", "time", "event")) and not has_distance(row)
 
 
-def find_bodies(rows: Sequence[Row], points: Collection[str]) -> dict[str, str]:
+def find_bodies(file: Transcript, points: Collection[str]) -> dict[str, str]:
     """The catalogue's name for each target that is a body.
 
-    A listed point or a station is none, and neither is a target to which a distance was measured
-    and that is never booked like a body.
+    A listed point or a station is none. Nor is a target with a distance, unless a sheet also
+    books it like a body or names it as no mark is named: then the distance is the mistake.
     """
-    skyward = {row.cells.get("target") for row in rows if is_in_the_sky(row)}
-    measured = {
-        row.cells.get("target") for row in rows if "distance" in row.cells or "slope" in row.cells
-    }
-    targets = {row.cells.get("target", "") for row in rows}.difference(points, measured - skyward)
+    rows = file.tables["pointings"]
+    targets = {row.cells.get("target", "") for row in rows}.difference(points)
     found = {target: find_body(target) for target in targets if re.search(r"[^\W\d]{2}", target)}
-    return {target: body.name for target, body in found.items() if body}
+    bodies = {target: body.name for target, body in found.items() if body}
+    rows = [row for row in rows if row.cells.get("target") in bodies]
+    marks = {row.cells["target"] for row in rows if has_distance(row)}
+    if not file.from_instrument:
+        marks -= {
+            row.cells["target"]
+            for row in rows
+            if is_in_the_sky(row) or bodies[row.cells["target"]] in ("Sun", "Moon", "Polaris")
+        }
+    return {target: body for target, body in bodies.items() if target not in marks}
 
 
 class PointingReader:
-    """Reads one file's pointings. A ``draft`` may lack stations, zones and times."""
+    """Reads one file's pointings. A ``draft`` may lack zones and times."""
 
     def __init__(self, cells: Cells, points: Collection[str], *, draft: bool) -> None:
         self._cells = cells
         self._points = points
         self._draft = draft
-        self._bodies = find_bodies(cells.file.tables["pointings"], points)
+        self._bodies = find_bodies(cells.file, points)
         self._keeper = Timekeeper(cells)
-        self._suggestions: dict[str, str] = {}
 
     def read(self, sheet: Sheet) -> Iterator[Pointing]:
         cells, units = self._cells, self._cells.units
         for row in cells.rows("pointings"):
-            station, target = self._station(), cells.name("target")
+            station, target = row.cells["station"], cells.name("target")
+            if not station:
+                cells.warn_once("no-station", NO_STATION)
             body = self._bodies.get(target)
             side, edge = cells.value("limb", parse_limb) or (None, None)
             hz, zenith = cells.angle("hz"), cells.angle("zenith")
@@ -103,30 +115,16 @@ class PointingReader:
                 cells.length("ht", units.heights),
                 cells.arcseconds("tilt"),
                 row.source,
+                bool(cells.value("preset", YES_OR_NO.parse)),
             )
             self._check(pointing)
             if cells.sound:
                 yield pointing
 
-    def _station(self) -> str:
-        cells = self._cells
-        station = cells.row.cells["station"]
-        if station or not cells.file.from_instrument:
-            return cells.name("station")
-        advice = 'Name it with the setting "station", as in --set station=A1.'
-        if self._draft:
-            cells.warn_once("no-station", f"no station is recorded before this shot. {advice}")
-        elif cells.file.tables["pointings"][-1].cells["station"]:
-            cells.sound = False
-            cells.warn_once(
-                "no-station", f"the shots before the first station are left out. {advice}"
-            )
-        else:
-            cells.lacks("station", f"the file records no station. {advice}")
-        return ""
-
     def _time(self, *, needed: bool) -> tuple[datetime | None, float]:
         cells = self._cells
+        if cells.file.timed_by and not needed:  # such a stamp is from another clock
+            return None, 0.0
         if "time" not in cells.row.cells and "date" not in cells.row.cells:
             return None, 0.0
         booked = self._keeper.booked()
@@ -169,10 +167,10 @@ class PointingReader:
                 f'"{pointing.target}" is in the sky, but has a distance. Remove the distance, '
                 "or list the name in [points] if it is a mark."
             )
-        if pointing.is_planned or "time" in row or "event" in row or "?" in row:
+        if pointing.is_planned or "time" in row or "event" in row or UNKNOWN in row:
             return
         advice = (
-            "The file has none: give the times in a [times] table of a sheet beside it."
+            f"{cells.file.timing}: give the times in a [times] table of a sheet beside it."
             if cells.file.from_instrument
             else 'Book its time, or its "event" in a direction transfer. If it is a mark, '
             "list it in [points]."
@@ -189,10 +187,8 @@ class PointingReader:
         """A mark may have a time, but one with a name like a body's is likelier a slip."""
         cells, target = self._cells, pointing.target
         on_a_limb = bool(pointing.side or pointing.edge)
-        if target in self._points or cells.file.from_instrument or not is_in_the_sky(cells.row):
-            hint = ""
-        elif (hint := self._suggestions.get(target)) is None:
-            hint = self._suggestions[target] = did_you_mean(target, body_names())
+        doubtful = target not in self._points and not cells.file.from_instrument
+        hint = _body_like(target) if doubtful and is_in_the_sky(cells.row) else ""
         if hint:
             cells.fault(
                 f'"{target}" is not a known body.{hint} If it is a mark, list it in [points].'
@@ -204,7 +200,13 @@ class PointingReader:
             )
 
 
-def notice_lost_digits(file: Transcript, pointings: Sequence[Pointing]) -> None:
+@lru_cache(maxsize=1024)
+def _body_like(name: str) -> str:
+    """The suggestion for a name that may be a body's, misspelt. Numbered marks are not tried."""
+    return did_you_mean(name, body_names()) if re.search(r"[^\W\d]{3}", name) else ""
+
+
+def notice_doubtful_times(file: Transcript, pointings: Sequence[Pointing]) -> None:
     """Spreadsheets drop fractions and seconds without a word, and instruments stamp late."""
     timed = [
         pointing
@@ -217,6 +219,13 @@ def notice_lost_digits(file: Transcript, pointings: Sequence[Pointing]) -> None:
         and not pointing.event
     ]
     times = [pointing.time for pointing in timed if pointing.time]
+    if timed and file.from_instrument and not (file.timed_by or timed[0].sheet.watch.checks):
+        file.warn(
+            "instrument-clock",
+            "the times are from the instrument's clock, which is set by hand and may be minutes "
+            "out. Give its correction in a [clock] table, or better times in a [times] table.",
+            timed[0].source,
+        )
     if len(times) < 2 or any(time.microsecond for time in times):
         return
     if not any(time.second for time in times):

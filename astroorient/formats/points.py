@@ -8,6 +8,7 @@ from astroorient.angles import ARCSEC, Metres
 from astroorient.errors import Problem
 from astroorient.fieldbook.observations import Point, Role
 from astroorient.formats.cells import Cells
+from astroorient.formats.transcript import UNKNOWN
 from astroorient.formats.vocabulary import ROLES
 from astroorient.notation import parse_latitude, parse_longitude
 from astroorient.units import Axes
@@ -60,8 +61,8 @@ def read_points(cells: Cells) -> Iterator[Point]:
             cells.arcseconds("xi"),
             cells.arcseconds("eta"),
             cells.arcseconds("laplace"),
-            _role(role, sigma, known=east is not None or latitude is not None),
-            _role(height_role or role, sigma_height, known=height is not None),
+            default_role(role, sigma, known=east is not None or latitude is not None),
+            default_role(height_role or role, sigma_height, known=height is not None),
             sigma,
             sigma_height,
             row.source,
@@ -70,7 +71,8 @@ def read_points(cells: Cells) -> Iterator[Point]:
             yield point
 
 
-def _role(stated: Role | None, sigma: Metres | None, *, known: bool) -> Role:
+def default_role(stated: Role | None, sigma: Metres | None, *, known: bool) -> Role:
+    """What has no value is new, and what has a sigma is weighted, unless the row says otherwise."""
     if not known:
         return "datum" if stated == "datum" else "new"
     if stated in (None, "weighted"):
@@ -82,7 +84,7 @@ def _needs_both(cells: Cells, one: str, other: str) -> None:
     row = cells.row.cells
     if (one in row) != (other in row):
         given, missing = (one, other) if one in row else (other, one)
-        if "?" not in row:
+        if UNKNOWN not in row:
             cells.fault(
                 f'{given} "{row[given]}" has no "{missing}" beside it. Give both or neither.'
             )

@@ -3,7 +3,9 @@
 import hashlib
 import os
 import stat
-from collections.abc import Mapping, Sequence
+from collections import ChainMap
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -12,9 +14,9 @@ from astroorient.fieldbook.book import FieldBook, InputFile
 from astroorient.files import PathLike
 from astroorient.formats import limits
 from astroorient.formats.assemble import assemble
-from astroorient.formats.delimited import read_delimited
 from astroorient.formats.points import merge_points
-from astroorient.formats.text import decode, split_lines
+from astroorient.formats.recognise import RawFile, open_content
+from astroorient.formats.settings import option_entries
 from astroorient.formats.transcript import Transcript
 
 
@@ -35,42 +37,61 @@ def load(
 ) -> tuple[FieldBook, list[Problem]]:
     """The book of all sound rows, and every fault in the order of files and lines.
 
-    A ``draft`` is only to be written out again, so it may lack stations, zones and times.
+    A ``draft`` is only to be written out again, so it may lack zones and times.
     """
     if not paths:
         raise InputError('no file was given. Call it like read("day1.csv").')
+    names = [os.fspath(path) for path in paths]
     problems: list[Problem] = []
-    files: dict[str, InputFile] = {}
-    contents: list[Transcript | FieldBook] = []
-    for path in paths:
-        name = os.fspath(path)
-        try:
+    options = option_entries(settings or {}, problems)
+    opened: dict[str, tuple[str, Transcript | RawFile | FieldBook]] = {}
+    for name in names:
+        with _noting(problems):
             data = _bytes(Path(name), name)
             digest = hashlib.sha256(data).hexdigest()
-            if digest in files:
+            if digest in opened:
                 message = (
-                    f"is the same as {files[digest].path}, and would count twice. Give it once."
+                    f"is the same as {opened[digest][0]}, and would count twice. Give it once."
                 )
                 raise InputError(message, Source(name))
-            content = _content(data, name)
-        except InputError as error:
-            problems += error.problems
-            continue
-        contents.append(content)
-        kind = content.format if isinstance(content, Transcript) else "GNU Gama XML"
-        files[digest] = InputFile(name, kind, digest)
-    transcripts = [content for content in contents if isinstance(content, Transcript)]
-    book, faults = assemble(transcripts, settings or {}, draft=draft)
-    for index, network in enumerate(part for part in contents if isinstance(part, FieldBook)):
-        book = _joined(book, network, faults) if transcripts or index else network
-    order = {os.fspath(path): index for index, path in enumerate(paths)}
+            opened[digest] = name, open_content(data, name)
+    sheets = [content for _, content in opened.values() if isinstance(content, Transcript)]
+    stated = ChainMap(options, *(sheet.settings for sheet in sheets))
+    files, transcripts, networks = [], [], []
+    for digest, (name, content) in opened.items():
+        with _noting(problems):
+            if isinstance(content, RawFile):
+                content = content.read({key: entry.text for key, entry in stated.items()})
+            if isinstance(content, Transcript):
+                transcripts.append(content)
+                files.append(InputFile(name, content.format, digest))
+            else:
+                networks.append(content)
+                files.append(InputFile(name, "GNU Gama XML", digest))
+    book = assemble(transcripts, options, problems, draft=draft)
+    for index, network in enumerate(networks):
+        book = _joined(book, network, problems) if transcripts or index else network
+    return replace(book, files=tuple(files)), _in_order(problems, names)
 
+
+@contextmanager
+def _noting(problems: list[Problem]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        problems += error.problems
+
+
+def _in_order(problems: list[Problem], names: Sequence[str]) -> list[Problem]:
     def place(problem: Problem) -> tuple[int, str, int]:
         file, line = problem.source or Source("")
-        return order.get(file.partition("[")[0], order.get(file, -1)), file, line or 0
+        return (
+            next((i for i, name in enumerate(names) if file.startswith(name)), -1),
+            file,
+            line or 0,
+        )
 
-    problems = sorted(dict.fromkeys(problems + faults), key=place)
-    return replace(book, files=tuple(files.values())), problems
+    return sorted(dict.fromkeys(problems), key=place)
 
 
 def _bytes(path: Path, name: str) -> bytes:
@@ -89,17 +110,6 @@ def _bytes(path: Path, name: str) -> bytes:
     if too_large or len(data) > limits.FILE_BYTES:
         limits.refuse("bytes", limits.FILE_BYTES, Source(name))
     return data
-
-
-def _content(data: bytes, name: str) -> Transcript | FieldBook:
-    """Readers other than the plain sheet's are imported only when needed, to start quickly."""
-    if data[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<"):
-        from astroorient.formats import gama
-
-        if gama.recognises(data):
-            return gama.read_gama(data, name)
-    text, _ = decode(data, name)
-    return read_delimited(split_lines(text, name), name)
 
 
 def _joined(book: FieldBook, network: FieldBook, problems: list[Problem]) -> FieldBook:

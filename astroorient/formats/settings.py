@@ -244,48 +244,46 @@ def settings_of(
     file: Transcript, files: Sequence[Transcript], options: Mapping[str, Entry]
 ) -> FileSettings:
     """A file's own settings, those that it may borrow from the others, and the options."""
-    lenders = [other for other in files if other is not file and not other.from_instrument]
     own = {} if file.from_instrument else file.settings
-    entries = file.settings | _borrowed(lenders, is_bare=not own, file=file) | own
+    sheets = [other for other in files if other is not file and not other.from_instrument]
+    entries = dict(file.settings)
+    for key in dict.fromkeys(key for sheet in sheets for key in sheet.settings):
+        if key not in own and key not in options and (entry := _borrowed(key, file, sheets)):
+            entries[key] = entry
     for key, option in options.items():
+        kept = key in own and key in _OF_THE_WRITING
         if key in own and plain(own[key].text) != plain(option.text):
-            kept = key in _OF_THE_WRITING
             outcome = "is kept in spite of" if kept else "is replaced by"
             message = f'{key} "{own[key].text}" {outcome} the option\'s "{option.text}".'
             file.warn("setting-differs", message, own[key].source)
-            if kept:
-                continue
-        entries[key] = option
+        if not kept:
+            entries[key] = option
     return FileSettings(entries, file.problems)
 
 
-def _borrowed(
-    lenders: Sequence[Transcript], *, is_bare: bool, file: Transcript
-) -> dict[str, Entry]:
+def _borrowed(key: str, file: Transcript, sheets: Sequence[Transcript]) -> Entry | None:
     """Sheets with no readings lend to all; those with readings only to files with no settings."""
-    borrowed = {}
-    for key in dict.fromkeys(key for lender in lenders for key in lender.settings):
-        stating = [lender for lender in lenders if key in lender.settings]
-        willing = [lender for lender in stating if not lender.has_readings]
-        if key in _OF_THE_JOB:
-            # The others are read in the units of the file that states them.
-            willing = stating[:1] if key == "crs" else []
-        elif not willing and is_bare:
-            willing = [
-                lender
-                for lender in stating
-                if key not in _OF_A_SESSION or not lender.tables["pointings"]
-            ]
-        entries = [lender.settings[key] for lender in willing]
-        if len({plain(entry.text) for entry in entries}) == 1:
-            borrowed[key] = entries[0]
-        elif entries and key not in file.settings and file.has_readings:
-            file.fault(
-                f'"{key}" is needed for {file.name}, but the files beside it differ: '
-                f'"{entries[0].text}" here. Give it in that file, or with --set.',
-                entries[0].source,
-            )
-    return borrowed
+    stating = [sheet for sheet in sheets if key in sheet.settings]
+    if key in _OF_THE_JOB:  # but for the grid, they are read in the units of their own file
+        return stating[0].settings[key] if key == "crs" else None
+    lenders = [sheet for sheet in stating if not sheet.has_readings]
+    if not lenders and (file.from_instrument or not file.settings):
+        lenders = [
+            sheet for sheet in stating if key not in _OF_A_SESSION or not sheet.tables["pointings"]
+        ]
+    entries = list(
+        {plain(sheet.settings[key].text): sheet.settings[key] for sheet in lenders}.values()
+    )
+    if len(entries) > 1 and key != "angles":  # a missing angle unit is reported where it is needed
+        message = (
+            f'{key} is "{entries[0].text}" here but "{entries[1].text}" at {entries[1].source}, so '
+            f"{file.name} takes neither. Give it in that file, or with --set."
+        )
+        if key in ("lengths", "heights") and not file.from_instrument:
+            file.fault(message, entries[0].source)
+        elif file.has_readings:
+            file.warn("setting-differs", message, entries[0].source)
+    return entries[0] if len(entries) == 1 else None
 
 
 def job_settings(
@@ -300,10 +298,10 @@ def job_settings(
             if key == "geoid" and entry.source is not OPTIONS:
                 beside = Path(entry.source.file).parent / value
                 value = str(beside) if beside.exists() else value
+            elif key == "crs":
+                value = value.crs
             first = stated.setdefault(key, entry)
-            if job.values.setdefault(key, value) != value and plain(first.text) != plain(
-                entry.text
-            ):
+            if job.values.setdefault(key, value) != value and first is not entry:
                 message = f'{key} is "{entry.text}" here but "{first.text}" at {first.source}.'
                 problems.append(
                     Problem(f"{message} One job has one: correct either.", entry.source)

@@ -1,5 +1,6 @@
 """Booked times to instants: dates that run past midnight, zones, stopwatches, clock checks."""
 
+import math
 import re
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
@@ -62,6 +63,15 @@ def parse_time(text: str) -> Booked:
     )
 
 
+def format_time(moment: datetime, step: float) -> str:
+    """The time of day, to the digits that were booked."""
+    if step >= 60 and not moment.second:
+        return f"{moment:%H:%M}"
+    decimals = round(-math.log10(step)) if step else 0
+    fraction = f"{moment:%f}".rstrip("0").ljust(decimals, "0")
+    return f"{moment:%H:%M:%S}{'.' if fraction else ''}{fraction}"
+
+
 def parse_elapsed(text: str) -> tuple[timedelta, float]:
     """A stopwatch reading (seconds, m:ss or h:mm:ss) and the seconds that it resolves."""
     match = re.fullmatch(
@@ -101,7 +111,8 @@ class Timekeeper:
         self._zone: tzinfo | None = values.get("timezone")
         self._previous: timedelta | None = None
         self._start: Booked | None = None
-        if entry := cells.settings.entries.get("stopwatch start"):
+        entry = cells.settings.entries.get("stopwatch start")
+        if entry and not cells.file.from_instrument:
             try:
                 self._start = parse_time(values["stopwatch start"])
             except InputError as error:
@@ -138,7 +149,7 @@ class Timekeeper:
         elif self._day and self._previous and booked.since_midnight < self._previous - DAY / 2:
             self._day += DAY
         self._previous = booked.since_midnight
-        return self._day and datetime.combine(self._day, time()) + booked.since_midnight
+        return datetime.combine(self._day, time()) + booked.since_midnight if self._day else None
 
     def zoned(self, local: datetime, booked: Booked) -> datetime:
         """The time with its offset, if a zone is known."""

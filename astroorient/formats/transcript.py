@@ -4,9 +4,13 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from astroorient.errors import Notice, Problem, Source
+from astroorient.errors import InputError, Notice, Problem, Source
+from astroorient.formats import limits
 
 OPTIONS = Source("options")
+UNKNOWN = "?"  # a station that was not recorded, or a column or table that is misspelt
+# The unit that an instrument's reader writes where the file does not say which foot it means.
+SOME_FOOT = "unstated feet"
 
 
 class Entry(NamedTuple):
@@ -36,6 +40,9 @@ class Transcript:
     decimal_mark: str = "."
     # An instrument's values name their own units, and its settings yield to a sheet's.
     from_instrument: bool = False
+    timing: str = ""  # why a shot of this format may have no time
+    dates_are_inferred: bool = False
+    timed_by: "Transcript | None" = None  # the sheet whose [times] replace the instrument's
 
     @property
     def has_readings(self) -> bool:
@@ -43,6 +50,14 @@ class Transcript:
 
     def fault(self, message: str, source: Source) -> None:
         self.problems.append(Problem(message, source))
+        if len(self.problems) > limits.FAULTS:
+            raise InputError(self.problems)
+
+    def set_aside(self, cause: str, source: Source) -> None:
+        """An instrument's file is not for editing, so a damaged record only gets a warning."""
+        self.warn("damaged-record", f"set aside: {cause}", source)
+        if len(self.warnings) > limits.FAULTS:
+            limits.refuse(f"damaged records (here: {cause})", limits.FAULTS, source)
 
     def warn(self, code: str, message: str, source: Source | None = None) -> None:
         self.warnings.append(Notice(code, message, source or Source(self.name)))

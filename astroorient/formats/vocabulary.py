@@ -158,6 +158,7 @@ _COLUMNS = {
         "hi|ih|instrument height|instrumentenhöhe",
         "ht|th|hr|target height|zielhöhe|reflektorhöhe|tafelhöhe",
         "tilt|neigung|kippachsneigung",
+        "preset",
     ),
     "angles": (
         _STATION,
@@ -176,7 +177,7 @@ _COLUMNS = {
         "fore|foresight|fs|vorblick",
         _DISTANCE,
     ),
-    "times": ("shot|messung", _DATE, _TIME, _LIMB, _EVENT),
+    "times": (_DATE, _TIME, _LIMB, _EVENT),
 }
 COLUMNS = {
     table: names(f"a column of [{table}]", *columns, _REMARKS)
@@ -202,6 +203,7 @@ LIMBS: Words[Side | Edge | Literal["centre"]] = Words(
         "centre|center|c|middle|mitte|zentrum": "centre",
     },
 )
+YES_OR_NO = Words("yes or no", {"yes|ja|true": True, "no|nein|false": False})
 ROLES: Words[Role] = Words(
     "a role",
     {

@@ -1,0 +1,32 @@
+"""astroorient convert"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from astroorient.cli import output as hand_over
+from astroorient.cli.inputs import Files, SettingOptions, parse_settings
+from astroorient.errors import InputError
+from astroorient.formats.read import load
+from astroorient.formats.write import write_sheet
+from astroorient.report.convert import content, document
+from astroorient.workflow.convert import conversion
+
+
+def command(
+    files: Files,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="The sheet to write: .csv or .xlsx."),
+    ] = None,
+    settings: SettingOptions = None,
+    as_json: hand_over.AsJson = False,
+) -> None:
+    """Show what an instrument's file holds, or write it as a field sheet."""
+    book, problems = load(files, parse_settings(settings), draft=True)
+    if problems:
+        raise InputError(problems)
+    if output:
+        write_sheet(book, output)
+    hand_over.finish(conversion(book, str(output) if output else None), document, content, as_json)

@@ -1,0 +1,175 @@
+"""Leica GSI-8 and GSI-16: one block a line, made of words that each carry their own unit."""
+
+import re
+from typing import NamedTuple
+
+from astroorient.angles import ARCSEC, Radians
+from astroorient.errors import InputError
+from astroorient.formats.instruments.log import Log, date_of, stamp
+from astroorient.formats.transcript import SOME_FOOT, Row
+from astroorient.notation import parse_date
+from astroorient.units import AngleUnit
+
+_LENGTHS = {"0": (3, "m"), "6": (4, "m"), "8": (5, "m"), "1": (3, SOME_FOOT), "7": (4, SOME_FOOT)}
+_ANGLES = {"2": (5, AngleUnit.GON), "3": (5, AngleUnit.DEG), "5": (4, AngleUnit.MIL)}
+_SEXAGESIMAL = "4"
+_STATION_CODES = "2 21"
+# A word runs to the next one, as names may hold blanks.
+_WORD = re.compile(r"(\d\d[\d.]{2,4})([+-])(.*?)(?: +(?=\d\d[\d.]{2,4}[+-])| *$)")
+
+
+class Word(NamedTuple):
+    unit: str
+    sign: str
+    data: str
+
+    @property
+    def text(self) -> str:
+        return self.data.lstrip("0").strip() or "0"
+
+    @property
+    def digits(self) -> str:
+        """Empty where the instrument had no value."""
+        if not self.data.strip("0-") and not self.data.isdecimal():
+            return ""
+        if not (len(self.data) in (8, 16) and self.data.isascii() and self.data.isdecimal()):
+            raise InputError(f'"{self.data}" is not a number of 8 or 16 digits.')
+        return self.data
+
+    def number(self, decimals: int) -> str:
+        digits = self.digits
+        return digits and f"{self.sign}{int(digits[:-decimals])}.{digits[-decimals:]}"
+
+
+def read(log: Log) -> None:
+    log.file.timing = "GSI files have the time only if the recording mask includes it"
+    log.each_line(_Blocks(log).read)
+
+
+def _words(line: str) -> dict[str, Word]:
+    words: dict[str, Word] = {}
+    start = 0
+    line = line.strip(" \t\x02\x03\x1a").removeprefix("*")
+    while start < len(line):
+        match = _WORD.match(line, start)
+        if not match or (match[1][:2] in ("11", "41") and words):
+            raise InputError(f'"{line[start : start + 24]}" is not a GSI word here.')
+        head, start = match[1], match.end()
+        index = head[:3] if head[2] != "." and head[:2] not in ("11", "41") else head[:2]
+        words[index] = Word(head[5:6], match[2], match[3])
+    return words
+
+
+class _Blocks:
+    def __init__(self, log: Log) -> None:
+        self.log = log
+        self.words: dict[str, Word] = {}
+        self.station_codes = re.findall(
+            r"[^\s,]+", log.settings.get("station codes", _STATION_CODES)
+        )
+
+    def read(self, line: str) -> None:
+        log = self.log
+        words = self.words = _words(line)
+        name = words["11"].text if "11" in words else ""
+        if "41" in words:
+            self.code_block()
+        elif "21" in words or "22" in words or "31" in words:
+            self.measurement(name)
+        elif words.keys() & {"84", "85", "86", "16"} or (name and "88" in words):
+            log.set_up(words["16"].text if "16" in words else name)
+            log.height_of_instrument(self.length("88"))
+            if "84" in words:
+                log.point(log.station, *map(self.length, ("84", "85", "86")), keyed_in=False)
+        elif "81" in words:
+            log.point(name, *map(self.length, ("81", "82", "83")), keyed_in=False)
+        elif "25" in words:
+            log.new_set()
+        elif words:
+            log.skip("blocks without readings")
+
+    def code_block(self) -> None:
+        log, words = self.log, self.words
+        if words["41"].text not in self.station_codes or "42" not in words:
+            log.skip(f"code {words['41'].text}")
+            return
+        log.set_up(words["42"].text)
+        if "43" in words:
+            height = words["43"]
+            typed = height.data.lstrip("0") if "." in height.data else height.number(3)
+            log.height_of_instrument(typed and f"{typed} m")
+
+    def measurement(self, name: str) -> None:
+        log, words = self.log, self.words
+        if "16" in words and words["16"].text != log.station:
+            log.set_up(words["16"].text)
+        log.height_of_instrument(self.length("88"))
+        log.target_height = self.length("87") or log.target_height
+        slope = self.length("31")
+        shot = log.shot(
+            name,
+            self.angle("21"),
+            self.angle("22"),
+            slope=slope if re.search("[1-9]", slope) else "",
+            distance=self.length("32"),
+            code=words["71"].text if "71" in words else "",
+        )
+        self.time(shot)
+
+    def length(self, index: str) -> str:
+        word = self.words.get(index)
+        if not word or not word.digits:
+            return ""
+        if word.unit not in _LENGTHS:
+            if not word.digits.strip("0"):
+                return ""
+            raise InputError(f'word {index} has "{word.unit}" where its length unit belongs.')
+        decimals, unit = _LENGTHS[word.unit]
+        return self.log.length(word.number(decimals), unit)
+
+    def angle(self, index: str) -> Radians | None:
+        word = self.words.get(index)
+        if not word or not word.digits:
+            return None
+        if word.unit in _ANGLES:
+            decimals, unit = _ANGLES[word.unit]
+            return self.log.angle(word.number(decimals), unit)
+        if word.unit != _SEXAGESIMAL:
+            raise InputError(f'word {index} has "{word.unit}" where its angle unit belongs.')
+        packed = word.number(5)
+        if not packed.endswith("600"):
+            return self.log.angle(packed, AngleUnit.DMMSS)
+        # Instruments round 59.96 seconds up to 60.0 without carrying.
+        minutes = self.log.angle(packed[:-3], AngleUnit.DMMSS) or 0.0
+        return minutes + (-60 if word.sign == "-" else 60) * ARCSEC
+
+    def time(self, shot: Row) -> None:
+        digits = {
+            index: self.words[index].data[-8:].zfill(8)
+            for index in ("17", "18", "19", "560", "561", "562")
+            if index in self.words
+        }
+        year = month = day = time = ""
+        if whole := digits.get("17"):
+            day, month, year = whole[:2], whole[2:4], whole[4:]
+        if minute := digits.get("19"):
+            month, day, time = minute[:2], minute[2:4], f"{minute[4:6]}:{minute[6:]}"
+            if rest := digits.get("18"):
+                # Seven digits in eight places: the spare zero may stand at either end.
+                rest = rest[1:] if rest[0] == "0" else rest[:-1]
+                year, time = year or rest[:2], f"{time}:{rest[2:4]}.{rest[4:]}"
+        if second := digits.get("560"):
+            time = f"{second[2:4]}:{second[4:6]}:{second[6:]}"
+        if calendar := digits.get("561"):
+            month, day = calendar[2:4], calendar[4:6]
+        year = digits.get("562", "")[4:] or year
+        if time:
+            stamp(shot, time, date_of(year or self.year_of(month), month, day))
+
+    def year_of(self, month: str) -> str:
+        """The year of the ``date`` setting, or the next for a job that runs into January."""
+        try:
+            start = parse_date(self.log.settings.get("date", ""))
+        except InputError:
+            return ""
+        return str(start.year + (start.month == 12 and month == "01"))

@@ -1,0 +1,135 @@
+"""Trimble JobXML: linked records in decimal degrees and metres, whatever the job displays."""
+
+from datetime import timedelta, timezone
+from typing import Literal
+
+from astroorient.angles import Radians
+from astroorient.errors import InputError
+from astroorient.formats.instruments.log import Log, stamp
+from astroorient.formats.xml import Element, iterparse
+from astroorient.notation import parse_number
+from astroorient.units import AngleUnit
+
+_FACES: dict[str, Literal[1, 2]] = {"Face1": 1, "Face2": 2}
+_DISPLAYED = {
+    "DMSDegrees": ("angles", "dms"),
+    "Gons": ("angles", "gon"),
+    "Mils": ("angles", "mil"),
+    "InternationalFeet": ("lengths", "ft"),
+    "USSurveyFeet": ("lengths", "us-ft"),
+}
+_DERIVED = ("MeanTurnedAngle", "MatchedPair", "Offset", "CircularObject", "RemoteObject")
+
+
+def read(log: Log) -> None:
+    log.file.timing = "This record has no time stamp"
+    records = _Records(log)
+    for element in iterparse(log.data, log.file.name, depth=2):
+        if element.parent and element.parent.tag == "FieldBook":
+            log.attempt(element.line, records.read, element)
+
+
+class _Records:
+    def __init__(self, log: Log) -> None:
+        self.log = log
+        self.by_id: dict[str, Element] = {}
+        self.station: Element | None = None
+        self.target: Element | None = None
+        self.zone = ""
+
+    def read(self, record: Element) -> None:
+        if record.tag in ("StationRecord", "TargetRecord", "AtmosphereRecord"):
+            self.by_id[record.attributes.get("ID", "")] = record
+        match record.tag:
+            case "PointRecord":
+                self.point(record)
+            case "StationRecord":
+                self.occupy(record)
+            case "TargetRecord":
+                self.target = record
+            case "BackBearingRecord":
+                self.back_bearing(record)
+            case "TimeZoneRecord":
+                self.time_zone(record)
+            case "UnitsRecord":
+                for child in record.children:
+                    if child.tag in ("AngleUnits", "DistanceUnits") and child.text in _DISPLAYED:
+                        self.log.prefer(*_DISPLAYED[child.text])
+
+    def angle(self, record: Element, tag: str) -> Radians | None:
+        return self.log.angle(record.text_of(tag), AngleUnit.DEG)
+
+    def length(self, record: Element | None, tag: str) -> str:
+        return self.log.length(record.text_of(tag), "m") if record else ""
+
+    def linked(self, record: Element | None, tag: str) -> Element | None:
+        identifier = record.text_of(tag) if record else ""
+        if identifier and identifier not in self.by_id and tag == "StationID":
+            raise InputError(f'its station record "{identifier}" is missing.')
+        return self.by_id.get(identifier) if identifier else None
+
+    def occupy(self, station: Element) -> None:
+        if station is not self.station:
+            self.station = station
+            self.log.set_up(station.text_of("StationName"))
+            self.log.height_of_instrument(self.length(station, "TheodoliteHeight"))
+
+    def back_bearing(self, record: Element) -> None:
+        """Circle values never include the orientation, so the set goes on."""
+        if not self.log.shots_of_set:
+            circle = self.angle(record, "Face1HorizontalCircle")
+            self.log.backsight(record.text_of("BackSight"), circle, None)
+
+    def time_zone(self, record: Element) -> None:
+        self.zone = ""
+        if hours := record.text_of("HoursToUTC"):
+            if not abs(behind := parse_number(hours)) <= 14:
+                raise InputError(f'"{hours}" hours is no time zone.')
+            self.zone = str(timezone(timedelta(minutes=round(-60 * behind))))
+
+    def point(self, record: Element) -> None:
+        log, circle, grid = self.log, record.find("Circle"), record.find("Grid")
+        method = record.text_of("Method")
+        if record.text_of("Deleted").lower() == "true":
+            log.skip("deleted records")
+        elif record.find("MTA") or any(word in method for word in _DERIVED):
+            log.skip("means and offsets")
+        elif circle:
+            self.shot(record, circle)
+        elif grid and method in ("KeyedIn", "Coordinates", "CopiedPoint", "FromLinkedFile"):
+            position = (self.length(grid, tag) for tag in ("East", "North", "Elevation"))
+            log.point(record.text_of("Name"), *position, keyed_in=True)
+        else:
+            log.skip("computed coordinates")
+
+    def shot(self, record: Element, circle: Element) -> None:
+        if station := self.linked(record, "StationID"):
+            self.occupy(station)
+        target = self.linked(record, "TargetID") or self.target
+        self.log.target_height = self.length(target, "TargetHeight")
+        shot = self.log.shot(
+            record.text_of("Name"),
+            self.angle(circle, "HorizontalCircle"),
+            self.angle(circle, "VerticalCircle"),
+            slope=self.slope(circle, target),
+            face=_FACES.get(circle.text_of("Face")),
+            code=record.text_of("Code"),
+        )
+        day, _, time = record.attributes.get("TimeStamp", "").partition("T")
+        if time:
+            stamp(shot, f"{time} {self.zone}".strip(), None)
+            shot.cells["date"] = day
+
+    def slope(self, circle: Element, target: Element | None) -> str:
+        """The stored distance lacks the prism constant, and perhaps the atmosphere's ppm."""
+        slope = _number(circle, "EDMDistance")
+        air = self.linked(self.station, "AtmosphereID")
+        if air and air.text_of("ApplyPPMToRawDistances").lower() == "true":
+            slope *= 1 + 1e-6 * _number(air, "PPM")
+        return (
+            self.log.length(f"{slope + _number(target, 'PrismConstant'):.9f}", "m") if slope else ""
+        )
+
+
+def _number(record: Element | None, tag: str) -> float:
+    return parse_number(record.text_of(tag) or "0") if record else 0.0

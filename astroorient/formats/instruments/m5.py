@@ -1,0 +1,130 @@
+"""Zeiss and Trimble M5: an information block and three typed values a line, each with its unit."""
+
+import re
+
+from astroorient.angles import Radians, wrap
+from astroorient.errors import InputError
+from astroorient.formats.instruments.log import Log, in_degrees, zenith_of
+from astroorient.formats.transcript import SOME_FOOT, Row
+from astroorient.units import AngleUnit
+
+_ANGLES = {
+    "gon": AngleUnit.GON,
+    "grd": AngleUnit.GON,
+    "deg": AngleUnit.DEG,
+    "dms": AngleUnit.DMMSS,
+    "mil": AngleUnit.MIL,
+}
+_LENGTHS = {"m": "m", "ft": SOME_FOOT}
+_STATION_CODE = "S"
+_NAME_WIDTH = 12
+
+
+def read(log: Log) -> None:
+    log.file.timing = "M5 files have no field for the time"
+    log.each_line(_Lines(log).read)
+
+
+class _Lines:
+    def __init__(self, log: Log) -> None:
+        self.log = log
+        self.values: dict[str, tuple[str, str]] = {}
+        self.setting_up = False  # the backsights come first, then the station, then Om
+        self.backsights: list[tuple[Row, Radians]] = []
+
+    def read(self, line: str) -> None:
+        log = self.log
+        if not re.match(r"For[ _]M5\|", line):
+            log.skip("lines that are not M5")
+            return
+        parts = line.split("|")
+        if len(parts) < 7:
+            raise InputError("the line has too few blocks.")
+        if parts[6].strip():
+            raise InputError(f'the instrument marked it as faulty ("{parts[6].strip()}").')
+        self.values = {
+            block[:2].strip(): _value(block[2:]) for block in parts[3:6] if block.strip()
+        }
+        kind, information = parts[2][:3], parts[2][4:]
+        log.height_of_instrument(self.length("ih"))
+        log.target_height = self.length("th") or log.target_height
+        if kind.startswith("PI"):
+            self.point(information[:-_NAME_WIDTH].strip(), information[-_NAME_WIDTH:].strip())
+        elif kind.startswith("T"):
+            self.text(information.upper())
+        else:
+            log.skip("levelling lines" if kind.startswith("K") else f"kind {kind}")
+        if (orientation := self.angle("Om")) is not None:
+            self.orient(orientation)
+
+    def angle(self, kind: str) -> Radians | None:
+        if kind not in self.values:
+            return None
+        number, unit = self.values[kind]
+        if unit not in _ANGLES:
+            raise InputError(f'{kind} has the unit "{unit}", which is not read.')
+        return self.log.angle(number, _ANGLES[unit])
+
+    def length(self, kind: str) -> str:
+        if kind not in self.values:
+            return ""
+        number, unit = self.values[kind]
+        if unit not in _LENGTHS:
+            raise InputError(f'{kind} has the unit "{unit}", which is not read.')
+        return self.log.length(number, _LENGTHS[unit])
+
+    def text(self, information: str) -> None:
+        if re.search(r"\b(KN|UN|BEK|FR)\w*\.? ?STAT", information):
+            self.log.set_up("")
+            self.setting_up, self.backsights = True, []
+        elif "Hz" in self.values:  # the circle was set or held
+            self.log.new_set()
+
+    def point(self, code: str, name: str) -> None:
+        log, values = self.log, self.values
+        if "V2" in values or "V4" in values:
+            log.refuse("vertical angles V2 and V4 are not read. Record zenith angles (V1).")
+        elif values.keys() & {"Hz", "SD", "HD"}:
+            self.shot(code, name)
+        elif code == _STATION_CODE:
+            self.station(name)
+        elif self.setting_up and values.keys() & {"Y", "e"}:
+            log.point(name, *self.position(), keyed_in=True)
+        elif not values.keys() & {"Om", "th", "ih"}:
+            log.skip("computed coordinates")
+
+    def position(self) -> tuple[str, str, str]:
+        length = self.length
+        return length("Y") or length("e"), length("X") or length("n"), length("Z") or length("z")
+
+    def station(self, name: str) -> None:
+        if self.setting_up:
+            self.log.name_station(name)
+        elif name != self.log.station:
+            self.log.set_up(name)
+        self.setting_up = False
+        self.log.point(name, *self.position(), keyed_in=False)
+
+    def shot(self, code: str, name: str) -> None:
+        hz = self.angle("Hz")
+        zenith = zenith_of(self.angle("V3")) if "V3" in self.values else self.angle("V1")
+        shot = self.log.shot(
+            name, hz, zenith, slope=self.length("SD"), distance=self.length("HD"), code=code
+        )
+        if self.setting_up and hz is not None:
+            self.backsights.append((shot, hz))
+
+    def orient(self, orientation: Radians) -> None:
+        """Later readings already include Om, so the backsights' are brought onto their circle."""
+        if not self.backsights:
+            self.log.new_set()
+        for shot, hz in self.backsights:
+            shot.cells["hz"] = in_degrees(wrap(hz + orientation))
+        self.backsights = []
+
+
+def _value(block: str) -> tuple[str, str]:
+    match = re.fullmatch(r"\s*(\S*?)\s*([A-Za-z%]*)\s*", block[:60])
+    if not match:
+        raise InputError(f'"{block.strip()}" is not a number with its unit.')
+    return match[1], match[2].lower()

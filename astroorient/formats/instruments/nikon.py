@@ -1,0 +1,137 @@
+"""Nikon RAW, as also written by Trimble M3 and Ruide: units and dates stand in comments."""
+
+import re
+from datetime import date, timedelta
+from typing import Literal
+
+from astroorient.angles import DEGREE, Radians, signed
+from astroorient.errors import InputError
+from astroorient.formats.instruments.log import Log, date_of, stamp, zenith_of
+from astroorient.formats.transcript import SOME_FOOT, Row
+from astroorient.notation import ANGLE_WORDS, MONTHS
+from astroorient.units import AngleUnit
+
+_ANGLES = {
+    "mmss": AngleUnit.DMMSS,
+    "gon": AngleUnit.GON,
+    "mil": AngleUnit.MIL,
+    "deg": AngleUnit.DEG,
+}
+_LENGTHS = {"met": "m", "us": "us-ft", "int": "ft", "f": SOME_FOOT}
+_SHOTS: dict[str, Literal[1, 2] | None] = {"SS": None, "F1": 1, "F2": 2}
+_TIME = r"\d\d?:\d\d(?::\d\d)?"
+
+
+def read(log: Log) -> None:
+    log.file.timing = "This Nikon file has no time for the shot"
+    log.file.dates_are_inferred = True
+    log.each_line(_Records(log).read)
+
+
+class _Records:
+    def __init__(self, log: Log) -> None:
+        self.log = log
+        self.declared: dict[str, str] = {}
+        self.day: date | None = None
+        self.hour = 0
+        self.resecting = False
+        self.backsight: tuple[str, Radians | None] = ("", None)
+        self.on_own_circle = False
+
+    def read(self, line: str) -> None:
+        kind, *fields = (field.strip() for field in line.split(","))
+        if kind == "CO":
+            self.comment(line.partition(",")[2].strip())
+        elif kind in _SHOTS:
+            self.shot(kind, fields)
+        elif kind == "ST":
+            self.station(fields)
+        elif kind in ("MP", "UP"):
+            self.point(fields)
+        else:
+            self.log.skip("deleted shots" if kind.startswith("*") else f"type {kind[:4]}")
+
+    def comment(self, text: str) -> None:
+        key, _, value = text.lower().partition(":")
+        self.declared[key.strip()] = value.strip()
+        moment = re.search(r"(\d\d?)-(\w{3})-(\d{4}) +(\d\d?):", text)
+        if moment and "downloaded" not in key:
+            self.day = date_of(moment[3], MONTHS.get(moment[2].lower(), 0), moment[1])
+            self.hour = int(moment[4])
+        if "start of resection" in key:
+            self.log.set_up("")
+            self.resecting = True
+        elif re.match(r"TI +(HOLD|Hz=0)", text):
+            self.log.new_set()
+        elif height := re.match(r"TI .* ih +([\d.]+) ", text):
+            self.log.height_of_instrument(self.length(height[1]))
+
+    def angle(self, text: str) -> Radians | None:
+        declared = self.declared.get("angle units", "")
+        unit = next((unit for word, unit in _ANGLES.items() if word in declared), None)
+        unit = unit or ANGLE_WORDS.get(self.log.settings.get("angles", "").lower())
+        if unit is None:
+            self.log.refuse('no "Angle Units" comment gives a known unit. Use --set angles=gon.')
+            return 0.0
+        return self.log.angle(text, AngleUnit.DMMSS if unit is AngleUnit.DMS else unit)
+
+    def length(self, text: str) -> str:
+        declared = self.declared.get("dist units", "")
+        unit = next((unit for word, unit in _LENGTHS.items() if word in declared), None)
+        if unit is None and (unit := self.log.settings.get("lengths")) is None:
+            unit = "m"
+            message = 'no "Dist Units" comment gives the unit, so m was taken. Or set "lengths".'
+            self.log.warn_once("unit-assumed", message)
+        return self.log.length(text, unit)
+
+    def station(self, fields: list[str]) -> None:
+        name, _, backsight, _, height, azimuth, circle = (fields + [""] * 7)[:7]
+        if self.resecting:
+            self.log.name_station(name)
+        self.log.set_up(name)
+        self.resecting = self.on_own_circle = False
+        self.log.height_of_instrument(self.length(height))
+        reading = self.angle(azimuth if self.declared.get("ha raw data") == "azimuth" else circle)
+        self.backsight = backsight, reading
+        self.log.backsight(backsight, reading, None)
+
+    def shot(self, kind: str, fields: list[str]) -> None:
+        if len(fields) < 5:
+            raise InputError("the shot has too few fields.")
+        name, height, slope, horizontal, vertical, *rest = fields
+        time = rest.pop(0) if rest and re.fullmatch(f"{_TIME}|", rest[0]) else ""
+        name = name or (self.backsight[0] if kind != "SS" else "")
+        hz, zenith = self.angle(horizontal), self.angle(vertical)
+        if self.declared.get("zero va", "zenith") != "zenith":
+            zenith = zenith_of(zenith)
+        self.keep_circles_apart(kind, name, hz)
+        self.log.target_height = self.length(height)
+        shot = self.log.shot(
+            name, hz, zenith, slope=self.length(slope), face=_SHOTS[kind], code=",".join(rest)
+        )
+        if time:
+            self.time(shot, time)
+
+    def keep_circles_apart(self, kind: str, name: str, hz: Radians | None) -> None:
+        """The shots of a set-up may be stored as read before the circle was oriented."""
+        backsight, reading = self.backsight
+        if self.on_own_circle and kind == "SS":
+            self.log.backsight(backsight, reading, None)
+            self.on_own_circle = False
+        elif kind == "F1" and name == backsight and hz is not None and reading is not None:
+            self.on_own_circle |= (
+                not self.log.shots_of_set and abs(signed(hz - reading)) > DEGREE / 10
+            )
+
+    def time(self, shot: Row, time: str) -> None:
+        hour = int(time.partition(":")[0])
+        if self.day and hour < self.hour - 1:
+            self.day += timedelta(days=1)
+        self.hour = hour
+        stamp(shot, time, self.day)
+
+    def point(self, fields: list[str]) -> None:
+        name, _, first, second, height = (fields + [""] * 5)[:5]
+        east_first = self.declared.get("coord order", "").startswith("e")
+        east, north = (first, second) if east_first else (second, first)
+        self.log.point(name, *map(self.length, (east, north, height)), keyed_in=True)

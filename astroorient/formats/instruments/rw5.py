@@ -1,0 +1,160 @@
+"""Carlson and TDS RW5: comma-separated records whose fields are a two-letter tag and a value."""
+
+import math
+import re
+from datetime import date
+from typing import Literal
+
+from astroorient.angles import Radians, wrap
+from astroorient.errors import InputError
+from astroorient.formats.instruments.log import Log, date_of, stamp, zenith_of
+from astroorient.formats.transcript import Row
+from astroorient.units import AngleUnit
+
+_ANGLES = {"0": AngleUnit.DMMSS, "1": AngleUnit.GON}
+_LENGTHS = {"0": "ft", "1": "m", "2": "us-ft"}
+_SHOTS: dict[str, Literal[1, 2] | None] = {
+    **dict.fromkeys(("SS", "TR", "OB", "RB", "RF"), None),
+    "BD": 1,
+    "FD": 1,
+    "BR": 2,
+    "FR": 2,
+}
+_NAMES = {"SU": "TDS sun shot lines", "RD": "TDS set lines", "MD": "TDS set lines", "OF": "offsets"}
+
+
+def read(log: Log) -> None:
+    log.file.timing = "RW5 files have no time for the shots of a set"
+    log.each_line(_Records(log).read)
+
+
+class _Records:
+    def __init__(self, log: Log) -> None:
+        self.log = log
+        self.tags: dict[str, str] = {}
+        self.angles: AngleUnit | None = None
+        self.lengths = ""
+        self.azimuth_origin = 0.0
+        self.backsight_circle = 0.0
+        self.unstamped: Row | None = None
+        self.day: date | None = None
+        self.readers = {
+            "MO": self.mode,
+            "SP": self.stored_point,
+            "OC": self.occupation,
+            "LS": self.heights,
+            "BK": self.backsight,
+        }
+
+    def read(self, line: str) -> None:
+        line = line.strip()
+        # The only mode record may be commented out.
+        if line.startswith("--MO,"):
+            line = line[2:]
+        if line.startswith("--"):
+            self.comment(line)
+            return
+        record, _, code = line.partition(",--")
+        kind, *fields = (field.strip() for field in record.split(","))
+        self.tags = {field[:2].strip(): field[2:].strip() for field in fields}
+        self.unstamped = None
+        if kind in _SHOTS:
+            self.shot(kind, code)
+        elif kind in self.readers:
+            self.readers[kind]()
+        elif kind != "JB":
+            self.log.skip(_NAMES.get(kind, f"type {kind[:4]}"))
+
+    def comment(self, line: str) -> None:
+        """The first date and time after a shot are that shot's."""
+        if day := re.fullmatch(r"--DT(\d\d?)-(\d\d?)-(\d{4})", line):
+            self.day = date_of(day[3], day[1], day[2])
+        elif line.startswith("--TM") and self.unstamped:
+            stamp(self.unstamped, line[4:], self.day)
+            self.unstamped = None
+        elif line.startswith("--SS,"):
+            self.unstamped = None
+
+    def mode(self) -> None:
+        self.angles = _ANGLES.get(self.tags.get("AU", "0"))
+        self.lengths = _LENGTHS.get(self.tags.get("UN", ""), "")
+        self.azimuth_origin = math.pi if self.tags.get("AD") == "1" else 0.0
+        if not (self.angles and self.lengths):
+            self.log.refuse("this MO record gives no known units (AU, UN). Export the job again.")
+
+    def assume_units(self) -> None:
+        settings = self.log.settings
+        self.angles = AngleUnit.GON if "gon" in settings.get("angles", "") else AngleUnit.DMMSS
+        self.lengths = settings.get("lengths", "m")
+        self.log.warn_once(
+            "unit-assumed",
+            f"no MO record gives the units, so {self.angles} and {self.lengths} were taken. "
+            'Change them with the settings "angles" and "lengths".',
+        )
+
+    def angle(self, tag: str) -> Radians | None:
+        if not self.angles:
+            self.assume_units()
+        return self.log.angle(self.tags.get(tag, ""), self.angles or AngleUnit.DMMSS)
+
+    def length(self, tag: str) -> str:
+        if not self.lengths:
+            self.assume_units()
+        return self.log.length(self.tags.get(tag, ""), self.lengths)
+
+    def azimuth(self, tag: str) -> Radians | None:
+        azimuth = self.angle(tag)
+        return None if azimuth is None else wrap(azimuth + self.azimuth_origin)
+
+    def stored_point(self) -> None:
+        position = map(self.length, ("E", "N", "EL"))
+        self.log.point(self.tags.get("PN", ""), *position, keyed_in=True)
+
+    def occupation(self) -> None:
+        self.log.set_up(self.tags.get("OP", ""))
+        self.backsight_circle = 0.0
+        if self.tags.get("E"):
+            self.log.point(self.log.station, *map(self.length, ("E", "N", "EL")), keyed_in=False)
+
+    def heights(self) -> None:
+        self.log.height_of_instrument(self.length("HI"))
+        self.log.target_height = self.length("HR") or self.log.target_height
+
+    def occupy(self) -> None:
+        if self.tags.get("OP", self.log.station) != self.log.station:
+            self.log.set_up(self.tags["OP"])
+
+    def backsight(self) -> None:
+        self.log.new_set()
+        self.occupy()
+        circle = self.angle("BC")
+        self.backsight_circle = circle or 0.0
+        self.log.backsight(self.tags.get("BP", ""), circle, self.azimuth("BS"))
+
+    def shot(self, kind: str, code: str) -> None:
+        self.occupy()
+        self.heights()
+        if "CE" in self.tags:
+            self.log.warn_once("height-change", "height changes (CE) are not read.")
+        self.unstamped = self.log.shot(
+            self.tags.get("FP") or self.tags.get("BP", ""),
+            self.horizontal(),
+            zenith_of(self.angle("VA")) if "VA" in self.tags else self.angle("ZE"),
+            slope=self.length("SD"),
+            distance=self.length("HD"),
+            face=_SHOTS[kind],
+            code=code,
+            oriented="AZ" in self.tags or "BR" in self.tags,
+        )
+
+    def horizontal(self) -> Radians | None:
+        if "AZ" in self.tags:
+            return self.azimuth("AZ")
+        for tag in ("AR", "BR"):
+            if tag in self.tags:
+                return self.angle(tag)
+        # Angles left count from the backsight, and deflections from its prolongation.
+        for tag, start, sign in (("AL", 0.0, -1), ("DR", math.pi, 1), ("DL", math.pi, -1)):
+            if (angle := self.angle(tag)) is not None:
+                return wrap(self.backsight_circle + start + sign * angle)
+        raise InputError("the shot has no horizontal angle.")

@@ -1,0 +1,298 @@
+"""A field book as a field sheet that reads back to the same book."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from astroorient.angles import ARCSEC, Metres, Radians, wrap
+from astroorient.errors import InputError
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import Point, Pointing
+from astroorient.fieldbook.settings import Settings, Sheet, Sigmas
+from astroorient.files import PathLike
+from astroorient.formats.points import default_role
+from astroorient.formats.spreadsheet import Keyword, Number, write_rows
+from astroorient.formats.times import format_time
+from astroorient.formats.transcript import UNKNOWN
+from astroorient.notation import parse_timezone
+from astroorient.units import (
+    LENGTH_UNITS,
+    AngleUnit,
+    Axes,
+    LengthUnit,
+    Units,
+    format_angle,
+    format_number,
+)
+
+_Record = Mapping[str, str | None]
+
+
+def write_sheet(book: FieldBook, output: PathLike) -> None:
+    """Saves the book as .csv or .xlsx, and never over one of the files that it was read from."""
+    write_rows(sheet_rows(book), output, [file.path for file in book.files])
+
+
+def sheet_rows(book: FieldBook) -> Iterator[Sequence[str]]:
+    """The rows of the sheet. Tables and columns with nothing in them are left out."""
+    if book.directions or book.coordinates or book.correlated:
+        raise InputError(
+            "a field sheet cannot hold this network's weighted directions, observed coordinates or "
+            "covariances. Give the Gama file to the command directly."
+        )
+    sheet = _only_sheet(book)
+    writer = _Writer(book, sheet)
+    for file in book.files:
+        yield [Keyword(f"# From {Path(file.path).name} ({file.format})")]
+    settings = writer.job_settings(book.settings) | writer.sheet_settings(sheet)
+    for name, value in settings.items():
+        if value:
+            yield [name, value]
+    if line := book.settings.calibration:
+        yield ["calibration", line.station, line.target]
+    for name, records in writer.tables(book, sheet).items():
+        yield from _table(name, list(records))
+
+
+def _table(name: str, records: Sequence[_Record]) -> Iterator[Sequence[str]]:
+    if records:
+        columns = [column for column in records[0] if any(row[column] for row in records)]
+        yield from ([], [Keyword(f"[{name}]")], columns)
+        yield from ([row[column] or "" for column in columns] for row in records)
+
+
+def _only_sheet(book: FieldBook) -> Sheet:
+    """A sheet has one watch, one method and one set of sigmas."""
+    sheets = {pointing.sheet.name: pointing.sheet for pointing in book.pointings}
+    alike = {replace(one, name="", watch=replace(one.watch, name="")) for one in sheets.values()}
+    if len(alike) > 1:
+        raise InputError(
+            f"{' and '.join(sheets)} differ in watch, method or sigmas, so they do not fit on one "
+            "sheet. Convert them one at a time: every command takes several files."
+        )
+    return alike.pop() if alike else Sheet(sigmas=book.settings.sigmas)
+
+
+def _trimmed(text: str, spare: int) -> str:
+    """Without those of the last ``spare`` digits that are zero."""
+    return (text[:-spare] + text[-spare:].rstrip("0")).removesuffix(".")
+
+
+def _number(value: float | None, size: float = 1.0, decimals: int = 0) -> Number | None:
+    if value is None:
+        return None
+    spare = (7 if abs(value / size) > 1e5 else 9) - decimals
+    return Number(_trimmed(format_number(value / size, decimals + spare), spare))
+
+
+def _measure(value: float | None, size: float, unit: str) -> str | None:
+    return None if value is None else f"{_number(value, size)} {unit}"
+
+
+def _length(value: Metres | None, unit: LengthUnit) -> Number | None:
+    return _number(value, unit.metres, 3)
+
+
+def _degrees(angle: Radians | None, letters: str) -> str | None:
+    if angle is None:
+        return None
+    return f"{_trimmed(format_angle(abs(angle), AngleUnit.DMS, extra=6), 6)} {letters[angle < 0]}"
+
+
+class _Writer:
+    def __init__(self, book: FieldBook, sheet: Sheet) -> None:
+        units = book.settings.units
+        if book.settings.crs is None:  # then the sheet can only say east and north, in its lengths
+            on_the_compass = {units.axes.first.name, units.axes.second.name} == {"east", "north"}
+            axes = units.axes if on_the_compass else Axes()
+            units = replace(units, coordinates=units.lengths, axes=axes)
+        self.units: Units = units
+        times = [row.time for row in book.pointings if row.time]
+        local = [time.replace(tzinfo=None) for time in times]
+        self.day = local[0].date() if local else None
+        self.dated = bool(local) and (
+            min(local).date() != max(local).date() or max(local) - min(local) > timedelta(hours=12)
+        )
+        zones = {str(time.tzinfo) for time in times if time.tzinfo}
+        self.zone = sheet.watch.timezone or (zones.pop() if len(zones) == 1 else None)
+        self.tzinfo = parse_timezone(self.zone) if self.zone else None
+        self.sheets = list(dict.fromkeys(row.sheet.name for row in book.pointings))
+
+    def job_settings(self, settings: Settings) -> dict[str, str | None]:
+        units, limits, default = self.units, settings.limits, Settings()
+        chosen = {
+            name: getattr(settings, name)
+            for name in ("distances", "refraction", "calibration_range", "confidence", "variance")
+            if getattr(settings, name) != getattr(default, name)
+        }
+        return {
+            "format": Number("1"),
+            "crs": settings.crs,
+            "angles": units.angles.value,
+            "lengths": units.lengths.name if units.lengths.name in LENGTH_UNITS else None,
+            "heights": units.heights.name if units.heights != units.lengths else None,
+            "distances": chosen.get("distances"),
+            "geoid height": _length(settings.geoid_height, units.heights),
+            "geoid": settings.geoid and _absolute(settings.geoid),
+            "refraction": _number(chosen.get("refraction")),
+            "calibration range": _length(chosen.get("calibration_range"), units.lengths),
+            "limit angular": self.small_angle(limits.angular),
+            "limit along": _length(limits.along, units.lengths),
+            "limit across": _length(limits.across, units.lengths),
+            "limit height": _length(limits.height, units.heights),
+            "limit ratio": _number(limits.ratio),
+            "confidence": _number(chosen.get("confidence")),
+            "variance": chosen.get("variance"),
+        }
+
+    def sheet_settings(self, sheet: Sheet) -> dict[str, str | None]:
+        return {
+            "date": self.day.isoformat() if self.day else None,
+            "timezone": self.zone and re.sub(r"^\+", "UTC+", re.sub("^-", "UTC-", self.zone)),
+            "reaction time": _number(sheet.watch.reaction_time or None),
+            "dut1": _number(sheet.watch.dut1),
+            "method": sheet.method if sheet.method != Sheet().method else None,
+            "temperature": _number(sheet.temperature),
+            "pressure": _number(sheet.pressure),
+            **self.changed_sigmas(sheet.sigmas),
+        }
+
+    def changed_sigmas(self, sigmas: Sigmas) -> dict[str, str | None]:
+        defaults = self.sigmas(Sigmas())
+        return {name: text for name, text in self.sigmas(sigmas).items() if text != defaults[name]}
+
+    def sigmas(self, sigmas: Sigmas) -> dict[str, str | None]:
+        ppm = _measure(sigmas.distance_ppm, 1, "ppm")
+        return {
+            "sigma direction": self.small_angle(sigmas.direction),
+            "sigma time": _measure(sigmas.time, 1, "s"),
+            "sigma clock": _measure(sigmas.clock, 1, "s"),
+            "sigma tilt": self.small_angle(sigmas.tilt),
+            "sigma deflection": self.small_angle(sigmas.deflection),
+            "sigma centring": _millimetres(sigmas.centring),
+            "sigma distance": f"{_millimetres(sigmas.distance)} + {ppm}",
+            "sigma levelling": _millimetres(sigmas.levelling),
+        }
+
+    def tables(self, book: FieldBook, sheet: Sheet) -> dict[str, Iterable[_Record]]:
+        lengths, heights, origin = (
+            self.units.lengths,
+            self.units.heights,
+            self.units.axes.bearing_origin,
+        )
+        return {
+            "points": map(self.point, book.points),
+            "clock": (
+                {
+                    "date": check.time.date().isoformat(),
+                    "time": self.time(check.time, 1.0),
+                    "correction": _number(check.correction),
+                }
+                for check in sheet.watch.checks
+            ),
+            "pointings": map(self.pointing, book.pointings),
+            "angles": (
+                {"station": row.station, "from": row.back, "to": row.fore}
+                | {"angle": self.angle(row.angle), "sigma": self.small_angle(row.sigma)}
+                for row in book.angles
+            ),
+            "distances": (
+                {"from": row.station, "to": row.target}
+                | {"distance": _length(row.distance, lengths), "sigma": _millimetres(row.sigma)}
+                for row in book.distances
+            ),
+            "azimuths": (
+                {"from": row.station, "to": row.target}
+                | {"azimuth": self.angle(row.azimuth, origin if row.kind == "grid" else 0.0)}
+                | {"kind": row.kind, "sigma": self.small_angle(row.sigma)}
+                for row in book.azimuths
+            ),
+            "heights": (
+                {"from": row.station, "to": row.target}
+                | {"difference": _length(row.difference, heights)}
+                | {"distance": _length(row.distance, lengths), "sigma": _millimetres(row.sigma)}
+                for row in book.height_differences
+            ),
+            "levelling": (
+                {"point": row.point, "back": _length(row.back, heights)}
+                | {"intermediate": _length(row.intermediate, heights)}
+                | {"fore": _length(row.fore, heights), "distance": _length(row.distance, lengths)}
+                for row in book.levelling
+            ),
+        }
+
+    def point(self, point: Point) -> _Record:
+        units = self.units
+        first = second = None
+        if point.east is not None and point.north is not None:
+            first, second = units.axes.written(point.east, point.north)
+        placed = first is not None or point.latitude is not None
+        role = None if point.role == default_role(None, point.sigma, known=placed) else point.role
+        implied = default_role(role, point.sigma_height, known=point.height is not None)
+        return {
+            "point": point.name,
+            units.axes.first.name: _length(first, units.coordinates),
+            units.axes.second.name: _length(second, units.coordinates),
+            "latitude": _degrees(point.latitude, "NS"),
+            "longitude": _degrees(point.longitude, "EW"),
+            "height": _length(point.height, units.heights),
+            "xi": _number(point.xi, ARCSEC),
+            "eta": _number(point.eta, ARCSEC),
+            "laplace": _number(point.laplace, ARCSEC),
+            "role": role,
+            "height role": None if point.height_role == implied else point.height_role,
+            "sigma": _millimetres(point.sigma),
+            "sigma height": _millimetres(point.sigma_height),
+        }
+
+    def pointing(self, row: Pointing) -> _Record:
+        units = self.units
+        # Sets of different files have different zeros, even under the same label.
+        prefix = f"{self.sheets.index(row.sheet.name) + 1}/" if len(self.sheets) > 1 else ""
+        return {
+            "station": row.station or UNKNOWN,
+            "set": prefix + row.set,
+            "face": Number(row.face),
+            "target": row.target,
+            "limb": " ".join(filter(None, (row.edge, row.side))),
+            "date": row.time.date().isoformat() if row.time and self.dated else None,
+            "time": self.time(row.time, row.time_step) if row.time else None,
+            "event": row.event,
+            "hz": self.angle(row.hz),
+            "zenith": self.angle(row.zenith),
+            "distance": _length(row.distance, units.lengths),
+            "slope": _length(row.slope, units.lengths),
+            "hi": _length(row.instrument_height, units.heights),
+            "ht": _length(row.target_height, units.heights),
+            "tilt": _number(row.tilt, ARCSEC),
+            "preset": "yes" if row.preset else None,
+        }
+
+    def time(self, time: datetime, step: float) -> str:
+        """With its offset, unless the sheet's zone gives that without doubt."""
+        offsets = {time.replace(tzinfo=self.tzinfo, fold=fold).utcoffset() for fold in (0, 1)}
+        follows = time.tzinfo is None or offsets == {time.utcoffset()}
+        return format_time(time, step) + ("" if follows else f" {time.tzinfo}")
+
+    def angle(self, angle: Radians | None, origin: Radians = 0.0) -> str | None:
+        if angle is None:
+            return None
+        text = _trimmed(
+            format_angle(wrap(angle - origin), self.units.angles, extra=6, circle=True), 6
+        )
+        return text if self.units.angles is AngleUnit.DMS else Number(text)
+
+    def small_angle(self, angle: Radians | None) -> str | None:
+        name, size = self.units.small_angles
+        return _measure(angle, size, name)
+
+
+def _millimetres(length: Metres | None) -> str | None:
+    return _measure(length, 0.001, "mm")
+
+
+def _absolute(path: str) -> str:
+    """The new sheet may lie in another folder. A grid that PROJ finds by its name stays so."""
+    return str(Path(path).resolve()) if Path(path).exists() else path

@@ -1,0 +1,105 @@
+"""The report of ``convert``: what the files hold, with the readings as they were taken."""
+
+import math
+from collections.abc import Callable
+
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import Pointing
+from astroorient.report.document import Column, Document, Facts, Section, Table
+from astroorient.report.json import Json
+from astroorient.units import Units
+from astroorient.workflow.convert import Conversion
+
+
+def document(result: Conversion) -> Document:
+    book = result.book
+    facts = [
+        (name.replace("_", " ").capitalize(), str(n)) for name, n in _counts(book).items() if n
+    ]
+    if result.output:
+        return Document("Conversion", result, [Facts([("Written to", result.output), *facts])])
+    advice = "Nothing was written. Add --output sheet.csv or --output sheet.xlsx."
+    sections = [Section("Pointings", [_table(book)])] if book.pointings else []
+    return Document("Conversion", result, [Facts(facts), advice], sections)
+
+
+def content(result: Conversion) -> Json:
+    pointings = result.book.pointings
+    return {
+        "pointings": [_pointing(row) for row in pointings if not row.preset],
+        "preset_backsights": [_pointing(row) for row in pointings if row.preset],
+        "counts": _counts(result.book),
+        "output": result.output,
+    }
+
+
+def _counts(book: FieldBook) -> dict[str, int]:
+    preset = sum(row.preset for row in book.pointings)
+    return {
+        "points": len(book.points),
+        "stations": len({row.station for row in book.pointings} - {""}),
+        "sets": len(book.sets),
+        "pointings": len(book.pointings) - preset,
+        "pointings_to_the_sky": sum(row.body is not None for row in book.pointings),
+        "preset_backsights": preset,
+        "directions": len(book.directions),
+        "angles": len(book.angles),
+        "distances": len(book.distances),
+        "azimuths": len(book.azimuths),
+        "height_differences": len(book.height_differences),
+        "staff_readings": len(book.levelling),
+    }
+
+
+def _limb(row: Pointing) -> str:
+    return " ".join(filter(None, (row.edge, row.side)))
+
+
+def _pointing(row: Pointing) -> Json:
+    return {
+        "station": row.station or None,
+        "set": row.set,
+        "target": row.target,
+        "body": row.body,
+        "limb": _limb(row) or None,
+        "face": row.face,
+        "hz_deg": None if row.hz is None else math.degrees(row.hz),
+        "zenith_deg": None if row.zenith is None else math.degrees(row.zenith),
+        "slope_m": row.slope,
+        "distance_m": row.distance,
+        "instrument_height_m": row.instrument_height,
+        "target_height_m": row.target_height,
+        "time": row.time and row.time.isoformat(),
+        "line": row.source and row.source.line,
+    }
+
+
+def _table(book: FieldBook) -> Table:
+    units = book.settings.units
+    columns = [
+        *(Column(title, numeric=False) for title in ("station", "set", "face", "target", "time")),
+        *(Column(title, units.angles) for title in ("hz", "zenith")),
+        *(Column(title, units.lengths.name) for title in ("slope", "distance")),
+        *(Column(title, units.heights.name) for title in ("hi", "ht")),
+    ]
+    return Table(columns, [_row(row, units) for row in book.pointings])
+
+
+def _row(row: Pointing, units: Units) -> list[str]:
+    def written(write: Callable[[float], str], *values: float | None) -> list[str]:
+        return ["" if value is None else write(value) for value in values]
+
+    time = ""
+    if row.time:
+        time = f"{row.time:%H:%M}" if row.time_step >= 60 else f"{row.time:%H:%M:%S}"
+        time += f"{row.time:.%f}".rstrip("0").removesuffix(".")
+    return [
+        row.station or "?",
+        row.set,
+        str(row.face),
+        f"{row.target} {'(preset)' if row.preset else _limb(row)}".strip(),
+        time,
+        *written(units.direction, row.hz, row.zenith),
+        *written(units.length, row.slope, row.distance),
+        *written(units.height, row.instrument_height, row.target_height),
+    ]

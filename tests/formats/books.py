@@ -1,0 +1,35 @@
+"""Comparing books, and reading text without the ceremony."""
+
+import dataclasses
+import math
+
+from astroorient.formats.read import load
+
+_WHERE_FROM = ("source", "crs_source", "files", "warnings", "timezone")
+
+
+def essence(value):
+    """A book as nested lists, without where it came from, and rounded to 0.1 µm or 0.0002″."""
+    if dataclasses.is_dataclass(value):
+        skipped = _WHERE_FROM + (("name",) if type(value).__name__ in ("Sheet", "Watch") else ())
+        fields = (field.name for field in dataclasses.fields(value) if field.name not in skipped)
+        return [(name, essence(getattr(value, name))) for name in fields]
+    if isinstance(value, tuple):
+        return [essence(item) for item in value if type(item).__name__ != "Source"]
+    return _Near(value) if isinstance(value, float) else value
+
+
+class _Near(float):
+    def __eq__(self, other):
+        return other is not None and math.isclose(self, other, rel_tol=1e-13, abs_tol=1e-9)
+
+    __hash__ = None
+
+
+def faults(*paths, **settings):
+    """Each fault as "line: message"."""
+    return [f"{p.source and p.source.line}: {p.message}" for p in load(paths, settings)[1]]
+
+
+def codes(book):
+    return [notice.code for notice in book.warnings]

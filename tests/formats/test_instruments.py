@@ -1,0 +1,267 @@
+import json
+import math
+
+import pytest
+
+from astroorient import read
+from tests.formats.books import codes, faults
+from tests.formats.samples import (
+    GSI_STATION,
+    JOBS,
+    JOBXML_STATION,
+    NIKON_HEAD,
+    RW5_HEAD,
+    jobxml,
+    jobxml_shot,
+    m5,
+    sdr,
+    sdr_header,
+    sdr_job,
+)
+from tests.paths import OUTSIDE
+
+REAL = sorted(path.with_suffix("") for path in (OUTSIDE / "instruments").glob("*.json"))
+ZONE = {"timezone": "UTC+2"}
+
+
+def readings(row):
+    angles = [angle and round(math.degrees(angle), 9) for angle in (row.hz, row.zenith)]
+    return row.station, row.target, *angles, row.slope and round(row.slope, 7)
+
+
+@pytest.mark.skipif(not REAL, reason="other people's instrument files are not in this checkout")
+@pytest.mark.parametrize("path", REAL, ids=lambda path: path.name)
+def test_real_files(cli, path):
+    expected = json.loads(path.with_name(f"{path.name}.json").read_text())
+    run = cli("convert", path, "--json")
+    pointings = run.json["pointings"]
+    assert run.codes.count("damaged-record") == expected.get("damaged", 0)
+    assert len(pointings) == expected["pointings"] - expected.get("damaged", 0)
+    for got, wanted in zip(pointings, expected["first"], strict=False):
+        assert {key: got[key] for key in wanted} == pytest.approx(wanted, abs=1e-6)
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_every_format_gives_the_same_job_whatever_its_extension(write, name):
+    first, second = read(write(JOBS[name], "job.csv")).pointings
+    assert readings(first) == ("A", "B", 10.5, 90, 100)
+    assert readings(second) == ("A", "C", 200.25, 271, 100)
+    assert (first.face, second.face, first.set_key) == (1, 2, second.set_key)
+    assert (first.instrument_height, second.target_height) == (1.5, 2)
+
+
+@pytest.mark.parametrize("name", ["GSI-8", "SDR33", "SDR2x", "RW5", "M5"])
+def test_a_sheets_points_replace_the_instruments(write, name):
+    job = write(JOBS[name], "job")
+    (point,) = read(job).points
+    assert (point.name, point.east, point.north, point.height) == ("A", 1000, 2000, 50)
+    book = read(job, write("point,east,north\nB,5,6\n"))
+    assert [point.name for point in book.points] == ["B"]
+    assert not book.warnings
+
+
+def test_gsi_words_each_have_their_unit(write):
+    line = "110001+00000007 21.103+04550000 22.105+16000000 31..00+00012500"
+    assert readings(*read(write(line)).pointings) == ("", "7", 45.5, 90, 12.5)
+
+
+def test_gsi_does_not_say_which_foot(write):
+    path = write(GSI_STATION + "110002+0000000B 21.324+01030000 31..01+03937000\n")
+    assert "which-foot" in codes(read(path))
+    assert read(path, settings={"lengths": "us-ft"}).pointings[0].slope == pytest.approx(1200)
+
+
+def test_gsi_station_codes_can_be_changed(write):
+    path = write(JOBS["GSI-16"].replace("+0000000000000021", "+0000000000000010"))
+    assert "code 10: 1" in read(path).warnings[0].message
+    assert read(path, settings={"station codes": "10"}).pointings[0].station == "A"
+
+
+@pytest.mark.parametrize(
+    ("words", "time", "step"),
+    [
+        ("19....+02290710", "2028-02-29T07:10:00", 60),
+        ("17....+15062026 19....+06150710", "2026-06-15T07:10:00", 60),
+        ("18....+02636300 19....+06150710", "2026-06-15T07:10:36.300000", 0.001),
+        ("18....+26363000 19....+06150710", "2026-06-15T07:10:36.300000", 0.001),
+        ("560..6+00071036 561..6+00061500 562...+00002026", "2026-06-15T07:10:36", 1),
+    ],
+)
+def test_gsi_times(write, words, time, step):
+    path = write(f"{GSI_STATION}110002+00000SUN 21.324+01030000 31..00+00000000 {words}\n")
+    (row,) = read(path, settings=ZONE | {"date": "2028-02-28"}).pointings
+    assert (row.body, row.time.isoformat(), row.time_step) == ("Sun", f"{time}+02:00", step)
+
+
+def test_sdr_month_in_another_language(write):
+    job = sdr_job(sdr_header(date="15-szept.-26 07:00", options="213121"))
+    book = read(write(job))
+    assert readings(book.pointings[0])[2:4] == (9.45, 81)
+    assert book.points[0].east == 2000
+
+
+def test_sdr_units_and_kinds_of_record(write):
+    instrument = "01NM:" + "SET".ljust(44) + "32\r\n"
+    book = read(
+        write(
+            sdr_header(options="123111")
+            + "13DU3:US Feet:\r\n"
+            + instrument
+            + sdr("07TP", "A", "B", 45.0, 5.0)
+            + sdr("09F1", "A", "C", 3937.0, 1.0, 20.0)
+            + sdr("09MC", "A", "D", 3937.0, 359.0, 70.0)
+            + sdr("12SC", "A").rstrip() + "1  1  2\r\n"
+            + sdr("09F1", "A", "rejected", 1.0, 1.0, 1.0)
+        )
+    )  # fmt: skip
+    assert [(row.set, *readings(row)[1:]) for row in book.pointings] == [
+        ("1", "B", 5, None, None),
+        ("1", "C", 20, 89, 1200),
+        ("2", "B", 45, None, None),
+        ("2", "D", 70, 91, 1200),
+    ]
+    assert "rejected set: 1" in book.warnings[0].message
+
+
+def test_sdr_checksum(write):
+    job = JOBS["SDR33"]
+    total = sum(job.replace("\r\n", "").encode()) % 65536
+    assert "checksum" not in codes(read(write(f"\x02\r\n{job}\x03{total:05d}\r\n")))
+    assert "checksum" in codes(read(write(f"\x02\r\n{job}\x03{total + 1:05d}\r\n")))
+
+
+def test_m5_unit_in_lower_case(write):
+    line = m5("PI1", "", "7", ("Hz", "45.5000", "deg"), ("V3", "-1.5", "deg"))
+    assert readings(*read(write(line)).pointings) == ("", "7", 45.5, 91.5, None)
+
+
+def test_m5_refuses_other_vertical_systems(write):
+    assert "V4" in faults(write(m5("PI1", "", "7", ("Hz", "1", "gon"), ("V4", "5", "%"))))[0]
+
+
+def test_nikon_packed_degrees(write):
+    path = write(NIKON_HEAD + "SS,2,1.500,100.000,30.3000,90.0000,10:00:00,X\n")
+    assert readings(*read(path).pointings) == ("", "2", 30.5, 90, 100)
+
+
+def test_nikon_backsight_taken_before_the_circle_was_oriented(write):
+    rows = "ST,A,,B,,1.5,45.0000,45.0000\nF1,B,2,100,0.0000,90.0000\nSS,C,2,100,75.0000,90.0000\n"
+    book = read(write(NIKON_HEAD + rows))
+    assert [(row.set, row.target, readings(row)[2], row.preset) for row in book.pointings] == [
+        *(("1", "B", 0, False), ("2", "B", 45, True), ("2", "C", 75, False))
+    ]
+
+
+def test_nikon_dates_come_from_comments_and_pass_midnight(write):
+    rows = (
+        "CO,Downloaded 20-Jun-2026 10:00:00\nCO,Temp:15C 15-Jun-2026 23:50:00\nST,A,,,,1.5,0,0\n"
+        "SS,POLARIS,0,,10,42,23:59:00,\nSS,POLARIS,0,,190,318,00:01:00,\n"
+    )
+    path = write(NIKON_HEAD + rows)
+    assert [row.time.day for row in read(path, settings=ZONE).pointings] == [15, 16]
+    corrected = read(path, settings=ZONE | {"date": "2026-07-01"})
+    assert [row.time.day for row in corrected.pointings] == [1, 2]
+
+
+def test_rw5_heights_hold_and_comments_do_not_count(write):
+    more = "LS,HR2.5\n--SS,OPA,FPX,AR1.0000,ZE90.0000,SD5.0\nSS,OPA,FPD,AR1.0000,ZE90.0000,SD5.0\n"
+    *_, before, last = read(write(JOBS["RW5"] + more)).pointings
+    assert (before.target, last.target) == ("C", "D")
+    assert (last.instrument_height, last.target_height) == (1.5, 2.5)
+
+
+def test_rw5_other_angles(write):
+    shots = ("AL30.0000,VA1.0000", "DR10.0000,ZE90", "DL10.0000,ZE90", "AZ5.0000", "BRS12.3000W")
+    rows = "BK,OPA,BPB,BS45.0000,BC20.0000\n" + "".join(f"SS,OPA,FPC,{shot}\n" for shot in shots)
+    book = read(write(RW5_HEAD + rows))
+    assert [readings(row)[2] for row in book.pointings] == [20, 350, 210, 190, 45, 5, 192.5]
+    assert readings(book.pointings[1])[3] == 89
+
+
+def test_rw5_time_comes_after_its_shot(write):
+    rows = (
+        "BK,OPA,BPB,BS0,BC0\n--DT06-15-2026\n--TM07:00:00\nSS,OPA,FPB,AR0,ZE90,SD9\n"
+        "SS,OPA,FPSUN,AR1,ZE60,--left\n--DT06-15-2026\n--TM07:10:36\n--DT06-16-2026\n--TM09:00:00\n"
+    )
+    mark, sun = read(write(RW5_HEAD + rows), settings=ZONE).pointings
+    assert (mark.time, sun.time.isoformat(), sun.side) == (
+        None,
+        "2026-06-15T07:10:36+02:00",
+        "left",
+    )
+
+
+def test_jobxml_zone_deletions_and_means(write):
+    path = write(
+        jobxml(
+            "<TimeZoneRecord><HoursToUTC>-1</HoursToUTC></TimeZoneRecord>",
+            JOBXML_STATION,
+            jobxml_shot("SUN", 1, 60),
+            jobxml_shot("B", 1, 90, 5, "<Deleted>true</Deleted>"),
+            jobxml_shot("B", 1, 90, 5, "<Method>MeanTurnedAngle</Method>"),
+            "<TimeZoneRecord><HoursToUTC>5.5</HoursToUTC></TimeZoneRecord>",
+            jobxml_shot("SUN", 1, 60),
+        )
+    )
+    book = read(path)
+    assert [row.time.isoformat()[11:] for row in book.pointings] == [
+        "07:10:36+01:00",
+        "07:10:36-05:30",
+    ]
+    assert {"skipped-records", "instrument-clock", "no-limb"} <= set(codes(book))
+    assert read(path, settings=ZONE).pointings[0].time.isoformat().endswith("+02:00")
+
+
+def sky_job(*names):
+    return NIKON_HEAD + "ST,A,,,,1.5,0,0\n" + "".join(f"SS,{name},0,,10,60,\n" for name in names)
+
+
+TIMES = "date,2026-06-15\ntimezone,UTC\n[times]\ntime,limb\n"
+
+
+def test_names_mark_the_limb_and_a_table_gives_the_times(write):
+    job = write(sky_job("SUN-L", "sunr2", "SUNSET", "SUN3", "SUN", "Sonne oben links"), "job")
+    times = "7:00:01.5\n7:00:02\n7:00:03,trailing\n7:00:04\n"
+    clock = "[clock]\ntime,correction\n7:00,2\n[points]\npoint\nSUN3\n"
+    book = read(job, write(TIMES + times + clock))
+    assert [
+        (row.body, row.edge, row.side, row.time and row.time.second) for row in book.pointings
+    ] == [
+        ("Sun", None, "left", 1),
+        ("Sun", None, "right", 2),
+        (None, None, None, None),
+        (None, None, None, None),
+        ("Sun", None, "trailing", 3),
+        ("Sun", "upper", "left", 4),
+    ]
+    assert book.pointings[0].sheet.watch.checks[0].correction == 2
+    assert not book.warnings
+
+
+def test_sky_shots_need_one_time_each(write):
+    job = write(sky_job("SUN", "SUN"), "job")
+    assert "[times] table" in faults(job)[0]
+    assert any("has 1 rows" in fault for fault in faults(job, write(f"{TIMES}7:00:00\n")))
+
+
+def test_the_clock_of_another_session_is_not_the_instruments(write):
+    job = write(jobxml(JOBXML_STATION, jobxml_shot("SUN-L", 1, 60)), "job")
+    clock = "timezone,UTC\n[clock]\ntime,correction\n7:00,2\n"
+    session = "angles,gon\ndate,2026-06-15\n" + clock + "[pointings]\nstation,target,hz\nA,B,1\n"
+    assert read(job, write(clock)).pointings[0].sheet.watch.checks
+    assert not read(job, write(session)).pointings[0].sheet.watch.checks
+
+
+def test_rounds_on_a_turned_circle_become_sets(write):
+    def sets(*shots):
+        rows = "".join(f"SS,{name},0,9,{hz},90,\n" for name, hz in shots)
+        return [row.set for row in read(write(NIKON_HEAD + rows)).pointings]
+
+    assert sets(("B", 0), ("C", 50), ("B", 90), ("C", 140)) == ["1", "1", "1.2", "1.2"]
+    assert sets(("B", 0), ("C", 50), ("B", 90), ("C", 50)) == ["1"] * 4
+
+
+def test_a_damaged_record_is_set_aside_with_its_line(write):
+    book = read(write(JOBS["GSI-8"].replace("20025000", "2002x000")))
+    assert len(book.pointings) == 1
+    assert [(n.code, n.source.line) for n in book.warnings][0] == ("damaged-record", 3)
