@@ -25,10 +25,10 @@ def command(
     Takes anything from one resection to a large network: field sheets with or without pointings
     at the sky, instrument files, and GNU Gama's XML.
     """
-    from astroorient.report.adjust import content, document
-    from astroorient.workflow.adjust import adjust
-
     with long_run() as progress:
+        from astroorient.report.adjust import content, document
+        from astroorient.workflow.adjust import adjust
+
         book = open_book(files, settings)
         result = adjust(book, reject=reject, ephemeris=ephemeris, iers=iers, progress=progress)
     output.finish(result, document, content, as_json)

@@ -24,11 +24,11 @@ def command(
 
     The sheet lists the points with rough coordinates, and the sights without readings.
     """
-    from astroorient.report.design import content, document
-    from astroorient.workflow.design import design
-
     sigma = parse_small_angle(sigma_orientation) / ARCSEC
     with long_run() as progress:
+        from astroorient.report.design import content, document
+        from astroorient.workflow.design import design
+
         result = design(
             open_book(files, settings), sigma_orientation_arcsec=sigma, progress=progress
         )

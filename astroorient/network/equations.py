@@ -27,7 +27,7 @@ class Unknowns:
         self.circles, first = np.unique(seen.circle, return_index=True)
         first, self.circles = first[self.circles != NONE], self.circles[self.circles != NONE]
         self.coordinate_count = len(self.points) * self.dimension
-        self.count = self.coordinate_count + len(self.circles)
+        self.count: int = self.coordinate_count + len(self.circles)
         self.of_point = np.full(network.coordinates.shape, NONE)
         self.of_point[self.points] = np.arange(self.coordinate_count).reshape(-1, self.dimension)
         self.of_circle = np.full(seen.circle.max(initial=NONE) + 1, NONE)
@@ -36,7 +36,7 @@ class Unknowns:
 
     def shifts(self, step: Floats) -> Floats:
         """How far a step in the unknowns moves each point."""
-        return np.append(step, 0.0)[self.of_point]
+        return np.take(np.append(step, 0.0), self.of_point)
 
     def moved(self, state: State, step: Floats) -> State:
         turns = np.append(step, 0.0)[self.of_circle]

@@ -101,7 +101,7 @@ class Factor:
 
 
 def _reduce(dense: Floats, scales: Floats) -> tuple[Floats, list[int]]:
-    """The triangle of a front, and those of its first ``len(scales)`` columns that it had to hold."""
+    """The triangle of a front, and those of its own columns that had to be held."""
     lost: list[int] = []
     while True:
         packed, _, _ = dgeqrt(min(32, *dense.shape), dense, overwrite_a=True)

@@ -27,8 +27,8 @@ def height_misclosures(network: Network) -> list[Misclosure]:
     keys = np.minimum(seen.station, seen.target) * count + np.maximum(seen.station, seen.target)
     line = np.searchsorted(near * count + far, keys)
     weights = np.bincount(line, seen.sigma**-2)
-    rises = np.bincount(line, np.sign(seen.target - seen.station) * seen.value / seen.sigma**2)
-    rises = rises / weights
+    forward = np.sign(seen.target - seen.station) * seen.value
+    rises = np.bincount(line, forward / seen.sigma**2) / weights
 
     steps: dict[int, list[tuple[int, int, Metres]]] = {}
     for number, (one, other) in enumerate(zip(near.tolist(), far.tolist(), strict=True)):

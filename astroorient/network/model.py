@@ -74,7 +74,8 @@ class Observations:
             return np.broadcast_to(np.asarray(values, dtype), count)
 
         numbers = map(column, (kind, station, target, back, circle, reference))
-        return Observations(*numbers, column(value, float), column(sigma, float), np.arange(count))
+        columns = *numbers, column(value, float), column(sigma, float), np.arange(count)
+        return Observations(*columns)
 
     @staticmethod
     def joined(parts: Sequence["Observations"]) -> "Observations":

@@ -37,7 +37,7 @@ class Reliability:
         """The flagged observations, the worst first."""
         sizes = np.abs(self.standardised)
         flagged = np.flatnonzero(sizes > self.critical)
-        return flagged[np.argsort(-sizes[flagged], kind="stable")]
+        return np.take(flagged, np.argsort(-sizes[flagged], kind="stable"))
 
     @property
     def suspects(self) -> Indices:
@@ -82,7 +82,7 @@ def variance_factor_limits(dof: int, confidence: float) -> tuple[float, float]:
 
 def variance_factors(kinds: Indices, found: Reliability) -> dict[Kind, tuple[int, float, float]]:
     """For each kind its count, redundancy and variance factor (NaN on too little redundancy)."""
-    result = {}
+    result: dict[Kind, tuple[int, float, float]] = {}
     for kind in Kind:
         rows = kinds == kind
         if rows.any() and kind is not Kind.TETHER:

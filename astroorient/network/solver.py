@@ -25,7 +25,9 @@ from astroorient.network.model import Flags, Network, Sparse
 Progress: TypeAlias = Callable[[str], None]
 
 MOST_ITERATIONS = 60
-SETTLED = 1e-4  # the last step changes no line by more than this, in metres and as a ratio
+# The last step moves no point by this many metres, and changes no line by this share of its
+# length. What is left after it is smaller by the ratio of residuals to lengths.
+SETTLED = 1e-3, 1e-5
 BOLDEST = 0.5  # no step changes a line by more than this share of its length
 
 
@@ -94,17 +96,16 @@ def solve(network: Network, progress: Progress = silently) -> Solution:
             raise DatumError
         step = -factor.solve(weighted.T @ (weights @ residuals_of(seen, computed)))
         step -= motions @ (gauge.T @ step)
-        changes, strains = _line_changes(network, state, unknowns.shifts(step))
-        strain = strains.max(initial=0.0)
+        shifts = unknowns.shifts(step)
+        moved, strain = np.linalg.norm(shifts, axis=1), _strain(network, state, shifts)
         state = unknowns.moved(state, step * BOLDEST / max(strain, BOLDEST))
         computed, following = linearise(seen, state, unknowns)
-        if max(changes.max(initial=0.0), strain) < SETTLED:
+        if moved.max() < SETTLED[0] and strain < SETTLED[1]:
             residuals = residuals_of(seen, computed)
             parts = design, weights, residuals, factor, defect, motions, gauge
             return Solution(network, state, unknowns, *parts, iteration)
         design = following
         del factor  # two at once would double the memory
-    moved = np.linalg.norm(unknowns.shifts(step), axis=1)
     raise DivergenceError(moved >= moved.max() / 3)
 
 
@@ -128,14 +129,15 @@ def _free_motion(factor: Factor, scales: Floats) -> Floats:
     return factor.solve(pull)
 
 
-def _line_changes(network: Network, state: State, shifts: Floats) -> tuple[Floats, Floats]:
-    """By how much a step changes each line, in metres and as a share of its length."""
-    near, far = network.lines
-    changes = np.linalg.norm(shifts[far] - shifts[near], axis=1)
+def _strain(network: Network, state: State, shifts: Floats) -> float:
+    """The most that a step changes any line of a plane network, as a share of its length."""
     if not network.is_plane:
-        return changes, np.zeros(0)
-    lengths = np.linalg.norm(state.coordinates[far] - state.coordinates[near], axis=1)
-    return changes, changes / lengths
+        return 0.0
+    near, far = network.lines
+    changes, lengths = (
+        np.linalg.norm(ends[far] - ends[near], axis=1) for ends in (shifts, state.coordinates)
+    )
+    return float((changes / lengths).max(initial=0.0))
 
 
 def _refuse_coincident_points(network: Network) -> None:

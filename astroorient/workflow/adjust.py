@@ -184,8 +184,23 @@ class _Job:
         return _Outcome(booked, solution, warnings, [*grid.provenance, *sky.provenance])
 
     def heights(self, left_out: list[int]) -> _Outcome:
+        """A missing instrument or target height counts as zero, unless the rest contradicts it."""
         booked = levelling_network(self.ground)
-        return _Outcome(booked, *self._determine(booked.network, left_out))
+        solution, warnings = self._determine(booked.network, left_out)
+        assumed = [rise for rise in self.ground.rises if rise.assumed]
+        if not assumed or not solution:
+            return _Outcome(booked, solution, warnings)
+        part = Part(analyse(Cofactors(solution)), booked.sources)
+        message = f'"hi" or "ht" is not booked on {len(assumed)} of the sights. Taken as zero, '
+        if any(checks.fit_notices(part, self.settings)):
+            rises = tuple(rise for rise in self.ground.rises if not rise.assumed)
+            booked = levelling_network(replace(self.ground, rises=rises))
+            solution, warnings = self._determine(booked.network, left_out)
+            message += "the heights do not fit, so those sights give none. Book both to use them."
+        else:
+            message += "they give heights that are right only if the two were equal."
+        notice = Notice("heights-assumed", message, assumed[0].source)
+        return _Outcome(booked, solution, [*warnings, notice])
 
     def height_start(self, part: Part) -> Network:
         """The observations that were used, with the heights as they were given."""

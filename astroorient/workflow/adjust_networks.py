@@ -179,5 +179,5 @@ class _Builder:
 
 
 def correlation_of(covariance: Floats) -> Floats:
-    sigmas = np.sqrt(covariance.diagonal())
+    sigmas: Floats = np.sqrt(covariance.diagonal())
     return covariance / np.outer(sigmas, sigmas)

@@ -69,7 +69,7 @@ class Part:
         return np.flatnonzero(~self.analysis.network.observations.of(Kind.TETHER))
 
     def source(self, row: int) -> Source | None:
-        return self.sources[self.analysis.network.observations.serial[row]]
+        return self.sources[int(self.analysis.network.observations.serial[row])]
 
     def records(self, rows: Indices) -> Iterator[tuple[bool, tuple[Any, ...]]]:
         """Whether each observation is angular, and its values in the order of ``RECORD_KEYS``."""

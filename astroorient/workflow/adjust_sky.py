@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from astroorient.errors import Notice
+from astroorient.errors import InputError, Notice
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Azimuth, SetKey
 from astroorient.files import PathLike
@@ -43,15 +43,23 @@ def sky_bearings(
         return SkyBearings(Bearings(ready))
     from astroorient.workflow.orient import orient
 
+    at_sky = next((row for row in book.pointings if row.body), None)
+    if at_sky and book.settings.crs and site.frame is None:
+        raise InputError(
+            'pointings at the sky need a projected "crs" and a point with coordinates on it. Add '
+            'one to [points], if need be with rough coordinates and the role "new".',
+            at_sky.source,
+        )
     if coordinates:
         east, north = np.median(list(coordinates.values()), axis=0).tolist()
-        stations = [row.station for row in (*book.pointings, *book.azimuths)]
+        stations = [row.station for row in book.pointings] + [row.station for row in book.azimuths]
         coordinates = {**dict.fromkeys(stations, (east, north)), **coordinates}
     found = orient(book, site, coordinates, ground.heights, ephemeris=ephemeris, iers=iers)
     rows: list[tuple[Azimuth | SetKey, SetKey | None, Estimate]] = [
-        *((row, None, estimate) for row, estimate in found.lines),
-        *((key, *found.links.get(key, (None, circle))) for key, circle in found.circles.items()),
+        (row, None, estimate) for row, estimate in found.lines
     ]
+    for key, circle in found.circles.items():
+        rows.append((key, *found.links[key]) if key in found.links else (key, None, circle))
     bearings = [
         Bearing(of, estimate.value, estimate.sigma, _row_of(book, of).source, reference)
         for of, reference, estimate in rows

@@ -63,3 +63,9 @@ def traverse(legs, leg=100.0, swing=20.0):
     points = {name: (leg * i, swing * math.sin(i)) for i, name in enumerate(names)}
     sights = {name: [names[i], names[i + 2]] for i, name in enumerate(names[1:-1])}
     return points, sights, {*names[:2], *names[-2:]}
+
+
+def worst_miss(result, points):
+    """The greatest distance between a true point and its adjusted place."""
+    found = {point.name: (point.east_m, point.north_m) for point in result.points}
+    return max(math.dist(found[name], place) for name, place in points.items())

@@ -1,0 +1,92 @@
+import math
+
+import pytest
+
+import astroorient
+from astroorient import InputError
+from astroorient.angles import ARCSEC, GON
+from tests.network.simulated import gama
+
+POINTS = '<point id="A" x="10" y="20" z="5" fix="xyz"/><point id="B" adj="XYz"/>\n'
+
+
+@pytest.fixture
+def read(write):
+    return lambda *parts: astroorient.read(write(gama(*parts), "network.gkf"))
+
+
+@pytest.mark.parametrize(
+    ("axes", "place"),
+    [("ne", (20, 10)), ("en", (10, 20)), ("sw", (-20, -10)), ("es", (10, -20)), ("wn", (-10, 20))],
+)
+def test_coordinates_become_true_east_and_north(read, axes, place):
+    a, b = read(POINTS, f'axes-xy="{axes}"').points
+    assert (a.east, a.north) == place
+    assert (a.role, a.height_role, b.role, b.height_role) == ("fixed", "fixed", "datum", "new")
+
+
+def test_angles_in_both_notations_and_senses(read):
+    rows = """<obs from="A"><direction to="B" val="450" stdev="20"/>
+        <direction to="B" val="-0-30-00.0" stdev="2"/></obs>"""
+    gon, degrees = read(POINTS + rows).directions
+    assert (gon.direction, gon.sigma) == pytest.approx((50 * GON, 0.002 * GON))
+    assert (degrees.direction, degrees.sigma) == pytest.approx((math.radians(359.5), 2 * ARCSEC))
+    assert read(POINTS + rows, 'angles="right-handed"').directions[0].direction == pytest.approx(
+        350 * GON
+    )
+
+
+def test_default_weights_of_distances_and_height_differences(write):
+    text = gama(
+        POINTS + '<obs from="A"><distance to="B" val="4000"/></obs><height-differences>'
+        '<dh from="A" to="B" val="1" dist="0.25"/></height-differences>'
+    ).replace('distance-stdev="3.0"', 'distance-stdev="1 2 0.5"')
+    book = astroorient.read(write(text))
+    assert book.distances[0].sigma == pytest.approx(0.005)
+    assert book.height_differences[0].sigma == pytest.approx(0.005)
+
+
+def test_covariance_follows_the_axes_and_splits_into_independent_groups(read):
+    rows = """<coordinates><point id="A" x="1" y="2" z="3" adj="xyz"/>
+        <cov-mat dim="3" band="1">4 1  9 0  16</cov-mat></coordinates>"""
+    book = read(rows, 'axes-xy="es"')
+    assert [(row.axis, row.value) for row in book.coordinates] == [
+        ("east", 1),
+        ("north", -2),
+        ("height", 3),
+    ]
+    assert [row.sigma for row in book.coordinates] == pytest.approx([0.002, 0.003, 0.004])
+    (group,) = book.correlated
+    assert group.covariance[0] == pytest.approx((4e-6, -1e-6))
+
+
+def test_observations_of_points_that_are_neither_fixed_nor_adjusted_are_left_out(read):
+    book = read(POINTS + '<obs from="A"><distance to="B" val="5"/><distance to="C" val="6"/></obs>')
+    assert [row.target for row in book.distances] == ["B"]
+    assert '"C"' in book.warnings[0].message
+
+
+@pytest.mark.parametrize(
+    "rows", ['<obs from="A"><s-distance to="B" val="5"/></obs>', "<vectors></vectors>"]
+)
+def test_a_three_dimensional_network_is_refused(read, rows):
+    with pytest.raises(InputError, match="three-dimensional"):
+        read(POINTS + rows)
+
+
+def test_all_faults_are_listed_with_their_lines(read):
+    faulty = {
+        '<obs from="A"><distance to="B" val="1O0"/></obs>': '"1O0"',
+        '<obs from="A"><distance to="B" val="10" stdev="0"/></obs>': "more than zero",
+        '<obs><direction to="B" val="1"/></obs>': 'no "from"',
+        '<obs from="A"><direction to="A" val="1"/></obs>': "twice",
+        '<point id="C" x="1" fix="xy"/>': 'no "y"',
+        '<height-differences><dh from="A" to="B" val="1"/></height-differences>': "no weight",
+        '<coordinates><point id="A" z="1"/><cov-mat dim="2" band="0">1 1</cov-mat></coordinates>': "dim",
+        '<coordinates><point id="A" z="1"/><cov-mat dim="1" band="0">-1</cov-mat></coordinates>': "definite",
+    }
+    with pytest.raises(InputError) as error:
+        read(POINTS + "\n".join(faulty))
+    assert [problem.source.line for problem in error.value.problems] == list(range(6, 14))
+    for problem, words in zip(error.value.problems, faulty.values(), strict=True):
+        assert words in problem.message

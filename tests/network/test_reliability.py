@@ -1,0 +1,98 @@
+import re
+
+import pytest
+
+from tests.network import simulated
+
+GRID = simulated.grid(5)
+
+
+def spoil(text, kind, number, error):
+    """The text with an error added to one observation, and that observation's line."""
+    match = list(re.finditer(rf'<{kind} [^>]*val="([^"]+)"', text))[number]
+    spoilt = f"{text[: match.start(1)]}{float(match[1]) + error}{text[match.end(1) :]}"
+    return spoilt, text.count("\n", 0, match.start()) + 1
+
+
+def test_a_clean_large_network_raises_no_alarm(adjusted):
+    result = adjusted(simulated.observed(*simulated.grid(20)))
+    assert max(abs(seen.standardised_residual) for seen in result.observations) > 3.3
+    assert result.warnings == ()
+    assert result.variance_factor == pytest.approx(1, abs=0.06)
+    assert sum(seen.redundancy for seen in result.observations) == pytest.approx(result.dof)
+
+
+def test_residuals_smaller_than_promised_are_no_failure(adjusted):
+    assert adjusted(simulated.observed(*GRID, noise=0.01)).warnings == ()
+
+
+def test_residuals_larger_than_promised_fail_with_the_full_result(cli, write):
+    run = cli("adjust", write(simulated.observed(*GRID, noise=1.3)), "--json")
+    assert (run.status, run.codes[0], len(run.json["points"])) == (1, "global-test", 25)
+
+
+@pytest.mark.parametrize(
+    ("kind", "error"),
+    [("distance", 0.04), ("distance", 90.0), ("direction", 0.01), ("direction", 100.0)],
+)
+@pytest.mark.parametrize("approximate", [True, False])
+def test_an_outlier_is_named_and_can_be_rejected(adjusted, kind, error, approximate):
+    text, line = spoil(simulated.observed(*GRID, approximate=approximate), kind, 40, error)
+    outlier = next(notice for notice in adjusted(text).warnings if notice.code == "outlier")
+    assert (outlier.source.line, outlier.fails) == (line, True)
+    assert "too large" in outlier.message
+    mended = adjusted(text, reject=True)
+    assert [(seen.kind, seen.source.line) for seen in mended.rejected] == [(kind, line)]
+    assert mended.passed
+    assert simulated.worst_miss(mended, GRID[0]) < 0.005
+
+
+def test_several_outliers_go_one_at_a_time_the_worst_first(adjusted):
+    text, small = spoil(simulated.observed(*GRID), "distance", 3, 0.05)
+    text, large = spoil(text, "direction", 100, -0.5)
+    assert [seen.source.line for seen in adjusted(text, reject=True).rejected] == [large, small]
+
+
+def test_reject_does_not_guess_among_observations_that_check_only_each_other(adjusted):
+    text, _ = spoil(simulated.observed(*simulated.traverse(5)), "distance", 3, 0.1)
+    result = adjusted(text, reject=True)
+    assert len(result.rejected) == 1  # measured from both ends, so the traverse says which
+    text, _ = spoil(simulated.observed(*simulated.traverse(5)), "direction", 3, 0.1)
+    result = adjusted(text, reject=True)
+    assert (result.rejected, result.passed) == ((), False)
+    assert any("cannot choose" in notice.message for notice in result.warnings)
+
+
+LEVELS = """<point id="A" z="10" fix="z"/><point id="B" adj="z"/><point id="C" adj="z"/>
+<height-differences>
+<dh from="A" to="B" val="1.001"/><dh from="B" to="C" val="2.003"/><dh from="A" to="C" val="2.999"/>
+<dh from="C" to="B" val="{}"/>
+<cov-mat dim="4" band="2">4 1 -1  5 2 1  6 -2  3</cov-mat></height-differences>"""
+
+
+def test_correlated_test_statistic_is_what_leaving_the_observation_out_gains(adjusted):
+    whole = adjusted(simulated.gama(LEVELS.format(-2.03)))
+    rest = adjusted(simulated.gama(LEVELS.format(-2.03)), reject=True)
+    gain = whole.variance_factor * whole.dof - rest.variance_factor * rest.dof
+    assert rest.rejected[0].standardised_residual ** 2 == pytest.approx(gain)
+    assert sum(seen.redundancy for seen in whole.observations) == pytest.approx(2)
+
+
+def test_the_smallest_detectable_error_shifts_the_statistic_as_baarda_says(adjusted):
+    before = adjusted(simulated.gama(LEVELS.format(-2.0))).observations[3]
+    after = adjusted(simulated.gama(LEVELS.format(-2.0 - before.detectable_m))).observations[3]
+    shift = after.standardised_residual - before.standardised_residual
+    assert shift == pytest.approx(4.13, abs=0.005)  # for a risk of 0.1% and a power of 80%
+
+
+def test_a_side_shot_is_reported_as_unchecked(adjusted):
+    points, sights, fixed = GRID
+    text = simulated.observed(
+        {**points, "S": (500_130, 5_000_140)}, {**sights, "1_1": [*sights["1_1"], "S"]}, fixed
+    )
+    result = adjusted(text)
+    unchecked = [
+        seen.target for seen in result.observations if seen.detectable_m is seen.detectable_arcsec
+    ]
+    assert unchecked == ["S", "S"]
+    assert [(notice.code, notice.fails) for notice in result.warnings] == [("unchecked", False)]
