@@ -1,6 +1,5 @@
 """The accuracy that is wanted, the equipment at hand, and how many sets that takes."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -9,7 +8,12 @@ import numpy as np
 
 from astroorient.angles import Floats, Metres, Radians
 from astroorient.fieldbook.settings import Sigmas
-from astroorient.orientation.budget import RANDOM, PlannedSession, planned_budget
+from astroorient.orientation.budget import (
+    RANDOM,
+    PlannedSession,
+    planned_budget,
+    planned_transfer_budget,
+)
 from astroorient.planning.timeline import Mask
 from astroorient.planning.tracks import SET_MINUTES, Track
 
@@ -50,28 +54,17 @@ class Goal:
     deflection_known: bool
     mark_distance: Metres | None
     most_sets: int
-    # For a transfer: the sigma of the two stations' difference in deflection, over that of either.
-    unshared_deflection: float | None = None
+    separation: Metres | None = None  # of the two stations of a transfer
 
     def budget(self, *visits: Visit) -> dict[str, Any]:
         """Standard deviations by source of the visits' mean, each taken at its middle."""
-        sessions = [session for track, at, sets in visits for session in track.sessions(at, sets)]
-        if self.unshared_deflection is not None:
-            return self._transfer_budget(*sessions, unshared=self.unshared_deflection)
-        budget = self.timed_budget(sessions)
-        if any(track.body.sigma for track, *_ in visits):
-            wander = [track.body.sigma / np.sin(track.places.zenith[at]) for track, at, _ in visits]
-            budget["star"] = np.linalg.norm(wander, axis=0) / len(visits)
-        return budget
+        sessions = [track.session(at, sets) for track, at, sets in visits]
+        if self.separation is None:
+            return self.timed_budget(sessions)
+        return planned_transfer_budget(sessions[0], self.sigmas, self.separation, **self._equipment)
 
     def timed_budget(self, sessions: Sequence[PlannedSession]) -> dict[str, Any]:
-        return planned_budget(
-            sessions,
-            self.sigmas,
-            tilt_read=self.tilt_read,
-            deflection_known=self.deflection_known,
-            mark_distance=self.mark_distance,
-        )
+        return planned_budget(sessions, self.sigmas, **self._equipment)
 
     def outlook(self, room: Floats, *visits: Visit) -> Outlook:
         """What visits of one set each can be made to give in at most ``room`` minutes."""
@@ -83,12 +76,10 @@ class Goal:
             sets = np.minimum(needed, np.minimum(room // SET_MINUTES, self.most_sets))
             return Outlook(needed, sets, np.sqrt(common + random / sets))
 
-    def _transfer_budget(self, *sessions: PlannedSession, unshared: float) -> dict[str, Any]:
-        """Both stations' errors count. The follower's lag takes the place of the clock's error."""
-        known, new = (self.timed_budget([session]) for session in sessions)
-        both = {source: np.hypot(known[source], new[source]) for source in new}
+    @property
+    def _equipment(self) -> dict[str, Any]:
         return {
-            **{source: both[source] for source in ("pointing", "levelling", "centring")},
-            "mismatch": np.hypot(both["timing"], new["clock"] / np.sqrt(sessions[0].sets)),
-            "deflection": both["deflection"] * unshared / math.sqrt(2),
+            "tilt_read": self.tilt_read,
+            "deflection_known": self.deflection_known,
+            "mark_distance": self.mark_distance,
         }

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
+from functools import cached_property
 
 from astroorient.planning.events import pole_star_events, sun_events
 from astroorient.planning.goal import Goal, Outlook
-from astroorient.planning.pairs import star_pairs, sun_pairs
+from astroorient.planning.pairs import burden, star_pairs, sun_pairs
 from astroorient.planning.stars import best_stars, pole_star
 from astroorient.planning.tracks import Scene, Track
-from astroorient.planning.values import Event, Pair, Shortfall, Window
-from astroorient.planning.windows import explain, find_windows, outlook_along
+from astroorient.planning.values import Event, Pair, Session, Shortfall, Window
+from astroorient.planning.windows import explain, find_windows, inconvenience, outlook_along
 from astroorient.sky.bodies import MOON, SUN, Body
 
 _DAYS_OF_THE_SAME_STARS = 31  # in which the evening sky turns by two hours
+_FAINT = 4  # magnitudes: Sigma Octantis takes a dark sky and patience
 
 
 class Schedule:
@@ -35,14 +37,16 @@ class Schedule:
         self.windows = tuple(sorted(windows, key=lambda window: _utc(window.start)))
         self.shortfalls = tuple(shortfalls)
 
+    @cached_property
     def pairs(self) -> tuple[Pair, ...]:
         if len(self.scene.stations) > 1:
             return ()
-        pairs = list(star_pairs(self.scene, list(self.tracks.values()), self.goal))
+        pairs = star_pairs(self.scene, list(self.tracks.values()), self.goal)
         if sun := self._track(SUN):
             pairs += sun_pairs(self.scene, sun, self.goal)
         return tuple(sorted(pairs, key=lambda pair: _utc(pair.first.begin)))
 
+    @cached_property
     def polaris_by_day(self) -> tuple[Window, ...]:
         track = self._track(self._pole_star)
         if track is None or track.body.name != "Polaris":
@@ -50,6 +54,7 @@ class Schedule:
         track = self.scene.by_day(track)
         return tuple(find_windows(self.scene, track, self.goal, outlook_along(track, self.goal)))
 
+    @cached_property
     def events(self) -> tuple[Event, ...]:
         sun = self._track(SUN)
         events = list(sun_events(self.scene, sun.name if sun else "sun"))
@@ -57,21 +62,27 @@ class Schedule:
             events += pole_star_events(self.scene, track)
         return tuple(sorted(events, key=lambda event: _utc(event.time)))
 
+    @property
+    def easiest_pair(self) -> Pair | None:
+        return min(self.pairs, key=burden, default=None)
+
+    @property
+    def first_choice(self) -> tuple[Session, ...]:
+        """The recommended session, or the two of a pair if no single one will do."""
+        if window := self.recommended(self.windows):
+            return (window,)
+        return (pair.first, pair.second) if (pair := self.easiest_pair) else ()
+
     def recommended(self, windows: Iterable[Window]) -> Window | None:
-        """The least work; then the body that is easiest to find, and evening before small hours."""
+        """The fewest sets; then the body that is least trouble, and the most civil hour."""
 
-        def burden(window: Window) -> tuple[int, int, bool, float]:
-            ease = {SUN: 0, self._pole_star: 1, MOON: 3}.get(self.tracks[window.body].body, 2)
-            if self.tracks[window.body].body.magnitude > 4:
-                ease = 4
-            return (
-                window.sets,
-                ease,
-                not window.by_day and window.best.hour < 12,
-                window.sigma_arcsec,
-            )
+        def work(window: Window) -> tuple[int, int, int, float]:
+            body = self.tracks[window.body].body
+            trouble = {SUN: 0, self._pole_star: 1, MOON: 3}.get(body, 2)
+            trouble += 3 * (body.magnitude > _FAINT)
+            return window.sets, trouble, inconvenience(window), window.sigma_arcsec
 
-        return min(windows, key=burden, default=None)
+        return min(windows, key=work, default=None)
 
     def _proposed(self) -> dict[Body, str]:
         stars = [self._pole_star]

@@ -94,20 +94,17 @@ class Track:
     def places(self) -> Places:
         return self.sights[0]
 
-    def sessions(self, at: Any, sets: Any = 1) -> list[PlannedSession]:
+    def session(self, at: Any, sets: Any) -> PlannedSession:
         """The sights at these samples, as the error budget takes them."""
-        pointings = 4 if self.body == SUN else 2  # only the sun shows both limbs
-        return [
-            PlannedSession(
-                sight.azimuth[at],
-                sight.zenith[at],
-                sight.azimuth_rate[at],
-                sets,
-                pointings,
-                self.ut1_sigma[at],
-            )
-            for sight in self.sights
-        ]
+        return PlannedSession(
+            self.places.azimuth[at],
+            self.places.zenith[at],
+            self.places.azimuth_rate[at],
+            sets,
+            pointings=4 if self.body == SUN else 2,  # only the sun shows both limbs
+            ut1_sigma=self.ut1_sigma[at],
+            body_sigma=self.body.sigma,
+        )
 
     def bright_limb(self, at: int) -> str | None:
         if self.body != MOON:

@@ -16,16 +16,7 @@ from astroorient.planning.values import Session, Shortfall, Window
 # A session in twilight, when the mark needs no lamp, is preferred if it costs less than this.
 _PRICE_OF_TWILIGHT = 0.05
 _DARK = -12 * DEGREE
-
-_OPTIONS = {
-    "levelling": "--tilt-read",
-    "deflection": "--deflection-known",
-    "clock": "--sigma-clock",
-    "timing": "--sigma-time",
-    "mismatch": "--sigma-time",
-    "pointing": "--sigma-direction",
-    "centring": "--mark-distance",
-}
+_WORKING_DAY = 7, 21  # hours of the clock
 
 
 def outlook_along(track: Track, goal: Goal) -> Outlook:
@@ -44,15 +35,14 @@ def find_windows(scene: Scene, track: Track, goal: Goal, outlook: Outlook) -> li
         run for run in timeline.runs(outlook.needed <= goal.most_sets) if outlook.reached[run].any()
     ]
     best = np.array([run.start + outlook.part(run).best(handicap[run]) for run in runs], dtype=int)
-    budgets = goal.budget(Visit(track, best, outlook.sets[best]))
-    altitudes = np.pi / 2 - scene.station.seen(track.places.zenith[best])
+    visit = Visit(track, best, outlook.sets[best])
+    budgets = goal.budget(visit)
     windows = []
-    for number, (run, at) in enumerate(zip(runs, best.tolist(), strict=True)):
-        sets = int(outlook.sets[at])
-        half = sets * SET_MINUTES / 2 / timeline.step
+    for number, (run, session) in enumerate(zip(runs, sessions_of(scene, visit), strict=True)):
+        at, half = best[number], session.sets * SET_MINUTES / 2 / timeline.step
         windows.append(
             Window(
-                **vars(session_at(scene, track, at, sets, altitudes[number])),
+                **vars(session),
                 start=timeline.moment(min(run.start, at - half)),
                 end=timeline.moment(max(run.stop - 1, at + half)),
                 sets_at_worst=int(outlook.needed[run].max()),
@@ -63,28 +53,39 @@ def find_windows(scene: Scene, track: Track, goal: Goal, outlook: Outlook) -> li
     return windows
 
 
-def session_at(scene: Scene, track: Track, at: int, sets: int, altitude: float) -> Session:
-    half = sets * SET_MINUTES / 2
-    return Session(
-        body=track.name,
-        begin=scene.timeline.moment(at, -half),
-        best=scene.timeline.moment(at),
-        finish=scene.timeline.moment(at, half),
-        sets=sets,
-        azimuth_deg=math.degrees(track.places.azimuth[at]),
-        altitude_deg=math.degrees(altitude),
-        limb=track.bright_limb(at),
-        by_day=bool(scene.sun_altitude[at] > SUNSET),
-    )
+def sessions_of(scene: Scene, visit: Visit) -> list[Session]:
+    track, moment = visit.track, scene.timeline.moment
+    zeniths = scene.station.seen(track.places.zenith[visit.at])
+    return [
+        Session(
+            body=track.name,
+            begin=moment(at, -sets * SET_MINUTES / 2),
+            best=moment(at),
+            finish=moment(at, sets * SET_MINUTES / 2),
+            sets=int(sets),
+            azimuth_deg=math.degrees(track.places.azimuth[at]),
+            altitude_deg=90 - math.degrees(zenith),
+            limb=track.bright_limb(at),
+            by_day=bool(scene.sun_altitude[at] > SUNSET),
+        )
+        for at, sets, zenith in zip(visit.at.tolist(), visit.sets.tolist(), zeniths, strict=True)
+    ]
+
+
+def inconvenience(session: Session) -> int:
+    """The hours by which a session lies outside a long working day; the small ones count double."""
+    first, last = _WORKING_DAY
+    return max(2 * (first - session.best.hour), session.best.hour - last, 0)
 
 
 def in_arcsec(budgets: Mapping[str, Any], number: int) -> Mapping[str, float]:
     """One of many budgets, with the largest source first."""
     sizes = {
-        source: float(sigma[number] if np.ndim(sigma) else sigma) / ARCSEC
+        source: float(sigma[number] if sigma.ndim else sigma) / ARCSEC
         for source, sigma in budgets.items()
     }
-    return MappingProxyType(dict(sorted(sizes.items(), key=lambda item: -item[1])))
+    largest_first = sorted(sizes, key=sizes.__getitem__, reverse=True)
+    return MappingProxyType({source: sizes[source] for source in largest_first if sizes[source]})
 
 
 def explain(scene: Scene, track: Track, goal: Goal, outlook: Outlook) -> Shortfall:
@@ -96,18 +97,33 @@ def explain(scene: Scene, track: Track, goal: Goal, outlook: Outlook) -> Shortfa
     needed = outlook.needed[at]
     # Where more sets would do it, the errors that they reduce are the ones in the way.
     term = next(source for source in budget if (source in RANDOM) == math.isfinite(needed))
-    remedy = REMEDIES[term] + (f" Plan for that with {_OPTIONS[term]}." if term in _OPTIONS else "")
     if math.isinf(needed):
-        reason = f"{term} leaves {budget[term]:.1f} arcsec that no number of sets reduces"
+        reason = f"no number of sets removes the {term} error"
     elif needed <= goal.most_sets:
-        reason = f"there is no time for the {needed:.0f} sets that {term} calls for"
+        reason = f"there is no time for the {needed:.0f} sets that the {term} error calls for"
     else:
-        reason = f"{term} calls for about {needed:.0f} sets, and --most-sets is {goal.most_sets}"
+        reason = f"the {term} error calls for about {needed:.0f} sets"
     return Shortfall(
         body=track.name,
         reason=reason,
-        remedy=remedy,
+        remedy=REMEDIES[term] + _options_for(term, goal),
         term=term,
         best=scene.timeline.moment(at),
         sigma_arcsec=float(outlook.sigma[at]) / ARCSEC,
     )
+
+
+def _options_for(term: str, goal: Goal) -> str:
+    """How to plan with less of this error."""
+    options = {
+        "levelling": "--sigma-tilt" if goal.tilt_read else "--tilt-read",
+        "deflection": "--sigma-deflection" if goal.deflection_known else "--deflection-known",
+        "clock": "--sigma-clock",
+        "timing": "--sigma-time",
+        "mismatch": "--sigma-time",
+        "pointing": "--sigma-direction",
+        "centring": "--mark-distance",
+    }
+    if term not in options:
+        return ""
+    return f" To plan so, use {'--most-sets or ' if term in RANDOM else ''}{options[term]}."

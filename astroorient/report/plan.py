@@ -13,7 +13,7 @@ from astroorient.report.json import Json
 from astroorient.report.plan_glance import calendar, day_at_a_glance, day_name, shown_days
 from astroorient.sky.bodies import SUN
 from astroorient.units import AngleUnit, Units, format_number, format_position
-from astroorient.workflow.plan import Plan, least_work
+from astroorient.workflow.plan import Plan
 
 _COMPASS = tuple("N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split())  # noqa: SIM905
 # The finder table needs no more than a telescope's field of view resolves.
@@ -75,7 +75,7 @@ class _Report:
                 yield "By day" if other.by_day else "By night", self._advice(other)
             if best.sets == 1:
                 yield "Check", "One set is accurate enough, but only a second one shows a blunder."
-        elif pair := least_work(self.plan.pairs):
+        elif pair := self.schedule.easiest_pair:
             both = " and ".join(f"on {self._session(one)}" for one in (pair.first, pair.second))
             work = f"{_sets(pair.first.sets)} each {both}"
             yield "Only as a pair", f"{work}: expect {self._sigma(pair.sigma_arcsec)}."
@@ -113,17 +113,15 @@ class _Report:
 
     def shortfalls(self) -> list[Block]:
         warned = [notice.message for notice in self.plan.warnings]
-        rows = [
-            (
-                one.body,
-                one.reason
-                if one.sigma_arcsec is None
-                else f"{self._sigma(one.sigma_arcsec)} at best: {one.reason}",
-            )
-            for one in self.plan.shortfalls
-            if not any(one.body in text and one.reason in text for text in warned)
-        ]
-        return [Facts(rows)] if rows else []
+        rows, remedies = [], {}
+        for one in self.plan.shortfalls:
+            if any(one.body in text and one.reason in text for text in warned):
+                continue
+            best = f"{self._sigma(one.sigma_arcsec)} at best: " if one.sigma_arcsec else ""
+            rows.append((one.body, best + one.reason))
+            if one.term and not any(one.remedy in text for text in warned):
+                remedies[one.term] = one.remedy
+        return [Facts(facts) for facts in (rows, list(remedies.items())) if facts]
 
     def finder(self) -> list[Block]:
         def angle(degrees: float | None) -> str:

@@ -58,7 +58,7 @@ def almanac(
     ephemeris: PathLike | None = None,
     iers: PathLike | None = None,
 ) -> Almanac:
-    """A body's apparent place from the start of ``date`` to the end of ``until``, both included.
+    """A body's apparent place from the start of ``date`` to the end of ``until``.
 
     Either may be an aware datetime, which is taken as it is. The zone "UT1" gives the argument of
     the printed almanacs. Azimuth and zenith angle need a place, in degrees on WGS 84.
@@ -68,6 +68,8 @@ def almanac(
     start, end = _instant(date, first, zone), _instant(until, last + dt.timedelta(days=1), zone)
     step = dt.timedelta(seconds=number_of(step_s, "step", "s", 0.001, 1e9))
     count = (end - start) // step + 1
+    if step >= dt.timedelta(days=1) and not isinstance(until, dt.datetime):
+        count = -((start - end) // step)  # the closing midnight would be a day too many
     if count < 1:
         raise InputError("the table would end before it starts. Swap the two times.")
     if count > _MOST_ROWS:

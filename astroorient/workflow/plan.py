@@ -6,20 +6,20 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from astroorient.angles import ARCSEC, DEGREE, Radians
+from astroorient.angles import ARCSEC, DEGREE, Metres, Radians
 from astroorient.errors import InputError, Notice
-from astroorient.fieldbook.settings import Settings, Sigmas
+from astroorient.fieldbook.settings import Sigmas
 from astroorient.files import PathLike
-from astroorient.orientation.station import deflection_errors
 from astroorient.planning.finder import finder_table
 from astroorient.planning.goal import Goal
 from astroorient.planning.schedule import Schedule
 from astroorient.planning.skyline import read_profile
 from astroorient.planning.timeline import Timeline
 from astroorient.planning.tracks import SET_MINUTES, Profile, Scene, Station
-from astroorient.planning.values import Event, Pair, Session, Setting, Shortfall, Window
+from astroorient.planning.values import Event, Pair, Setting, Shortfall, Window
 from astroorient.results import Origin, Result, quantity_table
 from astroorient.sky.arguments import bodies_of, days_of, number_of, zone_of
+from astroorient.sky.horizon import station_vector
 from astroorient.sky.places import open_sky
 
 _MOST_DAYS = 732
@@ -119,7 +119,7 @@ def plan(
         deflection_known,
         _optional(mark_distance_m, "mark distance", "m", 1, 1e6, 1),
         round(number_of(most_sets, "number of sets", "", 1, 48)),
-        _unshared_deflection(stations) if len(stations) > 1 else None,
+        _separation(stations) if len(stations) > 1 else None,
     )
     mark = _optional(mark_azimuth_deg, "mark azimuth", "deg", -360, 720, DEGREE)
     step = _optional(finder_step_min, "finder step", "min", 1, 240, 1)
@@ -131,38 +131,16 @@ def plan(
     ut1_sigma[beyond] = _SIGMA_OF_A_FRESH_TABLE
     asked = bodies_of(bodies or ())
     schedule = Schedule(Scene(sky, timeline, tuple(stations), ut1_sigma), goal, asked)
-    recommended, pairs = schedule.recommended(schedule.windows), schedule.pairs()
-    by_day = schedule.polaris_by_day()
-    if step is None:
-        spans = [(session, session.begin, session.finish) for session in _first(recommended, pairs)]
-    elif len(timeline.days) <= _DAYS_WITH_A_FULL_FINDER:
-        spans = [(window, window.start, window.end) for window in (*schedule.windows, *by_day)]
-    else:
-        raise InputError(
-            f"a finder table is made for at most {_DAYS_WITH_A_FULL_FINDER} days. Plan the day "
-            "that you have chosen."
-        )
     skylines = (Origin("Skyline", str(path)) for path in (horizon, transfer_horizon) if path)
     return Plan(
         accuracy_arcsec=accuracy,
-        recommended=recommended,
+        recommended=schedule.recommended(schedule.windows),
         windows=schedule.windows,
-        pairs=pairs,
-        polaris_by_day=by_day,
+        pairs=schedule.pairs,
+        polaris_by_day=schedule.polaris_by_day,
         shortfalls=schedule.shortfalls,
-        events=schedule.events(),
-        finder=tuple(
-            setting
-            for session, start, end in spans
-            for setting in finder_table(
-                schedule.scene,
-                schedule.tracks[session.body],
-                start,
-                end,
-                round(step or SET_MINUTES / 2),
-                mark,
-            )
-        ),
+        events=schedule.events,
+        finder=tuple(_finder(schedule, step, mark)),
         working=PlanWorking(schedule),
         warnings=(
             *_no_window(schedule, asked=bool(asked)),
@@ -206,22 +184,25 @@ def _station(
     )
 
 
-def _unshared_deflection(stations: list[Station]) -> float:
-    places = [(station.latitude, station.longitude) for station in stations]
-    known, new = deflection_errors(places, Settings().calibration_range, "either")
-    return (new - known).sigma
+def _separation(stations: list[Station]) -> Metres:
+    return math.dist(*(station_vector(one.latitude, one.longitude, 0.0) for one in stations))
 
 
-def _first(recommended: Window | None, pairs: tuple[Pair, ...]) -> tuple[Session, ...]:
-    """The sessions that the plan puts first."""
-    if recommended:
-        return (recommended,)
-    pair = least_work(pairs)
-    return (pair.first, pair.second) if pair else ()
-
-
-def least_work(pairs: Iterable[Pair]) -> Pair | None:
-    return min(pairs, key=lambda pair: (pair.first.sets, pair.sigma_arcsec), default=None)
+def _finder(schedule: Schedule, step: float | None, mark: Radians | None) -> Iterator[Setting]:
+    """For the sessions that the plan puts first, or at a given step for every window."""
+    if step is None:
+        spans = [(one, one.begin, one.finish) for one in schedule.first_choice]
+    elif len(schedule.scene.timeline.days) <= _DAYS_WITH_A_FULL_FINDER:
+        spans = [(one, one.start, one.end) for one in schedule.windows + schedule.polaris_by_day]
+    else:
+        raise InputError(
+            f"a finder table is made for at most {_DAYS_WITH_A_FULL_FINDER} days. Plan the day "
+            "that you have chosen."
+        )
+    for session, start, end in spans:
+        minutes = round(step or (SET_MINUTES if session.sets > 2 else SET_MINUTES / 2))
+        track = schedule.tracks[session.body]
+        yield from finder_table(schedule.scene, track, start, end, minutes, mark)
 
 
 def _no_window(schedule: Schedule, *, asked: bool) -> Iterator[Notice]:

@@ -1,0 +1,53 @@
+"""The standard deviation that a plan promises is the one that the field work then has."""
+
+from datetime import UTC, timedelta
+
+import numpy as np
+import pytest
+from scipy.special import chdtri
+
+import astroorient
+from tests.simulate import STAR_SET, SUN_SET, USUAL, Place, Session, simulate
+
+PLACE = Place()
+SHEETS = 100
+
+
+def planned(body, accuracy):
+    return astroorient.plan(
+        PLACE.latitude,
+        PLACE.longitude,
+        "2025-06-15",
+        bodies=body,
+        accuracy_arcsec=accuracy,
+        mark_distance_m=PLACE.distance,
+        lowest_deg=20,
+    )
+
+
+def observed(write, sessions, seed):
+    """The orientation from a simulated sheet whose sets are centred on the sessions' middles."""
+    simulated = []
+    for one in sessions:
+        start = one.best.astimezone(UTC) - timedelta(seconds=165 * one.sets - 100)
+        order = SUN_SET if one.body == "sun" else STAR_SET
+        simulated.append(Session(one.body, f"{start:%Y-%m-%d %H:%M:%S}", one.sets, order))
+    sheet = write(str(simulate(PLACE, simulated, USUAL, seed)))
+    return astroorient.reduce(astroorient.read(sheet)).orientations[0]
+
+
+@pytest.mark.parametrize(("body", "accuracy"), [("sun", 4), ("polaris", 7)])
+def test_simulated_sheets_scatter_as_promised(write, body, accuracy):
+    window = planned(body, accuracy).recommended
+    results = [observed(write, [window], seed) for seed in range(SHEETS)]
+    errors = np.array([result.grid_bearing_deg - PLACE.truth for result in results]) * 3600
+    least, most = chdtri(SHEETS, [0.995, 0.005])
+    assert least < np.sum((errors / window.sigma_arcsec) ** 2) < most
+    reported = np.median([result.sigma_arcsec for result in results])
+    assert reported == pytest.approx(window.sigma_arcsec, rel=0.02)
+
+
+def test_reduce_reports_the_sigma_that_was_promised_for_a_pair(write):
+    (pair,) = planned("sun", 3.2).pairs
+    reported = observed(write, [pair.first, pair.second], seed=0).sigma_arcsec
+    assert reported == pytest.approx(pair.sigma_arcsec, rel=0.02)
