@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from statistics import median
+from statistics import fmean, median
 from typing import NamedTuple
 
-from astroorient.angles import ARCMIN, Radians, signed, wrap
+from astroorient.angles import ARCMIN, ARCSEC, Radians, signed, wrap
 from astroorient.fieldbook.observations import Pointing
 
 # A face difference of more than twice this is a misreading, unless most others show it too.
 _LARGEST_ERROR = 2 * ARCMIN
+_CLOSE = 10 * ARCSEC
 _ENOUGH_PAIRS = 3
 _ENOUGH_FOR_SCATTER = 6
 _STEEPEST_SINE = 0.01
@@ -74,4 +75,5 @@ def typical_error(errors: Sequence[Radians], otherwise: FaceError | None = None)
     scatter = otherwise.scatter if otherwise else 0.0
     if otherwise is None and len(plausible) >= _ENOUGH_FOR_SCATTER:
         scatter = 1.4826 * math.sqrt(2) * median(abs(error - middle) for error in plausible)
-    return FaceError(middle, len(plausible), scatter)
+    close = [error for error in plausible if abs(error - middle) <= max(3 * scatter, _CLOSE)]
+    return FaceError(fmean(close or [middle]), len(close or plausible), scatter)

@@ -67,7 +67,7 @@ def angle_slip(booked: Radians, error: Radians, tolerance: Radians, units: Units
         if abs(signed(booked - error - meant * units.angles.radians)) < tolerance:
             return f" Two digits may be swapped: {text} would fit."
     for name, step in steps.items():
-        if round(error / step) and abs(math.remainder(error, step)) < min(tolerance, step / 6):
+        if round(error / step) and abs(math.remainder(error, step)) < tolerance < step / 4:
             return f" The whole {name} may be misread."
     return ""
 
@@ -80,7 +80,7 @@ def length_slip(booked: Metres, error: Metres, tolerance: Metres, units: Units) 
             return f" Two digits may be swapped: {text} would fit."
     if any(abs(booked * FOOT.metres**power - meant) < tolerance for power in (1, -1)):
         return " Feet and metres may be mixed up."
-    if round(error / unit) and abs(math.remainder(error, unit)) < min(tolerance, unit / 6):
+    if round(error / unit) and abs(math.remainder(error, unit)) < tolerance < unit / 4:
         return " A digit before the decimal point may be wrong."
     return ""
 

@@ -111,10 +111,13 @@ def _misclosures(checks: Sequence[Check], units: Units) -> Table:
 
 
 def _explanation(checks: Sequence[Check], units: Units) -> Iterator[str]:
-    if any(check.limit and not check.from_sheet for check in checks):
-        allowance, least = (units.length(v, named=True) for v in (CONTROL_ALLOWANCE, LEAST_LIMIT))
+    kinds = {check.kind for check in checks if check.limit and not check.from_sheet}
+    allowance, least = (units.length(v, named=True) for v in (CONTROL_ALLOWANCE, LEAST_LIMIT))
+    if kinds:
+        floor = f" Along and across it is at least {least} times the root of the number of legs."
         yield (
             f"A default limit is {SIGMAS_IN_LIMIT} standard deviations of its misclosure, from the "
-            f"sheet's sigmas and up to {allowance} for each known point. Along and across it is at "
-            f"least {least} times the root of the number of legs."
+            f"sheet's sigmas and up to {allowance} for each known point."
+            + floor
+            * bool(kinds & {"along", "across"})
         )

@@ -96,7 +96,11 @@ def traverse(
         *(notice for diagnosis in diagnoses for notice in diagnosis.notices),
         *final.framework.notices,
         *heights.notices,
-        *(n for run in runs for n in blind_spots(run, on_grid=site.frame is not None)),
+        *(
+            n
+            for run in runs
+            for n in blind_spots(run, final.framework, on_grid=site.frame is not None)
+        ),
         *_left_out(book, final),
     )
     return Traverse(

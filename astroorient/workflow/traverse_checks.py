@@ -10,10 +10,12 @@ from astroorient.angles import Metres
 from astroorient.errors import Notice
 from astroorient.fieldbook.settings import Limits
 from astroorient.workflow.traverse_run import Run
+from astroorient.workflow.traverse_ties import Framework
 
 SIGMAS_IN_LIMIT = 3
 # Times the root of the number of legs: what everyday work reaches, whatever the sigmas promise.
 LEAST_LIMIT = 0.015
+_SAME_MARK = 1.0  # metres
 
 
 class Check(NamedTuple):
@@ -49,6 +51,7 @@ def checks_of(run: Run, limits: Limits) -> list[Check]:
     for number, (section, chain) in enumerate(zip(run.sections, run.plan.chains, strict=True)):
         if chain.closes:
             start, end = (run.route[section.steps[n].place] for n in (0, -1))
+            start = end if section.first == section.steps[-1].onto else start
             value = float(run.solution.angular[number, 0])
             limit = limits.angular or SIGMAS_IN_LIMIT * float(run.precision.angular[number])
             checks.append(Check("angular", start, end, number, value, limit, bool(limits.angular)))
@@ -83,7 +86,7 @@ def _part(
     return span._replace(kind=kind, value=value, limit=limit, from_sheet=bool(own))
 
 
-def blind_spots(run: Run, *, on_grid: bool) -> Iterator[Notice]:
+def blind_spots(run: Run, framework: Framework, *, on_grid: bool) -> Iterator[Notice]:
     """What no misclosure of this traverse can show."""
     route, anchors = run.route, [anchor.station for anchor in run.plan.anchors]
     name = f'the traverse from "{route[0]}" to "{route[-1]}"'
@@ -95,7 +98,7 @@ def blind_spots(run: Run, *, on_grid: bool) -> Iterator[Notice]:
             f"{name} is open, and unchecked: a wrong {'' if closed else 'angle or '}distance "
             f"would move {points} and show nowhere. Close it on a known point."
         )
-        yield Notice("open-traverse", message)
+        yield Notice("open-traverse", message + _near_miss(route[-1], framework))
     if run.plan.fit:
         message = (
             f"{name} has no orientation, and was turned to fit its known points. "
@@ -114,3 +117,15 @@ def blind_spots(run: Run, *, on_grid: bool) -> Iterator[Notice]:
             f"{' and not on the grid' * on_grid}. Add a backsight, an azimuth or a sun set."
         )
         yield Notice("assumed-north", message, fails=on_grid)
+
+
+def _near_miss(end: str, framework: Framework) -> str:
+    """Data collectors make their users close on a control point under another name."""
+    at = framework.places[end].position
+    gap, name = min((math.dist(at, framework.places[n].position), n) for n in framework.controls)
+    if name == end or gap > _SAME_MARK:
+        return ""
+    return (
+        f' "{end}" comes out {framework.units.length(gap, named=True)} from "{name}": if it is the '
+        "same mark, list it in [points] with the same coordinates."
+    )

@@ -10,13 +10,14 @@ import numpy as np
 
 from astroorient.angles import Metres
 from astroorient.errors import Notice
-from astroorient.fieldbook.misreadings import MISFIT
+from astroorient.fieldbook.misreadings import MISFIT, agreeing, misfit
 from astroorient.survey.traverse import spread
 from astroorient.workflow.ground import Ground, Line, Rise, line_of, reaching
 from astroorient.workflow.traverse_checks import SIGMAS_IN_LIMIT, Check
 from astroorient.workflow.traverse_run import Run
 from astroorient.workflow.traverse_ties import CONTROL_ALLOWANCE
 
+_ADVICE = "Check the zenith angles and the heights of instrument and target."
 _LEAST_GAP = 0.03  # between two measurements of a height difference, before it is a blunder
 
 
@@ -55,6 +56,7 @@ def carry_heights(ground: Ground, runs: Sequence[Run]) -> Heights:
     lines: dict[Line, list[Rise]] = {}
     for rise in ground.rises if heights.levels else ():
         lines.setdefault(line_of(rise.station, rise.target), []).append(rise)
+    lines = {line: _sound(rises, ground, heights.notices) for line, rises in lines.items()}
     spare = {line: _mean(rises, *line) for line, rises in lines.items()}
     for run in runs:
         heights.climbs.append([])
@@ -73,9 +75,27 @@ def carry_heights(ground: Ground, runs: Sequence[Run]) -> Heights:
     return heights
 
 
+def _sound(rises: list[Rise], ground: Ground, notices: list[Notice]) -> list[Rise]:
+    """The measurements of one line that count: those with their heights booked, that agree."""
+    booked = [rise for rise in rises if not rise.assumed]
+    if len(booked) < 2:
+        return booked or rises
+    limit = max(MISFIT * math.sqrt(2) * max(rise.sigma for rise in booked), _LEAST_GAP)
+    best, *rivals = agreeing([rise.seen_from(booked[0].station) for rise in booked], limit)
+    kept = [booked[index] for index in best]
+    for rise in (rise for rise in booked if rise not in kept):
+        off = rise.value - kept[0].seen_from(rise.station)
+        finding = (
+            f'the height difference from "{rise.station}" to "{rise.target}" is '
+            f"{ground.book.settings.units.height(off, sign=True, named=True)} off"
+        )
+        others = [other.source for other in kept]
+        notices.append(misfit(finding, others, f" {_ADVICE}", rise.source, "direction", not rivals))
+    return kept
+
+
 def _mean(rises: Sequence[Rise], station: str, target: str) -> Rise:
-    """Sights with their heights booked are preferred. Reciprocal ones cancel refraction."""
-    rises = [rise for rise in rises if not rise.assumed] or rises
+    """That of reciprocal sights is free of refraction."""
     weights = [max(rise.sigma, 1e-9) ** -2 for rise in rises]
     value = float(np.average([rise.seen_from(station) for rise in rises], weights=weights))
     return rises[0]._replace(
@@ -160,24 +180,12 @@ def _notices(
     def written(value: Metres) -> str:
         return ground.book.settings.units.height(value, sign=True, named=True)
 
-    advice = "Check the zenith angles and the heights of instrument and target."
     for check in (check for checks in heights.checks for check in checks if check.exceeded):
         message = (
             f'the height misclosure from "{check.start}" to "{check.end}" is {written(check.value)}'
-            f", and the limit {written(check.limit or 0.0)[1:]}. {advice}"
+            f", and the limit {written(check.limit or 0.0)[1:]}. {_ADVICE}"
         )
         yield Notice("height-misclosure", message, fails=True)
-    used = [rises for line, rises in lines.items() if line[0] in levels]
-    for rises in used:
-        first, *others = [rise for rise in rises if not rise.assumed] or rises[:1]
-        for rise in others:
-            gap = first.seen_from(rise.station) - rise.value
-            if abs(gap) > max(MISFIT * math.hypot(first.sigma, rise.sigma), _LEAST_GAP):
-                message = (
-                    f'the height difference from "{rise.station}" to "{rise.target}" is '
-                    f"{written(-gap)} off its repetition ({first.source}). {advice}"
-                )
-                yield Notice("heights-disagree", message, rise.source, fails=True)
     for rise in spare.values():
         if rise.station in levels and not rise.assumed:
             start, end = levels[rise.station], levels[rise.target]
@@ -187,10 +195,12 @@ def _notices(
             ):
                 message = (
                     f'the height difference from "{rise.station}" to "{rise.target}" misses '
-                    f"their heights by {written(gap)}. {advice}"
+                    f"their heights by {written(gap)}. {_ADVICE}"
                 )
-                yield Notice("heights-disagree", message, rise.source, fails=True)
-    if assumed := [rises[0] for rises in used if all(rise.assumed for rise in rises)]:
+                yield Notice("check-shot", message, rise.source, fails=True)
+    if assumed := [
+        first for first, *_ in lines.values() if first.assumed and first.station in levels
+    ]:
         message = (
             f'"hi" or "ht" is not booked on {len(assumed)} of the lines and was taken as zero. '
             "The heights are wrong by the difference, and no default limit applies to them."

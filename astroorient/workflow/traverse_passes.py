@@ -60,7 +60,7 @@ def settle(
         walked = {line_of(*ends) for run in runs for ends in pairwise(run.route)}
         shots = take_shots(framework, walked, book.settings.limits)
         if not runs and not shots.side:
-            raise InputError(_nothing(bool(figure.legs)))
+            raise InputError(_nothing(framework))
         before, coordinates = coordinates, {n: p.position for n, p in framework.places.items()}
         guessed = {}
         if site.frame is None or _moved(before, coordinates) < _SETTLED:
@@ -105,13 +105,16 @@ def _moved(before: Coordinates, after: Coordinates) -> float:
     return max(math.dist(before[n], at) if n in before else math.inf for n, at in after.items())
 
 
-def _nothing(has_distances: bool) -> str:
-    if has_distances:
+def _nothing(framework: Framework) -> str:
+    if not framework.figure.legs:
         return (
-            "no new point has a direction and a distance from an oriented control point. Check the "
-            f"names, and the roles in [points]. {HOW_TO_ORIENT}."
+            'the book has no distances, so it holds no traverse. For bearings use "astroorient '
+            'reduce", and for intersections and resections "astroorient adjust".'
         )
+    for circle in framework.figure.circles:
+        if circle.station in framework.controls and not framework.orientation(circle):
+            return f'nothing orients the readings at "{circle.station}". {HOW_TO_ORIENT}.'
     return (
-        'the book has no distances, so it holds no traverse. For bearings use "astroorient '
-        'reduce", and for intersections and resections "astroorient adjust".'
+        "no new point is joined to a control point by a direction and a distance. Check the "
+        'spelling of the names, and give the role "new" to points that are listed but not known.'
     )

@@ -122,7 +122,7 @@ def _plan(
 def _axis(positions: NDArray[np.complex128]) -> float:
     """From start to end; in a loop, to the station that is farthest from the start."""
     reaches = positions - positions[0]
-    is_loop = abs(reaches[-1]) < 1e-6
+    is_loop = abs(reaches[-1]) < 1e-3
     return float(np.angle(reaches[np.abs(reaches).argmax() if is_loop else -1]))
 
 

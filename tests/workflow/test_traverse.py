@@ -388,7 +388,7 @@ def test_height_misclosure_is_known_minus_observed(compute):
 
 def test_a_wrong_target_height_is_named_by_the_sight_back(compute):
     sheet, _ = mountain_sheet("EPSG:25833", (280_000, 5_200_000), raised=3.0)
-    assert "heights-disagree" in codes(compute(sheet))
+    assert "readings-disagree" in codes(compute(sheet))
 
 
 def test_heights_without_instrument_and_target_heights_are_flagged(compute):
