@@ -117,7 +117,7 @@ def format_angle(
 def format_position(latitude: Radians, longitude: Radians) -> str:
     """Latitude and longitude in degrees, minutes and seconds with hemisphere letters."""
     return ", ".join(
-        f"{format_angle(abs(angle), AngleUnit.DMS, extra=1)} {letters[angle < 0]}"
+        f"{format_angle(abs(angle), AngleUnit.DMS, extra=1)} {letters[1 if angle < 0 else 0]}"
         for angle, letters in ((latitude, "NS"), (longitude, "EW"))
     )
 

@@ -152,7 +152,7 @@ def observe(place, sessions, errors, random):
         times, sky, motion, radii = _sky(place.latitude, place.longitude, place.height, session)
         for first in range(0, len(times), len(session.order)):
             label = rows[-1].set + 1 if rows else 1
-            read = _theodolite(plumb + random.normal(0, errors.tilt, 2), errors, random)
+            read = _theodolite(plumb, errors, random)
             at_body = []
             for i, (face, limb) in enumerate(session.order, first):
                 body = sky[i] + motion[i] * (clock + random.normal(0, errors.time))
@@ -172,9 +172,10 @@ def observe(place, sessions, errors, random):
     return rows
 
 
-def _theodolite(lean, errors, random):
-    """A function that reads both circles, for a vertical axis leaning east and north."""
-    up = _unit(np.array([*lean * ARCSEC, 1.0]))
+def _theodolite(plumb, errors, random):
+    """A function that reads both circles; a compensator holds the vertical one plumb."""
+    lean = plumb + random.normal(0, errors.tilt, 2)
+    up, vertical = (_unit(np.array([*slope * ARCSEC, 1.0])) for slope in (lean, plumb))
     zero = _unit(np.cross(up, _vector(random.uniform(0, 360), 90)))
     quarter = np.cross(zero, up)
 
@@ -188,7 +189,7 @@ def _theodolite(lean, errors, random):
         level, height = np.hypot(target @ zero, target @ quarter), target @ up
         turn = np.arcsin((np.sin(off) + np.sin(dip) * height) / (np.cos(dip) * level))
         hz = np.degrees(np.arctan2(target @ quarter, target @ zero) + turn)
-        zenith = np.arccos(height) - rise
+        zenith = np.arccos(target @ vertical) - rise
         zenith = np.degrees(_refracted(zenith) if air else zenith)
         slip = (errors.index + random.normal(0, errors.direction)) / 3600
         return (hz, zenith + slip) if face == 1 else (hz + 180, 360 - zenith + slip)

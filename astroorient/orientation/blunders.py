@@ -53,8 +53,9 @@ class Screening:
 def screen(sightings: Sequence[Sighting], units: Units) -> Screening:
     fit = unscreened = Fit.of(sightings)
     aside, notices, cost = frozenset[int](), [], 0.0
-    for blunder in _significant(fit, sightings):
-        if blunder.rivals or not _leaves_enough(sightings, aside | blunder.suspect.lost):
+    for count, blunder in enumerate(_significant(fit, sightings), 1):
+        too_many = count > _most_blunders(sightings)
+        if blunder.rivals or too_many or not _leaves_enough(sightings, aside | blunder.suspect.lost):
             notices.append(_undecided(blunder, sightings, units))
             break
         fit, aside = fit.without(blunder.suspect.lost), aside | blunder.suspect.lost
@@ -78,12 +79,12 @@ def _significant(fit: Fit, sightings: Sequence[Sighting]) -> list[Blunder]:
     handicaps = np.array([0.0 if suspect.kind == "reading" else _RARER for suspect in suspects])
     stripped: list[Blunder] = []
     unscreened, gone, count = fit, frozenset[int](), 0
-    while len(stripped) < min(max(len(sightings) // 4, 1), _MOST_BLUNDERS):
+    while len(stripped) <= _most_blunders(sightings):
         sizes, sigmas = fit.blunders(patterns)
         gains = (sizes / sigmas) ** 2
         if gains.max() < _CRITICAL**2:
             break
-        noise = _noise(fit.without(suspects[int(gains.argmax())].lost))
+        noise = fit.without(suspects[int(gains.argmax())].lost).noise
         scores = gains / noise**2 - handicaps
         best = int(scores.argmax())
         lost = suspects[best].lost - gone
@@ -106,16 +107,13 @@ def _remeasured(blunders: Sequence[Blunder], fit: Fit) -> list[Blunder]:
         others = {row for other in blunders for row in other.suspect.lost} - blunder.suspect.lost
         pattern = np.zeros((len(fit.misfits), 1))
         pattern[list(blunder.suspect.shifted)] = 1.0
-        (size,), (sigma,) = fit.without(others).blunders(pattern)
+        size, sigma = (float(one[0]) for one in fit.without(others).blunders(pattern))
         measured.append(blunder._replace(size=size, sigma=sigma) if size else blunder)
     return measured
 
 
-def _noise(fit: Fit) -> float:
-    """By how much the rest scatter more than expected; generously, where few readings say so."""
-    scatter = fit.scatter
-    doubt = 1 + 3 / scatter.redundancy if scatter.widening > 1 else 1.0
-    return max(1.0, scatter.ratio or 1.0) * doubt
+def _most_blunders(sightings: Sequence[Sighting]) -> int:
+    return min(max(len(sightings) // 4, 1), _MOST_BLUNDERS)
 
 
 def _suspects(sightings: Sequence[Sighting]) -> Iterator[Suspect]:
@@ -189,7 +187,7 @@ def _undecided(blunder: Blunder, sightings: Sequence[Sighting], units: Units) ->
     code, finding, cause = _described(blunder, sightings, units)
     source = sightings[blunder.suspect.shifted[0]].pointing.source
     others = (sightings[rival.shifted[0]].pointing.source for rival in blunder.rivals)
-    lines = " or ".join(sorted({str(other.line) for other in others if other}, key=str)[:4])
+    lines = " or ".join(sorted({str(other.line) for other in others if other and other.line}, key=int)[:4])
     doubt = f"The fault may as well be on line {lines}" if lines else "Too little else remains"
     fails = abs(blunder.size) > _HARMLESS
     outcome = "Mend the sheet or observe again." if fails else "The uncertainty was widened."

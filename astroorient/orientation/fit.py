@@ -63,7 +63,7 @@ class Fit:
     misfits: Floats  # of each reading against rough unknowns
     weights: Floats  # P
     random: Floats  # covariance of the errors that show as scatter
-    axes: Floats  # and of those that change sign with the face
+    levelling: Floats  # of those among them that a set's readings share
     whole: Floats
 
     @classmethod
@@ -71,11 +71,12 @@ class Fit:
         observed = [row.reading - (row.azimuth or 0.0) for row in sightings]
         random = covariance([row.only(lambda e: e.source in RANDOM) for row in observed])
         axes = covariance([row.only(lambda e: e.source == "axes") for row in observed])
+        levelling = covariance([row.only(lambda e: e.source == "levelling") for row in observed])
         whole = covariance(observed) + (_AXES_ALLOWANCE - 1) * axes
         design, misfits = _linearised(sightings, [row.value for row in observed])
         weighted = (weights := inverse(whole)) @ design
         weights -= weighted @ np.linalg.solve(design.T @ weighted, weighted.T)
-        return cls(misfits, weights, random, _AXES_ALLOWANCE * axes, whole)
+        return cls(misfits, weights, random, levelling, whole)
 
     def without(self, rows: Iterable[int]) -> "Fit":
         weights = self.weights.copy()
@@ -96,8 +97,23 @@ class Fit:
     @cached_property
     def scatter(self) -> Scatter:
         """The random errors' share of the squares and of the redundancy."""
-        squares = float(self.pulls @ self.random @ self.pulls)
-        return Scatter(max(squares, 0.0), float(np.sum(self.random * self.weights)))
+        return self._share(self.random)
+
+    @property
+    def noise(self) -> float:
+        """By how much the readings scatter more than expected; generously, where few say so.
+
+        Poor levelling shows only between sets, and would be lost among all the other residuals.
+        """
+        factors = [1.0]
+        for scatter in (self.scatter, self._share(self.levelling)):
+            doubt = 1 + 3 / scatter.redundancy if scatter.widening > 1 else 1.0
+            factors.append((scatter.ratio or 1.0) * doubt)
+        return max(factors)
+
+    def _share(self, part: Floats) -> Scatter:
+        squares = float(self.pulls @ part @ self.pulls)
+        return Scatter(max(squares, 0.0), float(np.sum(part * self.weights)))
 
     @property
     def residuals(self) -> Floats:

@@ -23,6 +23,7 @@ from astroorient.units import Units
 _MINUTE, _HOUR, _DAY = 60.0, 3600.0, 86_400.0
 # All in χ².
 _CONVINCING = 14.0  # how much better a mistake must fit than the sheet as booked
+_SUGGESTIVE = 4.0
 _REVEALING = 36.0  # a mistake that would add this much is caught 99 times in 100
 _ONE_BLUNDER = 18.0
 _NO_FIT = 64.0  # for each degree of freedom
@@ -54,11 +55,18 @@ def examine(
     """Look for a mistake that explains the session better than the sheet as booked does."""
     usual = _Trials(timed, sightings, screening, list(_usual(timed)))
     doubtful = screening.notices or screening.fit.scatter.widening > 1 or usual.zenith[0] > 9
-    if doubtful or usual.explanations() or not usual.visible[0]:
+    if doubtful or usual.explanations(_CONVINCING) or not usual.visible[0]:
         wide = _Trials(timed, sightings, screening, [*_usual(timed), *_rarer(timed)])
-        if found := wide.explanations():
+        if found := wide.explanations(_CONVINCING):
             return Verdict(_notice(timed, found, zenith=wide.zenith[0] > 9), ())
-    return Verdict(_zenith_notice(timed, usual, units), tuple(usual.unchecked()))
+    notice = _zenith_notice(timed, usual, units)
+    if doubtful and notice is None and (found := usual.explanations(_SUGGESTIVE)):
+        message = (
+            f"the pointings to {timed.body.name} fit somewhat better with {_change(found[0].trial)}. "
+            f"That is too weak to be proof, but rule out {found[0].kind} before you sign."
+        )
+        notice = Notice("time-doubt", message, timed.pointings[0].source)
+    return Verdict(notice, tuple(usual.unchecked()))
 
 
 class _Trials:
@@ -87,8 +95,8 @@ class _Trials:
         rows = [row_of[id(pointing)] for pointing in timed.pointings]
         self.changes[:, rows] = turns - turns.mean(axis=1, keepdims=True)
 
-    def explanations(self) -> list[Mistake]:
-        """The mistakes that fit convincingly better than the booked sheet, likeliest first."""
+    def explanations(self, margin: float) -> list[Mistake]:
+        """The mistakes that fit better than the booked sheet by the margin, likeliest first."""
         screening, fit = self.screening, self.screening.unscreened
         misfits = fit.misfits - self.changes
         pulls = misfits @ fit.weights
@@ -106,7 +114,7 @@ class _Trials:
         costs[0] = min(costs[0], screening.fit.squares / variance + screening.cost)
         costs += self.zenith + [mistake.rarity for mistake in self.mistakes]
         costs[~self.visible] = np.inf
-        limit = min(costs[0] - _CONVINCING, costs.min() + 3, _NO_FIT * redundancy)
+        limit = min(costs[0] - margin, costs.min() + 3, _NO_FIT * redundancy)
         return [self.mistakes[row] for row in np.argsort(costs) if costs[row] < limit]
 
     def unchecked(self) -> Iterator[Unchecked]:

@@ -88,7 +88,7 @@ def reduce_session(
     if timed:
         verdict = examine(timed, checked, screening, book.settings.units)
         unchecked += verdict.unchecked
-        if verdict.notice and verdict.notice.code != "zenith":
+        if verdict.notice and verdict.notice.code in ("time-offset", "limb"):
             # What looked like single blunders were only the mistake's symptoms.
             screening, notices = Screening(screening.unscreened, screening.unscreened), []
         notices += filter(None, [verdict.notice])

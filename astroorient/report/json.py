@@ -34,7 +34,7 @@ def render_json_error(error: InputError) -> str:
 
 
 def _warning(notice: Notice) -> Json:
-    return {"code": notice.code, **_remark(notice), "fails": notice.fails}
+    return {"code": notice.code, **_remark(notice), "fails": bool(notice.fails)}
 
 
 def _remark(remark: Notice | Problem) -> Json:
