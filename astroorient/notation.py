@@ -73,8 +73,16 @@ MONTHS = spellings(
         "dec|december|dez|dezember": 12,
     }
 )
-_TWINS = {"-": "−–—‐‑‒", "'": "′’‘´`ʹʼ", '"': "″”“„ʺ˝", "°": "º˚∘", "": "\u200b\u200e\u200f\ufeff"}
+# ¡ and ø are the degree signs of old Mac and DOS files, read as Windows text.
+_TWINS = {
+    "-": "−–—‐‑‒",
+    "'": "′’‘´`ʹʼ",
+    '"': "″”“„ʺ˝",
+    "°": "º˚∘¡ø",
+    "": "\u200b\u200e\u200f\ufeff",
+}
 _PLAIN = {ord(twin): plain for plain, twins in _TWINS.items() for twin in twins}
+_PLAIN |= {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}  # full-width forms
 _UNSIGNED = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
 _SEXAGESIMAL = (
     rf"({_UNSIGNED}) ?[°d :*-] ?"
@@ -119,6 +127,8 @@ def _measure(text: str, units: Mapping[str, float], bare: float | None, example:
     number, word = split_unit(text)
     size = units.get(word) if word else bare
     if size is None:
+        if not re.match(rf"[±+-]* ?{_UNSIGNED}", number):
+            raise InputError(f'"{text}" is not a usable number. Write it like {example}.')
         fault = f'has the unknown unit "{word}"' if word else "has no unit"
         raise InputError(f'"{text}" {fault}. Write it like {example}.')
     return parse_number(number.removeprefix("±").removeprefix("+-")) * size
@@ -171,6 +181,8 @@ def _unsigned_angle(written: str, unit: AngleUnit, text: str) -> Radians:
         written, unit = digits, ANGLE_WORDS[word]
     if re.fullmatch(_UNSIGNED, written):
         return _one_number(written.replace(",", "."), unit, text)
+    if re.fullmatch(rf"{_UNSIGNED}e[+-]\d\d?", written):  # as spreadsheets write small numbers
+        return _one_number(f"{parse_number(written):.12f}", unit, text)
     parts = re.fullmatch(
         _SEXAGESIMAL,
         re.sub(r'"([.,]\d+)$', r'\1"', written),

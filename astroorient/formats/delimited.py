@@ -19,6 +19,8 @@ def read_delimited(lines: Sequence[str], name: str) -> Transcript:
     sample = [line[:500] for line in lines[:2000] if re.match(r"\W*?\w", line.partition("#")[0])]
     separator = max(_SEPARATORS, key=lambda mark: _known_words(sample[:_LINES_TO_JUDGE_BY], mark))
     transcript = Transcript(name, "CSV", decimal_mark=_decimal_mark(sample, separator))
+    # Spreadsheets pad every row to the widest, headings too.
+    transcript.from_spreadsheet = any(f"]{separator}" in line for line in sample)
     layout = Layout(transcript, split_by_commas=separator == ",")
     for number, cells in _records(lines, separator, transcript):
         layout.add(cells, Source(name, number))

@@ -1,19 +1,22 @@
 """Finds the settings and tables in rows of cells, be they from a text file or a worksheet."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from astroorient.errors import Source
 from astroorient.formats import limits
 from astroorient.formats.transcript import UNKNOWN, Entry, Row, Transcript
 from astroorient.formats.vocabulary import COLUMNS, REMARK, SETTINGS, SETTINGS_TABLE, TABLES
-from astroorient.notation import plain
+from astroorient.notation import ANGLE_WORDS, LENGTH_WORDS, plain
+from astroorient.units import AngleUnit
 
 # A spreadsheet would run a cell that starts with one of these, or this reader would skip it.
 # An apostrophe in front keeps it text.
 NEEDS_APOSTROPHE = re.compile(r"'*[=+\-@#\[]|.*\s#")
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|(VALUE|WERT|REF|BEZUG|DIV/0|NUM|ZAHL|NULL)!)")
+_NO_VALUE = frozenset(("", "-", "–", "—"))
+_NAMING = frozenset(("point", "station", "target", "from", "to"))
 
 # What makes a header row that of a table, when no heading says so: each group must be present.
 _SIGNS = {
@@ -42,7 +45,7 @@ class Layout:
         self._header: list[str] = []
         self._columns: list[str] = []
         self._units: dict[str, str] = {}
-        self._begun = False
+        self._begun = self._follows_header = False
         self._rows_before_tables = 0
 
     def add(self, row: Sequence[str], source: Source) -> None:
@@ -141,13 +144,14 @@ class Layout:
                 twin = cells[columns.index(column)]
                 message = f'"{twin}" and "{cells[index]}" are both the column "{column}". Keep one.'
                 self._transcript.fault(message, source)
-        self._header, self._columns = cells, columns
+        self._header, self._columns, self._follows_header = cells, columns, True
         self._units = {
             column: unit for column, (_, unit) in zip(columns, parts, strict=True) if unit
         }
 
     def _read_row(self, table: str, cells: list[str], source: Source) -> None:
-        filled = {column: cell for column, cell in zip(self._columns, cells, strict=False) if cell}
+        pairs = zip(self._columns, cells, strict=False)
+        filled = {column: cell for column, cell in pairs if cell not in _NO_VALUE}
         stray = filled.get("") or next(filter(None, cells[len(self._columns) :]), None)
         if stray and (self._columns[-1] != REMARK or "" in filled or not self._split_by_commas):
             advice = (
@@ -158,9 +162,15 @@ class Layout:
             self._transcript.fault(f'"{stray}" stands in no column of [{table}]. {advice}', source)
             return
         filled.pop(REMARK, None)
-        for column, cell in filled.items():
-            if cell[0] == "'" or column in self._units:
-                filled[column] = _with_unit(_without_apostrophe(cell), self._units.get(column, ""))
+        follows_header, self._follows_header = self._follows_header, False
+        if follows_header and (units := _units_in(filled)):
+            self._units |= units
+            return
+        if self._units or "'" in "".join(cells):
+            filled = {
+                column: _with_unit(_without_apostrophe(cell), self._units.get(column, ""))
+                for column, cell in filled.items()
+            }
         if filled:
             self._transcript.tables[table].append(Row(filled, source))
 
@@ -206,7 +216,21 @@ def _name_and_unit(title: str) -> tuple[str, str]:
 
 
 def _with_unit(cell: str, unit: str) -> str:
+    if ANGLE_WORDS.get(plain(unit)) is AngleUnit.DEG:
+        # People head D.MMSS columns so too. The sign leaves it to the "angles" setting.
+        return f"{cell}°" if re.fullmatch(r"[+-]?[\d.,]+", cell) else cell
     return f"{cell} {unit}" if unit and cell[-1].isdigit() else cell
+
+
+def _units_in(cells: Mapping[str, str]) -> dict[str, str] | None:
+    """The units, if this is a row of them under the header."""
+    units = {
+        column: _name_and_unit(f"of ({cell.strip('[]()')})")[1] for column, cell in cells.items()
+    }
+    known = {"", "s", '"', "arcsec", "mgon", *ANGLE_WORDS, *LENGTH_WORDS}
+    if units.keys() & _NAMING or not set(map(plain, units.values())) <= known:
+        return None
+    return {column: unit for column, unit in units.items() if unit}
 
 
 def _table_of(cells: Sequence[str], expected: str | None) -> str | None:

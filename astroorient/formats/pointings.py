@@ -13,7 +13,7 @@ from astroorient.fieldbook.settings import Sheet
 from astroorient.formats.cells import DITTO, Cells
 from astroorient.formats.times import Timekeeper
 from astroorient.formats.transcript import UNKNOWN, Row, Transcript
-from astroorient.formats.vocabulary import FACES, YES_OR_NO, parse_limb
+from astroorient.formats.vocabulary import YES_OR_NO, parse_face, parse_limb
 from astroorient.sky.bodies import body_names, find_body
 
 NO_STATION = "this pointing has no station. Name it in the sheet, or with --set station=A1."
@@ -94,7 +94,7 @@ class PointingReader:
             side, edge = cells.value("limb", parse_limb) or (None, None)
             hz, zenith = cells.angle("hz"), cells.angle("zenith")
             time, step = self._time(needed=bool(body))
-            face = cells.value("face", FACES.parse) or (2 if (zenith or 0) > math.pi else 1)
+            face = cells.value("face", parse_face) or (2 if (zenith or 0) > math.pi else 1)
             pointing = Pointing(
                 station,
                 target,
@@ -229,8 +229,10 @@ def notice_doubtful_times(file: Transcript, pointings: Sequence[Pointing]) -> No
     if len(times) < 2 or any(time.microsecond for time in times):
         return
     if not any(time.second for time in times):
-        lost = "a whole minute. If the seconds were lost, the bearing may be out by several minutes"
+        lost = "a whole minute. If the seconds were lost, the bearing is minutes of arc out"
+    elif file.from_spreadsheet:
+        lost = "a whole second. If fractions were cut off, the bearing is up to 15 arcsec out"
     else:
-        lost = "a whole second. If fractions were cut off, the bearing is out by up to 15 arcsec"
+        return
     advice = "" if file.from_instrument else " In a spreadsheet, format the cells as hh:mm:ss.00."
     file.warn("time-resolution", f"every time is {lost}.{advice}", timed[0].source)

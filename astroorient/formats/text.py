@@ -29,6 +29,9 @@ def decode(data: bytes, name: str) -> tuple[str, str | None]:
                 "Save or copy it again.",
                 Source(name, data.count(b"\n", 0, error.start) + 1),
             ) from None
+    lenient = data.decode("utf-8", "replace")
+    if len(re.findall("[\x80-\ufffc]", lenient)) > 2 * lenient.count("\ufffd"):
+        return lenient, "UTF-8 with stray bytes"
     page = _code_page(data)
     return data.decode(page, "replace"), page
 
@@ -45,8 +48,8 @@ def _code_page(data: bytes) -> str:
 
     A sheet has too few letters to tell the Latin code pages apart by statistics.
     """
-    words = re.findall(rb"[\x80-\xff]{4,}", data[:100_000])
-    if not words:
+    words = [word for word in re.split(rb"[\s,;]", data[:100_000]) if not word.isascii()]
+    if not any(re.search(rb"[\x80-\xff]{4}|(?:[\x80-\xff][@-~]?){5}", word) for word in words):
         return _WESTERN
     from charset_normalizer import from_bytes
 

@@ -38,6 +38,7 @@ class Transcript:
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
     decimal_mark: str = "."
+    from_spreadsheet: bool = False  # which may have dropped digits
     # An instrument's values name their own units, and its settings yield to a sheet's.
     from_instrument: bool = False
     timing: str = ""  # why a shot of this format may have no time

@@ -224,6 +224,10 @@ AZIMUTH_KINDS: Words[AzimuthKind] = Words(
 )
 
 
+def parse_face(text: str) -> Literal[1, 2]:
+    return FACES.parse(re.sub(r"[.,]0+$", "", text) if len(text) > 2 else text)
+
+
 def parse_limb(text: str) -> tuple[Side | None, Edge | None]:
     """The limbs on the vertical and on the horizontal wire: ``left``, or ``upper left``."""
     side: Side | None = None

@@ -24,7 +24,7 @@ _MOST_EXPANSION = 200  # worksheets of numbers shrink about tenfold
 
 def read_workbook(data: bytes, name: str) -> Transcript:
     """The transcript of all visible worksheets."""
-    file = Transcript(name, "xlsx")
+    file = Transcript(name, "xlsx", from_spreadsheet=True)
     try:
         _check_archive(data, name)
         with warnings.catch_warnings():

@@ -19,13 +19,12 @@ CLEAN = SHEET.read_text().replace("M1", "Mühle")
 
 def german(text):
     text = re.sub(r"(\d)\.(\d)", r"\1,\2", text.replace(",", ";"))
-    words = {
-        **{"station": "Standpunkt", "target": "Zielpunkt", "face": "Lage", "set;": "Satz;"},
-        **{"east": "Rechtswert", "north": "Hochwert", "height": "Höhe", "point;": "Punkt;"},
-        **{"sun;": "Sonne;", "right": "rechts", "left": "links", "2026-06-15": "15.06.2026"},
-        **{"angles": "Winkel", "timezone": "Zeitzone", "[pointings]": "[Beobachtungen]"},
-    }
-    for english, word in words.items():
+    words = (
+        "station=Standpunkt target=Zielpunkt face=Lage set;=Satz; east=Rechtswert north=Hochwert "
+        "height=Höhe point;=Punkt; sun;=Sonne; right=rechts left=links 2026-06-15=15.06.2026 "
+        "angles=Winkel timezone=Zeitzone [pointings]=[Beobachtungen]"
+    )
+    for english, word in (pair.split("=") for pair in words.split()):
         text = text.replace(english, word)
     return re.sub(r"(?m)^(A1;\d);([12]);", lambda m: f"{m[1]};{'I' * int(m[2])};", text)
 
@@ -57,6 +56,9 @@ VARIANTS = {
     "colons": re.sub("(?m)^(crs|angles|date|timezone|reaction time),", r"\1: ", CLEAN),
     "comments": CLEAN.replace("1400.0680", '1400.0680 # twice, "carefully'),
     "units in the header": CLEAN.replace("hz,distance", "hz [gon],distance (m)"),
+    "a row of units": CLEAN.replace("hz,distance", "hz,distance\n,-,,,,hh:mm:ss,[gon],m"),
+    "dashes for nothing": CLEAN.replace("Mühle,,,", "Mühle,-,–,"),
+    "exponents": CLEAN.replace("74.162962,1400.0680", "74.162962E+00,1.400068E+03"),
     "remarks": "observer,A. B.\n" + CLEAN.replace("hz,distance", "hz,distance,note"),
     "station as above": re.sub(r"(?m)^A1(?=,\d,\d,sun)", "", CLEAN),
 }

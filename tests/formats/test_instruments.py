@@ -264,4 +264,4 @@ def test_rounds_on_a_turned_circle_become_sets(write):
 def test_a_damaged_record_is_set_aside_with_its_line(write):
     book = read(write(JOBS["GSI-8"].replace("20025000", "2002x000")))
     assert len(book.pointings) == 1
-    assert [(n.code, n.source.line) for n in book.warnings][0] == ("damaged-record", 3)
+    assert (book.warnings[0].code, book.warnings[0].source.line) == ("damaged-record", 3)

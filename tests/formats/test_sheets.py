@@ -104,6 +104,7 @@ def test_all_faults_in_one_run(write):
         (f"{SKY}[pointing list]\nstation,target,hz\nA,B,1\n", 'Did you mean "pointings"'),
         (f"{SKY}[points]\nA,1,2\n", "needs a header row"),
         (f"{SKY}angles,deg\n", "Keep one"),
+        ("angles,dmmss\nstation,target,hz (deg)\nA,B,12.3\n", "written in degrees"),
         ("format,2\nangles,gon\n", "Upgrade"),
         ("angles gon\ncrs,EPSG:25833\n", "one cell"),
         ("angles,grad\n", "is not an angle unit"),
@@ -131,13 +132,25 @@ def test_one_mistake_gives_one_message(write, text, cause):
     ("settings", "times", "expected"),
     [
         ("", ["23:59:00.5", "00:01:00"], ["15 21:59:00.5", "15 22:01:00.0"]),
-        ("", ["7:10:36.3 am", "12:10:00 PM", "7:10:00 p.m."], ["15 05:10:36.3", "15 10:10:00.0", "15 17:10:00.0"]),
-        ("", ["7h10m36.3s", "07 11 00", "07.12.00"], ["15 05:10:36.3", "15 05:11:00.0", "15 05:12:00.0"]),
+        (
+            "",
+            ["7:10:36.3 am", "12:10:00 PM", "7:10:00 p.m."],
+            ["15 05:10:36.3", "15 10:10:00.0", "15 17:10:00.0"],
+        ),
+        (
+            "",
+            ["7h10m36.3s", "07 11 00", "07.12.00"],
+            ["15 05:10:36.3", "15 05:11:00.0", "15 05:12:00.0"],
+        ),
         ("", ["17.06.2026 07:00:00", "07:01:00"], ["17 05:00:00.0", "17 05:01:00.0"]),
         ("", ["2026-06-15T07:00:00Z", "07:00:00+01:00"], ["15 07:00:00.0", "15 06:00:00.0"]),
-        ("stopwatch start,23:50:00\n", ["36.3", "12:36.3", "1:00:00"], ["15 21:50:36.3", "15 22:02:36.3", "15 22:50:00.0"]),
+        (
+            "stopwatch start,23:50:00\n",
+            ["36.3", "12:36.3", "1:00:00"],
+            ["15 21:50:36.3", "15 22:02:36.3", "15 22:50:00.0"],
+        ),
     ],
-)  # fmt: skip
+)
 def test_times(write, settings, times, expected):
     rows = "".join(f"A,polaris,{time},1\n" for time in times)
     assert utc_times(read(write(SKY + settings + POINTINGS + rows))) == expected
@@ -168,8 +181,8 @@ def test_clock_checks_find_their_days(write, checks, time, correction):
 
 
 def test_lost_digits_are_noticed(write):
-    def book(*times):
-        return read(write(SKY + POINTINGS + "".join(f"A,sun,{time},1\n" for time in times)))
+    def book(*times, heading=POINTINGS):
+        return read(write(SKY + heading + "".join(f"A,sun,{time},1\n" for time in times)))
 
     assert [row.time_step for row in book("7:10", "7:11:12", "7:12:00.25").pointings] == [
         60,
@@ -177,8 +190,10 @@ def test_lost_digits_are_noticed(write):
         0.01,
     ]
     assert "whole minute" in book("7:10:00", "7:11:00").warnings[0].message
-    assert "whole second" in book("7:10:36", "7:11:15").warnings[0].message
-    assert not book("7:10:36", "7:11:15.1").warnings
+    saved = POINTINGS.replace("]", "],,,")
+    assert "whole second" in book("7:10:36", "7:11:15", heading=saved).warnings[0].message
+    assert not book("7:10:36", "7:11:15.1", heading=saved).warnings
+    assert not book("7:10:36", "7:11:15").warnings
 
 
 def test_ut1_reaches_the_watch(write):
@@ -196,7 +211,8 @@ def test_blank_cells_mean_as_above(write):
 
 def test_what_is_a_body(write):
     head = "[points]\npoint\nVega\n[pointings]\nstation,target,limb,time,hz,slope\n"
-    rows = "A,Vega,,22:00,1,\nA,Castor,,,1,20\nA,Church,,22:01,1,\nA,Mond,oben links,22:02:00,1,\nA,sun,,,,\n"
+    rows = "A,Vega,,22:00,1,\nA,Castor,,,1,20\nA,Church,,22:01,1,\n"
+    rows += "A,Mond,oben links,22:02:00,1,\nA,sun,,,,\n"
     book = read(write(SKY + head + rows))
     assert [row.body for row in book.pointings] == [None, None, None, "Moon", "Sun"]
     assert (book.pointings[3].edge, book.pointings[3].side) == ("upper", "left")
