@@ -71,9 +71,9 @@ def command(
         Path | None, option("--horizon", "FILE", "The skyline: azimuth, altitude on each line.")
     ] = None,
     to_lat: Annotated[Text, option("--to-lat", "DEG", "The second station of a transfer.")] = None,
-    to_lon: Annotated[Text, option("--to-lon", "DEG", "")] = None,
-    to_east: Annotated[Text, option("--to-east", "NUMBER", "The same on the grid.")] = None,
-    to_north: Annotated[Text, option("--to-north", "NUMBER", "")] = None,
+    to_lon: Annotated[Text, option("--to-lon", "DEG", "Its longitude.")] = None,
+    to_east: Annotated[Text, option("--to-east", "NUMBER", "The same on the grid: east.")] = None,
+    to_north: Annotated[Text, option("--to-north", "NUMBER", "And north.")] = None,
     to_horizon: Annotated[Path | None, option("--to-horizon", "FILE", "Its skyline.")] = None,
     finder: Annotated[
         int | None, option("--finder", "MINUTES", "A finder table for every window, at this step.")

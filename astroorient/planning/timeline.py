@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from astroorient.angles import Floats
+from astroorient.errors import InputError
 from astroorient.sky.times import Times, as_datetime64
 
 Mask = NDArray[np.bool_]
@@ -28,6 +29,8 @@ class Timeline:
             for day in (*self.days, last + timedelta(days=1))
         ]
         self.times: Times = np.arange(midnights[0], midnights[-1], np.timedelta64(self.step, "m"))
+        if not self.times.size:
+            raise InputError(f'"{first}" was left out of the calendar in {zone}. Check the date.')
         self.day: Indices = np.searchsorted(midnights, self.times, side="right") - 1
         self._origin = datetime.combine(first, time(), zone).astimezone(UTC)
 

@@ -153,8 +153,9 @@ class Scene:
         return replace(polaris, usable=usable, room=self.timeline.room(usable))
 
     def _in_view(self, sights: tuple[Places, ...]) -> list[tuple[str, Mask]]:
-        views = (station.in_view(at) for station, at in zip(self.stations, sights, strict=True))
-        return [condition for view in views for condition in view.items()]
+        first, *others = map(Station.in_view, self.stations, sights)
+        apart = "is never in view from both stations at once"
+        return [*first.items(), *((apart, kept) for view in others for kept in view.values())]
 
     def _light(self, body: Body, places: Places) -> dict[str, Mask]:
         if body == SUN:

@@ -24,7 +24,7 @@ def document(plan: Plan, units: Units) -> Document:
     report = _Report(plan, units)
     sections = [
         *(report.one_day() if len(report.days) == 1 else ()),
-        Section("No window", report.shortfalls()),
+        Section("Bodies without a window", report.shortfalls()),
         Section("Finder table (face 1, with refraction)", report.finder()),
         Section("Assumed", [Facts(list(report.assumptions()))]),
     ]
@@ -80,7 +80,8 @@ class _Report:
             work = f"{_sets(pair.first.sets)} each {both}"
             yield "Only as a pair", f"{work}: expect {self._sigma(pair.sigma_arcsec)}."
         else:
-            yield "No window", f"Nothing in the sky gives {self._sigma(self.plan.accuracy_arcsec)}."
+            wanted = self._sigma(self.plan.accuracy_arcsec)
+            yield "No window", f"{wanted} is out of reach with {', '.join(self.schedule.tracks)}."
 
     def glance(self) -> list[Block]:
         if len(self.days) == 1:

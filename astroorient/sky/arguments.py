@@ -99,7 +99,7 @@ def _from_astropy(times: Any, earth: Earth) -> tuple[Times, bool]:
 
     if times.scale == "ut1":
         return np.asarray(times.datetime64, dtype="datetime64[us]"), True
-    with iers.conf.set_temp("auto_download", False):
+    with iers.conf.set_temp("auto_download", False), iers.conf.set_temp("auto_max_age", None):
         parts = times.utc.ymdhms
     months = (12 * (parts["year"] - 1970) + parts["month"] - 1).astype("datetime64[M]")
     minutes = (parts["day"] - 1) * 1440 + parts["hour"] * 60 + parts["minute"]

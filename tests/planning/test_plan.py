@@ -215,6 +215,7 @@ def test_a_transfer_needs_the_body_at_both_stations_and_no_clock(write):
     (evening,) = plan(**wish, transfer_horizon=write("0,80\n180,80\n181,0\n359,0")).windows
     assert evening.start.hour > 12
     assert "clock" not in evening.budget_arcsec
+    assert "both stations" in plan(**wish | {"transfer_to": (-48, -164)}).shortfalls[0].reason
 
 
 def test_the_finder_table_has_refraction_and_counts_from_the_mark():
@@ -263,6 +264,7 @@ def test_quantities_go_in_and_a_table_comes_out():
         ({"until": "2035-06-15"}, "more than 732 days"),
         ({"until": "2025-07-15", "finder_step_min": 5}, "at most 7 days"),
         ({"date": "2090-01-01"}, "outside the ephemeris"),
+        ({"date": "2011-12-30", "timezone": "Pacific/Apia"}, "left out of the calendar"),
         ({"accuracy_arcsec": 0}, "accuracy"),
         ({"sigma_time_s": -1}, "sigma time"),
         ({"most_sets": 0}, "number of sets"),

@@ -17,6 +17,12 @@ from tests.sky.direct import direct_position, separation_arcsec
 NOON = np.datetime64("2020-06-15T12:00")
 
 
+@pytest.fixture(autouse=True)
+def astropy_stays_offline():
+    with iers.conf.set_temp("auto_download", False), iers.conf.set_temp("auto_max_age", None):
+        yield
+
+
 def angles(position):
     return position.azimuth_deg, position.zenith_deg
 
@@ -80,10 +86,7 @@ def test_a_star_that_passes_close_to_the_sun_agrees_with_plain_skyfield():
 
 @pytest.mark.parametrize("time", ["1965-03-01T09:00", "1971-06-01T15:00", "2019-11-05T07:30"])
 def test_astropy_gives_the_same_sun(time):
-    with (
-        iers.conf.set_temp("auto_download", False),
-        iers.earth_orientation_table.set(iers.IERS_B.open()),
-    ):
+    with iers.earth_orientation_table.set(iers.IERS_B.open()):
         here = EarthLocation(lat=48 * u.deg, lon=16 * u.deg, height=300 * u.m)
         seen = get_body("sun", Time(time), here).transform_to(
             AltAz(obstime=Time(time), location=here)
@@ -99,10 +102,7 @@ def test_astropy_gives_the_same_polaris():
     moved = SkyCoord(star.ra_rad * u.rad, star.dec_rad * u.rad).spherical_offsets_by(
         star.ra_mas_per_year * years * u.mas, star.dec_mas_per_year * years * u.mas
     )
-    with (
-        iers.conf.set_temp("auto_download", False),
-        iers.earth_orientation_table.set(iers.IERS_B.open()),
-    ):
+    with iers.earth_orientation_table.set(iers.IERS_B.open()):
         here = EarthLocation(lat=60 * u.deg, lon=-150 * u.deg)
         seen = moved.transform_to(AltAz(obstime=time, location=here))
     ours = sky_position("Polaris", time, 60, -150)
