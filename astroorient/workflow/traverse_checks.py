@@ -114,7 +114,8 @@ def blind_spots(run: Run, framework: Framework, *, on_grid: bool) -> Iterator[No
         message = (
             f'nothing orients the loop, so "{route[0]}" to "{route[1]}" was given a bearing of '
             "zero. Shape and misclosures hold, but the coordinates are local ones"
-            f"{' and not on the grid' * on_grid}. Add a backsight, an azimuth or a sun set."
+            f"{' and not on the grid' * on_grid}. Add a backsight, an azimuth or a sun set; "
+            'or, if new stations sight a second control point, use "astroorient adjust".'
         )
         yield Notice("assumed-north", message, fails=on_grid)
 

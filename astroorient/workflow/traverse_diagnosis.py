@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from astroorient.angles import signed
 from astroorient.errors import Notice, Source
 from astroorient.fieldbook.misreadings import length_slip
 from astroorient.survey.traverse_blunders import (
@@ -46,6 +47,8 @@ def diagnose(run: Run, checks: Sequence[Check], framework: Framework) -> Diagnos
         suspects = _linear_suspects(run, failed)
         otherwise = _no_one_leg(run, failed)
     cause = _cause(run, suspects, units) if suspects else otherwise
+    if not angular:
+        cause += _scale_hint(run, failed[0].number)
     only = suspects[0] if len(suspects) == 1 else None
     findings = "; ".join(_finding(check, units) for check in (angular or failed)[:_MOST_NAMED])
     code = "angular-misclosure" if angular else "linear-misclosure"
@@ -70,8 +73,10 @@ def _angle_suspects(run: Run, failed: Sequence[Check]) -> list[Suspect]:
             trials.setdefault(places.setdefault(name, step.place), {})[angle] = check.value
     trials = {place: trial for place, trial in trials.items() if len(trial) == len(failed)}
     suspects = list(wrong_angles(run.plan, run.observations, trials))
-    if len(failed) > 1 and len(suspects) == 1:
-        return [suspects[0]._replace(error=abs(suspects[0].error))]
+    if len(failed) == 2 and len(suspects) == 1:
+        # A wrong orientation takes from one section what it adds to the other.
+        left = signed(failed[0].value + failed[1].value)
+        return suspects if abs(left) < sum(check.limit or 0.0 for check in failed) else []
     spans = range(len(run.plan.spans))
     limits = [limit for span in spans for limit in default_limits(run, span)]
     return likeliest(suspects, limits) if spans else []
@@ -115,9 +120,21 @@ def _no_one_leg(run: Run, failed: Sequence[Check]) -> str:
         )
     if run.plan.fit:
         return "With no orientation, nothing shows which angle or distance is wrong."
+    return "No one distance or angle explains it. Check the known points."
+
+
+def _scale_hint(run: Run, span: int) -> str:
+    """A misclosure along the whole line may come from all distances, and not from one."""
+    first, last = run.plan.spans[span]
+    walked = complex(run.solution.steps[first:last, 0].sum())
+    if run.route[first] == run.route[last] or not walked:
+        return ""
+    scale = complex(run.solution.linear[span, 0]) / walked
+    if abs(scale.imag * walked) > default_limits(run, span)[1]:
+        return ""
     return (
-        "No one distance or angle explains it. Check the known points, the unit of length, "
-        'and the "distances" setting.'
+        f" It also fits a scale error of {-scale.real * 1e6:+.0f} ppm: check the unit of length, "
+        'the heights, and the "distances" setting.'
     )
 
 

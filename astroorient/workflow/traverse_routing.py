@@ -105,7 +105,7 @@ def _faults(route: Sequence[str], net: Net, framework: Framework) -> Iterator[st
 def _unoriented(route: Route) -> str:
     return (
         f'nothing orients the traverse from "{route[0]}" to "{route[-1]}". {HOW_TO_ORIENT}, '
-        "or end it on a second control point."
+        'or end it on a second control point. If new stations sight one, use "astroorient adjust".'
     )
 
 

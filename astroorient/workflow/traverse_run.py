@@ -22,7 +22,8 @@ from astroorient.workflow.traverse_sections import (
 )
 from astroorient.workflow.traverse_ties import Framework, Orientation, Place, Tie, is_real
 
-_BATCH = 256
+_BATCH = 128
+_MOST_COLUMNS = 1024
 
 
 class Precision(NamedTuple):
@@ -126,20 +127,31 @@ def _axis(positions: NDArray[np.complex128]) -> float:
     return float(np.angle(reaches[np.abs(reaches).argmax() if is_loop else -1]))
 
 
-def _nudges(inputs: Sequence[Estimate]) -> Iterator[tuple[Floats, NDArray[np.bool_]]]:
-    """Batches of columns, each one error's effect on all inputs, and which errors are real."""
+def _nudges(inputs: Sequence[Estimate]) -> Iterator[tuple[Floats, bool]]:
+    """Batches of columns, each one error's effect on all inputs, and whether they are real.
+
+    That takes quadratic time. So a very long traverse gets a fixed number of columns, each of all
+    errors with random signs, whose squares have the same sum to a few percent (Hutchinson).
+    """
     effects: dict[Error, list[tuple[int, float]]] = {}
     for row, estimate in enumerate(inputs):
         for error, size in estimate.errors.items():
             effects.setdefault(error, []).append((row, size))
-    errors = list(effects)
-    for first in range(0, len(errors), _BATCH):
-        batch = errors[first : first + _BATCH]
-        nudges = np.zeros((len(inputs), len(batch)))
-        for column, error in enumerate(batch):
-            for row, size in effects[error]:
-                nudges[row, column] = size
-        yield nudges, np.array([is_real(error) for error in batch])
+    random = np.random.default_rng(0)
+    for real in (True, False):
+        errors = [error for error in effects if is_real(error) == real]
+        sampled = len(errors) > _MOST_COLUMNS
+        for first in range(0, min(len(errors), _MOST_COLUMNS), _BATCH):
+            batch = errors if sampled else errors[first : first + _BATCH]
+            if sampled:
+                mixes = random.choice([-1, 1], (len(batch), _BATCH)) / _MOST_COLUMNS**0.5
+            else:
+                mixes = np.eye(len(batch))
+            nudges = np.zeros((len(inputs), mixes.shape[1]))
+            for error, mix in zip(batch, mixes, strict=True):
+                for row, size in effects[error]:
+                    nudges[row] += size * mix
+            yield nudges, real
 
 
 def _propagated(
@@ -149,17 +161,18 @@ def _propagated(
     values = np.array([[estimate.value] for estimate in inputs])
     angular, along, across = np.zeros(len(plan.chains)), np.zeros(len(axes)), np.zeros(len(axes))
     covariances = np.zeros((plan.leg_count + 1, 4, 4))
+    legs = np.diff(solution.positions, axis=0)
     for nudges, real in _nudges(inputs):
         moved = solve(plan, values + nudges)
         angular += np.square(signed(moved.angular - solution.angular)).sum(axis=1)
         linear = (moved.linear - solution.linear) * np.exp(-1j * axes)[:, None]
         along += np.square(linear.real).sum(axis=1)
         across += np.square(linear.imag).sum(axis=1)
-        shifts = (moved.positions - solution.positions)[:, real]
-        legs = np.diff(solution.positions, axis=0)
-        turns = np.pad((np.diff(shifts, axis=0) / legs).imag, ((1, 1), (0, 0)))
-        effects = np.stack([shifts.imag, shifts.real, turns[:-1], turns[1:]], axis=1)
-        covariances += effects @ effects.transpose(0, 2, 1)
+        if real:
+            shifts = moved.positions - solution.positions
+            turns = np.pad((np.diff(shifts, axis=0) / legs).imag, ((1, 1), (0, 0)))
+            effects = np.stack([shifts.imag, shifts.real, turns[:-1], turns[1:]], axis=1)
+            covariances += effects @ effects.transpose(0, 2, 1)
     return Precision(np.sqrt(angular), np.sqrt(along), np.sqrt(across)), covariances
 
 

@@ -1,6 +1,7 @@
 import json
 import math
 import random
+import re
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 import astroorient
 from astroorient import InputError
 from astroorient.angles import GON
-from tests.paths import SHEETS
+from tests.paths import OUTSIDE, SHEETS
 from tests.traverses import Job, polygon, sight, step, zigzag
 
 seeds = st.integers(0, 10**6)
@@ -279,6 +280,25 @@ def test_a_wrong_angle_is_traced_with_one_end_oriented(compute, ends):
     assert "2.00000 gon too large" in result.warnings[0].message
 
 
+def test_a_wrong_sun_set_in_mid_route_is_traced_but_a_wrong_zone_is_not(compute):
+    sheet = (SHEETS / "traverse-no-backsight.csv").read_text(encoding="utf-8")
+    assert compute(sheet.replace(",07:2", ",07:3")).suspect == "P3"
+    result = compute(sheet.replace("Europe/Vienna", "UTC+1"))
+    assert (result.passed, result.suspect) == (False, None)
+
+
+def test_ground_distances_taken_for_grid_ones_show_as_a_scale_error(compute):
+    sheet = (SHEETS / "traverse-no-backsight.csv").read_text(encoding="utf-8")
+    assert "scale error of +456 ppm" in compute("distances,grid\n" + sheet).warnings[0].message
+
+
+def test_an_open_end_beside_a_control_point_is_pointed_out(compute):
+    points, route = polygon(4)
+    points["X"] = step(points["A"], 1, 0.05)
+    result = compute(Job(points, "A R").walk([*route[:-1], "X"], "R"))
+    assert '"X" comes out 0.050 m from "A"' in result.warnings[0].message
+
+
 def test_parallel_legs_are_all_named_and_none_is_blamed(compute):
     points = {name: (100.0 * n, 0.0) for n, name in enumerate(["R", "A", "P1", "P2", "B", "F"])}
     job = Job(points, "R A B F").walk(["A", "P1", "P2", "B"], "R", "F")
@@ -319,12 +339,14 @@ def test_sigmas_match_the_scatter_of_simulated_jobs(compute):
     assert passes == 100
 
 
-def test_cross_error_of_a_straight_open_traverse_follows_gerstbachs_law(compute):
-    names = ["A", *(f"P{n}" for n in range(1, 8))]
+@pytest.mark.parametrize(("n", "tolerance"), [(8, 1e-6), (600, 0.07)])
+def test_cross_error_of_a_straight_open_traverse_follows_gerstbachs_law(compute, n, tolerance):
+    """The long one has its errors sampled, to 2.2%."""
+    names = ["A", *(f"P{number}" for number in range(1, n))]
     points = {name: (0.0, 200.0 * n) for n, name in enumerate(names)} | {"R": (0.0, -900.0)}
-    end = compute(Job(points, "A R", "sigma centring,0 mm").walk(names, "R")).points[7]
-    sigma, n = math.radians(3 * math.sqrt(2) / 3600), 8
-    assert end.sigma_east_m == pytest.approx(200 * sigma * math.sqrt(n * (n - 1) * (n - 0.5) / 3))
+    end = compute(Job(points, "A R", "sigma centring,0 mm").walk(names, "R")).points[n - 1]
+    law = 200 * math.radians(3 * math.sqrt(2) / 3600) * math.sqrt(n * (n - 1) * (n - 0.5) / 3)
+    assert end.sigma_east_m == pytest.approx(law, rel=tolerance)
 
 
 def mountain_sheet(crs, start, unit=1.0, columns="east,north", raised=0.0, heights=True):
@@ -406,6 +428,17 @@ def test_levelled_heights_come_from_a_bench_mark_off_the_route_and_close_round_a
     assert result.height_misclosure_m == pytest.approx(0.003)
     heights = [point.height_m for point in result.points[:3]]
     assert heights == pytest.approx([100.5, 101.501, 101.302], abs=0.0005)
+
+
+def test_a_real_traverse_agrees_with_its_data_collector():
+    """The collector stored each station as it went, from the same readings, in US survey feet."""
+    path = OUTSIDE / "instruments" / "trav_19leg.rw5"
+    if not path.exists():
+        pytest.skip("the instrument files are other people's, and are not part of the project")
+    stored = re.findall(r"(?m)^OC,OP(\w+),N ([\d.]+),E ([\d.]+)", path.read_text("latin-1"))
+    stations = {name: np.array([float(e), float(n)]) * 1200 / 3937 for name, n, e in stored}
+    assert len(stations) >= 19
+    assert_recovers(astroorient.traverse(astroorient.read(path)), stations, stations, 0.005)
 
 
 def test_table_has_units(compute):
