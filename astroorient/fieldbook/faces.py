@@ -33,6 +33,14 @@ class FaceError(NamedTuple):
     scatter: Radians = 0.0  # of one reading, where there are pairs enough to tell
 
 
+class Mean(NamedTuple):
+    """A direction or zenith angle as in face 1, free of collimation or index error."""
+
+    value: Radians
+    sigma: Radians
+    readings: Sequence[Reading]
+
+
 def zenith_reading(pointing: Pointing, zenith: Radians) -> Reading:
     """The zenith angle tells its own face, whatever was booked."""
     value = signed(zenith)
@@ -77,3 +85,23 @@ def typical_error(errors: Sequence[Radians], otherwise: FaceError | None = None)
         scatter = 1.4826 * math.sqrt(2) * median(abs(error - middle) for error in plausible)
     close = [error for error in plausible if abs(error - middle) <= max(3 * scatter, _CLOSE)]
     return FaceError(fmean(close or [middle]), len(close or plausible), scatter)
+
+
+def freed(reading: Reading, error: FaceError) -> Radians:
+    """The reading without the collimation or index error."""
+    return reading.value - reading.lever * error.value
+
+
+def balanced_mean(readings: Sequence[Reading], error: FaceError) -> Mean:
+    """The faces weigh equally, however many readings each has, so that their errors cancel."""
+    first = readings[0]
+    sigma = first.pointing.sheet.sigmas.direction * abs(first.lever)
+    ones = [signed(reading.value - first.value) for reading in readings if reading.lever > 0]
+    twos = [signed(reading.value - first.value) for reading in readings if reading.lever < 0]
+    if ones and twos:
+        offset = (sum(ones) / len(ones) + sum(twos) / len(twos)) / 2
+        share = (1 / len(ones) + 1 / len(twos)) / 4
+    else:
+        offset = sum(ones or twos) / len(readings) - first.lever * error.value
+        share = 1 / len(readings) + (1 / (2 * error.pairs) if error.pairs else 0)
+    return Mean(wrap(first.value + offset), sigma * math.sqrt(share), readings)

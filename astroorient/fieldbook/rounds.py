@@ -6,14 +6,17 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple, TypeAlias
 
-from astroorient.angles import ARCSEC, Metres, Radians, median_direction, signed, wrap
+from astroorient.angles import ARCSEC, Metres, Radians, median_direction, signed
 from astroorient.errors import Notice
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.bundles import join_sets, rough_zeros
 from astroorient.fieldbook.faces import (
     FaceError,
+    Mean,
     Reading,
+    balanced_mean,
     direction_reading,
+    freed,
     pair_errors,
     typical_error,
     zenith_reading,
@@ -24,14 +27,6 @@ from astroorient.units import Units
 
 # Allowed for between the faces of a steep sight, as a standard deviation.
 _TRUNNION_ERROR = 5 * ARCSEC
-
-
-class Mean(NamedTuple):
-    """A direction or zenith angle as in face 1, free of collimation or index error."""
-
-    value: Radians
-    sigma: Radians
-    readings: Sequence[Reading]
 
 
 class Aim(NamedTuple):
@@ -109,13 +104,13 @@ class _Judge(NamedTuple):
             return readings
         limit = _limit(readings, error)
         if hint is not None:
-            near = [g for g in groups if abs(signed(_freed(g[0], error) - hint)) < limit]
+            near = [g for g in groups if abs(signed(freed(g[0], error) - hint)) < limit]
             groups = near or groups
         kept = groups[0]
-        expected = _mean(kept, error).value
+        expected = balanced_mean(kept, error).value
         for reading in readings:
             if reading not in kept:
-                offset = signed(_freed(reading, error) - expected)
+                offset = signed(freed(reading, error) - expected)
                 self.report(circle, [reading], offset, limit, kept, decided=len(groups) == 1)
         return kept
 
@@ -152,7 +147,7 @@ def _zeniths(
                 readings.setdefault(aim, []).append(zenith_reading(row, row.zenith))
     error = typical_error(pair_errors(readings.values()))
     sound = {aim: judge.sound("zenith", group, error) for aim, group in readings.items()}
-    return {aim: _mean(group, error) for aim, group in sound.items()}, error
+    return {aim: balanced_mean(group, error) for aim, group in sound.items()}, error
 
 
 def _directions(
@@ -192,7 +187,9 @@ def _screened(readings: _Readings, collimation: FaceError, judge: _Judge) -> _Re
     if not doubtful:
         return readings
     sure = {
-        key: {t: _mean(g, errors[key]) for t, g in targets.items() if (key, t) not in doubtful}
+        key: {
+            t: balanced_mean(g, errors[key]) for t, g in targets.items() if (key, t) not in doubtful
+        }
         for key, targets in readings.items()
     }
     bundle_of = {key: bundle for bundle in join_sets(sure) for key in bundle.zeros}
@@ -213,7 +210,7 @@ def _set_means(
     """Targets read in one face get the collimation of the others, or else that of the sheet."""
     if len({row.face for row in pointings if row.hz is not None}) == 1:
         # The error goes into the circle's zero, as it does for the set's pointings at the sky.
-        return {target: _mean(group, FaceError()) for target, group in targets.items()}
+        return {target: balanced_mean(group, FaceError()) for target, group in targets.items()}
     errors = pair_errors(targets.values())
     error = FaceError(fmean(errors), len(errors)) if errors else collimation
     single = [g[0].pointing for g in targets.values() if len({r.pointing.face for r in g}) == 1]
@@ -228,7 +225,7 @@ def _set_means(
         )
         message = f'at "{single[0].station}", only one face counts for {names}{more}. {outcome}'
         judge.notices.append(Notice("one-face", message, single[0].source))
-    return {target: _mean(group, error) for target, group in targets.items()}
+    return {target: balanced_mean(group, error) for target, group in targets.items()}
 
 
 def _compared(sets: Directions, collimation: FaceError, judge: _Judge) -> Directions:
@@ -275,15 +272,11 @@ def _polished(
     }
 
 
-def _freed(reading: Reading, error: FaceError) -> Radians:
-    return reading.value - reading.lever * error.value
-
-
 def _groups(readings: list[Reading], error: FaceError) -> list[list[Reading]]:
     if len(readings) == 1:
         return [readings]
-    first = _freed(readings[0], error)
-    offsets = [signed(_freed(reading, error) - first) for reading in readings]
+    first = freed(readings[0], error)
+    offsets = [signed(freed(reading, error) - first) for reading in readings]
     return [[readings[i] for i in group] for group in agreeing(offsets, _limit(readings, error))]
 
 
@@ -295,18 +288,3 @@ def _limit(readings: Sequence[Reading], error: FaceError) -> Radians:
     trunnion = _TRUNNION_ERROR * math.sqrt(lever**2 - 1)
     sigma = math.hypot(max(sigmas.direction, error.scatter) * lever, centring, trunnion)
     return MISFIT * math.sqrt(2) * sigma
-
-
-def _mean(readings: Sequence[Reading], error: FaceError) -> Mean:
-    """The faces weigh equally, however many readings each has, so that their errors cancel."""
-    first = readings[0]
-    sigma = first.pointing.sheet.sigmas.direction * abs(first.lever)
-    ones = [signed(reading.value - first.value) for reading in readings if reading.lever > 0]
-    twos = [signed(reading.value - first.value) for reading in readings if reading.lever < 0]
-    if ones and twos:
-        offset = (sum(ones) / len(ones) + sum(twos) / len(twos)) / 2
-        share = (1 / len(ones) + 1 / len(twos)) / 4
-    else:
-        offset = sum(ones or twos) / len(readings) - first.lever * error.value
-        share = 1 / len(readings) + (1 / (2 * error.pairs) if error.pairs else 0)
-    return Mean(wrap(first.value + offset), sigma * math.sqrt(share), readings)

@@ -6,8 +6,9 @@ import numpy as np
 
 from astroorient.angles import signed
 from astroorient.fieldbook.bundles import join_sets
+from astroorient.fieldbook.faces import Mean
 from astroorient.fieldbook.observations import SetKey
-from astroorient.fieldbook.rounds import Mean, Rounds
+from astroorient.fieldbook.rounds import Rounds
 from astroorient.report.document import Block, Column, Facts, Section, Table
 from astroorient.units import Units, format_number
 from astroorient.workflow.traverse import Working
