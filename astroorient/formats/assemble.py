@@ -9,7 +9,8 @@ from astroorient.fieldbook.observations import Pointing
 from astroorient.fieldbook.settings import Sheet, Watch
 from astroorient.formats import tables
 from astroorient.formats.cells import Cells
-from astroorient.formats.pointings import PointingReader, fill_down, notice_doubtful_times
+from astroorient.formats.doubts import notice_doubtful_times, similar_names, with_common_step
+from astroorient.formats.pointings import PointingReader, fill_down
 from astroorient.formats.points import merge_points, read_points, written_axes
 from astroorient.formats.settings import job_settings, settings_of
 from astroorient.formats.times import read_clock
@@ -64,7 +65,7 @@ def assemble(
     )
     problems += [problem for file in files for problem in file.problems]
     warnings = dict.fromkeys(notice for file in files for notice in file.warnings)
-    return replace(book, warnings=tuple(warnings))
+    return replace(book, warnings=(*warnings, *similar_names(book)))
 
 
 def _pointings(
@@ -82,6 +83,8 @@ def _pointings(
     conditions = settings.chosen("", ("method", "temperature", "pressure"))
     sheet = Sheet(file.name, watch, settings.sigmas, **conditions)
     pointings = list(PointingReader(cells, points, draft=draft).read(sheet))
+    if file.from_spreadsheet:
+        pointings = with_common_step(pointings)
     times = [pointing.time for pointing in pointings if pointing.time]
     if checks := read_clock(keeper, times):
         sheet = replace(sheet, watch=replace(watch, checks=checks))

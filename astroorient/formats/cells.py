@@ -133,7 +133,7 @@ class Cells:
                 f'"{text}" is ambiguous: this file\'s decimal mark is "{self.file.decimal_mark}". '
                 f"Write {whole}{fraction} or {whole}{self.file.decimal_mark}{fraction}."
             )
-        if text[-1].isdigit():
+        if not text[-1].isalpha():
             return parse_number(text) * unit.metres
         if text.endswith(SOME_FOOT):
             return parse_number(text.removesuffix(SOME_FOOT)) * self._foot(unit).metres

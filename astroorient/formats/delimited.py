@@ -18,7 +18,7 @@ def read_delimited(lines: Sequence[str], name: str) -> Transcript:
     """The transcript of a sheet's lines."""
     sample = [line[:500] for line in lines[:2000] if re.match(r"\W*?\w", line.partition("#")[0])]
     separator = max(_SEPARATORS, key=lambda mark: _known_words(sample[:_LINES_TO_JUDGE_BY], mark))
-    transcript = Transcript(name, "CSV", decimal_mark=_decimal_mark(sample, separator))
+    transcript = Transcript(name, "CSV", decimal_mark=find_decimal_mark(sample, separator))
     # Spreadsheets pad every row to the widest, headings too.
     transcript.from_spreadsheet = any(f"]{separator}" in line for line in sample)
     layout = Layout(transcript, split_by_commas=separator == ",")
@@ -43,7 +43,7 @@ def _known_words(lines: Sequence[str], separator: str) -> int:
     return sum(any(known.get(word) for known in (SETTINGS, *COLUMNS.values())) for word in words)
 
 
-def _decimal_mark(lines: Sequence[str], separator: str) -> str:
+def find_decimal_mark(lines: Sequence[str], separator: str = "\t") -> str:
     """The mark of the numbers in which it cannot be grouping thousands; else the likely one."""
     text = "\n".join(lines)
     if separator == ",":

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from unicodedata import normalize
 
 from astroorient.errors import Source
 from astroorient.formats import limits
@@ -182,7 +183,7 @@ def _filled(row: Sequence[str], source: Source) -> list[str]:
     cells = [cell.strip() for cell in row]
     whole = "".join(cells)
     if not whole.isascii():
-        cells = [cell.strip("\ufeff\u200b\u200e\u200f").strip() for cell in cells]
+        cells = [normalize("NFC", cell.strip("\ufeff\u200b\u200e\u200f").strip()) for cell in cells]
     if "#" in whole:
         cells = _before_comment(cells)
     if len(whole) > limits.CELL_CHARACTERS and max(map(len, cells)) > limits.CELL_CHARACTERS:

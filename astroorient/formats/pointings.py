@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from datetime import datetime
 from functools import lru_cache
 
@@ -17,7 +17,6 @@ from astroorient.formats.vocabulary import YES_OR_NO, parse_face, parse_limb
 from astroorient.sky.bodies import body_names, find_body
 
 NO_STATION = "this pointing has no station. Name it in the sheet, or with --set station=A1."
-_NEAR_THE_POLE = ("polaris", "sigma octantis")
 
 
 def fill_down(file: Transcript, station: str | None) -> None:
@@ -204,35 +203,3 @@ class PointingReader:
 def _body_like(name: str) -> str:
     """The suggestion for a name that may be a body's, misspelt. Numbered marks are not tried."""
     return did_you_mean(name, body_names()) if re.search(r"[^\W\d]{3}", name) else ""
-
-
-def notice_doubtful_times(file: Transcript, pointings: Sequence[Pointing]) -> None:
-    """Spreadsheets drop fractions and seconds without a word, and instruments stamp late."""
-    timed = [
-        pointing
-        for pointing in pointings
-        if pointing.time
-        and pointing.body
-        and pointing.body.lower() not in _NEAR_THE_POLE
-        and pointing.sheet.method == "hour-angle"
-        and pointing.time_step < 60
-        and not pointing.event
-    ]
-    times = [pointing.time for pointing in timed if pointing.time]
-    if timed and file.from_instrument and not (file.timed_by or timed[0].sheet.watch.checks):
-        file.warn(
-            "instrument-clock",
-            "the times are from the instrument's clock, which is set by hand and may be minutes "
-            "out. Give its correction in a [clock] table, or better times in a [times] table.",
-            timed[0].source,
-        )
-    if len(times) < 2 or any(time.microsecond for time in times):
-        return
-    if not any(time.second for time in times):
-        lost = "a whole minute. If the seconds were lost, the bearing is minutes of arc out"
-    elif file.from_spreadsheet:
-        lost = "a whole second. If fractions were cut off, the bearing is up to 15 arcsec out"
-    else:
-        return
-    advice = "" if file.from_instrument else " In a spreadsheet, format the cells as hh:mm:ss.00."
-    file.warn("time-resolution", f"every time is {lost}.{advice}", timed[0].source)

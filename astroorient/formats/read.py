@@ -17,7 +17,7 @@ from astroorient.formats.assemble import assemble
 from astroorient.formats.points import merge_points
 from astroorient.formats.recognise import RawFile, open_content
 from astroorient.formats.settings import option_entries
-from astroorient.formats.transcript import Transcript
+from astroorient.formats.transcript import OPTIONS, Transcript
 
 
 def read(*paths: PathLike, settings: Mapping[str, str] | None = None) -> FieldBook:
@@ -69,6 +69,8 @@ def load(
                 networks.append(content)
                 files.append(InputFile(name, "GNU Gama XML", digest))
     book = assemble(transcripts, options, problems, draft=draft)
+    if options and networks and not transcripts:
+        problems.append(Problem("a Gama file has its own settings. Leave these out.", OPTIONS))
     for index, network in enumerate(networks):
         book = _joined(book, network, problems) if transcripts or index else network
     return replace(book, files=tuple(files)), _in_order(problems, names)

@@ -65,7 +65,7 @@ def open_content(data: bytes, name: str) -> Transcript | RawFile | FieldBook:
     if data.startswith(b"PK\x03\x04"):
         from astroorient.formats.workbook import read_workbook
 
-        return read_workbook(data, name)
+        return _unless_empty(read_workbook(data, name))
     if re.match(rb"[\xef\xbb\xbf\xff\xfe\0\s]*<\0?[?!a-zA-Z]", data[:200]):
         return _xml(data, name)
     text, code_page = decode(data, name)
@@ -77,11 +77,17 @@ def open_content(data: bytes, name: str) -> Transcript | RawFile | FieldBook:
                 return RawFile(instrument, name, data, lines)
     if "\0" in head:
         raise _unknown("is no text file", name)
-    file = read_delimited(lines, name)
-    if not file.settings and not any(file.tables.values()) and len(file.problems) != 1:
-        raise _unknown("has no settings, table or header row" if head.strip() else "is empty", name)
+    if not text.strip():
+        raise _unknown("is empty", name)
+    file = _unless_empty(read_delimited(lines, name))
     if code_page:
         _note_code_page(file, code_page)
+    return file
+
+
+def _unless_empty(file: Transcript) -> Transcript:
+    if not (file.settings or file.problems or any(file.tables.values())):
+        raise _unknown("has no settings and no rows of a table", file.name)
     return file
 
 

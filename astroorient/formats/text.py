@@ -62,5 +62,5 @@ def split_lines(text: str, name: str) -> list[str]:
     """The lines, numbered as an editor would: CR, LF, CRLF and CRs before an LF each end one."""
     if max(text.count("\n"), text.count("\r")) > limits.ROWS:
         limits.refuse("lines", limits.ROWS, Source(name))
-    text = text.rstrip("\x1a\0")
+    text = text.replace("\x1a", "").rstrip("\0")  # the end-of-file marks of DOS, and padding
     return re.sub("\r{1,3}\n|\r", "\n", text).split("\n")

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -187,16 +187,17 @@ def read_clock(cells: Cells, times: Sequence[datetime]) -> tuple[ClockCheck, ...
             rows.append((row, booked or parse_time(times[0].isoformat()), correction))
     if not rows:
         return ()
-    span = [moment.replace(tzinfo=None) for moment in (min(times), max(times))]
-    checks: dict[datetime, float] = {}
-    for (cells.row, booked, correction), local in zip(
-        rows, _check_days([booked for _, booked, _ in rows], *span), strict=True
-    ):
+    shown = [moment.replace(tzinfo=None) for moment in times]
+    days = _check_days([booked for _, booked, _ in rows], min(shown), max(shown))
+    checks: dict[datetime, ClockCheck] = {}
+    for (row, booked, correction), local in zip(rows, days, strict=True):
+        cells.row = row
         moment = keeper.zoned(local, booked)
-        moment = moment if moment.tzinfo else moment.replace(tzinfo=times[0].tzinfo or UTC)
-        if checks.setdefault(moment, correction) != correction:
+        check = ClockCheck(moment.replace(tzinfo=moment.tzinfo or times[0].tzinfo), correction)
+        instant = local - (check.time.utcoffset() or timedelta(0))
+        if checks.setdefault(instant, check).correction != correction:
             cells.fault(f"there are two corrections for {local:%H:%M:%S}. Give each its date.")
-    return tuple(ClockCheck(*check) for check in sorted(checks.items()))
+    return tuple(checks[instant] for instant in sorted(checks))
 
 
 def _correction(text: str) -> float:

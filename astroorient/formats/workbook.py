@@ -12,6 +12,7 @@ import openpyxl
 
 from astroorient.errors import InputError, Source
 from astroorient.formats import limits
+from astroorient.formats.delimited import find_decimal_mark
 from astroorient.formats.layout import Layout
 from astroorient.formats.transcript import Transcript
 from astroorient.formats.vocabulary import SETTINGS_TABLE, TABLES
@@ -19,6 +20,7 @@ from astroorient.formats.xml import Element, iterparse
 
 _FIRST_REAL_DATE = datetime(1905, 1, 1)  # earlier ones are times of day in either date system
 _DEPTH_OF_CELLS = 3  # worksheet, sheetData, row, c
+_ROWS_TO_JUDGE_BY = 2000
 _MOST_EXPANSION = 200  # worksheets of numbers shrink about tenfold
 
 
@@ -65,6 +67,7 @@ def _check_formulas(cells: Iterator[Element], name: str) -> None:
 
 def _read_worksheets(data: bytes, file: Transcript) -> None:
     workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    texts: list[str] = []  # numbers may have been pasted as text, with either decimal mark
     for worksheet in workbook.worksheets:
         place = f"{file.name}[{worksheet.title}]" if len(workbook.worksheets) > 1 else file.name
         if worksheet.sheet_state != "visible":
@@ -72,17 +75,23 @@ def _read_worksheets(data: bytes, file: Transcript) -> None:
                 "worksheet-skipped", "this worksheet is hidden, and was not read.", Source(place)
             )
         elif not worksheet.title.startswith("#"):
-            _read_worksheet(worksheet, place, file)
+            _read_worksheet(worksheet, place, file, texts)
     workbook.close()
+    file.decimal_mark = find_decimal_mark([text for text in texts if text[-1:].isdigit()])
 
 
-def _read_worksheet(worksheet: Any, place: str, file: Transcript) -> None:
+def _read_worksheet(worksheet: Any, place: str, file: Transcript, texts: list[str]) -> None:
     table = TABLES.get(worksheet.title.strip("[]"))
     layout = Layout(file, table=None if table == SETTINGS_TABLE else table)
     before = _amount(file)
     filled = False
-    for number, cells in _rows(worksheet, place):
+    for number, row in _rows(worksheet, place):
+        cells = [
+            "" if cell.value is None else _text(cell.value, cell.number_format) for cell in row
+        ]
         filled |= any(cells)
+        if number <= _ROWS_TO_JUDGE_BY:
+            texts += [cell.value for cell in row if isinstance(cell.value, str)]
         layout.add(cells, Source(place, number))
     if filled and _amount(file) == before and place != file.name:
         message = "this worksheet has no settings and no table, and was not read."
@@ -93,7 +102,7 @@ def _amount(file: Transcript) -> int:
     return len(file.settings) + len(file.problems) + sum(map(len, file.tables.values()))
 
 
-def _rows(worksheet: Any, place: str) -> Iterator[tuple[int, list[str]]]:
+def _rows(worksheet: Any, place: str) -> Iterator[tuple[int, Any]]:
     worksheet.reset_dimensions()  # some programs state them wrongly
     cells = 0
     for number, row in enumerate(worksheet.iter_rows(), start=1):
@@ -103,7 +112,7 @@ def _rows(worksheet: Any, place: str) -> Iterator[tuple[int, list[str]]]:
         if cells > limits.WORKSHEET_CELLS:
             limits.refuse("cells", limits.WORKSHEET_CELLS, Source(place))
         if row:
-            yield number, ["" if c.value is None else _text(c.value, c.number_format) for c in row]
+            yield number, row
 
 
 def _text(value: object, number_format: str) -> str:

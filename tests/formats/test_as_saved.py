@@ -57,6 +57,7 @@ VARIANTS = {
     "comments": CLEAN.replace("1400.0680", '1400.0680 # twice, "carefully'),
     "units in the header": CLEAN.replace("hz,distance", "hz [gon],distance (m)"),
     "a row of units": CLEAN.replace("hz,distance", "hz,distance\n,-,,,,hh:mm:ss,[gon],m"),
+    "decomposed umlauts": CLEAN.replace("ü", "u\u0308", 1),
     "dashes for nothing": CLEAN.replace("Mühle,,,", "Mühle,-,–,"),
     "exponents": CLEAN.replace("74.162962,1400.0680", "74.162962E+00,1.400068E+03"),
     "remarks": "observer,A. B.\n" + CLEAN.replace("hz,distance", "hz,distance,note"),
@@ -99,8 +100,6 @@ def workbook(worksheets, formats=()):
         worksheet = book.create_sheet(title)
         for row in rows:
             worksheet.append(row)
-        for cell in (cell for row in worksheet for cell in row if isinstance(cell.value, time)):
-            cell.number_format = "hh:mm:ss.0"
         for cell, number_format in dict(formats).items():
             worksheet[cell].number_format = number_format
     data = io.BytesIO()

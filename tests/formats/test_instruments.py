@@ -18,7 +18,7 @@ from tests.formats.samples import (
     sdr_header,
     sdr_job,
 )
-from tests.paths import OUTSIDE
+from tests.paths import OUTSIDE, SHEETS
 
 REAL = sorted(path.with_suffix("") for path in (OUTSIDE / "instruments").glob("*.json"))
 ZONE = {"timezone": "UTC+2"}
@@ -265,3 +265,35 @@ def test_a_damaged_record_is_set_aside_with_its_line(write):
     book = read(write(JOBS["GSI-8"].replace("20025000", "2002x000")))
     assert len(book.pointings) == 1
     assert (book.warnings[0].code, book.warnings[0].source.line) == ("damaged-record", 3)
+
+
+def test_shots_after_a_damaged_station_do_not_go_to_the_one_before(write):
+    damaged = GSI_STATION.replace("110001", "11O001")
+    book = read(write(JOBS["GSI-8"] + damaged + "110009+0000000D 21.322+01000000\n"))
+    assert [row.station for row in book.pointings] == ["A", "A", ""]
+
+
+def test_m5_set_up_with_a_title_in_another_language(write):
+    book = read(write(JOBS["M5"].replace("KN STAT", "ST CONN")))
+    assert readings(book.pointings[0]) == ("A", "B", 10.5, 90, 100)
+
+
+def test_an_instruments_sun_shots_give_the_true_bearing(write, cli):
+    """A simulated sheet as a total station would store it, with stamps to the minute only."""
+    sheet = SHEETS / "sun-gauss-krueger.csv"
+    settings, _, table = sheet.read_text().partition("[pointings]")
+    job, times = NIKON_HEAD.replace("DDDMMSS", "Gons") + "ST,A1,,,,1.5,0,0\n", "[times]\ntime\n"
+    for row in table.split()[1:]:
+        _, _, face, target, limb, time, hz, distance = row.split(",")
+        name = f"SUN-{limb}" if limb else target
+        job += (
+            f"F{face},{name},0,{distance},{hz},{'' if limb else 200 * int(face) - 100},{time[:5]}\n"
+        )
+        times += f"{time}\n"
+    raw = write(job, "job.raw")
+    refused = cli("reduce", raw, write(settings))
+    assert refused.status == 2
+    assert "minute" in refused.err
+    (wanted,) = json.loads(sheet.with_suffix(".json").read_text())["orientations"]
+    (found,) = cli("reduce", raw, write(settings + times), "--json").json["orientations"]
+    assert found["grid_bearing_deg"] == pytest.approx(wanted["grid_bearing_deg"], abs=0.05 / 3600)

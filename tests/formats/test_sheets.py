@@ -306,3 +306,8 @@ def test_a_command_wants_a_station(write, cli):
     assert run.status == 2
     assert "--set station=" in run.err
     assert read(path, settings={"angles": "gon", "station": "A"}).pointings[0].station == "A"
+
+
+def test_names_that_differ_only_in_case_are_two_points_with_a_warning(write):
+    book = read(write("angles,gon\nstation,target,hz\nA,M1,0\nA,m1,200\nA,m1,200\n"))
+    assert [(notice.code, notice.source.line) for notice in book.warnings] == [("similar-names", 4)]

@@ -70,7 +70,12 @@ class _Blocks:
 
     def read(self, line: str) -> None:
         log = self.log
-        words = self.words = _words(line)
+        try:
+            words = self.words = _words(line)
+        except InputError:
+            if re.search(r"^\W*41| 8[45]\.", line):  # the shots after it are not the last station's
+                log.set_up("")
+            raise
         name = words["11"].text if "11" in words else ""
         if "41" in words:
             self.code_block()

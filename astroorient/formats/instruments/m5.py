@@ -16,7 +16,8 @@ _ANGLES = {
     "mil": AngleUnit.MIL,
 }
 _LENGTHS = {"m": "m", "ft": SOME_FOOT}
-_STATION_CODE = "S"
+_STATION_CODE, _BACKSIGHT_CODE = "S", "A"
+_STATION_LINE = re.compile(rf"\|PI\d +{_STATION_CODE} [^|]{{11,}}\|[Ye] ")
 _NAME_WIDTH = 12
 
 
@@ -34,7 +35,7 @@ class _Lines:
 
     def read(self, line: str) -> None:
         log = self.log
-        if not re.match(r"For[ _]M5\|", line):
+        if not re.match(r" *For[ _]M5\|", line):
             log.skip("lines that are not M5")
             return
         parts = line.split("|")
@@ -75,10 +76,13 @@ class _Lines:
 
     def text(self, information: str) -> None:
         if re.search(r"\b(KN|UN|BEK|FR)\w*\.? ?STAT", information):
-            self.log.set_up("")
-            self.setting_up, self.backsights = True, []
+            self.begin_set_up()
         elif "Hz" in self.values:  # the circle was set or held
             self.log.new_set()
+
+    def begin_set_up(self) -> None:
+        self.log.set_up("")
+        self.setting_up, self.backsights = True, []
 
     def point(self, code: str, name: str) -> None:
         log, values = self.log, self.values
@@ -106,6 +110,11 @@ class _Lines:
         self.log.point(name, *self.position(), keyed_in=False)
 
     def shot(self, code: str, name: str) -> None:
+        # The set-up's title depends on the language, but a backsight right before a station tells.
+        number = self.log.source.line or 0
+        following = "".join(self.log.lines[number : number + 1])
+        if code == _BACKSIGHT_CODE and not self.setting_up and _STATION_LINE.search(following):
+            self.begin_set_up()
         hz = self.angle("Hz")
         zenith = zenith_of(self.angle("V3")) if "V3" in self.values else self.angle("V1")
         shot = self.log.shot(
