@@ -84,6 +84,8 @@ class Cells:
             name = above
         if not name and UNKNOWN not in self.row.cells:  # else its column is reported as misspelt
             self.fault(f'"{column}" is empty. Give the name of a point.')
+        elif not name.isprintable() and re.search("[\\x00-\\x1f]", name):
+            self.fault(f'{column} "{name}" has a control character in it. Type the name again.')
         self.sound &= bool(name)
         return name
 

@@ -59,7 +59,7 @@ def _records(
 ) -> Iterator[tuple[int, list[str]]]:
     taken = 0
     for index, line in enumerate(lines):
-        if index < taken or line.lstrip().startswith("#") or (not index and line[:4] == "sep="):
+        if index < taken or line.lstrip()[:1] in ("", "#") or (not index and line[:4] == "sep="):
             continue
         if '"' in line and '"' not in (before_comment := line.partition(" # ")[0]):
             line = before_comment

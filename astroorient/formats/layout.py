@@ -98,20 +98,14 @@ class Layout:
             return
         words = key.split()
         starts = (" ".join(words[:count]) for count in (1, 2) if 0 < len(words) - count < 3)
-        if not values and any(SETTINGS.get(start) not in (None, REMARK) for start in starts):
-            message = (
-                f'"{key}" is one cell. Put a setting and its value in two, or # before a title.'
-            )
-            self._transcript.fault(message, source)
-        elif self._begun or (values and SETTINGS.suggestion(key)):
-            advice = SETTINGS.suggestion(key) or (
-                " A table starts with a heading such as [points], and a comment with #."
-            )
+        joined = not values and any(SETTINGS.get(start) not in (None, REMARK) for start in starts)
+        advice = " Put its name and its value in two cells." if joined else SETTINGS.suggestion(key)
+        if self._begun or (values and advice):
+            advice = advice or " A table starts with a heading such as [points], a comment with #."
             self._transcript.fault(f'"{key}" is not a setting.{advice}', source)
-        elif values:
-            message = (
-                f'"{key}" is not a setting, so the line was taken as a title. Start it with #.'
-            )
+        elif values or joined:
+            advice = advice or " Start it with #."
+            message = f'"{key}" is not a setting, so the line was taken as a title.{advice}'
             self._transcript.warn("title", message, source)
 
     def _set(self, name: str, values: list[str], unit: str, source: Source) -> None:

@@ -86,7 +86,7 @@ class PointingReader:
     def read(self, sheet: Sheet) -> Iterator[Pointing]:
         cells, units = self._cells, self._cells.units
         for row in cells.rows("pointings"):
-            station, target = row.cells["station"], cells.name("target")
+            station, target = row.cells["station"] and cells.name("station"), cells.name("target")
             if not station:
                 cells.warn_once("no-station", NO_STATION)
             body = self._bodies.get(target)

@@ -41,7 +41,7 @@ def root_tag(data: bytes) -> str | None:
     if not head.startswith(b"<"):
         return None
     match = re.search(
-        rb"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)", re.sub(rb"(?s)<!--.*?(-->|$)", b"", head)
+        rb"<(?:[\w.-]+:)?([A-Za-z][\w.-]{0,60})", re.sub(rb"(?s)<!--.*?(-->|$)", b"", head)
     )
     return match[1].decode() if match else None
 

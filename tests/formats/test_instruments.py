@@ -297,3 +297,9 @@ def test_an_instruments_sun_shots_give_the_true_bearing(write, cli):
     (wanted,) = json.loads(sheet.with_suffix(".json").read_text())["orientations"]
     (found,) = cli("reduce", raw, write(settings + times), "--json").json["orientations"]
     assert found["grid_bearing_deg"] == pytest.approx(wanted["grid_bearing_deg"], abs=0.05 / 3600)
+
+
+def test_rw5_instrument_height_outlasts_a_new_occupation(write):
+    rows = "LS,HI1.5,HR1.0\nOC,OPA\nLS,HR2.0\nSS,OPA,FPB,AR1.0000,ZE90.0000,SD5.0\n"
+    (row,) = read(write(RW5_HEAD + rows)).pointings
+    assert (row.instrument_height, row.target_height) == (1.5, 2)

@@ -106,7 +106,7 @@ def test_all_faults_in_one_run(write):
         (f"{SKY}angles,deg\n", "Keep one"),
         ("angles,dmmss\nstation,target,hz (deg)\nA,B,12.3\n", "written in degrees"),
         ("format,2\nangles,gon\n", "Upgrade"),
-        ("angles gon\ncrs,EPSG:25833\n", "one cell"),
+        ("crs,EPSG:25833\nangles gon\n", "two cells"),
         ("angles,grad\n", "is not an angle unit"),
         ("angles,gon\npressure,29.9\n", "between 300 and 1100"),
         ("[points]\npoint,east,north\nA,1,2\nA,1,2.001\n", "twice with different coordinates"),
@@ -311,3 +311,8 @@ def test_a_command_wants_a_station(write, cli):
 def test_names_that_differ_only_in_case_are_two_points_with_a_warning(write):
     book = read(write("angles,gon\nstation,target,hz\nA,M1,0\nA,m1,200\nA,m1,200\n"))
     assert [(notice.code, notice.source.line) for notice in book.warnings] == [("similar-names", 4)]
+
+
+@pytest.mark.parametrize("title", ["Sun shot,Lot 4", "Grid bearing"])
+def test_a_title_that_may_be_a_setting_gets_a_warning(write, title):
+    assert codes(read(write(f"{title}\nangles,gon\n"))) == ["title"]

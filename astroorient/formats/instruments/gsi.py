@@ -13,6 +13,7 @@ from astroorient.units import AngleUnit
 _LENGTHS = {"0": (3, "m"), "6": (4, "m"), "8": (5, "m"), "1": (3, SOME_FOOT), "7": (4, SOME_FOOT)}
 _ANGLES = {"2": (5, AngleUnit.GON), "3": (5, AngleUnit.DEG), "5": (4, AngleUnit.MIL)}
 _SEXAGESIMAL = "4"
+_LONGEST_DATA = 17  # word 51 has a second sign
 _STATION_CODES = "2 21"
 # A word runs to the next one, as names may hold blanks.
 _WORD = re.compile(r"(\d\d[\d.]{2,4})([+-])(.*?)(?: +(?=\d\d[\d.]{2,4}[+-])| *$)")
@@ -52,7 +53,7 @@ def _words(line: str) -> dict[str, Word]:
     line = line.strip(" \t\x02\x03\x1a").removeprefix("*")
     while start < len(line):
         match = _WORD.match(line, start)
-        if not match or (match[1][:2] in ("11", "41") and words):
+        if not match or len(match[3]) > _LONGEST_DATA or (match[1][:2] in ("11", "41") and words):
             raise InputError(f'"{line[start : start + 24]}" is not a GSI word here.')
         head, start = match[1], match.end()
         index = head[:3] if head[2] != "." and head[:2] not in ("11", "41") else head[:2]
@@ -74,7 +75,7 @@ class _Blocks:
             words = self.words = _words(line)
         except InputError:
             if re.search(r"^\W*41| 8[45]\.", line):  # the shots after it are not the last station's
-                log.set_up("")
+                log.set_up("", "")
             raise
         name = words["11"].text if "11" in words else ""
         if "41" in words:
@@ -82,8 +83,8 @@ class _Blocks:
         elif "21" in words or "22" in words or "31" in words:
             self.measurement(name)
         elif words.keys() & {"84", "85", "86", "16"} or (name and "88" in words):
-            log.set_up(words["16"].text if "16" in words else name)
-            log.height_of_instrument(self.length("88"))
+            log.set_up(words["16"].text if "16" in words else name, "")
+            log.change_heights(self.length("88"))
             if "84" in words:
                 log.point(log.station, *map(self.length, ("84", "85", "86")), keyed_in=False)
         elif "81" in words:
@@ -98,18 +99,17 @@ class _Blocks:
         if words["41"].text not in self.station_codes or "42" not in words:
             log.skip(f"code {words['41'].text}")
             return
-        log.set_up(words["42"].text)
+        log.set_up(words["42"].text, "")
         if "43" in words:
             height = words["43"]
             typed = height.data.lstrip("0") if "." in height.data else height.number(3)
-            log.height_of_instrument(typed and f"{typed} m")
+            log.change_heights(typed and f"{typed} m")
 
     def measurement(self, name: str) -> None:
         log, words = self.log, self.words
         if "16" in words and words["16"].text != log.station:
             log.set_up(words["16"].text)
-        log.height_of_instrument(self.length("88"))
-        log.target_height = self.length("87") or log.target_height
+        log.change_heights(self.length("88"), self.length("87"))
         slope = self.length("31")
         shot = log.shot(
             name,

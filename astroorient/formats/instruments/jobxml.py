@@ -71,8 +71,9 @@ class _Records:
     def occupy(self, station: Element) -> None:
         if station is not self.station:
             self.station = station
-            self.log.set_up(station.text_of("StationName"))
-            self.log.height_of_instrument(self.length(station, "TheodoliteHeight"))
+            self.log.set_up(
+                station.text_of("StationName"), self.length(station, "TheodoliteHeight")
+            )
 
     def back_bearing(self, record: Element) -> None:
         """Circle values never include the orientation, so the set goes on."""

@@ -95,12 +95,15 @@ class Log:
             self.prefer("lengths", unit)
         return f"{text.strip()} {unit}"
 
-    def set_up(self, station: str) -> None:
-        """The instrument stands on a station. Its name may be empty until ``name_station``."""
+    def set_up(self, station: str, height: str | None = None) -> None:
+        """The instrument stands on a station, whose name may be empty until ``name_station``.
+
+        ``height`` is None in formats where the instrument height holds until it is changed.
+        """
         self.new_set()
-        if station != self.station:
-            self.instrument_height = ""
         self.station = station
+        if height is not None:
+            self.instrument_height = height
 
     def name_station(self, station: str) -> None:
         """Says where the shots since an unnamed set-up were taken, as after a resection."""
@@ -110,12 +113,10 @@ class Log:
             for row in rows:
                 row.cells.update(station=station or UNKNOWN, set=label)
 
-    def height_of_instrument(self, height: str) -> None:
-        """Holds from now on, and for this set's earlier shots if they had none."""
-        if height and not self.instrument_height:
-            for row in self.shots_of_set:
-                row.cells["hi"] = height
-        self.instrument_height = height or self.instrument_height
+    def change_heights(self, instrument: str, target: str = "") -> None:
+        """Each holds from now on. An empty one stays as it was."""
+        self.instrument_height = instrument or self.instrument_height
+        self.target_height = target or self.target_height
 
     @property
     def shots_of_set(self) -> list[Row]:

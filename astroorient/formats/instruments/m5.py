@@ -30,7 +30,8 @@ class _Lines:
     def __init__(self, log: Log) -> None:
         self.log = log
         self.values: dict[str, tuple[str, str]] = {}
-        self.setting_up = False  # the backsights come first, then the station, then Om
+        self.setting_up = False  # the backsights come first, then the station, Om and ih
+        self.before_height: list[Row] = []
         self.backsights: list[tuple[Row, Radians]] = []
 
     def read(self, line: str) -> None:
@@ -47,8 +48,11 @@ class _Lines:
             block[:2].strip(): _value(block[2:]) for block in parts[3:6] if block.strip()
         }
         kind, information = parts[2][:3], parts[2][4:]
-        log.height_of_instrument(self.length("ih"))
-        log.target_height = self.length("th") or log.target_height
+        log.change_heights(self.length("ih"), self.length("th"))
+        if self.length("ih"):
+            for shot in self.before_height:
+                shot.cells["hi"] = log.instrument_height
+            self.before_height = []
         if kind.startswith("PI"):
             self.point(information[:-_NAME_WIDTH].strip(), information[-_NAME_WIDTH:].strip())
         elif kind.startswith("T"):
@@ -82,7 +86,7 @@ class _Lines:
 
     def begin_set_up(self) -> None:
         self.log.set_up("")
-        self.setting_up, self.backsights = True, []
+        self.setting_up, self.backsights, self.before_height = True, [], []
 
     def point(self, code: str, name: str) -> None:
         log, values = self.log, self.values
@@ -122,6 +126,7 @@ class _Lines:
         )
         if self.setting_up and hz is not None:
             self.backsights.append((shot, hz))
+        self.before_height = [*self.before_height, shot] if self.setting_up else []
 
     def orient(self, orientation: Radians) -> None:
         """Later readings already include Om, so the backsights' are brought onto their circle."""

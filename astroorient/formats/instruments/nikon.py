@@ -59,12 +59,12 @@ class _Records:
             self.day = date_of(moment[3], MONTHS.get(moment[2].lower(), 0), moment[1])
             self.hour = int(moment[4])
         if "start of resection" in key:
-            self.log.set_up("")
+            self.log.set_up("", "")
             self.resecting = True
         elif re.match(r"TI +(HOLD|Hz=0)", text):
             self.log.new_set()
         elif height := re.match(r"TI .* ih +([\d.]+) ", text):
-            self.log.height_of_instrument(self.length(height[1]))
+            self.log.change_heights(self.length(height[1]))
 
     def angle(self, text: str) -> Radians | None:
         declared = self.declared.get("angle units", "")
@@ -88,9 +88,9 @@ class _Records:
         name, _, backsight, _, height, azimuth, circle = (fields + [""] * 7)[:7]
         if self.resecting:
             self.log.name_station(name)
-        self.log.set_up(name)
+        self.log.set_up(name, "")
         self.resecting = self.on_own_circle = False
-        self.log.height_of_instrument(self.length(height))
+        self.log.change_heights(self.length(height))
         reading = self.angle(azimuth if self.declared.get("ha raw data") == "azimuth" else circle)
         self.backsight = backsight, reading
         self.log.backsight(backsight, reading, None)

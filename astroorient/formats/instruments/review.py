@@ -141,7 +141,8 @@ def _choose_points(instruments: Sequence[Cells], sheet_has_points: bool) -> None
             rows.clear()
         places: set[tuple[str, str]] = set()
         kept = []
-        for row in rows:
+        # An instrument overwrites a point that is entered again.
+        for row in {row.cells["point"]: row for row in rows}.values():
             # A station that was never given coordinates inherits the last ones.
             place = row.cells["east"], row.cells["north"]
             if row.cells["point"] not in named and place not in places:

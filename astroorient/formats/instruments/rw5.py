@@ -117,8 +117,7 @@ class _Records:
             self.log.point(self.log.station, *map(self.length, ("E", "N", "EL")), keyed_in=False)
 
     def heights(self) -> None:
-        self.log.height_of_instrument(self.length("HI"))
-        self.log.target_height = self.length("HR") or self.log.target_height
+        self.log.change_heights(self.length("HI"), self.length("HR"))
 
     def occupy(self) -> None:
         if self.tags.get("OP", self.log.station) != self.log.station:

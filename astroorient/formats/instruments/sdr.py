@@ -107,9 +107,9 @@ class _Records:
             )
 
     def station(self, line: str) -> None:
-        self.log.set_up(line[4 : 4 + self.name_width].strip())
+        self.log.set_up(line[4 : 4 + self.name_width].strip(), "")
         *_, height = self.fields(line, "PRRRR")
-        self.log.height_of_instrument(self.length(height))
+        self.log.change_heights(self.length(height))
         self.point(line)
 
     def point(self, line: str) -> None:
@@ -126,7 +126,7 @@ class _Records:
 
     def occupy(self, station: str) -> None:
         if station and station != self.log.station:
-            self.log.set_up(station)
+            self.log.set_up(station, "")
 
     def backsight(self, line: str) -> None:
         self.log.new_set()
