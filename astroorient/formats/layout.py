@@ -139,6 +139,7 @@ class Layout:
                 twin = cells[columns.index(column)]
                 message = f'"{twin}" and "{cells[index]}" are both the column "{column}". Keep one.'
                 self._transcript.fault(message, source)
+        self._transcript.tables.setdefault(table, [])
         self._header, self._columns, self._follows_header = cells, columns, True
         self._units = {
             column: unit for column, (_, unit) in zip(columns, parts, strict=True) if unit

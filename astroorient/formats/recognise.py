@@ -86,9 +86,12 @@ def open_content(data: bytes, name: str) -> Transcript | RawFile | FieldBook:
 
 
 def _unless_empty(file: Transcript) -> Transcript:
-    if not (file.settings or file.problems or any(file.tables.values())):
-        raise _unknown("has no settings and no rows of a table", file.name)
-    return file
+    if file.settings or file.problems or any(file.tables.values()):
+        return file
+    if file.tables:
+        message = "is not filled in yet. Enter its settings, and its rows under each header."
+        raise InputError(message, Source(file.name))
+    raise _unknown("has no settings and no table", file.name)
 
 
 def _xml(data: bytes, name: str) -> RawFile | FieldBook:

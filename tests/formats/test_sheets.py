@@ -121,6 +121,7 @@ def test_all_faults_in_one_run(write):
         ("[distances]\nfrom,to,distance\nA,B,-1\n", "negative"),
         ("A,1000,2000\nB,3000,4000\n", "first row names its columns"),
         ("", "is empty"),
+        ("crs,\n[points]\npoint,east,north\n", "not filled in yet"),
     ],
 )
 def test_one_mistake_gives_one_message(write, text, cause):
