@@ -142,6 +142,20 @@ def simulate(place=None, sessions=None, errors=None, seed=0, deflection=False, s
     return Sheet(place.points(deflection), rows, settings)
 
 
+def simulate_transfer(known, new, session, errors=None, seed=0):
+    """The known station's mark is a control point. Times are left out, and events put in."""
+    errors, random = errors or Errors(), np.random.default_rng(seed)
+    rows = []
+    for place in (known, new):
+        own = observe(place, [session], errors, random)
+        for number, row in enumerate((row for row in own if row.time), 1):
+            row.time, row.event = None, f"e{number}"
+        rows += own
+    control = "{:.8f},{:.8f}".format(*known.grid(known.azimuth, known.distance))
+    points = [known.points(), f"{known.mark},{control},,,", new.points().splitlines()[1]]
+    return Sheet("\n".join(points), rows, {"crs": known.crs, "angles": "deg"})
+
+
 def observe(place, sessions, errors, random):
     plumb = np.array([place.eta, place.xi]) + random.normal(0, errors.deflection, 2)
     clock = random.normal(0, errors.clock)

@@ -20,6 +20,7 @@ COMMANDS = (
     "plan",
     "almanac",
     "new",
+    "form",
     "reduce",
     "traverse",
     "adjust",

@@ -1,7 +1,7 @@
 """``astroorient reduce``"""
 
 from astroorient.cli.inputs import Files, SettingOptions, open_book
-from astroorient.cli.output import AsJson, finish
+from astroorient.cli.output import AsJson, HtmlOption, PlotOption, checked_outputs, finish
 from astroorient.cli.sky_options import EphemerisOption, IersOption
 from astroorient.report.reduce import content, document
 from astroorient.workflow.reduce import reduce
@@ -12,11 +12,14 @@ def command(
     settings: SettingOptions = None,
     ephemeris: EphemerisOption = None,
     iers: IersOption = None,
+    html: HtmlOption = None,
+    plot: PlotOption = None,
     as_json: AsJson = False,
 ) -> None:
     """Reduce pointings at the sky to azimuths and grid bearings.
 
     Example: astroorient reduce sun.csv
     """
+    outputs = checked_outputs(files, html=html, plot=plot)
     result = reduce(open_book(files, settings), ephemeris=ephemeris, iers=iers)
-    finish(result, document, content, as_json)
+    finish(result, document, content, as_json, outputs)

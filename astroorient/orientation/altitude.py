@@ -59,10 +59,12 @@ def altitude_errors(
     """The errors that reach the azimuth through the zenith angle."""
     sheet = pointing.sheet
     measured = sheet.temperature is not None and sheet.pressure is not None
+    air = refraction_sigma(zenith, measured=measured)
     terms = {
-        Term("pointing", "pointing", "zenith"): sheet.sigmas.direction,
+        # Low down, the air also changes from one pointing to the next.
+        Term("pointing", "pointing", "zenith"): math.hypot(sheet.sigmas.direction, air / 5),
         Term("axes", "job", "index"): face_sign(pointing) * _INDEX_ERROR,
-        Term("refraction", "job"): refraction_sigma(zenith, measured=measured),
+        Term("refraction", "job"): air,
     }
     plumb_line = station.xi * math.cos(azimuth) + station.eta * math.sin(azimuth)
     of_zenith = errors_of(pointing, terms, (sheet.name, station.name)) + plumb_line.at(0.0)

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from astroorient.angles import ARCSEC, Radians, signed
+from astroorient.angles import ARCSEC, Floats, Radians, signed
 from astroorient.errors import Notice
 from astroorient.fieldbook.misreadings import angle_slip
 from astroorient.fieldbook.observations import SetKey
@@ -54,8 +54,14 @@ def screen(sightings: Sequence[Sighting], units: Units) -> Screening:
     fit = unscreened = Fit.of(sightings)
     aside, notices, cost = frozenset[int](), [], 0.0
     for count, blunder in enumerate(_significant(fit, sightings), 1):
+        if blunder.suspect.lost <= aside:
+            continue
         too_many = count > _most_blunders(sightings)
-        if blunder.rivals or too_many or not _leaves_enough(sightings, aside | blunder.suspect.lost):
+        if (
+            blunder.rivals
+            or too_many
+            or not _leaves_enough(sightings, aside | blunder.suspect.lost)
+        ):
             notices.append(_undecided(blunder, sightings, units))
             break
         fit, aside = fit.without(blunder.suspect.lost), aside | blunder.suspect.lost
@@ -72,44 +78,46 @@ def _significant(fit: Fit, sightings: Sequence[Sighting]) -> list[Blunder]:
 
     Judging each as it comes would let two blunders hide each other.
     """
-    suspects = list(_suspects(sightings))
-    patterns = np.zeros((len(sightings), len(suspects)))
-    for column, suspect in enumerate(suspects):
-        patterns[list(suspect.shifted), column] = 1.0
-    handicaps = np.array([0.0 if suspect.kind == "reading" else _RARER for suspect in suspects])
-    stripped: list[Blunder] = []
-    unscreened, gone, count = fit, frozenset[int](), 0
+    lineup = _Lineup(sightings)
+    rest, count, stripped = fit, 0, list[int]()
     while len(stripped) <= _most_blunders(sightings):
-        sizes, sigmas = fit.blunders(patterns)
-        gains = (sizes / sigmas) ** 2
+        gains = lineup.gains(rest)
         if gains.max() < _CRITICAL**2:
             break
-        noise = fit.without(suspects[int(gains.argmax())].lost).noise
-        scores = gains / noise**2 - handicaps
-        best = int(scores.argmax())
-        lost = suspects[best].lost - gone
-        rivals = tuple(
-            suspects[other]
-            for other in np.flatnonzero(scores > scores[best] - _CLEAR_LEAD)
-            if not (suspects[other].lost >= lost or suspects[other].lost - gone <= lost)
-        )
-        fit, gone = fit.without(lost), gone | lost
-        stripped.append(Blunder(suspects[best], float(sizes[best]), float(sigmas[best]), rivals))
-        if scores[best] > _CRITICAL**2:
+        noise = rest.without(lineup.suspects[int(gains.argmax())].lost).noise
+        scores = gains / noise**2 - lineup.handicaps
+        stripped.append(int(scores.argmax()))
+        rest = rest.without(lineup.suspects[stripped[-1]].lost)
+        if scores.max() > _CRITICAL**2:
             count = len(stripped)
-    return _remeasured(stripped[:count], unscreened)
+    return [lineup.blunder(fit, one, stripped[:count]) for one in stripped[:count]]
 
 
-def _remeasured(blunders: Sequence[Blunder], fit: Fit) -> list[Blunder]:
-    """Each blunder's size with the others out of the way, which its cause is read from."""
-    measured = []
-    for blunder in blunders:
-        others = {row for other in blunders for row in other.suspect.lost} - blunder.suspect.lost
-        pattern = np.zeros((len(fit.misfits), 1))
-        pattern[list(blunder.suspect.shifted)] = 1.0
-        size, sigma = (float(one[0]) for one in fit.without(others).blunders(pattern))
-        measured.append(blunder._replace(size=size, sigma=sigma) if size else blunder)
-    return measured
+class _Lineup:
+    """All suspects of a session, each as the pattern of the readings that it would shift."""
+
+    def __init__(self, sightings: Sequence[Sighting]) -> None:
+        self.suspects = list(_suspects(sightings))
+        self.handicaps = np.array([(one.kind != "reading") * _RARER for one in self.suspects])
+        self._patterns = np.zeros((len(sightings), len(self.suspects)))
+        for column, suspect in enumerate(self.suspects):
+            self._patterns[list(suspect.shifted), column] = 1.0
+
+    def gains(self, fit: Fit) -> Floats:
+        """How much of the χ² each suspect would explain."""
+        sizes, sigmas = fit.blunders(self._patterns)
+        return (sizes / sigmas) ** 2
+
+    def blunder(self, fit: Fit, index: int, guilty: Sequence[int]) -> Blunder:
+        """One of the guilty with its size and its rivals, once the others are out of the way."""
+        suspect = self.suspects[index]
+        gone = {row for other in guilty for row in self.suspects[other].lost} - suspect.lost
+        fit = fit.without(gone)
+        sizes, sigmas = fit.blunders(self._patterns)
+        scores = self.gains(fit) / fit.without(suspect.lost).noise ** 2 - self.handicaps
+        close = (self.suspects[i] for i in np.flatnonzero(scores > scores[index] - _CLEAR_LEAD))
+        rivals = [s for s in close if not (s.lost >= suspect.lost or s.lost - gone <= suspect.lost)]
+        return Blunder(suspect, float(sizes[index]), float(sigmas[index]), tuple(rivals))
 
 
 def _most_blunders(sightings: Sequence[Sighting]) -> int:
@@ -187,7 +195,9 @@ def _undecided(blunder: Blunder, sightings: Sequence[Sighting], units: Units) ->
     code, finding, cause = _described(blunder, sightings, units)
     source = sightings[blunder.suspect.shifted[0]].pointing.source
     others = (sightings[rival.shifted[0]].pointing.source for rival in blunder.rivals)
-    lines = " or ".join(sorted({str(other.line) for other in others if other and other.line}, key=int)[:4])
+    lines = " or ".join(
+        sorted({str(other.line) for other in others if other and other.line}, key=int)[:4]
+    )
     doubt = f"The fault may as well be on line {lines}" if lines else "Too little else remains"
     fails = abs(blunder.size) > _HARMLESS
     outcome = "Mend the sheet or observe again." if fails else "The uncertainty was widened."

@@ -7,6 +7,7 @@ zenith angle, or it does not show at all, and then the report must say so.
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
@@ -26,7 +27,7 @@ _CONVINCING = 14.0  # how much better a mistake must fit than the sheet as booke
 _SUGGESTIVE = 4.0
 _REVEALING = 36.0  # a mistake that would add this much is caught 99 times in 100
 _ONE_BLUNDER = 18.0
-_NO_FIT = 64.0  # for each degree of freedom
+_NO_FIT = 64.0
 
 
 class Mistake(NamedTuple):
@@ -61,8 +62,9 @@ def examine(
             return Verdict(_notice(timed, found, zenith=wide.zenith[0] > 9), ())
     notice = _zenith_notice(timed, usual, units)
     if doubtful and notice is None and (found := usual.explanations(_SUGGESTIVE)):
+        change = _change(found[0].trial)
         message = (
-            f"the pointings to {timed.body.name} fit somewhat better with {_change(found[0].trial)}. "
+            f"the pointings to {timed.body.name} fit somewhat better with {change}. "
             f"That is too weak to be proof, but rule out {found[0].kind} before you sign."
         )
         notice = Notice("time-doubt", message, timed.pointings[0].source)
@@ -103,18 +105,23 @@ class _Trials:
         squares = np.sum(pulls * misfits, axis=1)
         strengths = fit.weights.diagonal()
         testable = strengths * fit.whole.diagonal() > 1e-7
-        worst = np.max(pulls**2 / np.where(testable, strengths, np.inf), axis=1)
-        redundancy = max(fit.scatter.redundancy, 1.0)
-        rest = np.where(worst > (squares - worst) * 4, squares - worst, squares)
-        least = min(rest[1:][self.visible[1:]].min(initial=np.inf), screening.fit.squares)
-        if least > _NO_FIT * redundancy:
+        gains = pulls**2 / np.where(testable, strengths, np.inf)
+        worst = gains.max(axis=1)
+        # Judge by the scatter that the best explanation leaves, be it the booked one or not.
+        stands_out = worst > 4 * (squares - worst)
+        rest = np.where(self.visible, squares - worst * stands_out, np.inf)
+        best = int(rest.argmin())
+        leftover = replace(fit, misfits=misfits[best]).without(
+            [int(gains[best].argmax())] if stands_out[best] else []
+        )
+        variance = min(leftover.noise, screening.fit.noise) ** 2
+        if variance > _NO_FIT:
             return []
-        variance = max(1.0, least / redundancy)
         costs = np.minimum(squares / variance, (squares - worst) / variance + _ONE_BLUNDER)
         costs[0] = min(costs[0], screening.fit.squares / variance + screening.cost)
         costs += self.zenith + [mistake.rarity for mistake in self.mistakes]
         costs[~self.visible] = np.inf
-        limit = min(costs[0] - margin, costs.min() + 3, _NO_FIT * redundancy)
+        limit = min(costs[0] - margin, costs.min() + 3, _NO_FIT + 4 * fit.scatter.redundancy)
         return [self.mistakes[row] for row in np.argsort(costs) if costs[row] < limit]
 
     def unchecked(self) -> Iterator[Unchecked]:

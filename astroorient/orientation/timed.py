@@ -27,7 +27,7 @@ from astroorient.orientation.sighting import (
 from astroorient.orientation.station import Station
 from astroorient.sky.bodies import body_named
 from astroorient.sky.places import Places, Sky
-from astroorient.sky.times import Times
+from astroorient.sky.times import Times, as_datetime64
 
 # Refraction, half a disc and the dip from a hill keep a body in sight down to here.
 HORIZON = 92 * DEGREE
@@ -197,7 +197,7 @@ class TimedPointings:
 def instant(pointing: Pointing) -> np.datetime64:
     """The corrected time of a timed pointing."""
     assert pointing.time is not None
-    return np.datetime64(pointing.sheet.watch.true_time(pointing.time).replace(tzinfo=None), "us")
+    return as_datetime64(pointing.sheet.watch.true_time(pointing.time))
 
 
 def _microseconds(seconds: Floats | float) -> np.typing.NDArray[np.timedelta64]:

@@ -20,10 +20,12 @@ def document(result: Reduction) -> Document:
         *(section for one in result.orientations for section in _line_sections(one, units)),
         *(session_section(session, units) for session in sessions),
     ]
-    return Document("Orientation", result, [*_answer(result), *_unchecked(result)], sections)
+    answer = [*_answer(result), *_calibration(result), *_unchecked(result)]
+    return Document("Orientation", result, answer, sections)
 
 
 def content(result: Reduction) -> Json:
+    corrections = result.working.corrections
     return {
         "orientations": [
             {
@@ -42,6 +44,11 @@ def content(result: Reduction) -> Json:
             }
             for one in result.orientations
         ],
+        "calibration": [
+            {"of": of, "correction_arcsec": one.value / ARCSEC, "sigma_arcsec": one.sigma / ARCSEC}
+            for of, one in (("sky", corrections.sky), ("gyro", corrections.gyro))
+            if one
+        ],
         "unchecked": [
             {"mistake": mistake, "effect_deg": effect and effect / DEGREE}
             for mistake, effect in _unchecked_effects(result).items()
@@ -53,7 +60,8 @@ def content(result: Reduction) -> Json:
 def _answer(result: Reduction) -> Iterator[Block]:
     units = result.working.units
     if not result.orientations:
-        yield "No bearing is given, because the pointings failed their checks."
+        if not result.passed:
+            yield "No bearing is given, because the pointings failed their checks."
         return
     notation, small = units.angles.value, units.small_angles[0]
     on_grid = result.orientations[0].grid_bearing_deg is not None
@@ -79,6 +87,17 @@ def _answer(result: Reduction) -> Iterator[Block]:
     yield Table(columns, rows)
     if on_grid and units.axes.south_oriented:
         yield "Bearings count from grid south, as this grid is south-oriented."
+
+
+def _calibration(result: Reduction) -> Iterator[Block]:
+    units, _, corrections = result.working
+    for name, found in (("Calibration", corrections.sky), ("Gyro constant", corrections.gyro)):
+        if found and corrections.line:
+            size, sigma = units.small_angle(found.value, sign=True), units.small_angle(found.sigma)
+            yield (
+                f"{name} from the line {' to '.join(corrections.line)}, known less observed: "
+                f"{size} ± {sigma} {units.small_angles[0]}."
+            )
 
 
 def _final(orientation: Orientation, value: Radians, units: Units) -> str:

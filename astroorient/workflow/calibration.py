@@ -23,6 +23,11 @@ class Corrections:
     sky: Estimate | None = None
     gyro: Estimate | None = None
     notices: tuple[Notice, ...] = ()
+    line: tuple[str, str] | None = None
+
+    def spent(self, station: str, target: str, method: str) -> bool:
+        """Whether this observation went into a correction, and so has nothing more to give."""
+        return (station, target) == self.line and bool(self.of(method).errors)
 
     def of(self, method: str) -> Estimate:
         """A transferred or a given bearing is already tied to the grid, and takes none."""
@@ -70,7 +75,7 @@ def calibrate(
             "more than a plumb line or a datum explains. Check its coordinates and the times."
         )
         notices.append(Notice("calibration", message, line.source, fails=True))
-    return Corrections(sky, gyro, tuple(notices))
+    return Corrections(sky, gyro, tuple(notices), line[:2])
 
 
 def _mean(estimates: Sequence[Estimate]) -> Estimate | None:

@@ -59,7 +59,7 @@ def orient(
     stations = {name: station for name, station in stations.items() if name in coordinates}
     sessions = reduce_sessions(book, site, stations, ephemeris, iers)
     corrections = calibrate(book, site, stations, sessions.found)
-    circles = _circles(book, site.frame, sessions, corrections)
+    circles = _circles(site.frame, sessions, corrections)
     return Orientations(
         circles,
         dict(_links(site.frame, stations, sessions, circles)),
@@ -91,17 +91,18 @@ def _to_grid(frame: Frame, station: Station) -> Estimate:
     return station.laplace + datum_error(frame) + north
 
 
-def _circles(
-    book: FieldBook, frame: Frame, sessions: Sessions, corrections: Corrections
-) -> dict[SetKey, Estimate]:
+def _circles(frame: Frame, sessions: Sessions, corrections: Corrections) -> dict[SetKey, Estimate]:
     sets: dict[SetKey, list[Estimate]] = {}
     for session in sessions.found:
         shift = _to_grid(frame, session.station) + corrections.of(session.method)
-        # The calibration's own sets have given all they had to the correction.
-        line = book.settings.calibration
-        spent = line and corrections.sky and line.station == session.station.name
+        spent = {
+            key
+            for target, own in session.sets.items()
+            if corrections.spent(session.station.name, target, session.method)
+            for key in own
+        }
         for key, circle in session.circles.items():
-            if not (line and spent and key in session.sets.get(line.target, {})):
+            if key not in spent:
                 sets.setdefault(key, []).append(circle + shift)
     return {key: mean(own, best_weights(own)) for key, own in sets.items()}
 
@@ -123,14 +124,13 @@ def _links(
 def _lines(
     book: FieldBook, site: Site, stations: Mapping[str, Station], corrections: Corrections
 ) -> Iterator[tuple[Azimuth, Estimate]]:
-    line = book.settings.calibration
     for row in book.azimuths:
-        correction = corrections.of(row.kind)
-        spent = correction.errors and line and line[:2] == (row.station, row.target)
+        spent = corrections.spent(row.station, row.target, row.kind)
         if row.azimuth is not None and row.kind == "grid":
             yield row, given_value(book, row)
         elif row.azimuth is not None and row.station in stations and not spent:
-            astronomic = given_astronomic(book, site, stations[row.station], row) + correction
+            astronomic = given_astronomic(book, site, stations[row.station], row)
+            astronomic += corrections.of(row.kind)
             chain = Chain(stations[row.station], row.target, site.frame, astronomic.value)
             bearing = astronomic + chain.to_grid
             yield row, bearing.at(wrap(bearing.value))
@@ -142,7 +142,7 @@ def _notices(sessions: Sessions) -> Iterator[Notice]:
     for session in (*sessions.references, *sessions.found):
         at_marks = {row.pointing.source for row in session.sightings if not row.pointing.body}
         for notice in session.notices:
-            if notice.code != "outlier" or notice.source not in at_marks:
+            if notice.code not in ("outlier", "readings-disagree") or notice.source not in at_marks:
                 yield notice
 
 

@@ -79,7 +79,7 @@ class ReductionWorking(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Reduction(Result):
-    """The orientations. A session that failed its checks gives none."""
+    """The orientations. A failed session gives none, and nor does the calibration line."""
 
     orientations: tuple[Orientation, ...]
     working: ReductionWorking = field(repr=False, compare=False)
@@ -109,8 +109,9 @@ def reduce(
     corrections = calibrate(book, site, stations, sessions.found)
     units = book.settings.units
     orientations = tuple(
-        _orientation(book, site, stations[station], target, parts, corrections)
+        _orientation(book, site, stations[station], target, unspent, corrections)
         for (station, target), parts in lines.items()
+        if (unspent := [p for p in parts if not corrections.spent(station, target, p.method)])
     )
     all_sessions = (*sessions.references, *sessions.found)
     warnings = (

@@ -1,0 +1,181 @@
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+
+from astroorient import InputError
+from tests.reductions import codes, error_arcsec, reduced
+from tests.simulate import STAR_SET, USUAL, Errors, Place, Session, simulate
+
+PLACE = Place()
+BADLY_ADJUSTED = Errors(collimation=60, trunnion=-30)
+POLARIS = Session("polaris", "2025-02-11 21:00", 4, STAR_SET)
+TRAILING = Session(order=((1, "left"), (2, "left")))
+
+
+def shifted(sheet, **offset):
+    for row in sheet.at_sky:
+        row.time += timedelta(**offset)
+    return sheet
+
+
+def unchecked(result):
+    return {one.mistake: one.effect for one in result.working.sessions[0].unchecked}
+
+
+@pytest.mark.parametrize("session", [Session(), Session(sets=1), TRAILING], ids=str)
+@pytest.mark.parametrize(
+    ("change", "code", "cause"),
+    [
+        (lambda row: {"time": row.time + timedelta(minutes=1)}, "outlier", "a minute late"),
+        (lambda row: {"time": row.time - timedelta(minutes=2)}, "outlier", "2 minutes early"),
+        (lambda row: {"time": row.time + timedelta(hours=3)}, "outlier", "set aside"),
+        (lambda row: {"hz": row.hz + 1}, "outlier", "whole degrees"),
+        (lambda row: {"hz": row.hz + 0.071}, "outlier", "set aside"),
+        (lambda row: {"face": 3 - row.face}, "outlier", "face"),
+        (lambda row: {"limb": "right"}, "limb", "fits the left limb"),
+        (lambda row: {"limb": ""}, "limb", "fits the left limb"),
+    ],
+)
+def test_one_bad_pointing_is_named_and_the_faces_stay_balanced(session, change, code, cause):
+    sheet = simulate(PLACE, [session], BADLY_ADJUSTED)
+    row = sheet.at_sky[1]
+    vars(row).update(change(row))
+    result = reduced(sheet)
+    (warning,) = result.warnings
+    assert (warning.code, warning.source.line) == (code, sheet.line_of(row))
+    assert cause in warning.message
+    assert result.passed
+    assert abs(error_arcsec(result, PLACE)) < 0.3
+
+
+def test_a_misread_mark_is_set_aside():
+    sheet = simulate(PLACE, [POLARIS], BADLY_ADJUSTED)
+    sheet.rows[4].hz -= 10
+    result = reduced(sheet)
+    assert [warning.source.line for warning in result.warnings] == [sheet.line_of(sheet.rows[4])]
+    assert abs(error_arcsec(result, PLACE)) < 0.05
+
+
+def test_two_blunders_do_not_hide_each_other():
+    sheet = simulate(PLACE, errors=USUAL)
+    for row in (sheet.at_sky[2], sheet.at_sky[9]):
+        row.time += timedelta(minutes=1)
+    result = reduced(sheet)
+    assert ["a minute late" in warning.message for warning in result.warnings] == [True, True]
+    assert abs(error_arcsec(result, PLACE)) < 3 * result.orientations[0].sigma_arcsec
+
+
+def test_a_circle_that_moved_costs_its_set():
+    sheet = simulate(PLACE)
+    for row in sheet.rows[8:12]:
+        row.hz += 0.02
+    result = reduced(sheet)
+    (warning,) = result.warnings
+    assert (warning.code, warning.source.line) == ("circle-moved", sheet.line_of(sheet.rows[8]))
+    assert abs(error_arcsec(result, PLACE)) < 0.05
+
+
+def test_a_blunder_that_cannot_be_placed_gives_no_bearing():
+    sheet = simulate(PLACE, [Session(sets=1)])
+    sheet.rows[0].hz += 1
+    result = reduced(sheet)
+    assert (codes(result), result.passed, result.orientations) == (["readings-disagree"], False, ())
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_readings_that_cannot_be_reconciled_give_no_bearing(seed):
+    result = reduced(simulate(PLACE, errors=Errors(direction=400), seed=seed))
+    assert not result.passed
+    assert result.orientations == ()
+
+
+@pytest.mark.parametrize(
+    ("offset", "fit"),
+    [
+        ({"hours": 1}, "-1 h"),
+        ({"hours": -1}, "+1 h"),
+        ({"hours": 12}, "-12 h"),
+        ({"hours": 5.5}, "-5.5 h"),
+    ],
+)
+def test_a_wrong_zone_is_seen_in_the_motion(offset, fit):
+    result = reduced(shifted(simulate(PLACE, errors=USUAL), **offset))
+    assert (codes(result), result.passed, result.orientations) == (["time-offset"], False, ())
+    assert f"fit with every time moved by {fit}" in result.warnings[0].message
+
+
+def test_a_wrong_zone_is_seen_past_a_blunder():
+    sheet = shifted(simulate(PLACE, errors=USUAL), hours=1)
+    sheet.at_sky[5].hz += 1
+    assert codes(reduced(sheet)) == ["time-offset"]
+
+
+def test_day_and_month_swapped():
+    text = str(simulate(PLACE, [Session(start="2025-03-09 08:00")]))
+    (warning,) = reduced(text.replace("2025-03-09", "2025-09-03")).warnings
+    assert warning.code == "time-offset"
+    assert "-178 days" in warning.message
+
+
+def test_the_wrong_sign_of_the_longitude():
+    text = str(simulate(replace(PLACE, crs=None), [Session(start="2025-06-15 07:00")]))
+    (warning,) = reduced(text.replace(",15.44", ",-15.44")).warnings
+    assert warning.code == "time-offset"
+    assert "sign of the longitude" in warning.message
+
+
+def test_a_zenith_angle_reveals_what_the_motion_cannot():
+    session = Session(sets=1, order=((1, "left"), (2, "left")))
+    blind = reduced(shifted(simulate(PLACE, [session]), hours=1))
+    assert blind.passed
+    assert unchecked(blind)["a wrong zone or summer time"] > 0.15
+    sighted = reduced(shifted(simulate(PLACE, [replace(session, zenith=True)]), hours=1))
+    assert codes(sighted) == ["time-offset"]
+    assert "-1 h" in sighted.warnings[0].message
+
+
+def test_a_rough_zenith_angle_raises_no_alarm():
+    sheet = simulate(PLACE, [Session(zenith=True)], USUAL)
+    for row in sheet.at_sky:
+        row.zenith = round(row.zenith)
+    assert codes(reduced(sheet)) == []
+
+
+def test_the_wrong_star_fails_by_its_zenith_angle():
+    session = Session("vega", "2025-05-08 22:00", 1, STAR_SET, zenith=True)
+    assert not reduced(str(simulate(PLACE, [session])).replace("vega", "arcturus")).passed
+
+
+def test_limbs_exchanged_throughout():
+    text = str(simulate(PLACE, errors=USUAL))
+    result = reduced(text.replace("left", "x").replace("right", "left").replace(",x,", ",right,"))
+    assert (codes(result), result.passed) == (["limb"], False)
+
+
+def test_what_cannot_be_seen_is_listed_with_its_effect():
+    both, one = (unchecked(reduced(simulate(PLACE, [s]))) for s in (Session(), TRAILING))
+    assert "a wrong zone or summer time" not in both
+    assert "the wrong limb throughout" not in both
+    assert one["the wrong limb throughout"] == pytest.approx(0.0098, abs=0.0003)  # the sun's width
+
+
+def test_a_night_by_mistake_is_refused_with_the_offset_that_would_fit():
+    sheet = shifted(simulate(PLACE, [Session(start="2025-03-15 13:30")]), hours=-12)
+    with pytest.raises(InputError, match="below the horizon") as caught:
+        reduced(sheet)
+    assert "+12 h" in caught.value.warnings[0].message
+
+
+def test_the_moons_unlit_limb_is_questioned():
+    waxing = Session("moon", "2025-03-06 17:30", 2, ((1, "right"), (2, "right")))
+    assert codes(reduced(simulate(PLACE, [waxing]))) == []
+    dark = replace(waxing, order=((1, "left"), (2, "left")))
+    assert codes(reduced(simulate(PLACE, [dark]))) == ["dark-limb"]
+
+
+def test_collimation_and_index_error_are_reported():
+    sheet = simulate(PLACE, [Session(zenith=True)], Errors(collimation=17, index=-40))
+    session = reduced(sheet).working.sessions[0]
+    assert session.collimation * 206265 == pytest.approx(17, abs=0.01)
+    assert session.index_error * 206265 == pytest.approx(-40, abs=0.01)
