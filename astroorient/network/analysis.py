@@ -103,8 +103,10 @@ def _with_start(network: Network, units: Units, notices: list[Notice]) -> tuple[
     """The network with approximate coordinates, and the points for which none were found."""
     if not network.anchors.any() and not (network.datum & network.observed).any():
         given = network.located & network.observed
-        enough = given.sum() >= network.coordinates.shape[1]
-        network = replace(network, datum=given if enough else network.observed)
+        if given.sum() < network.coordinates.shape[1]:
+            first = network.flags(network.observations.station[:1])
+            given = network.observed if network.is_plane else first
+        network = replace(network, datum=given)
     if network.is_plane:
         network, twins = approximate(network)
     else:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from astroorient.errors import InputError
+from astroorient.network.datum import Freedom, defect_of
 from astroorient.network.factor import Factor
 from astroorient.network.fronts import plan_elimination
 from astroorient.network.growth import Figure
@@ -50,11 +51,12 @@ def _local_attempts(network: Network, job: Figure) -> Iterator[Places]:
     bases = [
         (near, far, tie)
         for near in np.flatnonzero(network.observed & ~network.marks).tolist()
-        if near not in job.places
+        if near not in job.places and (len(job.ties.of_point[near]) > 1 or not job.places)
         for far, tie in job.ties.of_point[near].items()
         if not network.marks[far]
     ]
     bases.sort(key=lambda base: (base[2].length is None, base[2].family == NONE))
+    defect = defect_of(network)
     tried: set[tuple[int, int]] = set()
     for near, far, tie in bases:
         if (near, far) not in tried:
@@ -67,7 +69,8 @@ def _local_attempts(network: Network, job: Figure) -> Iterator[Places]:
                 for other in job.ties.of_point[point].keys() & local.places.keys()
             )
             try:
-                places = _fitted(local, job) if len(local.common) > 1 else _shifted(local, job)
+                fits = len(local.common) > 1
+                places = _fitted(local, job) if fits else _shifted(local, job, defect)
             except InputError:  # the common points coincide
                 continue
             yield {point: place for point, place in places.items() if point not in job.places}
@@ -91,34 +94,48 @@ def _fitted(local: Figure, job: Figure) -> Places:
     return {point: to_complex(fit.apply(to_position(place))) for point, place in image.items()}
 
 
-def _shifted(local: Figure, job: Figure) -> Places:
-    """A local figure whose bearings are known, or need not be as nothing else holds the job."""
-    turns = [
-        job.zeros[family] - zero for family, zero in local.zeros.items() if family in job.zeros
-    ]
-    turn = cmath.rect(1, turns[0] if turns else 0.0)
-    places = {point: place * turn for point, place in local.places.items()}
-    if not job.places:
-        return places
-    alone = len(job.places) == len(local.common)
-    if local.mirrorable or not (alone or (turns and local.scaled)):
+def _shifted(local: Figure, job: Figure, defect: tuple[Freedom, ...]) -> Places:
+    """A local figure whose bearings are known, or are nowhere known in the whole network."""
+    shared = local.zeros.keys() & job.zeros.keys() if not local.mirrorable else ()
+    turns = [job.zeros[family] - local.zeros[family] for family in shared]
+    alone = len(job.places) < 2
+    if not (turns or (alone and "rotation" in defect)) or (local.mirrorable and job.places):
         return {}
-    if local.common:
+    scales = [
+        tie.length / abs(local.places[other] - place)
+        for point, place in local.places.items()
+        for other, tie in job.ties.of_point[point].items()
+        if tie.length and other in local.places
+    ]
+    factor = cmath.rect(scales[0] if scales else 1, turns[0] if turns else 0.0)
+    places = {point: place * factor for point, place in local.places.items()}
+    sized = scales or (alone and "scale" in defect)
+    if sized and not job.places:
+        return places
+    if sized and local.common:
         shift = job.places[local.common[0]] - places[local.common[0]]
-    else:
-        rays = [
-            (cmath.rect(1, -tie.bearing - job.zeros[tie.family]), job.places[other] - place)
-            for point, place in places.items()
-            for other, tie in job.ties.of_point[point].items()
-            if other in job.places and tie.family in job.zeros
-        ]
-        back, gap = np.array(rays, dtype=complex).reshape(-1, 2).T
-        across = np.column_stack([back.imag, back.real])
-        solution, _, rank, _ = np.linalg.lstsq(across, (back * gap).imag, rcond=1e-3)
-        if rank < 2:
-            return {}
-        shift = complex(*solution)
-    return {point: place + shift for point, place in places.items()}
+        return {point: place + shift for point, place in places.items()}
+    return _slid(places, job, scaled=bool(scales)) if turns else {}
+
+
+def _slid(places: Places, job: Figure, *, scaled: bool) -> Places:
+    """A rightly turned figure, shifted and scaled until its rays meet the job's points."""
+    rays = [
+        (place, tie.bearing + job.zeros[tie.family], job.places[other])
+        for point, place in places.items()
+        for other, tie in job.ties.of_point[point].items()
+        if other in job.places and other not in places and tie.family in job.zeros
+    ]
+    common = places.keys() & job.places.keys()
+    rays += [(places[point], way, job.places[point]) for point in common for way in (0, 1.5)]
+    starts, bearings, goals = np.array(rays, dtype=complex).reshape(-1, 3).T
+    size, back = max(map(abs, places.values())), np.exp(-1j * bearings)
+    across = np.column_stack([back, 1j * back, back * starts / size][: 3 - scaled]).imag
+    found, _, rank, _ = np.linalg.lstsq(across, (back * (goals - starts)).imag, rcond=1e-3)
+    scale = 1 if scaled else 1 + found[2] / size
+    if rank < len(found) or scale <= 0:
+        return {}
+    return {point: place * scale + complex(*found[:2]) for point, place in places.items()}
 
 
 def _close_gaps(job: Figure, given: Places) -> Places:

@@ -27,13 +27,14 @@ _APPROXIMATE = 'approximate coordinates in [points] with the role "new"'
 
 
 def disconnected(network: Network) -> Flags:
-    """The parts that reach no control point; without any controls, all but the largest."""
+    """The parts that reach no control point; in a free network, all but the largest."""
     near, far = network.lines
     count = len(network.names)
     graph = sparse.csr_array((np.ones(len(near)), (near, far)), shape=(count, count))
     _, part = connected_components(graph, directed=False)
     held = part[network.anchors]
-    if not len(held):
+    unused_controls = network.fixed.any() and not (network.located & network.observed).any()
+    if not len(held) and not unused_controls:
         held = np.bincount(part, network.observed).argmax()
     adrift: Flags = network.observed & ~np.isin(part, held)
     return adrift
@@ -41,7 +42,7 @@ def disconnected(network: Network) -> Flags:
 
 def disconnected_notice(network: Network, points: Flags) -> Notice:
     goal = "a control point" if network.is_plane else "a known height"
-    goal = goal if network.anchors.any() else "the rest of the network"
+    goal = goal if (network.anchors | network.fixed).any() else "the rest of the network"
     # Heights that come along with slope distances may not have been wanted at all.
     seen = network.observations[network.observations.touching(points)]
     incidental = bool(seen.of(Kind.TRIGONOMETRIC_HEIGHT).all())

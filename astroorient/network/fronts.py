@@ -45,6 +45,8 @@ def plan_elimination(pattern: Sparse, node_of: Indices) -> Elimination:
     Unknowns with the same ``node_of`` (those of one point) stay together.
     """
     count = pattern.shape[1]
+    if not count:
+        return Elimination(np.arange(0), np.arange(0), [], sparse.csr_array((0, 0)))
     ties = sparse.csr_array(pattern.T @ pattern + sparse.eye_array(count))
     _, node_of, sizes = np.unique(node_of, return_inverse=True, return_counts=True)
     members = sparse.csr_array((np.ones(count), (np.arange(count), node_of)))

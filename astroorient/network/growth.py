@@ -27,7 +27,7 @@ class Figure:
         self.zeros: dict[int, Radians] = {} if outer else {ABSOLUTE: 0.0}  # of each family
         self.twins: dict[int, tuple[complex, complex]] = {}  # points that fit two places
         self.common: list[int] = []  # points that the outer figure has too
-        self.mirrorable = False
+        self.mirrorable = False  # it may be its own mirror image, so angles are no use in it
         self._waiting: deque[int] = deque()
         self._clashes = 0
 
@@ -51,7 +51,7 @@ class Figure:
 
     def span(self, tie: Tie) -> complex | None:
         """The line as a vector, if both its bearing and its length are known."""
-        if self.scaled and tie.length and tie.family in self.zeros:
+        if self.scaled and tie.length and tie.family in self.zeros and not self.mirrorable:
             return cmath.rect(tie.length, tie.bearing + self.zeros[tie.family])
         return None
 
@@ -90,6 +90,8 @@ class Figure:
                 continue
             if tie.length and self.scaled:
                 circles.append(Circle(place, tie.length))
+            if self.mirrorable:
+                continue
             if tie.family in self.zeros:
                 rays.append(Ray(place, tie.bearing + self.zeros[tie.family] + math.pi))
             elif tie.family != NONE:
@@ -130,7 +132,8 @@ class Figure:
             key=lambda trial: trial[0],
         )
         if not clearly_less(less, more):
-            if not self.outer or len(self.places) > 2:
+            by_distances = all(isinstance(locus, Circle) for locus in self.loci(point))
+            if not (self.outer and len(self.places) == 2 and by_distances):
                 return False
             self.mirrorable = True  # a first triangle of distances may lie either way
         self.add({point: better})
@@ -140,7 +143,7 @@ class Figure:
         """The misfit of the next few points, were this one put here."""
         trial = Figure(self.ties, self.outer, scaled=self.scaled)
         trial.places, trial.zeros = dict(self.places), dict(self.zeros)
-        trial.common = list(self.common)
+        trial.common, trial.mirrorable = list(self.common), self.mirrorable
         trial.add({point: place})
         trial.grow(len(self.places) + _LOOK_AHEAD)
         added = trial.places.keys() - self.places.keys()

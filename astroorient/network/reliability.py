@@ -37,7 +37,8 @@ class Reliability:
         """The flagged observations, the worst first."""
         sizes = np.abs(self.standardised)
         flagged = np.flatnonzero(sizes > self.critical)
-        return np.take(flagged, np.argsort(-sizes[flagged], kind="stable"))
+        worst_first: Indices = flagged[np.argsort(-sizes[flagged], kind="stable")]
+        return worst_first
 
     @property
     def suspects(self) -> Indices:
@@ -46,7 +47,8 @@ class Reliability:
         squares = self.standardised[outliers] ** 2
         worst = squares.max(initial=0.0)
         # The ratio allows for the linearisation, which a gross error spoils.
-        return outliers[squares > min(worst - _ALIKE, worst * 0.999)]
+        alike: Flags = squares > min(worst - _ALIKE, worst * 0.999)
+        return outliers[alike]
 
 
 def reliability_of(cofactors: Cofactors) -> Reliability:

@@ -1,5 +1,6 @@
 """Least squares by Gauss-Newton iteration, for plane and levelling networks of any size."""
 
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -28,6 +29,7 @@ MOST_ITERATIONS = 60
 # The last step moves no point by this many metres, and changes no line by this share of its
 # length. What is left after it is smaller by the ratio of residuals to lengths.
 SETTLED = 1e-3, 1e-5
+NEARLY_LINEAR = 1e-3
 BOLDEST = 0.5  # no step changes a line by more than this share of its length
 
 
@@ -82,6 +84,7 @@ def solve(network: Network, progress: Progress = silently) -> Solution:
     plan = plan_elimination(
         sparse.vstack([_pattern(weights) @ _pattern(design), pins], format="csr"), unknowns.point_of
     )
+    accelerated = _Acceleration()
     for iteration in range(1, MOST_ITERATIONS + 1):
         progress(f"Adjusting, iteration {iteration}")
         weighted = weights @ design
@@ -98,15 +101,43 @@ def solve(network: Network, progress: Progress = silently) -> Solution:
         step -= motions @ (gauge.T @ step)
         shifts = unknowns.shifts(step)
         moved, strain = np.linalg.norm(shifts, axis=1), _strain(network, state, shifts)
+        settled = moved.max() < SETTLED[0] and strain < SETTLED[1]
+        if strain < NEARLY_LINEAR and not settled:
+            step = accelerated(step)
+            strain = _strain(network, state, unknowns.shifts(step))
+        else:
+            accelerated = _Acceleration()
         state = unknowns.moved(state, step * BOLDEST / max(strain, BOLDEST))
         computed, following = linearise(seen, state, unknowns)
-        if moved.max() < SETTLED[0] and strain < SETTLED[1]:
+        if settled:
             residuals = residuals_of(seen, computed)
             parts = design, weights, residuals, factor, defect, motions, gauge
             return Solution(network, state, unknowns, *parts, iteration)
         design = following
         del factor  # two at once would double the memory
     raise DivergenceError(moved >= moved.max() / 3)
+
+
+class _Acceleration:
+    """Anderson's extrapolation from the last few steps.
+
+    A very long traverse between fixed ends is a slender beam, which its misclosure stretches or
+    compresses. Gauss-Newton ignores that force, and alone would creep, or swing for ever.
+    """
+
+    def __init__(self) -> None:
+        self._steps: deque[Floats] = deque(maxlen=5)
+        self._goals: deque[Floats] = deque(maxlen=5)
+        self._position: Floats | float = 0.0
+
+    def __call__(self, step: Floats) -> Floats:
+        self._steps.append(step)
+        self._goals.append(self._position + step)
+        if len(self._steps) > 1:
+            changes, moves = (np.diff(past, axis=0).T for past in (self._steps, self._goals))
+            step = step - moves @ np.linalg.lstsq(changes, step, rcond=1e-8)[0]
+        self._position = self._position + step
+        return step
 
 
 def _pattern(matrix: Sparse) -> Sparse:

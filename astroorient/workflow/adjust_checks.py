@@ -7,6 +7,7 @@ import numpy as np
 
 from astroorient.errors import InputError, Notice, Problem
 from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import Point
 from astroorient.fieldbook.settings import Settings
 from astroorient.network.diagnosis import weak_notices
 from astroorient.network.model import Kind, Network, listed
@@ -40,7 +41,7 @@ def figure_notices(part: Part, booked: Network, units: Units) -> Iterator[Notice
         yield Notice("unchecked", message, part.source(unchecked[0]))
 
 
-def fit_notices(part: Part, settings: Settings) -> Iterator[Notice]:
+def fit_notices(part: Part, settings: Settings, *, rejecting: bool) -> Iterator[Notice]:
     """The global test and the outliers."""
     analysis, factor = part.analysis, part.analysis.variance_factor
     if factor is None:
@@ -74,7 +75,9 @@ def fit_notices(part: Part, settings: Settings) -> Iterator[Notice]:
         else:
             if others_count := len(found.outliers) - 1:
                 message += f"It may be the cause of the other {others_count} flagged. "
-            message += "Check it, or leave it out with --reject."
+            message += "Check it" + (
+                ": no more can safely be rejected." if rejecting else ", or use --reject."
+            )
         yield Notice("outlier", message, part.source(worst), fails=True)
 
 
@@ -95,7 +98,7 @@ def unobserved_notices(book: FieldBook, booked: Sequence[Network]) -> Iterator[N
     idle = {
         point.name: point.source
         for point in book.points
-        if {point.role, point.height_role} & {"new", "datum"} and point.name not in observed
+        if point.name not in observed and _is_sought(point)
     }
     if idle:
         message = (
@@ -113,6 +116,14 @@ def nothing_determined(warnings: Sequence[Notice]) -> InputError:
         or "there is nothing to adjust. The book needs directions, angles, distances or height "
         "differences between its points."
     )
+
+
+def _is_sought(point: Point) -> bool:
+    """Whether the book asks for the point, rather than offering it as a control."""
+    position = point.latitude if point.east is None else point.east
+    roles = (point.role, position), (point.height_role, point.height)
+    is_control = any(role in ("fixed", "weighted") and value is not None for role, value in roles)
+    return not is_control and any(role in ("new", "datum") for role, _ in roles)
 
 
 def _free_notice(part: Part, booked: Network) -> Notice:

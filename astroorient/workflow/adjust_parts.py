@@ -12,7 +12,7 @@ from astroorient.errors import Source
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.settings import Settings
 from astroorient.network.analysis import Analysis
-from astroorient.network.model import Indices, Kind
+from astroorient.network.model import Indices, Kind, Network
 from astroorient.survey.ellipse import Ellipse, ellipse_axes
 from astroorient.units import Units
 from astroorient.workflow.points import ComputedPoint, computed_point
@@ -99,10 +99,14 @@ class Part:
 class Working:
     """Internal: what the reports and pictures need."""
 
-    settings: Settings
+    book: FieldBook
     plane: Part | None
     heights: Part | None
     scale: float = 1.0  # of the parts' standard deviations
+
+    @property
+    def settings(self) -> Settings:
+        return self.book.settings
 
     @property
     def units(self) -> Units:
@@ -113,9 +117,15 @@ class Working:
         return [part for part in (self.plane, self.heights) if part]
 
 
-def computed_points(book: FieldBook, working: Working) -> tuple[ComputedPoint, ...]:
+def places_of(network: Network, coordinates: Floats) -> dict[str, tuple[float, float]]:
+    """East and north of a plane network's points, by name."""
+    used = network.observed & ~network.marks
+    return dict(zip(network.named(used), map(tuple, coordinates[used].tolist()), strict=True))
+
+
+def computed_points(working: Working) -> tuple[ComputedPoint, ...]:
     """Every point that was used, in the order of the book."""
-    plane, heights, scale = working.plane, working.heights, working.scale
+    book, plane, heights, scale = working.book, working.plane, working.heights, working.scale
     positions = dict(_positions(plane.analysis, scale)) if plane else {}
     levels = dict(_levels(heights.analysis, scale)) if heights else {}
     points = []

@@ -108,9 +108,9 @@ def design(
 
     oriented = bool(plane and plane.analysis.network.observations.of(*_ORIENTING).any())
     unoriented = _unoriented(plane, units, progress) if plane and oriented else None
-    working = DesignWorking(book.settings, plane, heights, 1.0, sigma, oriented, unoriented)
+    working = DesignWorking(book, plane, heights, 1.0, sigma, oriented, unoriented)
     return Design(
-        points=tuple(_as_planned(point, book) for point in computed_points(book, working)),
+        points=tuple(_as_planned(point, book) for point in computed_points(working)),
         dof=sum(part.analysis.dof for part in working.parts),
         mean_point_error_m=plane.analysis.mean_point_error if plane else None,
         ranking=ranking,

@@ -75,6 +75,7 @@ def test_a_three_dimensional_network_is_refused(read, rows):
 
 
 def test_all_faults_are_listed_with_their_lines(read):
+    observed = '<coordinates><point id="A" z="1"/>{}</coordinates>'.format
     faulty = {
         '<obs from="A"><distance to="B" val="1O0"/></obs>': '"1O0"',
         '<obs from="A"><distance to="B" val="10" stdev="0"/></obs>': "more than zero",
@@ -82,8 +83,8 @@ def test_all_faults_are_listed_with_their_lines(read):
         '<obs from="A"><direction to="A" val="1"/></obs>': "twice",
         '<point id="C" x="1" fix="xy"/>': 'no "y"',
         '<height-differences><dh from="A" to="B" val="1"/></height-differences>': "no weight",
-        '<coordinates><point id="A" z="1"/><cov-mat dim="2" band="0">1 1</cov-mat></coordinates>': "dim",
-        '<coordinates><point id="A" z="1"/><cov-mat dim="1" band="0">-1</cov-mat></coordinates>': "definite",
+        observed('<cov-mat dim="2" band="0">1 1</cov-mat>'): "dim",
+        observed('<cov-mat dim="1" band="0">-1</cov-mat>'): "definite",
     }
     with pytest.raises(InputError) as error:
         read(POINTS + "\n".join(faulty))

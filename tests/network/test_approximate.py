@@ -98,6 +98,23 @@ def test_two_distances_leave_two_places(adjusted):
         adjusted(figure("", "PAB"))
 
 
+@pytest.mark.parametrize(
+    ("directions", "distances", "azimuths"),
+    [("ABQ", "BQ", ""), ("ABQ", "PAB AQ", ""), ("QAPR", "APR RQ", "QP")],
+)
+def test_other_figures_with_two_solutions_never_pass(cli, write, directions, distances, azimuths):
+    points = {**POINTS, "Q": (700, 350)}
+    assert cli("adjust", write(figure(directions, distances, azimuths, points=points))).status
+
+
+def test_a_misspelt_control_does_not_make_a_local_network(adjusted):
+    text = figure("PQR", "PQR").replace(
+        '<point id="P"', '<point id="p" x="1" y="2" fix="xy"/><point id="P"'
+    )
+    with pytest.raises(InputError, match="Check the spelling"):
+        adjusted(text)
+
+
 def test_distances_hung_on_two_controls_may_be_mirrored(adjusted):
     with pytest.raises(InputError, match="two places"):
         adjusted(figure("", "PABQ QAB"))
