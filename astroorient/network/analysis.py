@@ -145,7 +145,7 @@ def _tether_marks(network: Network) -> tuple[Network, list[Notice]]:
         return network, []
     targets, stations = ends[marks[ends]], np.append(far, near)[marks[ends]]
     tethers = Observations.between(Kind.TETHER, stations, targets, _TETHER_LENGTH, _TETHER_SIGMA)
-    tethers = replace(tethers, serial=seen.serial.max() + 1 + tethers.serial)
+    tethers = replace(tethers, serial=np.full(len(tethers), NONE))
     message = (
         f"no coordinates for {listed(network.named(marks))}: sighted from one station only, with "
         "no distance. The sights still serve to orient that station's sets."

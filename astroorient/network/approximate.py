@@ -51,7 +51,7 @@ def _local_attempts(network: Network, job: Figure) -> Iterator[Places]:
     bases = [
         (near, far, tie)
         for near in np.flatnonzero(network.observed & ~network.marks).tolist()
-        if near not in job.places and (len(job.ties.of_point[near]) > 1 or not job.places)
+        if near not in job.places and (len(job.ties.of_point[near]) > 1 or len(job.places) < 2)
         for far, tie in job.ties.of_point[near].items()
         if not network.marks[far]
     ]

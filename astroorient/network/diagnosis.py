@@ -159,5 +159,7 @@ def _lacks(network: Network, points: Flags) -> str:
             sentences[-1] += ", and may lie on or near the circle through them (the danger circle)"
         if resection and others.sum() > 1:
             remedies.append("an orientation by the sun or a star")
+        elif "distance" in counts and {"direction", "angle"} & counts.keys():
+            remedies.append("an orientation (a backsight, an azimuth or the sun)")
     remedies = [*remedies[:1], "a distance", "a sight that crosses these at a good angle"]
     return f"{'; '.join(sentences)}. Add {', '.join(remedies[:-1])} or {remedies[-1]}."

@@ -109,6 +109,7 @@ def whitening(network: Network) -> Sparse:
     alone = np.ones(len(seen), dtype=bool)
     row_of = np.full(seen.serial.max(initial=0) + 2, NONE)
     row_of[seen.serial] = np.arange(len(seen))
+    row_of[NONE] = NONE  # tethers have no serial, and serials beyond the last are clipped to here
     terms = []
     for serials, matrix in network.correlations:
         members = row_of.take(serials, mode="clip")

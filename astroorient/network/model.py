@@ -53,7 +53,7 @@ class Observations:
     reference: Indices  # the circle from which a transfer comes
     value: Floats
     sigma: Floats
-    serial: Indices  # rises, and stays with the observation when others are left out
+    serial: Indices  # stays with the observation when others are left out
 
     @staticmethod
     def between(

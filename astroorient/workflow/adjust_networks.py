@@ -106,7 +106,7 @@ def levelling_network(ground: Ground) -> Booked:
         if point.height_role == "weighted" and sigma and point.height is not None:
             controls.append(Coordinate(point.name, "height", point.height, sigma, point.source))
     builder.add_coordinates(controls)
-    roles = {point.name: point.height_role for point in book.points}
+    roles = {point.name: point.height_role for point in book.points if point.name in given}
     return builder.finish(given, roles, dimension=1)
 
 

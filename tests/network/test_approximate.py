@@ -153,9 +153,14 @@ def test_the_danger_circle_never_passes(cli, write, off):
     assert "danger circle" in " ".join((run.out + run.err).split())
 
 
-def test_one_control_and_no_azimuth_is_refused(adjusted):
+@pytest.mark.parametrize("sights", ["APQ PAQ", "APQ"])
+def test_one_control_and_no_azimuth_is_refused(adjusted, sights):
     with pytest.raises(InputError, match=r'"A" is the only control.*rotation of "P" and "Q"'):
-        adjusted(figure("APQ PAQ", "APQ PQ"))
+        adjusted(figure(sights, sights))
+
+
+def test_a_station_without_a_backsight_is_told_to_get_one(adjusted):
+    assert "a backsight" in failures(adjusted(figure("PABC DQ", "DQ")))["undetermined"]
 
 
 def test_a_network_without_any_coordinates_is_local_and_says_so(adjusted):
