@@ -17,7 +17,8 @@ from astroorient.units import Units
 
 _CRITICAL = 4.0  # standard deviations: one false alarm in a thousand sessions of 16 readings
 _CLEAR_LEAD = 4.0  # in χ², of the likeliest explanation over the next: odds of 7 to 1
-_RARER = 6.0  # in χ², the handicap of a mistake that spoils a whole set
+_RARER = 6.0  # in χ², the handicap of a known slip, and of one that spoils a whole set
+ONE_BLUNDER = 18.0  # in χ², how unlikely a blunder of no known kind is
 _HARMLESS = 30 * ARCSEC  # a blunder that cannot be placed only widens the result up to this
 _MOST_BLUNDERS = 12
 
@@ -53,23 +54,23 @@ class Screening:
 def screen(sightings: Sequence[Sighting], units: Units) -> Screening:
     fit = unscreened = Fit.of(sightings)
     aside, notices, cost = frozenset[int](), [], 0.0
-    for count, blunder in enumerate(_significant(fit, sightings), 1):
+    # Strip enough of any readings and the rest agree. So only few may go without a known cause.
+    credit = max(sum(row.azimuth is not None for row in sightings) // 4, 1)
+    for blunder in _significant(fit, sightings):
         if blunder.suspect.lost <= aside:
             continue
-        too_many = count > _most_blunders(sightings)
-        if (
-            blunder.rivals
-            or too_many
-            or not _leaves_enough(sightings, aside | blunder.suspect.lost)
-        ):
+        code, finding, cause = _described(blunder, sightings, units)
+        explained = bool(cause) and blunder.suspect.kind == "reading"
+        credit -= not explained
+        left = aside | blunder.suspect.lost
+        if blunder.rivals or credit < 0 or not _leaves_enough(sightings, left):
             notices.append(_undecided(blunder, sightings, units))
             break
-        fit, aside = fit.without(blunder.suspect.lost), aside | blunder.suspect.lost
-        code, finding, cause = _described(blunder, sightings, units)
+        fit, aside = fit.without(blunder.suspect.lost), left
         what = "It was" if blunder.suspect.kind == "reading" else "The set was"
         source = sightings[blunder.suspect.shifted[0]].pointing.source
         notices.append(Notice(code, f"{finding}{cause} {what} set aside.", source))
-        cost += 6.0 if cause and blunder.suspect.kind == "reading" else 18.0
+        cost += _RARER if explained else ONE_BLUNDER
     return Screening(unscreened, fit, aside, tuple(notices), cost)
 
 
@@ -80,12 +81,16 @@ def _significant(fit: Fit, sightings: Sequence[Sighting]) -> list[Blunder]:
     """
     lineup = _Lineup(sightings)
     rest, count, stripped = fit, 0, list[int]()
-    while len(stripped) <= _most_blunders(sightings):
+    spare_sets = max(len({row.pointing.set_key for row in sightings}) // 6, 1)
+    while len(stripped) < min(len(sightings) // 4 + 1, _MOST_BLUNDERS):
         gains = lineup.gains(rest)
         if gains.max() < _CRITICAL**2:
             break
         noise = rest.without(lineup.suspects[int(gains.argmax())].lost).noise
         scores = gains / noise**2 - lineup.handicaps
+        spare_sets -= lineup.suspects[int(scores.argmax())].kind != "reading"
+        if spare_sets < 0:
+            break  # sets that differ at large are scatter
         stripped.append(int(scores.argmax()))
         rest = rest.without(lineup.suspects[stripped[-1]].lost)
         if scores.max() > _CRITICAL**2:
@@ -118,10 +123,6 @@ class _Lineup:
         close = (self.suspects[i] for i in np.flatnonzero(scores > scores[index] - _CLEAR_LEAD))
         rivals = [s for s in close if not (s.lost >= suspect.lost or s.lost - gone <= suspect.lost)]
         return Blunder(suspect, float(sizes[index]), float(sigmas[index]), tuple(rivals))
-
-
-def _most_blunders(sightings: Sequence[Sighting]) -> int:
-    return min(max(len(sightings) // 4, 1), _MOST_BLUNDERS)
 
 
 def _suspects(sightings: Sequence[Sighting]) -> Iterator[Suspect]:

@@ -15,7 +15,7 @@ import numpy as np
 
 from astroorient.angles import ARCMIN, DEGREE, GON, Floats, Radians, signed
 from astroorient.errors import Notice
-from astroorient.orientation.blunders import Screening
+from astroorient.orientation.blunders import ONE_BLUNDER, Screening
 from astroorient.orientation.budget import EARTH_RATE
 from astroorient.orientation.sighting import Sighting
 from astroorient.orientation.timed import HORIZON, Aims, TimedPointings, Trial
@@ -26,7 +26,6 @@ _MINUTE, _HOUR, _DAY = 60.0, 3600.0, 86_400.0
 _CONVINCING = 14.0  # how much better a mistake must fit than the sheet as booked
 _SUGGESTIVE = 4.0
 _REVEALING = 36.0  # a mistake that would add this much is caught 99 times in 100
-_ONE_BLUNDER = 18.0
 _NO_FIT = 64.0
 
 
@@ -117,7 +116,7 @@ class _Trials:
         variance = min(leftover.noise, screening.fit.noise) ** 2
         if variance > _NO_FIT:
             return []
-        costs = np.minimum(squares / variance, (squares - worst) / variance + _ONE_BLUNDER)
+        costs = np.minimum(squares / variance, (squares - worst) / variance + ONE_BLUNDER)
         costs[0] = min(costs[0], screening.fit.squares / variance + screening.cost)
         costs += self.zenith + [mistake.rarity for mistake in self.mistakes]
         costs[~self.visible] = np.inf
