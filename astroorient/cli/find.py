@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from astroorient.cli.inputs import Files, SettingOptions, open_book
-from astroorient.cli.output import AsJson, finish
+from astroorient.cli.output import AsJson, HtmlOption, PlotOption, checked_outputs, finish
 from astroorient.cli.sky_options import EphemerisOption, IersOption
 
 
@@ -22,6 +22,8 @@ def command(
     settings: SettingOptions = None,
     ephemeris: EphemerisOption = None,
     iers: IersOption = None,
+    html: HtmlOption = None,
+    plot: PlotOption = None,
     as_json: AsJson = False,
 ) -> None:
     """Say how far and which way to walk to a lost point.
@@ -33,6 +35,7 @@ def command(
     from astroorient.report import find as report
     from astroorient.workflow.find import find
 
+    outputs = checked_outputs(files, html=html, plot=plot)
     book = open_book(files, settings)
     result = find(book, point, station=station, ephemeris=ephemeris, iers=iers)
-    finish(result, report.document, report.content, as_json)
+    finish(result, report.document, report.content, as_json, outputs)

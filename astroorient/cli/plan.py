@@ -1,6 +1,7 @@
 """``astroorient plan``"""
 
 import math
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +10,7 @@ import typer
 
 from astroorient.angles import ARCSEC
 from astroorient.cli import place_options as where
-from astroorient.cli.output import AsJson, finish
+from astroorient.cli.output import AsJson, HtmlOption, PlotOption, checked_outputs, finish
 from astroorient.cli.place_options import Reading, option
 from astroorient.cli.sky_options import EphemerisOption, IersOption
 from astroorient.errors import InputError
@@ -81,6 +82,11 @@ def command(
     angles: where.Angles = None,
     ephemeris: EphemerisOption = None,
     iers: IersOption = None,
+    html: HtmlOption = None,
+    plot: PlotOption = None,
+    form: Annotated[
+        Path | None, option("--form", "FILE", "Write a booking form with the finder table: .html.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Say when to observe, what to point at, and how many sets it takes.
@@ -90,6 +96,7 @@ def command(
     from astroorient.report import plan as report
     from astroorient.workflow.plan import plan
 
+    outputs = checked_outputs([horizon, to_horizon], html=html, plot=plot, form=form)
     read = Reading()
     place = read.place(crs, (lat, lon), (east, north))
     second = read.place(crs, (to_lat, to_lon), (to_east, to_north), "--to-")
@@ -136,8 +143,8 @@ def command(
         iers=iers,
         **numbers,
     )
-    document = partial(report.document, units=Units(unit or AngleUnit.DMS))
-    finish(place.noted_in(result), document, report.content, as_json)
+    result = replace(result, working=result.working._replace(units=Units(unit or AngleUnit.DMS)))
+    finish(place.noted_in(result), report.document, report.content, as_json, outputs)
 
 
 def _arcsec(text: str) -> float:

@@ -26,14 +26,18 @@ def command(
     settings: SettingOptions = None,
     ephemeris: EphemerisOption = None,
     iers: IersOption = None,
+    html: output.HtmlOption = None,
+    plot: output.PlotOption = None,
+    coordinates: output.OutputOption = None,
     as_json: output.AsJson = False,
 ) -> None:
     """Coordinates from a traverse and its side shots, with misclosures against limits.
 
     Backsights, azimuths and pointings at the sun or a star orient it, at any station.
     """
+    outputs = output.checked_outputs(files, html=html, plot=plot, coordinates=coordinates)
     book = open_book(files, settings)
     names = None if route is None else route.split("," if "," in route else None)
     stops = names and [name.strip() for name in names]
     result = traverse(book, stops, ephemeris=ephemeris, iers=iers)
-    output.finish(result, document, content, as_json)
+    output.finish(result, document, content, as_json, outputs)

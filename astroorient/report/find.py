@@ -11,7 +11,7 @@ from astroorient.report.points import point_list, point_table
 from astroorient.units import Units
 from astroorient.workflow.find import Search
 
-_NINETY_FIVE = math.sqrt(-2 * math.log(0.05))  # standard ellipses in that of 95%
+NINETY_FIVE = math.sqrt(-2 * math.log(0.05))  # standard ellipses in that of 95%
 _COMPASS = (
     "north",
     "north-east",
@@ -59,7 +59,7 @@ def _way(result: Search) -> list[Block]:
     circle = f'in face 1, the circle as in set "{working.circle}"'
     if result.zero_on:
         circle = f"with zero on {result.zero_on}"
-    doubt = _NINETY_FIVE * (result.station.ellipse_major_m or 0.0)
+    doubt = NINETY_FIVE * (result.station.ellipse_major_m or 0.0)
     reading = units.direction(result.reading_deg * DEGREE, extra=-1)
     facts = [
         ("Walk", f"{length(result.distance_m)} {heading}: {east} and {north}"),

@@ -12,7 +12,7 @@ from astroorient.report.document import Block, Column, Document, Facts, Section,
 from astroorient.report.json import Json
 from astroorient.report.plan_glance import calendar, day_at_a_glance, day_name, shown_days
 from astroorient.sky.bodies import SUN
-from astroorient.units import AngleUnit, Units, format_number, format_position
+from astroorient.units import AngleUnit, format_number, format_position
 from astroorient.workflow.plan import Plan
 
 _COMPASS = tuple("N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split())  # noqa: SIM905
@@ -20,16 +20,20 @@ _COMPASS = tuple("N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()) 
 _FEWER_DIGITS = {AngleUnit.GON: -3, AngleUnit.DEG: -3, AngleUnit.MIL: -4}
 
 
-def document(plan: Plan, units: Units) -> Document:
-    report = _Report(plan, units)
+def document(plan: Plan) -> Document:
+    report = _Report(plan)
     sections = [
         *(report.one_day() if len(report.days) == 1 else ()),
         Section("Bodies without a window", report.shortfalls()),
-        Section("Finder table (face 1, with refraction)", report.finder()),
+        finder_section(plan),
         Section("Assumed", [Facts(list(report.assumptions()))]),
     ]
     answer = [Facts(list(report.advice())), *report.glance()]
     return Document(report.title, plan, answer, [one for one in sections if one.blocks])
+
+
+def finder_section(plan: Plan) -> Section:
+    return Section("Finder table (face 1, with refraction)", _Report(plan).finder())
 
 
 def content(plan: Plan) -> Json:
@@ -53,8 +57,8 @@ def _plain(value: Any) -> Any:
 
 
 class _Report:
-    def __init__(self, plan: Plan, units: Units) -> None:
-        self.plan, self.units, self.schedule = plan, units, plan.working.schedule
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.units, self.schedule = plan, plan.working.units, plan.working.schedule
         self.days = self.schedule.scene.timeline.days
         self._goal = self.schedule.goal
 

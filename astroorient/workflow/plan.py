@@ -21,6 +21,7 @@ from astroorient.results import Origin, Result, quantity_table
 from astroorient.sky.arguments import bodies_of, days_of, number_of, zone_of
 from astroorient.sky.horizon import station_vector
 from astroorient.sky.places import open_sky
+from astroorient.units import Units
 
 _MOST_DAYS = 732
 _DAYS_WITH_A_FULL_FINDER = 7
@@ -32,6 +33,7 @@ class PlanWorking(NamedTuple):
     """Internal: the timeline, the stations, the goal and each body's curves, for the reports."""
 
     schedule: Schedule
+    units: Units = Units()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -1,0 +1,69 @@
+"""The plan of an adjusted network, or the precision of its heights if that is all it has."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from astroorient.network.model import NONE, Kind
+from astroorient.report.figures.canvas import BLUE, Canvas, Picture, shown
+from astroorient.report.figures.labels import text_width
+from astroorient.report.figures.site_plan import SitePlan
+from astroorient.units import Units
+from astroorient.workflow.adjust import Adjustment
+from astroorient.workflow.adjust_parts import Part, Working
+from astroorient.workflow.points import ComputedPoint
+
+_MOST_BARS = 30
+
+
+def pictures(result: Adjustment) -> list[Picture]:
+    plane = result.working.plane
+    if plane is None:
+        return height_pictures(result.points, result.working.units)
+    network = plane.analysis.network
+    seen = network.observations[plane.analysis.reliability.suspects]
+    flagged = [
+        (network.names[station], network.names[end])
+        for ends in (seen.target, seen.back)
+        for station, end in zip(seen.station, ends, strict=True)
+        if end != NONE
+    ]
+    suspects = network.named(seen.station[seen.target == NONE])
+    plan = network_plan(result.points, result.working, plane)
+    return [replace(plan, flagged=flagged, suspects=suspects).picture("Plan of the network")]
+
+
+def network_plan(points: Sequence[ComputedPoint], working: Working, plane: Part) -> SitePlan:
+    """What the plans of an adjustment and of a design have in common."""
+    network = plane.analysis.network
+    seen = network.observations
+    orienting = seen.of(Kind.AZIMUTH, Kind.ORIENTATION, Kind.TRANSFER)
+    return SitePlan(
+        points=points,
+        units=working.units,
+        controls={*network.named(network.anchors), *(one.name for one in points if one.fixed)},
+        stations=set(network.named(network.flags(seen.station[seen.target != NONE]))),
+        sights=list(zip(*map(network.named, network.lines), strict=True)),
+        oriented=set(network.named(seen.station[orienting])),
+    )
+
+
+def height_pictures(points: Sequence[ComputedPoint], units: Units) -> list[Picture]:
+    sigmas = {one.name: one.sigma_height_m for one in points if one.sigma_height_m is not None}
+    caption = "The standard deviation of each new height."
+    if len(sigmas) > _MOST_BARS:
+        caption = f"The standard deviations of the {_MOST_BARS} least precise of {len(sigmas)}."
+        sigmas = dict(sorted(sigmas.items(), key=lambda item: -item[1])[:_MOST_BARS])
+
+    def draw(canvas: Canvas) -> None:
+        names = list(map(shown, sigmas))
+        axes = canvas.axes(max(map(text_width, names)) + 20, 36, 20, 4)
+        sizes = [sigma / units.heights.metres for sigma in sigmas.values()]
+        bars = axes.barh(range(len(sizes)), sizes, 0.65, color=BLUE)
+        axes.bar_label(bars, [units.height(one, decimals=4) for one in sigmas.values()], padding=3)
+        axes.set_yticks(range(len(names)), names)
+        axes.set(ylim=(len(names) - 0.4, -0.6), xlim=(0, 1.2 * max(sizes) or 1))
+        axes.locator_params(axis="x", nbins=5)
+        axes.set_xlabel(f"standard deviation ({units.heights.name})")
+
+    height = 44 + 16 * len(sigmas)
+    return [Picture("heights", "Precision of the heights", caption, height, draw)] if sigmas else []

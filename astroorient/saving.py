@@ -1,0 +1,146 @@
+"""Results as files and figures. Each format's libraries are loaded only when it is asked for."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from astroorient.errors import InputError, Source
+from astroorient.files import PathLike, write_atomically
+from astroorient.results import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from astroorient.report.figures.canvas import Picture
+    from astroorient.workflow.plan import Plan
+
+Maker: TypeAlias = Callable[[Any], bytes]
+
+# Each job has a module of its name in ``report`` and one in ``report.figures``.
+_JOBS = {
+    "Reduction": "reduce",
+    "Traverse": "traverse",
+    "Adjustment": "adjust",
+    "Design": "design",
+    "Plan": "plan",
+    "Search": "find",
+}
+
+
+def save(result: Result, path: PathLike) -> None:
+    """Write a result in the format that the name ends in.
+
+    ``.html`` is the report, and ``.png``, ``.svg`` and ``.pdf`` its pictures. A traverse or an
+    adjustment also gives coordinates: ``.csv`` (point, north, east, height), ``.geojson``,
+    ``.dxf``, and as the next job's field sheet ``.sheet.csv`` or ``.xlsx``.
+    """
+    if _job(result) in ("traverse", "adjust"):
+        from astroorient.report.exports import book_of
+
+        inputs = [file.path for file in book_of(result).files]  # type: ignore[arg-type]
+        write_atomically(path, maker_for(path, PAGES | IMAGES | COORDINATES)(result), inputs)
+    else:
+        write_atomically(path, maker_for(path, PAGES | IMAGES)(result))
+
+
+def figures(result: Result) -> dict[str, "Figure"]:
+    """A result's pictures as matplotlib figures. A name that repeats goes on as ``budget-2``."""
+    from astroorient.report.figures.render import titled_figure
+
+    seen, found = Counter[str](), {}
+    for picture in _pictures(result):
+        seen[picture.name] += 1
+        name = picture.name + (f"-{seen[picture.name]}" if seen[picture.name] > 1 else "")
+        found[name] = titled_figure([picture], failed=not result.passed)
+    return found
+
+
+def booking_form(session: "str | Plan", path: PathLike, *, sets: int | None = None) -> None:
+    """Write a form to print and fill in, as ``.html``.
+
+    ``session`` is ``"sun"``, ``"moon"``, a star's name or ``"transfer"``; or a plan, whose
+    recommended session and finder table the form then carries.
+    """
+    maker_for(path, FORMS)
+    write_atomically(path, _form(session, sets))
+
+
+def maker_for(path: PathLike, makers: Mapping[str, Maker]) -> Maker:
+    """What makes the content of a file with this name."""
+    name = Path(path).name.lower()
+    if fitting := [suffix for suffix in makers if name.endswith(suffix)]:
+        return makers[max(fitting, key=len)]
+    *most, last = makers
+    endings = f"{', '.join(most)} or {last}" if most else last
+    raise InputError(f"the ending says which format to write. Use {endings}.", Source(str(path)))
+
+
+def _job(result: Result) -> str:
+    if type(result).__name__ not in _JOBS:
+        raise InputError(
+            f"a {type(result).__name__} has no report to save and no pictures. Give the result of "
+            f"one of these: {', '.join(_JOBS.values())}."
+        )
+    return _JOBS[type(result).__name__]
+
+
+def _pictures(result: Result) -> list["Picture"]:
+    return list(import_module(f"astroorient.report.figures.{_job(result)}").pictures(result))
+
+
+def _page(result: Result) -> bytes:
+    from astroorient.report.html import render_html
+
+    document = import_module(f"astroorient.report.{_job(result)}").document(result)
+    return render_html(document, _pictures(result))
+
+
+def _image(kind: str, result: Result) -> bytes:
+    from astroorient.report.figures.render import image_bytes
+
+    return image_bytes(_pictures(result), kind, failed=not result.passed)
+
+
+def _form(session: "str | Plan", sets: int | None = None) -> bytes:
+    from astroorient.report.forms import form_pages
+    from astroorient.report.html import render_forms
+
+    return render_forms(form_pages(session, sets))
+
+
+def _export(name: str, result: Any) -> bytes:
+    from astroorient.report import exports
+
+    return {"geojson": exports.geojson_bytes, "dxf": exports.dxf_bytes}[name](result)
+
+
+def _list(result: Any) -> bytes:
+    from astroorient.formats.spreadsheet import Number, csv_bytes
+    from astroorient.report.exports import coordinate_rows
+
+    return csv_bytes(coordinate_rows(result, Number))
+
+
+def _sheet(result: Any, *, workbook: bool) -> bytes:
+    from astroorient.formats.spreadsheet import Keyword, csv_bytes, workbook_bytes
+    from astroorient.formats.write import sheet_rows
+    from astroorient.report.exports import next_book
+
+    remark, book = next_book(result)
+    rows = [[Keyword(f"# {remark}")], *sheet_rows(book)]
+    return workbook_bytes(rows, Source("the workbook")) if workbook else csv_bytes(rows)
+
+
+PAGES: dict[str, Maker] = {".html": _page, ".htm": _page}
+FORMS: dict[str, Maker] = {".html": _form, ".htm": _form}
+IMAGES: dict[str, Maker] = {f".{kind}": partial(_image, kind) for kind in ("png", "svg", "pdf")}
+COORDINATES: dict[str, Maker] = {
+    ".csv": _list,
+    ".geojson": partial(_export, "geojson"),
+    ".dxf": partial(_export, "dxf"),
+    ".sheet.csv": partial(_sheet, workbook=False),
+    ".xlsx": partial(_sheet, workbook=True),
+}
