@@ -1,6 +1,7 @@
 """Arithmetic on the circle. Angles are radians; bearings run clockwise from north."""
 
 import math
+from statistics import median
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -43,7 +44,7 @@ def median_direction(angles: ArrayLike) -> Radians:
     values = np.asarray(angles, dtype=float)
     offsets = signed(values[:, None] - values)
     central = int(np.argmin(np.abs(offsets).sum(axis=0)))
-    return wrap(float(values[central] + np.median(offsets[:, central])))
+    return wrap(float(values[central] + median(offsets[:, central])))
 
 
 def bearing_of(east: float, north: float) -> Radians:

@@ -1,6 +1,7 @@
 """The entry point. It loads only the command that was asked for, to start quickly."""
 
 import codecs
+import gc
 import io
 import sys
 import unicodedata
@@ -49,6 +50,7 @@ def application(commands: Sequence[str] = COMMANDS) -> typer.Typer:
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0 for a result that passed, 1 for one that failed a check, 2 for bad input."""
     arguments = sys.argv[1:] if arguments is None else list(arguments)
+    gc.set_threshold(100_000)  # a run makes many small objects and next to no cycles
     _tolerate_any_terminal()
     asked = [name for name in arguments[:1] if name in COMMANDS]
     try:

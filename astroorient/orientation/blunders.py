@@ -63,7 +63,11 @@ def screen(sightings: Sequence[Sighting], units: Units) -> Screening:
         explained = bool(cause) and blunder.suspect.kind == "reading"
         credit -= not explained
         left = aside | blunder.suspect.lost
-        if blunder.rivals or credit < 0 or not _leaves_enough(sightings, left):
+        if (
+            blunder.rivals
+            or credit < 0
+            or not _leaves_enough(sightings, left, blunder.suspect.kind)
+        ):
             notices.append(_undecided(blunder, sightings, units))
             break
         fit, aside = fit.without(blunder.suspect.lost), left
@@ -138,10 +142,10 @@ def _suspects(sightings: Sequence[Sighting]) -> Iterator[Suspect]:
             yield Suspect("set", at_body, frozenset(rows))
 
 
-def _leaves_enough(sightings: Sequence[Sighting], aside: frozenset[int]) -> bool:
-    """Whether at least half of the pointings with a known azimuth remain."""
+def _leaves_enough(sightings: Sequence[Sighting], aside: frozenset[int], kind: Kind) -> bool:
+    """Whether most pointings with a known azimuth remain, or one sound set of two."""
     oriented = [row not in aside for row, one in enumerate(sightings) if one.azimuth is not None]
-    return 2 * sum(oriented) >= len(oriented)
+    return 2 * sum(oriented) + (kind != "reading") > len(oriented)
 
 
 def _described(

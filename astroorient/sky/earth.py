@@ -89,7 +89,7 @@ class Earth:
         return np.array(days, dtype=float), np.array(offsets, dtype=float)
 
     def provenance(self, mjd: Floats) -> tuple[Origin, ...]:
-        days = np.unique((mjd // 1).astype(int)).tolist()
+        days = sorted(set((mjd // 1).astype(int).tolist()))
         tables = dict.fromkeys(self._table(day) for day in days if day >= C04_BEGINS)
         statuses = dict.fromkeys(self._quality(day)[1] for day in days)
         names = [self.describe(table) for table in tables]

@@ -1,6 +1,7 @@
 """Where on the earth a job lies: its grid, its datum, its geoid and its plumb lines."""
 
 import math
+from statistics import median
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -106,7 +107,8 @@ class Site:
             *check_area(grid, points, latitude, longitude, self._book.settings.units),
         )
 
-        frame = Frame(grid, float(np.median(latitude)), median_direction(longitude[:200]))
+        sample = slice(None, None, len(points) // 200 + 1)
+        frame = Frame(grid, median(latitude[sample].tolist()), median_direction(longitude[sample]))
         self.provenance += (Origin("Grid", grid.name), Origin("Datum", frame.transformation))
         if frame.is_ballpark:
             self.warnings += (Notice("ballpark", _BALLPARK, self._book.settings.crs_source),)
