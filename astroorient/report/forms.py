@@ -57,7 +57,8 @@ def form_pages(session: "str | Plan", sets: int | None) -> list[Form]:
 def _planned(plan: "Plan", sets: int | None) -> Iterator[Form]:
     from astroorient.report.plan import finder_section
 
-    schedule, finder = plan.working.schedule, [finder_section(plan)] if plan.finder else []
+    schedule, section = plan.working.schedule, finder_section(plan)
+    finder = [Section(section.title, [one]) for one in section.blocks if isinstance(one, Table)]
     first = schedule.scene.station
     position = format_position(first.latitude, first.longitude)
     known = {

@@ -66,8 +66,8 @@ def draw_sky(plan: Plan, day: int, canvas: Canvas) -> None:
         colour = {SUN: ORANGE, MOON: GREY}.get(track.body) or next(colours)
         zenith = track.places.zenith[samples]
         path = _place(track.places.azimuth[samples], zenith)
-        up = zenith < math.pi / 2
-        if not up.any() or (track.obstacle and track.body != SUN and plan.windows):
+        up, usable = zenith < math.pi / 2, track.usable[samples]
+        if not up.any() or (plan.windows and track.body != SUN and not usable.any()):
             continue
         open_ = np.zeros(len(moments), dtype=bool)
         for window in (one for one in plan.windows if one.body == name):
@@ -78,7 +78,7 @@ def draw_sky(plan: Plan, day: int, canvas: Canvas) -> None:
         preferred = path[open_ if open_.any() else up]
         names.append((name, colour, preferred[len(preferred) // 3]))
         if np.ptp(path, axis=0).max() > 15:  # a pole star's hours would lie on top of each other
-            timed = up if track.body == SUN or not open_.any() else open_
+            timed = up if track.body == SUN else usable
             hours += [(m.hour, path[n]) for n, m in enumerate(moments) if timed[n] and not m.minute]
     if plan.recommended:
         best = plan.recommended
