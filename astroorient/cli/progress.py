@@ -31,4 +31,5 @@ def long_run() -> Iterator[Callable[[str], None]]:
             task = display.add_task("Reading")
             yield lambda stage: display.update(task, description=stage)
     finally:
+        gc.freeze()
         gc.enable()

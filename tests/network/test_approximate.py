@@ -1,5 +1,6 @@
 """Figures with no approximate coordinates: each is found, or refused by name."""
 
+import contextlib
 import math
 import random
 
@@ -79,6 +80,27 @@ def test_runs_from_both_ends_of_a_traverse_that_miss_each_other_by_many_legs(adj
         for approximate in (False, True)
     )
     assert simulated.worst_miss(bare, {p.name: (p.east_m, p.north_m) for p in given.points}) < 1e-3
+
+
+def test_random_figures_are_solved_rightly_or_not_at_all(adjusted):
+    draw, solved = random.Random(3), 0
+
+    def sets(share):
+        return " ".join(
+            at + "".join(to for to in POINTS if to != at and draw.random() < share) for at in POINTS
+        )
+
+    for _ in range(100):
+        points = {name: (draw.uniform(0, 1000), draw.uniform(0, 1000)) for name in POINTS}
+        sights = [sets(draw.choice(shares)) for shares in ((0, 0.4), (0.1, 0.3), (0, 0.07))]
+        text = figure(*sights, fixed="ABC"[: draw.randint(1, 3)], points=points)
+        with contextlib.suppress(InputError):
+            result = adjusted(text)
+            assert (
+                simulated.worst_miss(result, {p.name: points[p.name] for p in result.points}) < 0.01
+            )
+            solved += 1
+    assert solved > 30
 
 
 def failures(result):
