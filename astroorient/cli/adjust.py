@@ -18,6 +18,9 @@ def command(
     settings: SettingOptions = None,
     ephemeris: EphemerisOption = None,
     iers: IersOption = None,
+    html: output.HtmlOption = None,
+    plot: output.PlotOption = None,
+    coordinates: output.OutputOption = None,
     as_json: output.AsJson = False,
 ) -> None:
     """Coordinates and heights by least squares, with their quality.
@@ -25,10 +28,11 @@ def command(
     Takes anything from one resection to a large network: field sheets with or without pointings
     at the sky, instrument files, and GNU Gama's XML.
     """
+    outputs = output.checked_outputs(files, html=html, plot=plot, coordinates=coordinates)
     with long_run() as progress:
         from astroorient.report.adjust import content, document
         from astroorient.workflow.adjust import adjust
 
         book = open_book(files, settings)
         result = adjust(book, reject=reject, ephemeris=ephemeris, iers=iers, progress=progress)
-    output.finish(result, document, content, as_json)
+    output.finish(result, document, content, as_json, outputs)

@@ -18,6 +18,8 @@ def command(
         typer.Option(metavar="SIGMA", help="Of one orientation by the sun, a star or a gyro."),
     ] = "10 arcsec",
     settings: SettingOptions = None,
+    html: output.HtmlOption = None,
+    plot: output.PlotOption = None,
     as_json: output.AsJson = False,
 ) -> None:
     """The precision of a planned network, and where an orientation would help most.
@@ -25,6 +27,7 @@ def command(
     The sheet lists the points with rough coordinates, and the sights without readings.
     """
     sigma = parse_small_angle(sigma_orientation) / ARCSEC
+    outputs = output.checked_outputs(files, html=html, plot=plot)
     with long_run() as progress:
         from astroorient.report.design import content, document
         from astroorient.workflow.design import design
@@ -32,4 +35,4 @@ def command(
         result = design(
             open_book(files, settings), sigma_orientation_arcsec=sigma, progress=progress
         )
-    output.finish(result, document, content, as_json)
+    output.finish(result, document, content, as_json, outputs)
