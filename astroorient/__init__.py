@@ -18,6 +18,9 @@ _HOMES = {
     "plan": "workflow.plan",
     "almanac": "workflow.almanac",
     "sky_position": "sky.position",
+    "save": "saving",
+    "figures": "saving",
+    "booking_form": "saving",
 }
 
 __all__ = ["InputError", "Notice", "__version__"]
