@@ -24,6 +24,7 @@ class Almanac(NamedTuple):
     time: np.datetime64
     hour_angle: Radians
     declination: Radians
+    dut1: float
 
 
 @dataclass(frozen=True, eq=False)

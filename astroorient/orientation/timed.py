@@ -111,7 +111,9 @@ class TimedPointings:
 
     def sightings(self) -> list[Sighting]:
         aims = self.aims([Trial()])
-        places, ut1_sigmas = aims.places, self.sky.rotation(self.times).sigma
+        places, (tabled, ut1_sigmas, _) = aims.places, self.sky.rotation(self.times)
+        given = self.sheet.watch.dut1
+        dut1 = tabled if given is None else np.full_like(tabled, given)
         sightings = []
         for i, pointing in enumerate(self.pointings):
             azimuth, zenith = wrap(float(aims.azimuth[0, i])), float(aims.zenith[0, i])
@@ -132,7 +134,7 @@ class TimedPointings:
                     rate,
                     float(aims.half_width[0, i]),
                     int(aims.limb[0, i]),
-                    Almanac(self.times[i], places.hour_angle[i], places.declination[i]),
+                    Almanac(self.times[i], places.hour_angle[i], places.declination[i], dut1[i]),
                 )
             )
         return sightings

@@ -1,7 +1,6 @@
 """A session's pointings, one a row, with what a hand check of each needs."""
 
 from collections.abc import Iterator
-from itertools import compress
 
 import numpy as np
 
@@ -51,6 +50,7 @@ def session_content(session: Session) -> Json:
         "station": station.name,
         "body": session.body,
         "method": session.method,
+        "time_scale": _scale(session),
         "passed": not session.failed,
         "scatter_ratio": ratio,
         "collimation_arcsec": _in(ARCSEC, session.collimation),
@@ -66,7 +66,7 @@ def _pointing_content(session: Session, sighting: Sighting) -> Json:
         "set": pointing.set,
         "face": pointing.face,
         "target": pointing.target,
-        "utc": almanac and np.datetime_as_string(almanac.time, "ms", "UTC"),
+        "time": almanac and str(np.datetime_as_string(almanac.time, "ms")),
         "hour_angle_deg": almanac and wrap(almanac.hour_angle) / DEGREE,
         "declination_deg": almanac and almanac.declination / DEGREE,
         "azimuth_deg": _in(DEGREE, session.azimuth_of(sighting)),
@@ -109,17 +109,19 @@ def _row(session: Session, sighting: Sighting, units: Units) -> list[str]:
 def _facts(session: Session, units: Units) -> Iterator[tuple[str, str]]:
     station, scatter = session.station, session.scatter
     yield "Station", f"{format_position(station.latitude, station.longitude)} (WGS 84)"
-    watch = session.sightings[0].pointing.sheet.watch
-    times = [row.pointing.time for row in session.sightings if row.almanac and row.pointing.time]
-    if times:
-        steps = [
-            f"UTC{times[0].isoformat()[-6:]}",
-            f"clock correction {watch.correction(times[0]):+.2f} s",
-            f"reaction time {watch.reaction_time:g} s",
-            f"dut1 {watch.dut1} s",
-        ]
-        used = [not watch.shows_ut1, True, watch.reaction_time, watch.dut1 is not None]
-        yield "Watch", ", ".join(compress(steps, used))
+    first = next((row for row in session.sightings if row.almanac), None)
+    if first and first.almanac and (time := first.pointing.time):
+        watch = first.pointing.sheet.watch
+        steps = [f"clock correction {watch.correction(time):+.2f} s"]
+        if watch.reaction_time:
+            steps.append(f"reaction time {watch.reaction_time:g} s")
+        if not watch.shows_ut1:
+            steps = [
+                f"zone {time.isoformat()[-6:]}",
+                *steps,
+                f"UT1 - UTC {first.almanac.dut1:+.3f} s",
+            ]
+        yield "Time", ", ".join(steps)
     if scatter.ratio is not None:
         yield (
             "Scatter",
