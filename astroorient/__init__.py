@@ -1,32 +1,80 @@
-"""North from the sky: sun, moon and star pointings to grid bearings and coordinates."""
+"""North from the sky: sun, moon and star pointings to grid bearings and coordinates.
+
+The names in ``__all__``, here and in ``astroorient.survey``, are public and keep working in later
+releases. Every other module is internal.
+"""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from astroorient.errors import InputError, Notice
 from astroorient.version import __version__
 
-# Loaded on first use, so that a command pays only for the libraries that it needs.
+__all__ = [
+    "Adjustment",
+    "Almanac",
+    "Design",
+    "FieldBook",
+    "InputError",
+    "Notice",
+    "Plan",
+    "Reduction",
+    "Search",
+    "SkyPosition",
+    "Traverse",
+    "__version__",
+    "adjust",
+    "almanac",
+    "booking_form",
+    "design",
+    "figures",
+    "find",
+    "plan",
+    "read",
+    "reduce",
+    "save",
+    "sky_position",
+    "survey",
+    "traverse",
+]
+
+# Loaded on first use, so that a job pays only for the libraries that it needs.
 _HOMES = {
-    "FieldBook": "fieldbook.book",
-    "read": "formats.read",
-    "reduce": "workflow.reduce",
-    "traverse": "workflow.traverse",
-    "adjust": "workflow.adjust",
-    "design": "workflow.design",
-    "find": "workflow.find",
-    "plan": "workflow.plan",
-    "almanac": "workflow.almanac",
-    "sky_position": "sky.position",
-    "save": "saving",
-    "figures": "saving",
-    "booking_form": "saving",
+    "fieldbook.book": ("FieldBook",),
+    "formats.read": ("read",),
+    "saving": ("booking_form", "figures", "save"),
+    "sky.position": ("SkyPosition", "sky_position"),
+    "workflow.adjust.design": ("Design", "design"),
+    "workflow.adjust.job": ("Adjustment", "adjust"),
+    "workflow.almanac": ("Almanac", "almanac"),
+    "workflow.find.job": ("Search", "find"),
+    "workflow.orient.reduce": ("Reduction", "reduce"),
+    "workflow.plan": ("Plan", "plan"),
+    "workflow.traverse.job": ("Traverse", "traverse"),
 }
 
-__all__ = ["InputError", "Notice", "__version__"]
+if TYPE_CHECKING:
+    from astroorient import survey
+    from astroorient.fieldbook.book import FieldBook
+    from astroorient.formats.read import read
+    from astroorient.saving import booking_form, figures, save
+    from astroorient.sky.position import SkyPosition, sky_position
+    from astroorient.workflow.adjust.design import Design, design
+    from astroorient.workflow.adjust.job import Adjustment, adjust
+    from astroorient.workflow.almanac import Almanac, almanac
+    from astroorient.workflow.find.job import Search, find
+    from astroorient.workflow.orient.reduce import Reduction, reduce
+    from astroorient.workflow.plan import Plan, plan
+    from astroorient.workflow.traverse.job import Traverse, traverse
+else:
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    def __getattr__(name: str) -> Any:
+        if name == "survey":
+            return import_module(f"{__name__}.survey")
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{home}"), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -31,7 +31,7 @@ def command(
     outputs = output.checked_outputs(files, html=html, plot=plot, coordinates=coordinates)
     with long_run() as progress:
         from astroorient.report.adjust import content, document
-        from astroorient.workflow.adjust import adjust
+        from astroorient.workflow.adjust.job import adjust
 
         book = open_book(files, settings)
         result = adjust(book, reject=reject, ephemeris=ephemeris, iers=iers, progress=progress)

@@ -30,7 +30,7 @@ def command(
     outputs = output.checked_outputs(files, html=html, plot=plot)
     with long_run() as progress:
         from astroorient.report.design import content, document
-        from astroorient.workflow.design import design
+        from astroorient.workflow.adjust.design import design
 
         result = design(
             open_book(files, settings), sigma_orientation_arcsec=sigma, progress=progress

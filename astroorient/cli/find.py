@@ -33,7 +33,7 @@ def command(
     Example: astroorient find fieldsheets/lost-point.csv
     """
     from astroorient.report import find as report
-    from astroorient.workflow.find import find
+    from astroorient.workflow.find.job import find
 
     outputs = checked_outputs(files, html=html, plot=plot)
     book = open_book(files, settings)

@@ -17,7 +17,7 @@ from astroorient.notation import (
     plain,
 )
 from astroorient.units import AngleUnit
-from astroorient.workflow.plan_place import Place, locate
+from astroorient.workflow.place import Place, locate
 
 T = TypeVar("T")
 

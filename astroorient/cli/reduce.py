@@ -4,7 +4,7 @@ from astroorient.cli.inputs import Files, SettingOptions, open_book
 from astroorient.cli.output import AsJson, HtmlOption, PlotOption, checked_outputs, finish
 from astroorient.cli.sky_options import EphemerisOption, IersOption
 from astroorient.report.reduce import content, document
-from astroorient.workflow.reduce import reduce
+from astroorient.workflow.orient.reduce import reduce
 
 
 def command(

@@ -8,7 +8,7 @@ from astroorient.cli import output
 from astroorient.cli.inputs import Files, SettingOptions, open_book
 from astroorient.cli.sky_options import EphemerisOption, IersOption
 from astroorient.report.traverse import content, document
-from astroorient.workflow.traverse import traverse
+from astroorient.workflow.traverse.job import traverse
 
 RouteOption = Annotated[
     str | None,

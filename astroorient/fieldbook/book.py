@@ -46,6 +46,7 @@ class FieldBook:
     coordinates: tuple[Coordinate, ...] = ()
     correlated: tuple[CorrelatedGroup, ...] = ()
     files: tuple[InputFile, ...] = ()
+    options: tuple[tuple[str, str], ...] = ()  # settings that were given beside the files
     warnings: tuple[Notice, ...] = ()  # from reading; every result repeats them
 
     @property
@@ -59,9 +60,9 @@ class FieldBook:
 
     @property
     def provenance(self) -> tuple[Origin, ...]:
-        return tuple(
-            Origin("Input", f"{file.path} ({file.format}), SHA-256 {file.sha256}")
-            for file in self.files
+        return (
+            *(Origin("Input", f"{f.path} ({f.format}), SHA-256 {f.sha256}") for f in self.files),
+            *(Origin("Set", f"{name}={value}") for name, value in self.options),
         )
 
     def missing_readings(self) -> list[Problem]:

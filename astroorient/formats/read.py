@@ -73,7 +73,8 @@ def load(
         problems.append(Problem("a Gama file has its own settings. Leave these out.", OPTIONS))
     for index, network in enumerate(networks):
         book = _joined(book, network, problems) if transcripts or index else network
-    return replace(book, files=tuple(files)), _in_order(problems, names)
+    given = tuple((name, entry.text) for name, entry in options.items())
+    return replace(book, files=tuple(files), options=given), _in_order(problems, names)
 
 
 @contextmanager

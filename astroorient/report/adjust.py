@@ -8,8 +8,8 @@ from astroorient.report import network
 from astroorient.report.document import Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
 from astroorient.report.points import point_list
-from astroorient.workflow.adjust import Adjustment, AdjustmentWorking
-from astroorient.workflow.adjust_parts import CheckedObservation
+from astroorient.workflow.adjust.job import Adjustment, AdjustmentWorking
+from astroorient.workflow.adjust.parts import CheckedObservation
 
 _LONGEST_ROUTE = 8
 

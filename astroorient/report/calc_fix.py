@@ -15,7 +15,7 @@ from astroorient.report.calc import (
     Listing,
     Value,
 )
-from astroorient.workflow.calc_grid import Place
+from astroorient.workflow.calc.grid import Place
 
 
 def fix_items(fix: survey.Fix, *more: Item) -> list[Item]:

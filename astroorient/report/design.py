@@ -7,8 +7,8 @@ from astroorient.report.document import Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
 from astroorient.report.points import point_list
 from astroorient.units import Units
-from astroorient.workflow.adjust_parts import Part
-from astroorient.workflow.design import Design
+from astroorient.workflow.adjust.design import Design
+from astroorient.workflow.adjust.parts import Part
 
 _BEST_STATIONS = 10
 

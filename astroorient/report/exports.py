@@ -19,10 +19,10 @@ from astroorient.units import format_number
 from astroorient.version import __version__
 from astroorient.workflow.points import ComputedPoint
 from astroorient.workflow.site import Site
-from astroorient.workflow.traverse import Traverse
+from astroorient.workflow.traverse.job import Traverse
 
 if TYPE_CHECKING:
-    from astroorient.workflow.adjust import Adjustment
+    from astroorient.workflow.adjust.job import Adjustment
 
 Computed: TypeAlias = "Traverse | Adjustment"
 

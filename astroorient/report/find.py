@@ -9,7 +9,7 @@ from astroorient.report.document import Block, Column, Document, Facts, Section,
 from astroorient.report.json import Json
 from astroorient.report.points import point_list, point_table
 from astroorient.units import Units
-from astroorient.workflow.find import Search
+from astroorient.workflow.find.job import Search
 
 NINETY_FIVE = math.sqrt(-2 * math.log(0.05))  # standard ellipses in that of 95%
 _COMPASS = (

@@ -12,7 +12,7 @@ from astroorient.report.document import Block, Column, Section, Table
 from astroorient.report.json import Json
 from astroorient.report.points import point_table
 from astroorient.units import Units, format_number
-from astroorient.workflow.adjust_parts import RECORD_KEYS, Part, Working
+from astroorient.workflow.adjust.parts import RECORD_KEYS, Part, Working
 from astroorient.workflow.points import ComputedPoint
 
 ALL_POINTS, ALL_OBSERVATIONS, ALL_LINES = 500, 100, 30  # longer lists show only their worst

@@ -9,7 +9,7 @@ from astroorient.report.document import Block, Column, Document, Section, Table
 from astroorient.report.json import Json
 from astroorient.report.sessions import session_content, session_name, session_section
 from astroorient.units import Units
-from astroorient.workflow.reduce import Orientation, Reduction
+from astroorient.workflow.orient.reduce import Orientation, Reduction
 
 _GIVEN = {"gyro": "gyro", "astronomic": "given astronomic", "geodetic": "given geodetic"}
 

@@ -8,10 +8,10 @@ from astroorient.report.json import Json
 from astroorient.report.points import point_list, point_table
 from astroorient.report.traverse_working import working_sections
 from astroorient.units import Units
-from astroorient.workflow.traverse import Traverse
-from astroorient.workflow.traverse_checks import LEAST_LIMIT, SIGMAS_IN_LIMIT, Check
-from astroorient.workflow.traverse_run import Run
-from astroorient.workflow.traverse_ties import CONTROL_ALLOWANCE
+from astroorient.workflow.traverse.checks import LEAST_LIMIT, SIGMAS_IN_LIMIT, Check
+from astroorient.workflow.traverse.job import Traverse
+from astroorient.workflow.traverse.run import Run
+from astroorient.workflow.traverse.ties import CONTROL_ALLOWANCE
 
 _LONGEST_ROUTE = 30
 _BEST_RATIO = 1_000_000

@@ -11,12 +11,12 @@ from astroorient.fieldbook.observations import SetKey
 from astroorient.fieldbook.rounds import Rounds
 from astroorient.report.document import Block, Column, Facts, Section, Table
 from astroorient.units import Units, format_number
-from astroorient.workflow.traverse import Working
-from astroorient.workflow.traverse_figure import Circle
-from astroorient.workflow.traverse_heights import Climb
-from astroorient.workflow.traverse_run import Run
-from astroorient.workflow.traverse_shots import Shots
-from astroorient.workflow.traverse_ties import Orientation, is_real
+from astroorient.workflow.traverse.figure import Circle
+from astroorient.workflow.traverse.heights import Climb
+from astroorient.workflow.traverse.job import Working
+from astroorient.workflow.traverse.run import Run
+from astroorient.workflow.traverse.shots import Shots
+from astroorient.workflow.traverse.ties import Orientation, is_real
 
 
 def working_sections(working: Working) -> Iterator[Section]:

@@ -8,8 +8,8 @@ from astroorient.report.figures.canvas import BLUE, Canvas, Picture, shown
 from astroorient.report.figures.labels import text_width
 from astroorient.report.figures.site_plan import SitePlan
 from astroorient.units import Units
-from astroorient.workflow.adjust import Adjustment
-from astroorient.workflow.adjust_parts import Part, Working
+from astroorient.workflow.adjust.job import Adjustment
+from astroorient.workflow.adjust.parts import Part, Working
 from astroorient.workflow.points import ComputedPoint
 
 _MOST_BARS = 30

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from astroorient.report.figures.adjust import height_pictures, network_plan
 from astroorient.report.figures.canvas import Picture
-from astroorient.workflow.adjust_parts import computed_points
-from astroorient.workflow.design import Design
+from astroorient.workflow.adjust.design import Design
+from astroorient.workflow.adjust.parts import computed_points
 
 
 def pictures(result: Design) -> list[Picture]:

@@ -29,7 +29,7 @@ from astroorient.report.figures.site_plan import SitePlan
 from astroorient.report.find import NINETY_FIVE
 from astroorient.survey.plane import to_complex
 from astroorient.units import AngleUnit, Units, format_angle
-from astroorient.workflow.find import Search, SearchAngle
+from astroorient.workflow.find.job import Search, SearchAngle
 from astroorient.workflow.points import computed_point
 
 _FAMILIES: tuple[Look, ...] = (

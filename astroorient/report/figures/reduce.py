@@ -29,7 +29,7 @@ from astroorient.report.figures.norths import draw_norths
 from astroorient.report.sessions import session_name
 from astroorient.report.text import printable
 from astroorient.units import Units
-from astroorient.workflow.reduce import Orientation, Reduction
+from astroorient.workflow.orient.reduce import Orientation, Reduction
 
 _MOST = 8  # lines, and sessions, that get pictures
 _OWN = "pointing", "timing", "mismatch"  # the errors that differ from pointing to pointing

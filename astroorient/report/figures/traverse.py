@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from astroorient.report.figures.canvas import Picture
 from astroorient.report.figures.site_plan import SitePlan
-from astroorient.workflow.traverse import Traverse
+from astroorient.workflow.traverse.job import Traverse
 
 
 def pictures(result: Traverse) -> list[Picture]:

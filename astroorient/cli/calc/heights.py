@@ -1,0 +1,211 @@
+"""The subcommands of ``calc`` for heights."""
+
+from typing import Annotated
+
+from astroorient import survey
+from astroorient.cli.calc.words import Angle, Answer, Distance, Height, Number, Staff, Zenith
+from astroorient.report.calc import (
+    FINE_HEIGHT,
+    FINE_RISE,
+    HEIGHT,
+    LENGTH,
+    NUMBER,
+    RISE,
+    SMALL_ANGLE,
+    TEXT,
+    UNCHECKED,
+    Listing,
+    number,
+)
+from astroorient.workflow.calc.book import checked_lines
+from astroorient.workflow.calc.desk import Desk
+
+Slope = Annotated[Distance | None, "The slope distance."]
+Level = Annotated[Distance | None, "The horizontal distance, in place of --slope."]
+Refraction = Annotated[
+    Number | None, "The coefficient k. Default: the book's, or 0.13. With 1 the earth is flat."
+]
+
+
+def height(
+    desk: Desk,
+    zenith: Zenith,
+    *,
+    slope: Slope = None,
+    distance: Level = None,
+    hi: Annotated[Height, "The instrument's height above its mark. Default: 0."] = 0.0,
+    ht: Annotated[Height, "The target's height above its mark. Default: 0."] = 0.0,
+    refraction: Refraction = None,
+) -> Answer:
+    """A height difference from a zenith angle.
+
+    Example: 94.1310 --slope 850.125 --hi 1.55 --ht 1.50 --angles gon
+    """
+    k = desk.refraction(refraction)
+    difference, flat = (
+        survey.height_difference(
+            zenith,
+            slope=slope,
+            distance=distance,
+            instrument_height=hi,
+            target_height=ht,
+            refraction=coefficient,
+        )
+        for coefficient in (k, 1.0)
+    )
+    items = [
+        RISE("Difference", difference),
+        RISE("Without curvature and refraction", flat),
+        NUMBER("Refraction", k),
+    ]
+    return Answer("Trigonometric height", items)
+
+
+def reciprocal(
+    desk: Desk,
+    zenith: Zenith,
+    back_zenith: Zenith,
+    *,
+    slope: Slope = None,
+    distance: Level = None,
+    hi: Annotated[tuple[Height, Height], "Instrument heights: forward sight, back sight."] = (0, 0),
+    ht: Annotated[tuple[Height, Height], "Target heights: forward sight, back sight."] = (0, 0),
+) -> Answer:
+    """A height difference from zenith angles at both ends.
+
+    Example: 94.1310 105.8801 --slope 850.125 --hi 1.55 1.60 --ht 1.50 1.60 --angles gon
+    """
+    found = survey.reciprocal_height_difference(
+        zenith,
+        back_zenith,
+        slope=slope,
+        distance=distance,
+        instrument_heights=hi,
+        target_heights=ht,
+    )
+    items = [RISE("Difference", found.difference), number(2)("Refraction", found.refraction)]
+    return Answer("Reciprocal trigonometric height", items, found.warnings)
+
+
+def tower_in_line(
+    desk: Desk,
+    base: Distance,
+    far_axis: Height,
+    far_zenith: Zenith,
+    near_axis: Height,
+    near_zenith: Zenith,
+    *,
+    refraction: Refraction = None,
+) -> Answer:
+    """An inaccessible height from two stations in line.
+
+    FAR_AXIS and NEAR_AXIS are the levels of the instrument's trunnion axis at the stations.
+
+    Example: 72.954 101.08 92.791 102.90 86.437 --angles gon
+    """
+    axes, zeniths, k = (far_axis, near_axis), (far_zenith, near_zenith), desk.refraction(refraction)
+    found = survey.remote_height_in_line(base, axes, zeniths, refraction=k)
+    items = [
+        HEIGHT("Height", found.height),
+        LENGTH("Distance from far", found.distances[0]),
+        LENGTH("Distance from near", found.distances[1]),
+    ]
+    return Answer("Height of an inaccessible point", [*items, UNCHECKED], found.warnings)
+
+
+def tower_across(
+    desk: Desk,
+    base: Distance,
+    first_axis: Height,
+    first_zenith: Zenith,
+    first_angle: Angle,
+    second_axis: Height,
+    second_zenith: Zenith,
+    second_angle: Angle,
+    *,
+    refraction: Refraction = None,
+) -> Answer:
+    """An inaccessible height from both ends of a base.
+
+    For each station give the level of the trunnion axis, the zenith angle, and the inner
+    horizontal angle between the base and the sight.
+
+    Example: 88.15 186.86 77.4430 60.4320 192.44 86.0880 45.7480 --angles gon
+    """
+    found = survey.remote_height_across_base(
+        base,
+        (first_axis, second_axis),
+        (first_zenith, second_zenith),
+        (first_angle, second_angle),
+        refraction=desk.refraction(refraction),
+    )
+    rows = [
+        [TEXT("Station", name), LENGTH("Distance", distance), HEIGHT("Height", top)]
+        for name, distance, top in zip(
+            ("first", "second"), found.distances, found.heights, strict=True
+        )
+    ]
+    items = HEIGHT("Height", found.height), Listing("Stations", rows)
+    return Answer("Height of an inaccessible point", items, found.warnings)
+
+
+def level(desk: Desk) -> Answer:
+    """Heights and misclosures of a [levelling] table.
+
+    The bench marks are the points of the book that have a height.
+
+    Example: --book fieldsheets/levelling.csv
+    """
+    lines = checked_lines(desk.book)
+    points = [
+        [
+            TEXT("Point", point.reading.point),
+            # A row that ends one line and starts the next is listed in both.
+            FINE_HEIGHT("Back", None if point is line.points[-1] else point.reading.back),
+            FINE_HEIGHT("Intermediate", point.reading.intermediate),
+            FINE_HEIGHT("Fore", None if point is line.points[0] else point.reading.fore),
+            FINE_RISE("Correction", point.correction),
+            FINE_HEIGHT("Height", point.height),
+        ]
+        for line, _, _ in lines
+        for point in line.points
+    ]
+    closures = [
+        [
+            TEXT("From", line.points[0].reading.point),
+            TEXT("To", line.points[-1].reading.point),
+            NUMBER("Set-ups", line.set_ups),
+            LENGTH("Length", line.length),
+            FINE_RISE("Misclosure", line.misclosure),
+            FINE_HEIGHT("Limit", limit),
+        ]
+        for line, limit, _ in lines
+    ]
+    items = Listing("Points", points), Listing("Lines", closures)
+    return Answer("Levelling", items, [notice for each in lines for notice in each.warnings])
+
+
+def peg_test(
+    desk: Desk,
+    *,
+    middle: Annotated[tuple[Staff, Staff], "The readings on both pegs from midway."],
+    end: Annotated[tuple[Staff, Staff], "The readings on both pegs from near one of them."],
+    distances: Annotated[tuple[Distance, Distance], "From that second set-up to the pegs."],
+) -> Answer:
+    """A level's collimation error, from two pegs.
+
+    The error is positive if the line of sight rises.
+
+    Example: --middle 1.524 1.186 --end 1.612 1.280 --distances 3 63
+    """
+    found = survey.two_peg_test(middle, end, distances)
+    items = [
+        SMALL_ANGLE("Collimation", found.collimation),
+        FINE_RISE("Second above first", found.difference),
+        FINE_HEIGHT("First should read", found.readings[0]),
+        FINE_HEIGHT("Second should read", found.readings[1]),
+    ]
+    return Answer("Two-peg test", items)
+
+
+SUBCOMMANDS = (height, reciprocal, tower_in_line, tower_across, level, peg_test)

@@ -1,0 +1,182 @@
+"""The subcommands of ``calc`` that fix a point from known ones."""
+
+from typing import Annotated
+
+from astroorient import survey
+from astroorient.cli.calc.words import (
+    Angle,
+    Answer,
+    Bearing,
+    Distance,
+    NewPoint,
+    OldPoint,
+    Point,
+    SigmaOfAngle,
+    SigmaOfDistance,
+    Text,
+)
+from astroorient.report.calc import (
+    ANGLE,
+    BEARING,
+    LENGTH,
+    PLACE,
+    POINT,
+    SHIFT,
+    SIGMA,
+    Item,
+    Listing,
+    number,
+)
+from astroorient.report.calc_fix import fix_items
+from astroorient.workflow.calc.desk import Desk
+
+
+def polar(
+    desk: Desk,
+    station: Point,
+    bearing: Bearing,
+    distance: Distance,
+    *,
+    sigma_bearing: SigmaOfAngle = None,
+    sigma_distance: SigmaOfDistance = None,
+) -> Answer:
+    """A point from a bearing and a horizontal distance.
+
+    Example: 2515.70,1433.25 235.6840 98.97 --angles gon
+    """
+    sigma = sigma_distance.at([distance]) if sigma_distance else None
+    fix = desk.grid.fixed_by_distances(
+        [station],
+        [distance],
+        lambda reduced: survey.polar(
+            station.at, bearing, reduced[0], sigma_bearing=sigma_bearing, sigma_distance=sigma
+        ),
+    )
+    return Answer("Polar point", fix_items(fix, desk.grid.note_on_distances), fix.warnings)
+
+
+def inverse(desk: Desk, start: Point, end: Point) -> Answer:
+    """The bearing and the distance between two points.
+
+    Example: 450.66,619.17 307.16,807.08 --angles gon
+    """
+    bearing, distance = survey.inverse(start.at, end.at)
+    items: list[Item] = [
+        BEARING("Bearing", bearing),
+        LENGTH("Distance", distance),
+        LENGTH("Ground distance", desk.grid.ground_distance(start, end)),
+        "The bearing and the distance are those on the grid." if desk.grid.projected else "",
+    ]
+    return Answer("Inverse", items)
+
+
+def intersection(
+    desk: Desk,
+    first: Point,
+    first_angle: Angle,
+    second: Point,
+    second_angle: Angle,
+    *,
+    first_backsight: Annotated[Point | None, "Where the first angle counts from."] = None,
+    second_backsight: Annotated[Point | None, "Where the second angle counts from."] = None,
+    sigma_angle: SigmaOfAngle = None,
+) -> Answer:
+    """A point from angles at two known stations.
+
+    Each angle runs clockwise to the new point from the other station, or from a backsight.
+
+    Example: 4327.86,5426.48 353.1253 4786.27,5514.33 75.1728 --angles gon
+    """
+    fix = survey.intersection_by_angles(
+        first.at,
+        first_angle,
+        second.at,
+        second_angle,
+        first_backsight=first_backsight.at if first_backsight else None,
+        second_backsight=second_backsight.at if second_backsight else None,
+        sigma=sigma_angle,
+    )
+    desk.grid.check_plane_angles(fix.point, [first, second])
+    return Answer("Intersection", fix_items(fix), fix.warnings)
+
+
+def rays(
+    desk: Desk,
+    first: Point,
+    first_bearing: Bearing,
+    second: Point,
+    second_bearing: Bearing,
+    *,
+    sigma_bearing: SigmaOfAngle = None,
+) -> Answer:
+    """A point from grid bearings at two known stations.
+
+    Example: 1000,1000 50 1200,1000 350 --angles gon
+    """
+    fix = survey.intersection(
+        first.at, first_bearing, second.at, second_bearing, sigma=sigma_bearing
+    )
+    return Answer("Intersection of two bearings", fix_items(fix), fix.warnings)
+
+
+def arc_section(
+    desk: Desk,
+    first: Point,
+    first_distance: Distance,
+    second: Point,
+    second_distance: Distance,
+    side: Text,
+    *,
+    sigma_distance: SigmaOfDistance = None,
+) -> Answer:
+    """A point from its distances to two controls.
+
+    SIDE is left or right, looking from FIRST to SECOND.
+
+    Example: 38164.522,-23364.073 79.290 38263.445,-23472.939 78.310 left
+    """
+    distances = first_distance, second_distance
+    sigma = sigma_distance.at(distances) if sigma_distance else None
+    fix = desk.grid.fixed_by_distances(
+        [first, second],
+        distances,
+        lambda reduced: survey.arc_section(
+            first.at, reduced[0], second.at, reduced[1], side, sigma=sigma
+        ),
+    )
+    return Answer("Arc section", fix_items(fix, desk.grid.note_on_distances), fix.warnings)
+
+
+def similarity(
+    desk: Desk,
+    pairs: list[tuple[OldPoint, NewPoint]],
+    *,
+    apply: Annotated[list[Point] | None, "A point to transform. May be repeated."] = None,
+) -> Answer:
+    """A similarity transformation from common points.
+
+    Give two or more points, each in the old system and then in the new.
+
+    Example: 73030.99,88361.29 63952.19,89649.62 72178.59,90491.93 63187.56,91813.42
+    --apply 73573.28,88916.69 --angles gon
+    """
+    old, new = zip(*pairs, strict=True)
+    fit = survey.similarity([each.at for each in old], [each.at for each in new])
+    moved = [[PLACE("Old", each), POINT("New", fit.apply(each.at))] for each in apply or ()]
+    misses = [
+        [PLACE("Point", each), SHIFT("Residual", residual)]
+        for each, residual in zip(new, fit.residuals, strict=True)
+    ]
+    items: list[Item] = [
+        ANGLE("Rotation", fit.rotation),
+        number(8)("Scale", fit.scale),
+        SHIFT("Shift", fit.shift),
+        SIGMA("Sigma", fit.sigma),
+        Listing("Points", moved),
+        Listing("Residuals", misses if len(pairs) > 2 else []),
+        "" if len(pairs) > 2 else "Two points always fit: only the scale checks them.",
+    ]
+    return Answer("Similarity transformation", items, fit.warnings)
+
+
+SUBCOMMANDS = (polar, inverse, intersection, rays, arc_section, similarity)

@@ -1,0 +1,96 @@
+"""The subcommands of ``calc`` for areas and volumes."""
+
+from typing import Annotated
+
+from astroorient import survey
+from astroorient.cli.calc.words import (
+    Answer,
+    Area,
+    Chainage,
+    Height,
+    Point,
+    SigmaOfLength,
+    Spot,
+    Text,
+)
+from astroorient.errors import InputError
+from astroorient.report.calc import AREA, LAND, LENGTH, NUMBER, VOLUME, Item
+from astroorient.workflow.calc.desk import Desk
+
+
+def area(
+    desk: Desk,
+    corners: list[Point],
+    *,
+    sigma: Annotated[
+        SigmaOfLength | None,
+        "Of each coordinate, such as 2cm. Default: the corners' own in the book, if all have one.",
+    ] = None,
+) -> Answer:
+    """The area and the perimeter of a parcel.
+
+    List the corners in order. With a book that has a crs, the area on the ground is given too.
+
+    Example: 24.56,48.35 48.32,33.98 41.90,-5.96 7.08,-12.49 --sigma 2cm
+    """
+    sigmas = desk.sigmas(corners) if sigma is None else sigma
+    found = survey.parcel([corner.at for corner in corners], sigma=sigmas)
+    ground = desk.grid.on_the_ground(corners, found)
+    items: list[Item] = [
+        LAND("Area", found.area),
+        AREA("Sigma area", found.sigma_area),
+        LENGTH("Perimeter", found.perimeter),
+        LENGTH("Sigma perimeter", found.sigma_perimeter),
+        LAND("Ground area", ground and ground.area),
+        LENGTH("Ground perimeter", ground and ground.perimeter),
+    ]
+    if ground:
+        items.append("Area and perimeter are on the grid. The ground is level, at the mean height.")
+    return Answer("Area", items)
+
+
+def sections(desk: Desk, sections: list[tuple[Chainage, Area]]) -> Answer:
+    """The volume between cross-sections.
+
+    By end areas, and by Simpson's rule if every second section lies midway.
+
+    Example: 0 12.4 20 18.9 40 14.1
+    """
+    by_end_areas = survey.end_area_volume(sections)
+    try:
+        by_simpson, note = survey.simpson_volume(sections), ""
+    except InputError as refusal:
+        by_simpson, note = None, str(refusal)
+    items: list[Item] = [VOLUME("End areas", by_end_areas), VOLUME("Simpson", by_simpson), note]
+    return Answer("Volume between sections", items)
+
+
+def triangles(
+    desk: Desk,
+    spots: list[Spot],
+    *,
+    level: Annotated[Height, "The height that cut and fill count from."],
+    triangle: Annotated[
+        list[Text] | None, "Three spots, by name or number, such as 1,2,4. May be repeated."
+    ] = None,
+) -> Answer:
+    """Cut and fill over triangles between spot heights.
+
+    A spot is EAST,NORTH,HEIGHT or a name. Without --triangle, Delaunay triangles cover the
+    spots' convex hull.
+
+    Example: 0,0,99 40,0,103 40,10,103 0,10,99 --level 100
+    """
+    faces = [desk.triangle(text, spots) for text in triangle] if triangle else None
+    work = survey.triangle_volume([(*each.at, each.height or 0.0) for each in spots], level, faces)
+    items: list[Item] = [
+        VOLUME("Cut", work.cut),
+        VOLUME("Fill", work.fill),
+        AREA("Area", work.area),
+        NUMBER("Triangles", len(work.triangles)),
+        "The plan is that of the grid, not of the ground." if desk.grid.projected else "",
+    ]
+    return Answer("Volume over triangles", items)
+
+
+SUBCOMMANDS = (area, sections, triangles)

@@ -1,0 +1,164 @@
+"""The subcommands of ``calc`` for setting out."""
+
+from typing import Annotated
+
+from astroorient import survey
+from astroorient.cli.calc.words import (
+    Along,
+    Angle,
+    Answer,
+    Bearing,
+    Distance,
+    Point,
+    Reading,
+    Right,
+)
+from astroorient.errors import InputError
+from astroorient.report.calc import (
+    ANGLE,
+    BEARING,
+    DIRECTION,
+    LENGTH,
+    OFFSET,
+    PLACE,
+    POINT,
+    SMALL_ANGLE,
+    Item,
+    Listing,
+)
+from astroorient.workflow.calc import book as calc_book
+from astroorient.workflow.calc.desk import Desk
+
+Taped = Annotated[Distance | None, "The line's length as taped. The offsets share its scale."]
+
+
+def setout(
+    desk: Desk,
+    station: Point,
+    targets: list[Point],
+    *,
+    backsight: Annotated[Point | None, "A known point that orients the circle."] = None,
+    reading: Annotated[Reading | None, "The reading on the backsight. Default: 0."] = None,
+    orientation: Annotated[Bearing | None, "The grid bearing of the circle's zero."] = None,
+) -> Answer:
+    """Circle readings and distances to set out points.
+
+    Without --backsight or --orientation, the circle is oriented by the pointings at the sky in
+    the station's last set in the book.
+
+    Example: 130.992,127.346 157.13,40.17 --backsight 135.12,160.54 --angles gon
+    """
+    grid = desk.grid
+    if (backsight and orientation is not None) or (reading is not None and not backsight):
+        raise InputError("give either --backsight, perhaps with --reading, or --orientation.")
+    notes, sigma = [], None
+    if backsight:
+        orientation = calc_book.zero_from_backsight(grid, station, backsight, reading or 0.0)
+    elif orientation is None:
+        key, zero = calc_book.zero_from_sky(grid, station)
+        orientation, sigma = zero.value, zero.sigma
+        notes.append(f'Oriented by the sky, for face 1 with the circle as in set "{key.label}".')
+    rows = [
+        [
+            PLACE("Target", peg.target),
+            DIRECTION("Reading", peg.reading),
+            LENGTH("Distance", peg.distance),
+            BEARING("Bearing", peg.bearing),
+            LENGTH("Grid distance", peg.grid_distance if grid.projected else None),
+        ]
+        for peg in calc_book.pegs(grid, station, targets, orientation)
+    ]
+    if grid.projected:
+        notes.append("The distance is horizontal on the ground: measure it with no scale factor.")
+    circle = BEARING("Orientation", orientation), SMALL_ANGLE("Sigma orientation", sigma)
+    return Answer("Setting out", [Listing("Targets", rows), *circle, *notes])
+
+
+def offsets(
+    desk: Desk, start: Point, end: Point, points: list[Point], *, taped: Taped = None
+) -> Answer:
+    """How far along a line points are, and how far off it.
+
+    Offsets to the right are positive, looking from START to END.
+
+    Example: 57684.75,17820.45 57692.82,17813.66 57688.55,17814.37
+    """
+    length = desk.grid.taped_length(start, end, taped)
+    rows = []
+    for point in points:
+        along, right = survey.offsets(start.at, end.at, point.at, taped=length)
+        rows.append([PLACE("Point", point), LENGTH("Along", along), OFFSET("Right", right)])
+    return Answer("Offsets from a line", [Listing("Points", rows), *_line(desk, start, end, taped)])
+
+
+def from_offsets(
+    desk: Desk,
+    start: Point,
+    end: Point,
+    places: list[tuple[Along, Right]],
+    *,
+    taped: Taped = None,
+) -> Answer:
+    """Points from their offsets from a line.
+
+    Give pairs of the distance along the line and the offset to its right; left is negative.
+
+    Example: 2535135.67,5633689.32 2535184.46,5633784.66 80.45 -68.90 --taped 107.00
+    """
+    length = desk.grid.taped_length(start, end, taped)
+    rows = [
+        [
+            LENGTH("Along", along),
+            OFFSET("Right", right),
+            POINT("Point", survey.point_from_offsets(start.at, end.at, along, right, taped=length)),
+        ]
+        for along, right in places
+    ]
+    return Answer("Points from offsets", [Listing("Points", rows), *_line(desk, start, end, taped)])
+
+
+def _line(desk: Desk, start: Point, end: Point, taped: float | None) -> list[Item]:
+    on_ground = desk.grid.measures_on_ground
+    return [
+        LENGTH("Line from coordinates", desk.grid.taped_length(start, end)),
+        LENGTH("Line as taped", taped),
+        "Lengths are on the ground." if on_ground else desk.grid.note_on_distances,
+    ]
+
+
+def curve(
+    desk: Desk,
+    turn: Angle,
+    *,
+    radius: Distance | None = None,
+    tangent: Annotated[Distance | None, "From either end to where the straights meet."] = None,
+    chord: Annotated[Distance | None, "From end to end."] = None,
+    every: Annotated[Distance | None, "Peg the curve at this interval of arc."] = None,
+    at: Annotated[list[Distance] | None, "Peg this length of arc. May be repeated."] = None,
+) -> Answer:
+    """A circular curve, and its pegs from tangent or chord.
+
+    TURN is the change of bearing. Give one of --radius, --tangent and --chord.
+
+    Example: 80 --radius 200 --every 50 --angles gon
+    """
+    found = survey.circular_curve(turn, radius=radius, tangent=tangent, chord=chord)
+    pegs = [*(() if every is None else found.pegs(every)), *map(found.point, at or ())]
+    rows = [
+        [
+            LENGTH("Arc", peg.arc),
+            LENGTH("Along tangent", peg.along_tangent),
+            LENGTH("Off tangent", peg.off_tangent),
+            LENGTH("Along chord", peg.along_chord),
+            LENGTH("Off chord", peg.off_chord),
+            ANGLE("Deflection", peg.deflection),
+            LENGTH("Distance", peg.chord),
+        ]
+        for peg in sorted(pegs, key=lambda peg: peg.arc)
+    ]
+    names = "radius", "tangent", "chord", "arc", "rise", "external"
+    sizes = [LENGTH(name.capitalize(), getattr(found, name)) for name in names]
+    return Answer("Circular curve", [*sizes, Listing("Pegs", rows)])
+
+
+SUBCOMMANDS = (setout, offsets, from_offsets, curve)

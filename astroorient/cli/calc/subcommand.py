@@ -1,0 +1,196 @@
+"""Turns a typed function into a subcommand of ``calc``.
+
+The function takes a ``Desk`` and then its values, annotated with the aliases of ``calc_words``:
+positional parameters become arguments, keyword-only ones options. A list repeats, and a tuple
+takes one word for each member. So all subcommands read, refuse and echo their input alike.
+"""
+
+import inspect
+import types
+import typing
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from astroorient import notation
+from astroorient.cli.calc.words import Answer, Word
+from astroorient.cli.inputs import SettingOptions, open_book
+from astroorient.cli.output import AsJson, finish
+from astroorient.errors import InputError, Problem
+from astroorient.report import calc as report
+from astroorient.report.calc import Calculation, Item, Listing
+from astroorient.workflow.calc.desk import ANGLES_NEEDED, Desk
+
+
+def _common(
+    book: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="A field book: its point names, units, axes and grid."),
+    ] = None,
+    settings: SettingOptions = None,
+    angles: Annotated[
+        str | None,
+        typer.Option(metavar="UNIT", help="gon, deg, dms, dmmss or mil, unless the book says."),
+    ] = None,
+    lengths: Annotated[
+        str | None, typer.Option(metavar="UNIT", help="m, ft or us-ft. Default: the book's, or m.")
+    ] = None,
+    as_json: AsJson = False,
+) -> tuple[Desk, bool]:
+    """The options that every subcommand has."""
+    if settings and not book:
+        raise InputError("--set changes the settings of a book. Give one with --book.")
+    units = [
+        None if text is None else _choice(flag, text, words, choices)
+        for flag, text, words, choices in (
+            ("--angles", angles, notation.ANGLE_WORDS, "gon, deg, dms, dmmss or mil"),
+            ("--lengths", lengths, notation.LENGTH_WORDS, "m, ft or us-ft"),
+        )
+    ]
+    return Desk(open_book(book, settings) if book else None, *units), as_json
+
+
+def _choice(flag: str, text: str, words: dict[str, Any], choices: str) -> Any:
+    if notation.plain(text) not in words:
+        raise InputError(f'{flag} "{text}" is not a unit. Write {choices}.')
+    return words[notation.plain(text)]
+
+
+@dataclass(frozen=True)
+class _Input:
+    """One parameter of a subcommand."""
+
+    parameter: inspect.Parameter
+    words: list[Word]
+    repeats: bool
+    help: str
+
+    @classmethod
+    def of(cls, parameter: inspect.Parameter) -> "_Input":
+        parts = list(_parts(parameter.annotation))
+        words = [part for part in parts if isinstance(part, Word)]
+        helps = [part for part in parts if isinstance(part, str)]
+        return cls(parameter, words, list in parts, helps[-1] if helps else "")
+
+    @property
+    def is_option(self) -> bool:
+        return self.parameter.kind is inspect.Parameter.KEYWORD_ONLY
+
+    @property
+    def label(self) -> str:
+        return self.parameter.name.replace("_", " ").capitalize()
+
+    @property
+    def name(self) -> str:
+        name = self.parameter.name
+        return f"--{name.replace('_', '-')}" if self.is_option else name.upper()
+
+    def for_typer(self) -> inspect.Parameter:
+        """The same parameter as plain text, which is all that Typer has to understand."""
+        metavar = " ".join(word.metavar for word in self.words)
+        shape: Any = list[str] if self.repeats else str
+        if len(self.words) > 1 and not self.repeats:
+            shape = types.GenericAlias(tuple, (str,) * len(self.words))
+        if self.is_option:
+            info = typer.Option(self.name, metavar=metavar, help=self.help, show_default=False)
+        else:
+            metavar = metavar if self.repeats else self.name
+            info = typer.Argument(metavar=metavar, help=self.help, hidden=not self.help)
+        required = self.parameter.default is inspect.Parameter.empty
+        return inspect.Parameter(
+            self.parameter.name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=self.parameter.default if required else None,
+            annotation=Annotated[shape if required else shape | None, info],
+        )
+
+    def read(self, desk: Desk, typed: str | Sequence[str], problems: list[Problem]) -> Any:
+        texts, size = [typed] if isinstance(typed, str) else typed, len(self.words)
+        if strays := [text for text in texts if text.startswith("--")]:
+            raise InputError(f'"{strays[0]}" is not an option here. See --help.')
+        if len(texts) % size:
+            group = " ".join(word.metavar for word in self.words)
+            raise InputError(f"the values come in groups of {group}, and the last is incomplete.")
+        values = []
+        for index, text in enumerate(texts):
+            try:
+                values.append(self.words[index % size].read(desk, text))
+            except InputError as error:
+                values.append(None)
+                problems += [self._named(problem) for problem in error.problems]
+        rows = values if size == 1 else list(zip(*[iter(values)] * size, strict=True))
+        return rows if self.repeats else rows[0]
+
+    def _named(self, problem: Problem) -> Problem:
+        if problem.source or problem.message == ANGLES_NEEDED:
+            return problem
+        return Problem(f"{self.name}: {problem.message}")
+
+    def echo(self, value: Any) -> list[Item]:
+        if not self.repeats and len(self.words) == 1:
+            return [self.words[0].kind(self.label, value)]
+        if not self.repeats:
+            pairs = enumerate(zip(self.words, value, strict=True), 1)
+            return [word.kind(f"{self.label}, {number}", each) for number, (word, each) in pairs]
+        rows = value if len(self.words) > 1 else [(each,) for each in value]
+        labels = [self.label if self.is_option else word.metavar for word in self.words]
+        columns = list(zip(self.words, labels, strict=True))
+        table = [
+            [word.kind(label, each) for (word, label), each in zip(columns, row, strict=True)]
+            for row in rows
+        ]
+        return [Listing(self.label, table)]
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    """Everything that an annotation is made of, from the inside out."""
+    yield typing.get_origin(annotation) or annotation
+    for argument in typing.get_args(annotation):
+        yield from _parts(argument)
+
+
+def add_subcommand(group: typer.Typer, function: Callable[..., Answer]) -> None:
+    _, *own = inspect.signature(function).parameters.values()
+    inputs = list(map(_Input.of, own))
+    common = inspect.signature(_common).parameters
+
+    def run(**typed: Any) -> None:
+        desk, as_json = _common(**{name: typed[name] for name in common})
+        problems: list[Problem] = []
+        given = [each for each in inputs if typed[each.parameter.name] not in (None, [])]
+        values = {
+            each.parameter.name: each.read(desk, typed[each.parameter.name], problems)
+            for each in given
+        }
+        if problems:
+            raise InputError(problems)
+        title, items, warnings = function(desk, **values)
+        shown = (each for each in report.values(items) if each.value is not None)
+        if not desk.knows_angles and any(each.kind.angular for each in shown):
+            raise InputError(ANGLES_NEEDED)
+        result = Calculation(
+            title=title,
+            answer=items,
+            given=[item for each in given for item in each.echo(values[each.parameter.name])],
+            units=desk.units,
+            warnings=(*desk.warnings, *warnings),
+            provenance=desk.provenance,
+        )
+        finish(result, report.document, report.content, as_json)
+
+    shared = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in common.values()]
+    parameters = [*(each.for_typer() for each in inputs), *shared]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    name = function.__name__.replace("_", "-")
+    text, _, example = inspect.cleandoc(function.__doc__ or "").partition("\n\nExample: ")
+    group.command(
+        name,
+        help=text,
+        epilog=f"\b\nExample:\n  astroorient calc {name} {' '.join(example.split())}",
+        # So that -12.5,300 is a point and not an option.
+        context_settings={"ignore_unknown_options": True},
+    )(run)

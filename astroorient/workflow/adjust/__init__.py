@@ -1,0 +1,1 @@
+"""The jobs of ``adjust``, which ``job`` leads, and of ``design``."""

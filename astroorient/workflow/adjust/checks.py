@@ -1,0 +1,143 @@
+"""The warnings that go with an adjusted or a designed network."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from astroorient.errors import InputError, Notice, Problem
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import Point
+from astroorient.fieldbook.settings import Settings
+from astroorient.network.diagnosis import weak_notices
+from astroorient.network.model import Kind, Network, listed
+from astroorient.network.reliability import variance_factor_limits
+from astroorient.units import Units
+from astroorient.workflow.adjust.parts import Part
+
+_MOST_NAMED = 4
+
+
+def figure_notices(part: Part, booked: Network, units: Units) -> Iterator[Notice]:
+    """What follows from the plan of the network, whatever was read."""
+    analysis, network = part.analysis, part.analysis.network
+    if analysis.defect:
+        yield _free_notice(part, booked)
+    if analysis.lines:
+        yield from weak_notices(network, analysis.lines, units)
+    unchecked = part.rows[analysis.reliability.unchecked[part.rows]]
+    if not analysis.dof:
+        message = (
+            f"the {part.title} has no redundancy, so nothing checks it: a wrong reading or control "
+            "point would pass unseen. Add a sight, a distance or a closing line."
+        )
+        yield Notice("unchecked", message)
+    elif len(unchecked):
+        message = (
+            f"nothing checks {len(unchecked)} of the {len(part.rows)} observations of the "
+            f"{part.title}, so an error in them would pass unseen. The first is the "
+            f"{network.describe(unchecked[0])}."
+        )
+        yield Notice("unchecked", message, part.source(unchecked[0]))
+
+
+def fit_notices(part: Part, settings: Settings, *, rejecting: bool) -> Iterator[Notice]:
+    """The global test and the outliers."""
+    analysis, factor = part.analysis, part.analysis.variance_factor
+    if factor is None:
+        return
+    _, limit = variance_factor_limits(analysis.dof, settings.confidence)
+    found = analysis.reliability
+    if factor > limit:
+        cause = (
+            "Look at the outliers first."
+            if len(found.outliers)
+            else "No one observation stands out: check the standard deviations and the controls."
+        )
+        message = (
+            f"the residuals of the {part.title} are {math.sqrt(factor):.2f} times what the "
+            f"standard deviations promise (variance factor {factor:.2f}, limit {limit:.2f}). "
+        )
+        yield Notice("global-test", message + cause, fails=True)
+    if len(found.outliers):
+        worst, *rivals = found.suspects
+        message = (
+            f"{finding(part, worst, settings.units)} (standardised residual "
+            f"{abs(found.standardised[worst]):.1f}, limit {found.critical:.1f}). "
+        )
+        if rivals:
+            others = [f"the {analysis.network.describe(row)}" for row in rivals[:_MOST_NAMED]]
+            others += [f"one of {len(rivals) - len(others)} more"] * (len(rivals) > len(others))
+            message += (
+                f"But an error in {' or '.join(others)} would look the same, so --reject cannot "
+                "choose. Check them all, and the control points."
+            )
+        else:
+            if others_count := len(found.outliers) - 1:
+                message += f"It may be the cause of the other {others_count} flagged. "
+            message += "Check it" + (
+                ": no more can safely be rejected." if rejecting else ", or use --reject."
+            )
+        yield Notice("outlier", message, part.source(worst), fails=True)
+
+
+def finding(part: Part, row: int, units: Units) -> str:
+    """By how much an observation differs from what all the others imply."""
+    network, error = part.analysis.network, float(part.analysis.reliability.errors[row])
+    if not Kind(network.observations.kind[row]).is_angular:
+        size = (units.length if network.is_plane else units.height)(abs(error), named=True)
+    elif abs(error) < 0.001:
+        size = units.small_angle(abs(error), named=True)
+    else:
+        size = f"{units.angle(abs(error))} ({units.angles})"
+    return f"the {network.describe(row)} seems {size} too {'large' if error > 0 else 'small'}"
+
+
+def unobserved_notices(book: FieldBook, booked: Sequence[Network]) -> Iterator[Notice]:
+    observed = {name for network in booked for name in network.named(network.observed)}
+    idle = {
+        point.name: point.source
+        for point in book.points
+        if point.name not in observed and _is_sought(point)
+    }
+    if idle:
+        message = (
+            f"no observation reaches {listed(idle)}, listed as to be computed. Check the spelling "
+            "of the names, add observations, or take them off the list."
+        )
+        yield Notice("undetermined", message, next(iter(idle.values())), fails=True)
+
+
+def nothing_determined(warnings: Sequence[Notice]) -> InputError:
+    """The error of a job that leaves no result: its failures, which name the points."""
+    problems = [Problem(notice.message, notice.source) for notice in warnings if notice.fails]
+    return InputError(
+        problems
+        or "there is nothing to adjust. The book needs directions, angles, distances or height "
+        "differences between its points."
+    )
+
+
+def _is_sought(point: Point) -> bool:
+    """Whether the book asks for the point, rather than offering it as a control."""
+    position = point.latitude if point.east is None else point.east
+    roles = (point.role, position), (point.height_role, point.height)
+    is_control = any(role in ("fixed", "weighted") and value is not None for role, value in roles)
+    return not is_control and any(role in ("new", "datum") for role, _ in roles)
+
+
+def _free_notice(part: Part, booked: Network) -> Notice:
+    network, defect = part.analysis.network, part.analysis.defect
+    datum = network.datum & network.computed
+    what = "coordinates" if network.is_plane else "heights"
+    freedoms = [word for word in defect if word != "north"]
+    open_ones = " or ".join("position" if word == "east" else word for word in freedoms)
+    message = f"the {part.title} is free: nothing fixes its {open_ones}. "
+    if not np.all(booked.located[datum]):
+        message += f"Its {what} are on a local system of their own, and fit no other."
+        return Notice("local-system", message)
+    message += (
+        f"It keeps as near as it can to the approximate {what} of {listed(network.named(datum), 6)}"
+        ", and its standard deviations hold only against those points."
+    )
+    return Notice("free-network", message)

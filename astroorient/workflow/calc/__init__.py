@@ -1,0 +1,1 @@
+"""What the subcommands of ``calc`` need of units, books and grids."""

@@ -1,0 +1,101 @@
+"""The calculations that take observations from a book, and not only points."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from astroorient import survey
+from astroorient.angles import Metres, Radians, wrap
+from astroorient.errors import InputError, Notice
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import SetKey
+from astroorient.orientation.estimate import Estimate
+from astroorient.workflow.calc.grid import GridEffects, Place
+
+# The customary limits of engineering levelling, for sheets that set none.
+_PER_ROOT_KILOMETRE = 0.012
+_PER_ROOT_SET_UP = 0.005
+
+
+class Peg(NamedTuple):
+    """The values that set out one target."""
+
+    target: Place
+    reading: Radians
+    bearing: Radians
+    distance: Metres  # on the ground
+    grid_distance: Metres
+
+
+def pegs(grid: GridEffects, station: Place, targets: Sequence[Place], zero: Radians) -> list[Peg]:
+    """Polar values on a circle whose zero has the given bearing."""
+    lines = [(station, target) for target in targets]
+    found = []
+    for target, turn, scale in zip(targets, grid.turns(lines), grid.scales(lines), strict=True):
+        reading, distance = survey.setting_out(station.at, target.at, orientation=zero + turn)
+        found.append(Peg(target, reading, wrap(reading + zero + turn), distance / scale, distance))
+    return found
+
+
+def zero_from_backsight(
+    grid: GridEffects, station: Place, backsight: Place, reading: Radians
+) -> Radians:
+    (turn,) = grid.turns([(station, backsight)])
+    return survey.inverse(station.at, backsight.at).bearing - reading - turn
+
+
+def zero_from_sky(grid: GridEffects, station: Place) -> tuple[SetKey, Estimate]:
+    """The bearing of the circle's zero in the station's last set, which must have sky pointings."""
+    book = grid.book
+    keys = [row.set_key for row in book.pointings if row.station == station.name]
+    if keys and any(row.body for row in book.sets[keys[-1]]):
+        from astroorient.workflow.orient.circles import orient
+
+        found = orient(book, grid.site, grid.site.coordinates)
+        grid.warnings += found.warnings
+        grid.provenance += found.provenance
+        if keys[-1] in found.circles:
+            return keys[-1], found.circles[keys[-1]]
+    raise InputError(
+        "nothing orients the circle. Give --backsight or --orientation, or a --book with a crs "
+        "in which the station's last set has pointings at the sun, the moon or a star."
+    )
+
+
+class CheckedLine(NamedTuple):
+    line: survey.LevelLine
+    limit: Metres
+    warnings: tuple[Notice, ...]
+
+
+def checked_lines(book: FieldBook) -> list[CheckedLine]:
+    """The book's levelling lines, each held against the sheet's limit or the customary one."""
+    if not book.levelling:
+        raise InputError("there is nothing to reduce. Give a --book with a [levelling] table.")
+    heights = {
+        point.name: point.height
+        for point in book.points
+        if point.height is not None and point.height_role in ("fixed", "weighted")
+    }
+    return [_checked(line, book) for line in survey.level_lines(book.levelling, heights)]
+
+
+def _checked(line: survey.LevelLine, book: FieldBook) -> CheckedLine:
+    units, limit = book.settings.units, book.settings.limits.height
+    if limit is None and line.length:
+        limit = _PER_ROOT_KILOMETRE * math.sqrt(line.length / 1000)
+    elif limit is None:
+        limit = _PER_ROOT_SET_UP * math.sqrt(line.set_ups)
+    first, last = line.points[0].reading, line.points[-1].reading
+    name = f'the line from "{first.point}" to "{last.point}"'
+    if line.misclosure is None:
+        message = f"{name} has a known height at one end only, so a misread staff would not show."
+        return CheckedLine(line, limit, (Notice("unchecked", message, last.source),))
+    if round(abs(line.misclosure), 9) > limit:
+        message = (
+            f"{name} misses by {units.height(line.misclosure, decimals=4, sign=True, named=True)}, "
+            f"and {units.height(limit, decimals=4, named=True)} is allowed. Check the readings "
+            "and the bench marks, or level it again."
+        )
+        return CheckedLine(line, limit, (Notice("misclosure", message, last.source, fails=True),))
+    return CheckedLine(line, limit, ())

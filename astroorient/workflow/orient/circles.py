@@ -1,0 +1,156 @@
+"""Orientations on the grid, in the form that a traverse or an adjustment takes them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from astroorient.angles import Metres, signed, wrap
+from astroorient.errors import InputError, Notice, Problem
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import Azimuth, SetKey
+from astroorient.files import PathLike
+from astroorient.geodesy.frame import Frame
+from astroorient.orientation.estimate import Estimate, best_weights, mean
+from astroorient.orientation.station import Station
+from astroorient.results import Origin
+from astroorient.sky.places import open_sky
+from astroorient.workflow.orient.calibration import Corrections, calibrate
+from astroorient.workflow.orient.chain import Chain, datum_error, given_astronomic, given_value
+from astroorient.workflow.orient.sessions import Sessions, reduce_sessions, timed_groups
+from astroorient.workflow.orient.stations import Coordinates, oriented_stations
+from astroorient.workflow.site import Site
+
+
+@dataclass(frozen=True)
+class Orientations:
+    """Bearings from grid north. None of them contains a reading of the ground's observations.
+
+    The exception is a transferred circle, which rests on its known station's backsight: ``links``
+    has it as a difference from that station's circle, which is free of it.
+    """
+
+    circles: Mapping[SetKey, Estimate] = field(default_factory=dict)  # of each set's zero
+    links: Mapping[SetKey, tuple[SetKey, Estimate]] = field(default_factory=dict)
+    lines: tuple[tuple[Azimuth, Estimate], ...] = ()  # of the chord
+    warnings: tuple[Notice, ...] = ()
+    provenance: tuple[Origin, ...] = ()
+
+
+def orient(
+    book: FieldBook,
+    site: Site,
+    coordinates: Coordinates,
+    heights: Mapping[str, Metres] | None = None,
+    *,
+    ephemeris: PathLike | None = None,
+    iers: PathLike | None = None,
+) -> Orientations:
+    """Orient the stations that have coordinates. Rough ones give a rough answer, so iterate."""
+    given = [row for row in book.azimuths if row.azimuth is not None]
+    at_sky = next((row for row in book.pointings if row.body and row.hz is not None), None)
+    if at_sky and not book.settings.crs:
+        raise InputError(_NO_GRID, at_sky.source)
+    if site.frame is None or (not at_sky and all(row.kind == "grid" for row in given)):
+        lines = tuple((row, given_value(book, row)) for row in given)
+        odd = [Notice("no-grid", _AS_BEARINGS, row.source) for row in given if row.kind != "grid"]
+        return Orientations(lines=lines, warnings=tuple(odd[:1]))
+
+    known = {**listed_heights(book), **(heights or {})}
+    stations = oriented_stations(book, site, coordinates, known)
+    stations = {name: station for name, station in stations.items() if name in coordinates}
+    sessions = reduce_sessions(book, site, stations, ephemeris, iers)
+    corrections = calibrate(book, site, stations, sessions.found)
+    circles = _circles(site.frame, sessions, corrections)
+    return Orientations(
+        circles,
+        dict(_links(site.frame, stations, sessions, circles)),
+        tuple(_lines(book, site, stations, corrections)),
+        (*_notices(sessions), *corrections.notices),
+        sessions.provenance,
+    )
+
+
+def listed_heights(book: FieldBook) -> dict[str, Metres]:
+    return {point.name: point.height for point in book.points if point.height is not None}
+
+
+def sky_faults(book: FieldBook) -> list[Problem]:
+    """What the sky has against the readable rows of a faulty book, to list with the rest."""
+    timed = [row for row in book.pointings if row.body and row.time and not row.event]
+    try:
+        site = Site(book)
+        stations = oriented_stations(book, site, site.coordinates, listed_heights(book))
+        groups = timed_groups(timed, stations, open_sky()) if timed else ()
+        return [problem for group in groups for problem in group.faults()]
+    except InputError as error:
+        return list(error.problems)
+
+
+def _to_grid(frame: Frame, station: Station) -> Estimate:
+    """What to add to the astronomic azimuth of a circle's zero."""
+    north = float(frame.bearing(station.latitude, station.longitude, 0.0))
+    return station.laplace + datum_error(frame) + north
+
+
+def _circles(frame: Frame, sessions: Sessions, corrections: Corrections) -> dict[SetKey, Estimate]:
+    sets: dict[SetKey, list[Estimate]] = {}
+    for session in sessions.found:
+        shift = _to_grid(frame, session.station) + corrections.of(session.method)
+        spent = {
+            key
+            for target, own in session.sets.items()
+            if corrections.spent(session.station.name, target, session.method)
+            for key in own
+        }
+        for key, circle in session.circles.items():
+            if key not in spent:
+                sets.setdefault(key, []).append(circle + shift)
+    return {key: mean(own, best_weights(own)) for key, own in sets.items()}
+
+
+def _links(
+    frame: Frame,
+    stations: Mapping[str, Station],
+    sessions: Sessions,
+    circles: Mapping[SetKey, Estimate],
+) -> Iterator[tuple[SetKey, tuple[SetKey, Estimate]]]:
+    timed = {key for one in sessions.found if one.method != "transfer" for key in one.circles}
+    for key, partners in sessions.partners.items():
+        if len(partners) == 1 and key in circles and key not in timed:
+            ((partner, zero),) = partners.items()
+            link = circles[key] - zero - _to_grid(frame, stations[partner.station])
+            yield key, (partner, link.at(signed(link.value)))
+
+
+def _lines(
+    book: FieldBook, site: Site, stations: Mapping[str, Station], corrections: Corrections
+) -> Iterator[tuple[Azimuth, Estimate]]:
+    for row in book.azimuths:
+        spent = corrections.spent(row.station, row.target, row.kind)
+        if row.azimuth is not None and row.kind == "grid":
+            yield row, given_value(book, row)
+        elif row.azimuth is not None and row.station in stations and not spent:
+            astronomic = given_astronomic(book, site, stations[row.station], row)
+            astronomic += corrections.of(row.kind)
+            chain = Chain(stations[row.station], row.target, site.frame, astronomic.value)
+            bearing = astronomic + chain.to_grid
+            yield row, bearing.at(wrap(bearing.value))
+
+
+def _notices(sessions: Sessions) -> Iterator[Notice]:
+    """The reduction of rounds speaks for the readings at marks."""
+    yield from dict.fromkeys(sessions.notices)
+    for session in (*sessions.references, *sessions.found):
+        at_marks = {row.pointing.source for row in session.sightings if not row.pointing.body}
+        for notice in session.notices:
+            if notice.code not in ("outlier", "readings-disagree") or notice.source not in at_marks:
+                yield notice
+
+
+_NO_GRID = (
+    'pointings at the sky need a "crs" setting to give coordinates. For a site grid, describe it '
+    'to PROJ, such as "+proj=tmerc +lat_0=47.1 +lon_0=15.4 +x_0=1000 +y_0=5000 +ellps=GRS80".'
+)
+_AS_BEARINGS = (
+    "with no grid, azimuths are taken as bearings. Meridians converge by about 30 arcsec for each "
+    'kilometre east or west in middle latitudes: set "crs" to allow for that.'
+)

@@ -1,0 +1,1 @@
+"""The job of ``traverse``, which ``job`` leads."""

@@ -1,0 +1,166 @@
+"""Coordinates from a traverse, oriented by backsights, azimuths or the sky."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from astroorient.errors import InputError, Notice
+from astroorient.fieldbook.book import FieldBook
+from astroorient.files import PathLike
+from astroorient.results import Result
+from astroorient.survey.ellipse import error_ellipse
+from astroorient.units import Units
+from astroorient.workflow.ground import Ground, reduce_ground
+from astroorient.workflow.points import ComputedPoint, computed_point, points_table
+from astroorient.workflow.site import Site
+from astroorient.workflow.traverse.checks import Check, blind_spots, checks_of
+from astroorient.workflow.traverse.diagnosis import diagnose
+from astroorient.workflow.traverse.heights import Heights, carry_heights
+from astroorient.workflow.traverse.passes import Pass, settle
+from astroorient.workflow.traverse.run import Run
+from astroorient.workflow.traverse.shots import Shots
+from astroorient.workflow.traverse.ties import is_real
+
+_MOST_NAMED = 8
+
+
+@dataclass(frozen=True)
+class Working:
+    """What the reports need. Internal: it may change in any release."""
+
+    units: Units
+    ground: Ground
+    runs: Sequence[Run]
+    checks: Sequence[Sequence[Check]]  # by run
+    heights: Heights
+    shots: Shots
+
+
+@dataclass(frozen=True, kw_only=True)
+class Traverse(Result):
+    """The points of a book's traverses and side shots, and how well the traverses closed.
+
+    ``routes`` has the main traverse first. Misclosures are known minus observed. Where there are
+    several of a kind, this is the one that takes most of its limit; where there is none, ``None``.
+    ``ratio`` is the n of 1:n. If a limit is exceeded and one blunder explains it, ``suspect`` names
+    the station with the wrong angle, or ``suspect_leg`` the ends of the wrong distance.
+    ``working`` is internal.
+    """
+
+    points: tuple[ComputedPoint, ...]
+    routes: tuple[tuple[str, ...], ...]
+    angular_misclosure_deg: float | None
+    along_misclosure_m: float | None
+    across_misclosure_m: float | None
+    height_misclosure_m: float | None
+    ratio: float | None
+    suspect: str | None
+    suspect_leg: tuple[str, str] | None
+    working: Working = field(repr=False, compare=False)
+
+    def to_table(self) -> Any:
+        """The points as an astropy ``QTable`` with units."""
+        return points_table(self.points)
+
+
+def traverse(
+    book: FieldBook,
+    route: Sequence[str] | None = None,
+    *,
+    ephemeris: PathLike | None = None,
+    iers: PathLike | None = None,
+) -> Traverse:
+    """Compute the traverses and side shots of a field book in the classical way.
+
+    ``route`` names the points of the main traverse in order; without it the route is found.
+    Raises ``InputError`` if the book holds no traverse that can be computed.
+    """
+    if isinstance(route, str):
+        raise InputError(f'the route "{route}" is one text. Give a list, such as ["A", "P1", "B"].')
+    if problems := book.missing_readings():
+        raise InputError(problems)
+    site, ground = Site(book), reduce_ground(book)
+    final = settle(ground, site, route, ephemeris, iers)
+    runs, heights = final.runs, carry_heights(ground, final.runs)
+    checks = [checks_of(run, book.settings.limits) for run in runs]
+    diagnoses = [diagnose(*pair, final.framework) for pair in zip(runs, checks, strict=True)]
+    checks = [plane + vertical for plane, vertical in zip(checks, heights.checks, strict=True)]
+    every = [check for own in checks for check in own]
+    angular = _worst(every, "angular")
+    notices = (
+        *book.warnings,
+        *site.warnings,
+        *ground.warnings,
+        *final.warnings,
+        *(notice for diagnosis in diagnoses for notice in diagnosis.notices),
+        *final.framework.notices,
+        *heights.notices,
+        *(
+            n
+            for run in runs
+            for n in blind_spots(run, final.framework, on_grid=site.frame is not None)
+        ),
+        *_left_out(book, final),
+    )
+    return Traverse(
+        points=tuple(_points(final, heights)),
+        routes=tuple(run.route for run in runs),
+        angular_misclosure_deg=None if angular is None else math.degrees(angular),
+        along_misclosure_m=_worst(every, "along"),
+        across_misclosure_m=_worst(every, "across"),
+        height_misclosure_m=_worst(every, "height"),
+        ratio=min((check.ratio for check in every if check.kind == "ratio"), default=None),
+        suspect=next((one.station for one in diagnoses if one.station), None),
+        suspect_leg=next((one.leg for one in diagnoses if one.leg), None),
+        working=Working(book.settings.units, ground, runs, checks, heights, final.shots),
+        warnings=tuple(dict.fromkeys(notices)),
+        provenance=(*book.provenance, *site.provenance, *final.provenance),
+    )
+
+
+def _worst(checks: Sequence[Check], kind: str) -> float | None:
+    own = [check for check in checks if check.kind == kind]
+    return max(own, key=lambda check: (check.share, abs(check.value))).value if own else None
+
+
+def _points(final: Pass, heights: Heights) -> Iterator[ComputedPoint]:
+    """In the order of travel, then the side shots, then the other controls that were used."""
+    framework = final.framework
+    names = [name for run in final.runs for name in run.route]
+    names += [name for shot in final.shots.side for name in shot[:2]]
+    sighted = {target for circle in framework.figure.circles for target in circle.targets}
+    names += [name for name in framework.controls if name in sighted]
+    for name in dict.fromkeys(names):
+        place, fixed = framework.places[name], name in framework.controls
+        east, north = (part.only(is_real) for part in place)
+        shared = sum(size * north.errors.get(error, 0.0) for error, size in east.errors.items())
+        ellipse = error_ellipse(east.sigma**2, north.sigma**2, shared) if east.errors else None
+        height, sigma = heights.levels.get(name, (None, None))
+        yield computed_point(name, place.position, ellipse, height, sigma or None, fixed=fixed)
+
+
+def _left_out(book: FieldBook, final: Pass) -> Iterator[Notice]:
+    framework = final.framework
+    if not final.runs:
+        message = "the book holds no traverse, only side shots, and no misclosure checks them."
+        yield Notice("no-traverse", message)
+    for row in book.azimuths:
+        if book.settings.crs and row.kind != "grid" and row.station not in framework.places:
+            message = (
+                f'this {row.kind} azimuth was not used: "{row.station}" has no position, which '
+                "the convergence depends on."
+            )
+            yield Notice("azimuth-unused", message, row.source)
+    references = {target for _, target in framework.used}
+    names = [name for line in framework.figure.legs for name in line]
+    names += [name for c in framework.figure.circles for name in (c.station, *c.targets)]
+    left = [n for n in dict.fromkeys(names) if n not in framework.places and n not in references]
+    if left:
+        listed = ", ".join(f'"{name}"' for name in left[:_MOST_NAMED])
+        more = f" and {len(left) - _MOST_NAMED} more" * (len(left) > _MOST_NAMED)
+        message = (
+            f"no coordinates for {listed}{more}: a point needs a direction and a distance from an "
+            'oriented station. "astroorient adjust" also solves intersections and resections.'
+        )
+        yield Notice("not-computed", message)

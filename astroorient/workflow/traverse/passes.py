@@ -1,0 +1,120 @@
+"""Repeats the computation until the reductions that depend on its coordinates have settled."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from astroorient.errors import InputError, Notice
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import SetKey
+from astroorient.files import PathLike
+from astroorient.orientation.estimate import Estimate
+from astroorient.results import Origin
+from astroorient.workflow.ground import Ground, line_of
+from astroorient.workflow.ground_grid import Coordinates, reduce_to_grid
+from astroorient.workflow.orient.circles import orient
+from astroorient.workflow.site import Site
+from astroorient.workflow.traverse.figure import build_figure
+from astroorient.workflow.traverse.routing import HOW_TO_ORIENT, run_all
+from astroorient.workflow.traverse.run import Run
+from astroorient.workflow.traverse.shots import Shots, take_shots
+from astroorient.workflow.traverse.ties import Framework, Place, Tie
+
+# A point that is 10 mm out changes a convergence by 0.001″, and a scale by next to nothing.
+_SETTLED = 0.01
+_MOST_PASSES = 10
+
+
+@dataclass(frozen=True)
+class Pass:
+    framework: Framework
+    runs: Sequence[Run]
+    shots: Shots
+    warnings: tuple[Notice, ...]
+    provenance: tuple[Origin, ...]
+
+
+def settle(
+    ground: Ground,
+    site: Site,
+    route: Sequence[str] | None,
+    ephemeris: PathLike | None,
+    iers: PathLike | None,
+) -> Pass:
+    """The last pass. The first takes every new station to be beside a control point."""
+    book = ground.book
+    controls = _controls(book, site)
+    coordinates = {name: place.position for name, place in controls.items()}
+    guessed = _first_guess(book, coordinates)
+    for _ in range(_MOST_PASSES):
+        sky = orient(
+            book, site, guessed | coordinates, ground.heights, ephemeris=ephemeris, iers=iers
+        )
+        reduction = reduce_to_grid(ground, site, coordinates)
+        figure = build_figure(ground, reduction, coordinates)
+        ties = {key: _sky_tie(book, key, circle) for key, circle in sky.circles.items()}
+        units = book.settings.units
+        framework = Framework(figure, units, controls, dict(controls), ties, sky.lines)
+        runs = run_all(framework, route)
+        walked = {line_of(*ends) for run in runs for ends in pairwise(run.route)}
+        shots = take_shots(framework, walked, book.settings.limits)
+        if not runs and not shots.side:
+            raise InputError(_nothing(framework))
+        before, coordinates = coordinates, {n: p.position for n, p in framework.places.items()}
+        guessed = {}
+        if site.frame is None or _moved(before, coordinates) < _SETTLED:
+            warnings = (*sky.warnings, *reduction.warnings, *figure.warnings)
+            return Pass(framework, runs, shots, warnings, (*sky.provenance, *reduction.provenance))
+    raise InputError(
+        "the coordinates do not settle. Check the distances for a gross error, and the crs."
+    )
+
+
+def _controls(book: FieldBook, site: Site) -> dict[str, Place]:
+    controls = {}
+    for point in book.points:
+        if point.name in site.coordinates and point.role in ("fixed", "weighted"):
+            place = Place(*(Estimate(float(value)) for value in site.coordinates[point.name]))
+            own = point.sigma and place.allowed(point.name, "control", point.sigma)
+            controls[point.name] = own or place.allowed(point.name)
+    if not controls:
+        raise InputError(
+            "a traverse needs a fixed point with plane coordinates. Give one its east and north in "
+            '[points], or set "crs" if the points are latitudes and longitudes.'
+        )
+    return controls
+
+
+def _first_guess(book: FieldBook, known: Coordinates) -> dict[str, tuple[float, float]]:
+    """The stations that look at the sky, a metre apart beside a control point of this job."""
+    stations = {row.station for row in book.pointings if row.body}
+    stations |= {row.station for row in book.azimuths if row.kind != "grid"}
+    names = [name for row in book.pointings for name in (row.station, row.target)]
+    names += [name for row in book.distances for name in (row.station, row.target)]
+    east, north = next(known[name] for name in (*names, *known) if name in known)
+    return {name: (east + step, north) for step, name in enumerate(sorted(stations), 1)}
+
+
+def _sky_tie(book: FieldBook, key: SetKey, circle: Estimate) -> Tie:
+    first = next(row for row in book.sets[key] if row.body)
+    return Tie(f"{first.body} (set {key.label})", circle, source=first.source)
+
+
+def _moved(before: Coordinates, after: Coordinates) -> float:
+    return max(math.dist(before[n], at) if n in before else math.inf for n, at in after.items())
+
+
+def _nothing(framework: Framework) -> str:
+    if not framework.figure.legs:
+        return (
+            'the book has no distances, so it holds no traverse. For bearings use "astroorient '
+            'reduce", and for intersections and resections "astroorient adjust".'
+        )
+    for circle in framework.figure.circles:
+        if circle.station in framework.controls and not framework.orientation(circle):
+            return f'nothing orients the readings at "{circle.station}". {HOW_TO_ORIENT}.'
+    return (
+        "no new point is joined to a control point by a direction and a distance. Check the "
+        'spelling of the names, and give the role "new" to points that are listed but not known.'
+    )
