@@ -1,8 +1,9 @@
 """What the program says when input cannot be used, and what it says beside a result."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import islice
 from typing import NamedTuple
 
 
@@ -61,6 +62,13 @@ class Notice:
 
     def __str__(self) -> str:
         return located(self.message, self.source)
+
+
+def listed(names: Collection[str], most: int = 12) -> str:
+    """Names in quotes for a sentence: "A", "B" and 3 more."""
+    quoted = [f'"{name}"' for name in islice(names, most)]
+    *words, last = quoted + ([f"{len(names) - most} more"] if len(names) > most else [])
+    return f"{', '.join(words)} and {last}" if words else last
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
