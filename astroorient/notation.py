@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from astroorient.angles import ARCMIN, ARCSEC, DEGREE, GON, MGON, MIL, Metres, Radians
 from astroorient.errors import InputError, did_you_mean
-from astroorient.units import FOOT, METRE, US_FOOT, AngleUnit, LengthUnit
+from astroorient.units import FOOT, LENGTH_UNITS, METRE, US_FOOT, AngleUnit, LengthUnit
 
 T = TypeVar("T")
 
@@ -94,6 +94,21 @@ def plain(text: str) -> str:
     """The text in lower case, with single spaces and without typographic signs."""
     text = text if text.isascii() else text.translate(_PLAIN)
     return " ".join(text.lower().replace("''", '"').split())
+
+
+def parse_angle_unit(text: str) -> AngleUnit:
+    """The notation that a setting or an option names."""
+    if unit := ANGLE_WORDS.get(plain(text)):
+        return unit
+    raise InputError(f'"{text}" is not an angle unit. Use gon, deg, dms, dmmss or mil.')
+
+
+def parse_length_unit(text: str) -> LengthUnit:
+    """The unit of a job's lengths, which is never one as small as mm or as large as km."""
+    unit = LENGTH_WORDS.get(re.sub("[ _-]+", " ", plain(text)))
+    if unit and unit.name in LENGTH_UNITS:
+        return unit
+    raise InputError(f'"{text}" is not a length unit. Use m, ft or us-ft.')
 
 
 def parse_number(text: str) -> float:

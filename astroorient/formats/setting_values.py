@@ -1,33 +1,25 @@
 """What each setting's value may be."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable
+from typing import Any
 
 from astroorient.errors import InputError
-from astroorient.formats.vocabulary import Words, names
+from astroorient.formats.vocabulary import names
 from astroorient.geodesy.grid import open_grid
 from astroorient.notation import (
-    ANGLE_WORDS,
-    LENGTH_WORDS,
+    parse_angle_unit,
     parse_date,
     parse_distance_sigma,
     parse_length,
+    parse_length_unit,
     parse_number,
     parse_seconds,
     parse_small_angle,
     parse_timezone,
     split_unit,
 )
-from astroorient.units import LENGTH_UNITS, AngleUnit, Units
-
-T = TypeVar("T")
-
-
-def _choice(what: str, words: Mapping[str, T], proper: Sequence[str]) -> Callable[[str], T]:
-    choices = Words(what, words)
-    choices.proper = list(proper)
-    return choices.parse
+from astroorient.units import Units
 
 
 def _within(value: float, least: float, most: float, text: str, unit: str = "") -> float:
@@ -92,12 +84,6 @@ def _distance_sigma(text: str) -> tuple[float, float]:
     return constant, ppm
 
 
-_ANGLES = _choice("an angle unit", ANGLE_WORDS, list(AngleUnit))
-_LENGTHS = _choice(
-    "a length unit",
-    {word: unit for word, unit in LENGTH_WORDS.items() if unit.name in LENGTH_UNITS},
-    list(LENGTH_UNITS),
-)
 _METHODS = names("a method", "hour-angle|stundenwinkel", "altitude|höhe|zenitdistanz")
 _DISTANCES = names("a kind of distance", "ground|natur|boden", "grid|gitter")
 
@@ -105,9 +91,9 @@ _DISTANCES = names("a kind of distance", "ground|natur|boden", "grid|gitter")
 PARSERS: dict[str, Callable[[str, Units], Any]] = {
     "format": lambda text, _: _format(text),
     "crs": lambda text, _: open_grid(text),
-    "angles": lambda text, _: _ANGLES(text),
-    "lengths": lambda text, _: _LENGTHS(text),
-    "heights": lambda text, _: _LENGTHS(text),
+    "angles": lambda text, _: parse_angle_unit(text),
+    "lengths": lambda text, _: parse_length_unit(text),
+    "heights": lambda text, _: parse_length_unit(text),
     "date": lambda text, _: parse_date(text),
     "timezone": lambda text, _: parse_timezone(text),
     "stopwatch start": lambda text, _: text,
