@@ -7,7 +7,7 @@ Each parser takes every spelling that has one meaning, and refuses one that has 
 import math
 import re
 from collections.abc import Mapping
-from datetime import UTC, date, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from typing import TypeVar
 
 from astroorient.angles import ARCMIN, ARCSEC, DEGREE, GON, MGON, MIL, Metres, Radians
@@ -296,6 +296,15 @@ def parse_date(text: str) -> date:
         return date(year, month, day)
     except ValueError:
         raise InputError(f'"{text}" is not in the calendar. Write it like 2026-06-15.') from None
+
+
+def format_time(moment: datetime, step: float) -> str:
+    """The time of day, to the digits of one that was booked in steps of ``step`` seconds."""
+    if step >= 60 and not moment.second:
+        return f"{moment:%H:%M}"
+    decimals = round(-math.log10(step)) if step else 0
+    fraction = f"{moment:%f}".rstrip("0").ljust(decimals, "0")
+    return f"{moment:%H:%M:%S}{'.' if fraction else ''}{fraction}"
 
 
 def parse_timezone(text: str) -> tzinfo:

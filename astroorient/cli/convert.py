@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from astroorient.cli import output as hand_over
-from astroorient.cli.inputs import Files, SettingOptions, parse_settings
+from astroorient.cli.inputs import Files, SettingOptions, parse_settings, with_setting_flags
+from astroorient.cli.output import AsJson, finish
 from astroorient.errors import InputError
 from astroorient.formats.read import load
 from astroorient.formats.write import write_sheet
@@ -14,6 +14,7 @@ from astroorient.report.convert import content, document
 from astroorient.workflow.convert import conversion
 
 
+@with_setting_flags
 def command(
     files: Files,
     output: Annotated[
@@ -21,7 +22,7 @@ def command(
         typer.Option("--output", "-o", metavar="FILE", help="The sheet to write: .csv or .xlsx."),
     ] = None,
     settings: SettingOptions = None,
-    as_json: hand_over.AsJson = False,
+    as_json: AsJson = False,
 ) -> None:
     """Show what an instrument's file holds, or write it as a field sheet."""
     book, problems = load(files, parse_settings(settings), draft=True)
@@ -29,4 +30,4 @@ def command(
         raise InputError(problems)
     if output:
         write_sheet(book, output)
-    hand_over.finish(conversion(book, str(output) if output else None), document, content, as_json)
+    finish(conversion(book, str(output) if output else None), document, content, as_json)

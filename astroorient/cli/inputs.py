@@ -1,14 +1,15 @@
 """How every command that needs a field book asks for it."""
 
-from collections.abc import Sequence
+import functools
+import inspect
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from astroorient.errors import InputError, Problem
+from astroorient.errors import InputError
 from astroorient.fieldbook.book import FieldBook
-from astroorient.formats.pointings import NO_STATION
 from astroorient.formats.read import load
 
 Files = Annotated[
@@ -24,10 +25,41 @@ SettingOptions = Annotated[
     typer.Option(
         "--set",
         metavar="NAME=VALUE",
-        help='A setting as a sheet would give it, such as angles=gon or "sigma time=0.2 s". '
+        help='Any setting as a sheet would give it, such as station=A1 or "sigma time=0.2 s". '
         "May be repeated.",
     ),
 ]
+
+# What a plain table or an instrument's file most often lacks: metavar and help of each flag.
+_SETTING_FLAGS = {
+    "crs": ("GRID", "The grid, such as EPSG:25833."),
+    "angles": ("UNIT", "For files that do not say: gon, deg, dms, dmmss or mil."),
+    "lengths": ("UNIT", "For files that do not say: m, ft or us-ft."),
+    "date": ("DATE", "For files that do not say: the first pointing's local date."),
+    "timezone": ("ZONE", "What the watch showed, such as Europe/Vienna or UTC+2."),
+}
+
+
+def with_setting_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command with ``settings`` flags such as --angles gon, short for --set angles=gon."""
+
+    @functools.wraps(command)
+    def run(*, settings: list[str] | None, **options: Any) -> None:
+        flags = {name: options.pop(name) for name in _SETTING_FLAGS}
+        given = [f"{name}={value}" for name, value in flags.items() if value is not None]
+        command(settings=[*given, *(settings or ())], **options)
+
+    parameters = list(inspect.signature(command).parameters.values())
+    place = [parameter.name for parameter in parameters].index("settings")
+    parameters[place:place] = [
+        parameters[place].replace(
+            name=name, annotation=Annotated[str | None, typer.Option(metavar=metavar, help=meaning)]
+        )
+        for name, (metavar, meaning) in _SETTING_FLAGS.items()
+    ]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
 
 
 def parse_settings(options: Sequence[str] | None) -> dict[str, str]:
@@ -36,15 +68,15 @@ def parse_settings(options: Sequence[str] | None) -> dict[str, str]:
         name, _, value = option.partition("=")
         if not value.strip():
             raise InputError(f'--set "{option}" has no value. Write it like --set angles=gon.')
-        settings[name] = value
+        if settings.setdefault(name, value) != value:
+            raise InputError(f'"{name}" is given as "{settings[name]}" and "{value}". Keep one.')
     return settings
 
 
 def open_book(files: Sequence[Path], options: Sequence[str] | None = None) -> FieldBook:
     """The book, or an error that lists all its faults, those that only the sky shows included."""
     book, problems = load(files, parse_settings(options))
-    nowhere = {row.sheet.name: row.source for row in book.pointings[::-1] if not row.station}
-    problems += [Problem(NO_STATION, source) for source in nowhere.values()]
+    problems += book.missing_stations()
     if not problems:
         return book
     if any(pointing.body for pointing in book.pointings):

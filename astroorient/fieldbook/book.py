@@ -23,6 +23,8 @@ from astroorient.fieldbook.observations import (
 from astroorient.fieldbook.settings import Settings
 from astroorient.results import Origin
 
+NO_STATION = "this pointing has no station. Name it in the sheet, or with --set station=A1."
+
 
 class InputFile(NamedTuple):
     path: str
@@ -32,7 +34,10 @@ class InputFile(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class FieldBook:
-    """Settings, control points and observations, merged from one or more files."""
+    """Settings, control points and observations, merged from one or more files.
+
+    Users only pass a book on to the jobs: its attributes are internal.
+    """
 
     settings: Settings = Settings()
     points: tuple[Point, ...] = ()
@@ -65,8 +70,13 @@ class FieldBook:
             *(Origin("Set", f"{name}={value}") for name, value in self.options),
         )
 
+    def missing_stations(self) -> list[Problem]:
+        """A problem for each file with pointings from nowhere, which only ``convert`` can use."""
+        first = {row.sheet.name: row.source for row in self.pointings[::-1] if not row.station}
+        return [Problem(NO_STATION, source) for source in reversed(first.values())]
+
     def missing_readings(self) -> list[Problem]:
-        """A problem for each planned row, for the jobs that need real readings."""
+        """What stops a job that needs real readings: planned rows, and missing stations."""
         sources = [
             *(row.source for row in self.pointings if row.is_planned),
             *(row.source for row in self.angles if row.angle is None),
@@ -75,7 +85,7 @@ class FieldBook:
             *(row.source for row in self.height_differences if row.difference is None),
         ]
         message = "this row has no reading. Fill it in, or start the line with # to leave it out."
-        return [Problem(message, source) for source in sources]
+        return [*self.missing_stations(), *(Problem(message, source) for source in sources)]
 
     @cached_property
     def _points_by_name(self) -> dict[str, Point]:

@@ -77,6 +77,11 @@ class Pointing:
         return SetKey(self.sheet.name, self.station, self.set)
 
     @property
+    def limb(self) -> str:
+        """In a sheet's words, such as "upper left". Empty for the centre."""
+        return " ".join(filter(None, (self.edge, self.side)))
+
+    @property
     def is_planned(self) -> bool:
         return self.hz is self.zenith is self.distance is self.slope is None
 

@@ -95,8 +95,8 @@ class Cells:
         if text and "angles" not in self.settings.values and split_unit(text)[1] not in ANGLE_WORDS:
             self.lacks(
                 "angles",
-                f'{column} "{text}" has no unit, and that is never guessed. Add the setting '
-                '"angles" (gon, deg, dms, dmmss or mil), or use --set angles=gon.',
+                f'{column} "{text}" needs the setting "angles", which is never guessed: gon, deg, '
+                "dms, dmmss or mil. Add it to the sheet, or give it like --angles gon.",
             )
             return None
         return self.value(column, self._angle)

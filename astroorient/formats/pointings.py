@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from astroorient.angles import wrap
 from astroorient.errors import did_you_mean
+from astroorient.fieldbook.book import NO_STATION
 from astroorient.fieldbook.observations import Pointing
 from astroorient.fieldbook.settings import Sheet
 from astroorient.formats.cells import DITTO, Cells
@@ -15,8 +16,6 @@ from astroorient.formats.times import Timekeeper
 from astroorient.formats.transcript import UNKNOWN, Row, Transcript
 from astroorient.formats.vocabulary import YES_OR_NO, parse_face, parse_limb
 from astroorient.sky.bodies import body_names, find_body
-
-NO_STATION = "this pointing has no station. Name it in the sheet, or with --set station=A1."
 
 
 def fill_down(file: Transcript, station: str | None) -> None:
@@ -95,26 +94,26 @@ class PointingReader:
             time, step = self._time(needed=bool(body))
             face = cells.value("face", parse_face) or (2 if (zenith or 0) > math.pi else 1)
             pointing = Pointing(
-                station,
-                target,
-                sheet,
-                row.cells.get("set", "1"),
-                face,
-                body,
-                side,
-                edge,
-                time,
-                step,
-                row.cells.get("event"),
-                None if hz is None else wrap(hz),
-                zenith,
-                cells.distance("distance"),
-                cells.distance("slope"),
-                cells.length("hi", units.heights),
-                cells.length("ht", units.heights),
-                cells.arcseconds("tilt"),
-                row.source,
-                bool(cells.value("preset", YES_OR_NO.parse)),
+                station=station,
+                target=target,
+                sheet=sheet,
+                set=row.cells.get("set", "1"),
+                face=face,
+                body=body,
+                side=side,
+                edge=edge,
+                time=time,
+                time_step=step,
+                event=row.cells.get("event"),
+                hz=None if hz is None else wrap(hz),
+                zenith=zenith,
+                distance=cells.distance("distance"),
+                slope=cells.distance("slope"),
+                instrument_height=cells.length("hi", units.heights),
+                target_height=cells.length("ht", units.heights),
+                tilt=cells.arcseconds("tilt"),
+                source=row.source,
+                preset=bool(cells.value("preset", YES_OR_NO.parse)),
             )
             self._check(pointing)
             if cells.sound:
@@ -185,14 +184,13 @@ class PointingReader:
     def _check_mark(self, pointing: Pointing) -> None:
         """A mark may have a time, but one with a name like a body's is likelier a slip."""
         cells, target = self._cells, pointing.target
-        on_a_limb = bool(pointing.side or pointing.edge)
         doubtful = target not in self._points and not cells.file.from_instrument
         hint = _body_like(target) if doubtful and is_in_the_sky(cells.row) else ""
         if hint:
             cells.fault(
                 f'"{target}" is not a known body.{hint} If it is a mark, list it in [points].'
             )
-        elif on_a_limb and target:
+        elif pointing.limb and target:
             cells.fault(
                 f'"{target}" has the limb "{cells.row.cells["limb"]}", but is no body in the sky. '
                 "Check the target, or clear the limb."

@@ -1,6 +1,5 @@
 """Booked times to instants: dates that run past midnight, zones, stopwatches, clock checks."""
 
-import math
 import re
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
@@ -61,15 +60,6 @@ def parse_time(text: str) -> Booked:
         10.0 ** -min(len(fraction), 6) if match["s"] else 60.0,
         parse_timezone(match["zone"]) if match["zone"] else None,
     )
-
-
-def format_time(moment: datetime, step: float) -> str:
-    """The time of day, to the digits that were booked."""
-    if step >= 60 and not moment.second:
-        return f"{moment:%H:%M}"
-    decimals = round(-math.log10(step)) if step else 0
-    fraction = f"{moment:%f}".rstrip("0").ljust(decimals, "0")
-    return f"{moment:%H:%M:%S}{'.' if fraction else ''}{fraction}"
 
 
 def parse_elapsed(text: str) -> tuple[timedelta, float]:

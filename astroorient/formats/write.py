@@ -14,9 +14,8 @@ from astroorient.fieldbook.settings import Settings, Sheet, Sigmas
 from astroorient.files import PathLike
 from astroorient.formats.points import default_role
 from astroorient.formats.spreadsheet import Keyword, Number, write_rows
-from astroorient.formats.times import format_time
 from astroorient.formats.transcript import UNKNOWN
-from astroorient.notation import parse_timezone
+from astroorient.notation import format_time, parse_timezone
 from astroorient.units import (
     LENGTH_UNITS,
     AngleUnit,
@@ -256,7 +255,7 @@ class _Writer:
             "set": prefix + row.set,
             "face": Number(row.face),
             "target": row.target,
-            "limb": " ".join(filter(None, (row.edge, row.side))),
+            "limb": row.limb,
             "date": row.time.date().isoformat() if row.time and self.dated else None,
             "time": self.time(row.time, row.time_step) if row.time else None,
             "event": row.event,

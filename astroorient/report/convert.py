@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Pointing
+from astroorient.notation import format_time
 from astroorient.report.document import Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
 from astroorient.units import Units
@@ -51,17 +52,13 @@ def _counts(book: FieldBook) -> dict[str, int]:
     }
 
 
-def _limb(row: Pointing) -> str:
-    return " ".join(filter(None, (row.edge, row.side)))
-
-
 def _pointing(row: Pointing) -> Json:
     return {
         "station": row.station or None,
         "set": row.set,
         "target": row.target,
         "body": row.body,
-        "limb": _limb(row) or None,
+        "limb": row.limb or None,
         "face": row.face,
         "hz_deg": None if row.hz is None else math.degrees(row.hz),
         "zenith_deg": None if row.zenith is None else math.degrees(row.zenith),
@@ -89,16 +86,12 @@ def _row(row: Pointing, units: Units) -> list[str]:
     def written(write: Callable[[float], str], *values: float | None) -> list[str]:
         return ["" if value is None else write(value) for value in values]
 
-    time = ""
-    if row.time:
-        time = f"{row.time:%H:%M}" if row.time_step >= 60 else f"{row.time:%H:%M:%S}"
-        time += f"{row.time:.%f}".rstrip("0").removesuffix(".")
     return [
         row.station or "?",
         row.set,
         str(row.face),
-        f"{row.target} {'(preset)' if row.preset else _limb(row)}".strip(),
-        time,
+        f"{row.target} {'(preset)' if row.preset else row.limb}".strip(),
+        format_time(row.time, row.time_step) if row.time else "",
         *written(units.direction, row.hz, row.zenith),
         *written(units.length, row.slope, row.distance),
         *written(units.height, row.instrument_height, row.target_height),

@@ -71,7 +71,7 @@ class _Records:
         unit = next((unit for word, unit in _ANGLES.items() if word in declared), None)
         unit = unit or ANGLE_WORDS.get(self.log.settings.get("angles", "").lower())
         if unit is None:
-            self.log.refuse('no "Angle Units" comment gives a known unit. Use --set angles=gon.')
+            self.log.refuse('no "Angle Units" comment gives a known unit. Use --angles gon.')
             return 0.0
         return self.log.angle(text, AngleUnit.DMMSS if unit is AngleUnit.DMS else unit)
 
