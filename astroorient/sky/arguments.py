@@ -1,5 +1,6 @@
 """Bodies, times and places as the library's callers give them: plain values, or astropy's."""
 
+import warnings
 from collections.abc import Iterable
 from datetime import date, datetime, tzinfo
 from typing import Any
@@ -10,7 +11,7 @@ from astroorient.angles import Floats
 from astroorient.errors import InputError
 from astroorient.notation import parse_date, parse_timezone
 from astroorient.sky.bodies import Body, body_named
-from astroorient.sky.earth import Earth
+from astroorient.sky.earth import C04_BEGINS, Earth, historic_delta_t
 from astroorient.sky.times import Times, as_datetime64, modified_julian_dates
 
 _TIME_REMEDY = (
@@ -54,8 +55,8 @@ def number_of(value: Any, what: str, unit: str, least: float, most: float) -> fl
 def days_of(first: date | str, last: date | str | None, most: int) -> tuple[date, date]:
     """The first and the last of at most so many days."""
     start, end = (
-        date(day.year, day.month, day.day) if isinstance(day, date) else parse_date(str(day))
-        for day in (first, last or first)
+        parse_date(day if isinstance(day, str) else str(day)[:10])  # of any kind of instant too
+        for day in (first, first if last is None else last)
     )
     if end < start:
         raise InputError(f'the last day "{end}" is before the first, {start}. Swap them.')
@@ -75,7 +76,9 @@ def bodies_of(names: str | Iterable[str]) -> dict[Body, str]:
 
 def instants_of(times: Any, earth: Earth) -> tuple[Times, bool]:
     """The times as an array of their own shape, and whether it counts UT1 rather than UTC."""
-    if hasattr(times, "ymdhms"):
+    if isinstance(times, list | tuple) and times and all(map(_is_astropy, times)):
+        times = type(times[0])(times)
+    if _is_astropy(times):
         return _from_astropy(times, earth)
     if getattr(getattr(times, "dtype", None), "tz", None):  # pandas converts these in one go
         times = np.asarray(times, dtype="datetime64[us]")
@@ -88,8 +91,14 @@ def instants_of(times: Any, earth: Earth) -> tuple[Times, bool]:
     return array, False
 
 
+def _is_astropy(time: object) -> bool:
+    return hasattr(time, "jd2")
+
+
 def _utc(time: object) -> np.datetime64:
-    if not isinstance(time, datetime) or time.utcoffset() is None:
+    if isinstance(time, np.datetime64):
+        return time
+    if not isinstance(time, datetime) or time.tzinfo is None:
         raise InputError(f'"{time}" is not a time with a known zone. {_TIME_REMEDY}')
     return as_datetime64(time)
 
@@ -99,11 +108,22 @@ def _from_astropy(times: Any, earth: Earth) -> tuple[Times, bool]:
 
     if times.scale == "ut1":
         return np.asarray(times.datetime64, dtype="datetime64[us]"), True
-    with iers.conf.set_temp("auto_download", False), iers.conf.set_temp("auto_max_age", None):
+    with (
+        iers.conf.set_temp("auto_download", False),
+        iers.conf.set_temp("auto_max_age", None),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", ".*dubious year")  # the result's own warnings say more
         parts = times.utc.ymdhms
     months = (12 * (parts["year"] - 1970) + parts["month"] - 1).astype("datetime64[M]")
     minutes = (parts["day"] - 1) * 1440 + parts["hour"] * 60 + parts["minute"]
     clock = np.asarray(months + _microseconds(60.0 * minutes + parts["second"]))
+    early = modified_julian_dates(clock).reshape(clock.shape) < C04_BEGINS
+    if times.scale != "utc" and early.any():
+        # Such times count as UT1, from which astropy's UTC of those years is up to 35 s away.
+        tt = np.asarray(times.tt.datetime64, dtype="datetime64[us]")
+        delta_t = historic_delta_t(modified_julian_dates(tt.ravel())).reshape(tt.shape)
+        clock = np.where(early, tt - _microseconds(delta_t), clock)
     leaping = parts["second"] >= 60
     if not leaping.any():
         return clock, False

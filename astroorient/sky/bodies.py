@@ -61,9 +61,9 @@ def find_body(name: str) -> Body | None:
 
 def body_named(name: str) -> Body:
     """As ``find_body``, where nothing but a body can be meant."""
-    body = find_body(name)
+    body = find_body(str(name))
     if body is None:
-        hint = did_you_mean(name, body_names()) or (
+        hint = did_you_mean(str(name), body_names()) or (
             ' Give sun, moon, a planet, or a star to magnitude 3 by name or as "HIP 32349".'
         )
         raise InputError(f'"{name}" is not a body that the program knows.{hint}')

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from astroorient.angles import ARCSEC, Floats
 from astroorient.errors import Notice
 from astroorient.results import Origin
-from astroorient.sky.iers import Row, Table
+from astroorient.sky.iers import Table
 from astroorient.sky.times import DAY, JULIAN_DATE_OF_MJD_ZERO, calendar_date
 
 REFRESH = "pip install --upgrade astropy-iers-data"
@@ -28,7 +28,6 @@ _SIGMA_BEYOND = 0.5  # seconds: leap seconds keep UT1 − UTC somewhere within 0
 _SIGMA_OF_OLD_SIGNALS = 0.05  # seconds: an allowance for time signals before 1962
 _PREDICTION_MARGIN = 2  # on the table's own sigmas, which leave no room for a change of trend
 _FADING_DAYS = 1000  # after which the table's last UT1 − UTC is no better a guess than zero
-_LARGEST_DRIFT = 0.02  # seconds a day; more is a step of UTC
 
 
 class Rotation(NamedTuple):
@@ -72,7 +71,7 @@ class Earth:
         lead = offsets.take(np.searchsorted(days, mjd, side="right") - 1) + _TT_MINUS_TAI
         early = mjd < days[0]
         if early.any():
-            lead[early] = dut1[early] + _historic_delta_t(mjd[early])
+            lead[early] = dut1[early] + historic_delta_t(mjd[early])
         return mjd + lead / DAY
 
     @cached_property
@@ -82,14 +81,16 @@ class Earth:
         rows = [line.split() for line in lines if line.strip() and not line.startswith(b"#")]
         days, offsets = [int(float(row[0])) for row in rows], [int(row[4]) for row in rows]
         if self._given:  # a newer table may know leap seconds that the installed list does not
-            for day in range(max(days[-1], self.table.first), self.table.last):
-                if step := round(self.table.row(day + 1).dut1 - self.table.row(day).dut1):
+            table = self.table
+            for day in range(max(days[-1], table.first), table.last):
+                step = round(table.row(day + 1).dut1 - table.row(day).dut1)
+                if step and calendar_date(day + 1).endswith("-01"):
                     days.append(day + 1)
                     offsets.append(offsets[-1] + step)
         return np.array(days, dtype=float), np.array(offsets, dtype=float)
 
     def provenance(self, mjd: Floats) -> tuple[Origin, ...]:
-        days = sorted(set((mjd // 1).astype(int).tolist()))
+        days = _days(mjd)
         tables = dict.fromkeys(self._table(day) for day in days if day >= C04_BEGINS)
         statuses = dict.fromkeys(self._quality(day)[1] for day in days)
         names = [self.describe(table) for table in tables]
@@ -97,16 +98,18 @@ class Earth:
         return (Origin("Earth rotation", "; ".join([*names, state])),)
 
     def describe(self, table: Table) -> str:
-        if self._given and table is self.table:
+        if self._is_given(table):
             return str(table.path)
         return f"IERS {table.path.name} from astropy-iers-data {astropy_iers_data.__version__}"
 
     def notices(self, mjd: Floats) -> tuple[Notice, ...]:
-        if not (mjd >= self.table.last + 1).any():
+        ended = [table for day in _days(mjd) if day > (table := self._table(day)).last]
+        if not ended:
             return ()
-        remedy = "Give a newer table" if self._given else f'Run "{REFRESH}"'
+        table = ended[0]
+        remedy = "Give a newer table" if self._is_given(table) else f'Run "{REFRESH}"'
         message = (
-            f"The table of the earth's rotation ends on {calendar_date(self.table.last)}. After "
+            f"The table of the earth's rotation ends on {calendar_date(table.last)}. After "
             f"that UT1 - UTC is a guess, good to {_SIGMA_BEYOND} s: about 7 arcsec on the sun, "
             f'nothing on Polaris. {remedy}, or put "dut1" in the field sheet.'
         )
@@ -120,41 +123,42 @@ class Earth:
     def _c04(self) -> Table:
         return Table(Path(astropy_iers_data.IERS_B_FILE))
 
+    def _is_given(self, table: Table) -> bool:
+        return self._given and table is self.table
+
     def _table(self, day: int) -> Table:
         if day >= self.table.first:
             return self.table
         return self._finals if day >= self._finals.first else self._c04
 
-    def _row(self, day: int) -> Row:
-        row = self._table(day).row(day)
-        if day <= self.table.last:
-            return row
-        return row._replace(dut1=row.dut1 * max(0, 1 - (day - self.table.last) / _FADING_DAYS))
-
     def _day(self, day: int) -> tuple[float, ...]:
         """UT1 − UTC, x and y at 0 h, and the change of each in the course of the day."""
         if day < C04_BEGINS:
             return (0.0,) * 6
-        today, tomorrow = self._row(day), self._row(day + 1)
-        drift = tomorrow.dut1 - today.dut1
-        drift -= round(drift)  # a leap second comes at midnight, all at once
-        if abs(drift) > _LARGEST_DRIFT:  # so did the smaller steps before 1972
-            drift = today.dut1 - self._row(day - 1).dut1
+        table = self._table(day)
+        today, tomorrow = table.row(day), table.row(day + 1)
+        dut1 = today.dut1 * min(max(1 - (day - table.last) / _FADING_DAYS, 0), 1)
         x, y = today.pole_x * ARCSEC, today.pole_y * ARCSEC
-        return today.dut1, x, y, drift, tomorrow.pole_x * ARCSEC - x, tomorrow.pole_y * ARCSEC - y
+        moves = tomorrow.pole_x * ARCSEC - x, tomorrow.pole_y * ARCSEC - y
+        return dut1, x, y, table.drift(day), *moves
 
     def _quality(self, day: int) -> tuple[float, str]:
         if day < C04_BEGINS:
             return _SIGMA_OF_OLD_SIGNALS, "universal"
-        if day > self.table.last:
+        table = self._table(day)
+        if day > table.last:
             return _SIGMA_BEYOND, "beyond"
-        row = self._row(day)
+        row = table.row(day)
         if row.predicted:
             return _PREDICTION_MARGIN * row.sigma, "predicted"
         return row.sigma, "measured"
 
 
-def _historic_delta_t(mjd: Floats) -> Floats:
+def _days(mjd: Floats) -> list[int]:
+    return sorted(set((mjd // 1).astype(int).tolist()))
+
+
+def historic_delta_t(mjd: Floats) -> Floats:
     """TT − UT1 in seconds before there were leap seconds, from Skyfield's historical series."""
     from skyfield.api import load
 

@@ -27,13 +27,13 @@ from astroorient.sky.bodies import MOON, SUN, Body
 from astroorient.sky.times import DAY, JULIAN_DATE_OF_MJD_ZERO
 
 _SPAN = 4  # days
-_SHORT_SPAN = 1 / 8  # close to the sun, where the bending of light changes by the hour
+_SHORT_SPAN = 1 / 8  # at the file's ends, and close to the sun, where light bends by the hour
 _CLOSE = math.cos(math.radians(6))
-_NODES, _MOON_NODES = 6, 10  # in a span, for 0.001″
 _SPANS_AT_ONCE = 100  # Skyfield's nutation series takes 30 kB a node
 _HIPPARCOS_EPOCH = 2_448_349.0625  # J1991.25
 _EARTH = 399
 _REMEDY = 'Give one of JPL\'s planetary ephemerides, such as "de440s.bsp".'
+_AGAIN = "Copy or download it again."
 
 # Nodes are given in TT, and UT1 cancels from all that is taken from them: no tables are needed.
 _TIMESCALE = Timescale(np.zeros_like, np.zeros(1), np.zeros(1))
@@ -50,11 +50,13 @@ class Ephemeris:
         self._kernel = _open_kernel(self.path)
         self._earth = self._vector(_EARTH, "the earth")
         segments = [s.spk_segment for s in self._kernel.segments if s.target == _EARTH]
-        # Whole spans only, with a day to spare for light time and for TT − UTC.
         start = min(segment.start_jd for segment in segments) - JULIAN_DATE_OF_MJD_ZERO
         end = max(segment.end_jd for segment in segments) - JULIAN_DATE_OF_MJD_ZERO
-        self.first = math.ceil((start + 1) / _SPAN) * _SPAN + 1
-        self.last = math.floor(end / _SPAN) * _SPAN - 1
+        self._reach = start + _SHORT_SPAN, end - _SHORT_SPAN  # Saturn's light takes 1.5 hours
+        self.first, self.last = (
+            math.ceil(start + 2 * _SHORT_SPAN),
+            math.floor(end - 2 * _SHORT_SPAN),
+        )
         self._observer = lru_cache(maxsize=8)(self._observer_at_nodes)
         self._fitted: dict[tuple[Body, float], dict[int, Floats]] = {}
 
@@ -84,17 +86,26 @@ class Ephemeris:
         return position, velocity
 
     def _polynomials(self, body: Body, spans: list[int], length: float) -> Floats:
-        """Coefficients by power (highest first), axis and span."""
+        """Coefficients by power (highest first), axis and span; NaN where a span is too long."""
         fitted = self._fitted.setdefault((body, length), {})
-        missing = [span for span in spans if span not in fitted]
+        first, last = self._reach
+        missing = [
+            span for span in spans if span not in fitted and first <= span * length <= last - length
+        ]
         for start in range(0, len(missing), _SPANS_AT_ONCE):
             batch = tuple(missing[start : start + _SPANS_AT_ONCE])
-            fitted.update(zip(batch, self._fit(body, batch, length), strict=True))
-        return np.stack([fitted[span] for span in spans], axis=-1)
+            try:
+                fitted.update(zip(batch, self._fit(body, batch, length), strict=True))
+            except InputError:
+                raise
+            except (ValueError, TypeError) as error:
+                raise InputError(f"is damaged. {_AGAIN}", Source(str(self.path))) from error
+        unfit = np.full((_nodes_for(body), 3), np.nan)
+        return np.stack([fitted.get(span, unfit) for span in spans], axis=-1)
 
     def _fit(self, body: Body, spans: tuple[int, ...], length: float) -> Floats:
-        """Coefficients by span, power and axis; NaN for a span that must be cut shorter."""
-        count = _MOON_NODES if body == MOON else _NODES
+        """Coefficients by span, power and axis."""
+        count = _nodes_for(body)
         observer, to_intermediate = self._observer(spans, length, count)
         astrometric = observer.observe(self._target(body))
         apparent = astrometric.apparent(deflectors=() if body == SUN else (SUN.number,)).xyz.m
@@ -141,6 +152,11 @@ class Ephemeris:
             ) from error
 
 
+def _nodes_for(body: Body) -> int:
+    """As many in a span as it takes to keep within 0.001″."""
+    return 10 if body == MOON else 6
+
+
 def _chebyshev_nodes(count: int) -> Floats:
     return np.cos((np.arange(count) + 0.5) * math.pi / count)
 
@@ -155,5 +171,5 @@ def _open_kernel(path: Path) -> Any:
         raise InputError(f"is not an ephemeris in SPK format. {_REMEDY}", source) from error
     atexit.register(kernel.close)
     if any(8 * segment.end_i > path.stat().st_size for segment in kernel.spk.segments):
-        raise InputError("is cut short. Copy or download it again.", source)
+        raise InputError(f"is cut short. {_AGAIN}", source)
     return kernel

@@ -2,14 +2,19 @@
 
 import math
 from bisect import bisect_left
+from codecs import BOM_UTF8
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from astroorient.errors import InputError, Source
+from astroorient.sky.times import calendar_date
 
 _LARGEST_FILE = 50_000_000  # bytes; the longest series has a tenth of that
 _LONGEST_HEADER = 50  # lines
+_LARGEST_DRIFT = 0.02  # of UT1 − UTC, seconds a day; the earth has never managed a quarter of it
+_LARGEST_OLD_STEP = 0.12  # seconds
+_LEAP_SECONDS_BEGIN = 41_317  # 1972-01-01
 _REMEDY = 'Give a copy of "finals2000A.all" or "eopc04.1962-now" as the IERS publishes it.'
 
 
@@ -31,12 +36,11 @@ class Table:
         self.path = path
         try:
             with path.open("rb") as file:
-                self._lines = file.read(_LARGEST_FILE).splitlines()
+                self._lines = file.read(_LARGEST_FILE).removeprefix(BOM_UTF8).splitlines()
         except OSError as error:
             raise InputError(
                 f"cannot be read ({error.strerror}). {_REMEDY}", Source(str(path))
             ) from error
-        self._is_finals = bool(self._lines) and self._lines[0][12:17] in (b".00 I", b".00 P")
         indices = range(len(self._lines))
         start = next((index for index in indices[:_LONGEST_HEADER] if self._parse(index)), 0)
         first = self._parse(start)
@@ -57,19 +61,39 @@ class Table:
     def row(self, day: int) -> Row:
         """The row of a Modified Julian Date; outside the table, the nearest row."""
         day = min(max(day, self.first), self.last)
-        index = self._start + day - self.first
-        row = self._parse(index)
+        row = self._parse(self._start + day - self.first)
         if row is None or row.mjd != day:
-            raise InputError(
-                f"this line should hold the values for MJD {day}, but it is damaged or days "
-                f"are missing before it. {_REMEDY}",
-                Source(str(self.path), index + 1),
+            raise self._damaged(
+                day,
+                f"this line should hold the values for {calendar_date(day)}, but it is damaged or "
+                "days are missing before it",
             )
         return row
 
+    def drift(self, day: int) -> float:
+        """How UT1 − UTC changes in the course of a day, without a step of UTC at its end."""
+        change = self.row(day + 1).dut1 - self.row(day).dut1
+        if abs(change) < _LARGEST_DRIFT:
+            return change
+        if calendar_date(day + 1).endswith("-01"):  # UTC has only ever stepped between months
+            if abs(abs(change) - 1) < _LARGEST_DRIFT:
+                return change - round(change)
+            if day < _LEAP_SECONDS_BEGIN and abs(change) < _LARGEST_OLD_STEP:
+                return self.drift(day - 1)
+        raise self._damaged(
+            day,
+            f"UT1 - UTC jumps by {change:+.3f} s from this line to the next, so one of them is "
+            "damaged",
+        )
+
+    def _damaged(self, day: int, fault: str) -> InputError:
+        line = self._start + day - self.first + 1
+        return InputError(f"{fault}. {_REMEDY}", Source(str(self.path), line))
+
     def _parse(self, index: int) -> Row | None:
         try:
-            row = (_finals_row if self._is_finals else _c04_row)(self._lines[index])
+            line = self._lines[index]
+            row = _finals_row(line) if line[12:17] in (b".00 I", b".00 P") else _c04_row(line)
         except (ValueError, IndexError):
             return None
         plausible = all(map(math.isfinite, row)) and 30_000 < row.mjd < 200_000

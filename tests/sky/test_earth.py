@@ -99,6 +99,33 @@ def test_a_missing_day_is_found_and_not_papered_over(write):
         open_sky(iers=table).rotation(at("2030-01-03"))
 
 
+@pytest.mark.parametrize("spoilt", [0.8, 1.3, 0.35])
+def test_a_damaged_value_is_not_taken_for_a_step_of_utc(write, spoilt):
+    sky = open_sky(iers=write(finals(MJD_2030, [0.3, 0.3, spoilt, 0.3]), "bad.all"))
+    for line, day in ((2, "2030-01-02"), (3, "2030-01-03")):
+        with pytest.raises(InputError, match=rf"bad\.all:{line}: UT1 - UTC jumps"):
+            sky.rotation(at(day))
+
+
+def test_every_day_of_the_installed_tables_is_sound():
+    days = np.arange("1962-01-01", "2026-01-01", dtype="datetime64[D]")
+    dut1, _, status = open_sky().rotation(days + np.timedelta64(12, "h"))
+    assert (np.abs(dut1).max() < 0.9, set(status)) == (True, {"measured"})
+
+
+@pytest.mark.parametrize("start", ["\ufeff", "\r\n"])
+def test_a_table_that_went_through_an_editor_is_read(write, start):
+    sky = open_sky(iers=write(start + finals(MJD_2030, [0.3, 0.298])))
+    assert sky.rotation(at("2030-01-01T12:00")).dut1 == pytest.approx(0.299)
+
+
+def test_days_between_the_installed_table_and_a_short_new_one_are_a_guess(write):
+    sky = open_sky(iers=write(finals(MJD_2030 + 8000, [0.3, 0.3])))
+    between = at("2050-01-01")
+    assert list(sky.rotation(between).status) == ["beyond"]
+    assert "pip install" in sky.notices(between)[0].message
+
+
 def test_the_data_command_says_how_far_the_tables_reach(cli, write):
     table = write(finals(MJD_2030, [0.3, 0.299, 0.298], predicted_from=2))
     run = cli("data", "--iers", table, "--date", "2030-01-02", "--json")

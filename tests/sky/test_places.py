@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from jplephem.excerpter import write_excerpt
+from jplephem.spk import SPK
 
 from astroorient import InputError
 from astroorient.angles import ARCSEC, DEGREE, signed
@@ -66,6 +68,23 @@ def test_an_ephemeris_that_is_missing_foreign_or_cut_short_is_refused(write, tmp
     ]:
         with pytest.raises(InputError, match=words):
             open_sky(path)
+
+
+def test_an_ephemeris_whose_download_stopped_short_of_its_reserved_size_is_refused(write):
+    whole = open_sky().ephemeris.path.read_bytes()
+    with pytest.raises(InputError, match="is damaged"):
+        open_sky(write(whole[:3_000_000].ljust(len(whole), b"\0"))).places(SUN, HOURS, 0.8, 0.3)
+
+
+@pytest.mark.parametrize("name", ["moon", "Saturn"])
+def test_an_excerpt_of_three_days_serves_the_middle_one(tmp_path, name):
+    path, body = tmp_path / "short.bsp", body_named(name)
+    with SPK.open(open_sky().ephemeris.path) as whole, path.open("w+b") as file:
+        write_excerpt(whole, file, 2_458_908.5, 2_458_911.5, whole.daf.summaries())
+    short, long = (sky.places(body, HOURS, 0.8, 0.3) for sky in (open_sky(path), open_sky()))
+    assert short.azimuth == pytest.approx(long.azimuth, abs=0.005 * ARCSEC)
+    with pytest.raises(InputError, match="serves from 2020-03-01 to 2020-03-01"):
+        open_sky(path).places(body, HOURS + 86_400 * SECOND, 0.8, 0.3)
 
 
 def test_another_ephemeris_is_used_and_named(write):

@@ -118,6 +118,19 @@ def test_every_way_to_give_a_time_and_a_place():
     assert quantities.azimuth_deg == pytest.approx(expected, 1e-12)
 
 
+def test_lists_may_mix_kinds_of_time():
+    expected = sky_position("sun", NOON, 48, 16).azimuth_deg
+    for times in ([Time(NOON), Time(NOON).tai], [NOON, Time(NOON).to_datetime(UTC)]):
+        assert sky_position("sun", times, 48, 16).azimuth_deg == pytest.approx([expected] * 2)
+
+
+def test_terrestrial_time_is_turned_into_the_earths_before_there_was_utc():
+    # TT − UT1 was then between 10 and 11 s, where astropy puts UTC 32 s behind TT.
+    given = sky_position("Sirius", Time("1910-01-01T00:00:10.5", scale="tt"), 48, 16)
+    expected = sky_position("Sirius", np.datetime64("1910-01-01"), 48, 16)
+    assert given.hour_angle_deg == pytest.approx(expected.hour_angle_deg, abs=1 / 240)
+
+
 def test_the_sky_turns_evenly_through_a_leap_second():
     times = Time(["2016-12-31T23:59:59.5", "2016-12-31T23:59:60.5", "2017-01-01T00:00:00.5"])
     steps = np.diff(sky_position("Sirius", times, -30, 100).hour_angle_deg) * 3600
