@@ -73,6 +73,9 @@ MONTHS = spellings(
         "dec|december|dez|dezember": 12,
     }
 )
+# Abbreviations that IANA lacks. Most others name several zones: IST three, CDT and BST two each.
+_FIXED_ZONES = {"mez": "+1", "mesz": "+2", "cest": "+2"}
+_NO_ZONES = {"localtime", "posixrules", "Factory"}  # files that may lie among the zones
 # ¡ and ø are the degree signs of old Mac and DOS files, read as Windows text.
 _TWINS = {
     "-": "−–—‐‑‒",
@@ -88,6 +91,7 @@ _SEXAGESIMAL = (
     rf"({_UNSIGNED}) ?[°d :*-] ?"
     rf"""(?:({_UNSIGNED}) ?(?:['m :-] ?(?:({_UNSIGNED}) ?["s]?)?)?)?"""
 )
+_DOTTED = r"(\d+)\.(\d\d)\.(\d\d(?:[.,]\d+)?)"  # 12.34.56,7
 
 
 def plain(text: str) -> str:
@@ -142,6 +146,8 @@ def _measure(text: str, units: Mapping[str, float], bare: float | None, example:
     number, word = split_unit(text)
     size = units.get(word) if word else bare
     if size is None:
+        if re.fullmatch(r"0+[.,]?0*", plain(text)):  # the same in every unit
+            return 0.0
         if not re.match(rf"[±+-]* ?{_UNSIGNED}", number):
             raise InputError(f'"{text}" is not a usable number. Write it like {example}.')
         fault = f'has the unknown unit "{word}"' if word else "has no unit"
@@ -198,10 +204,8 @@ def _unsigned_angle(written: str, unit: AngleUnit, text: str) -> Radians:
         return _one_number(written.replace(",", "."), unit, text)
     if re.fullmatch(rf"{_UNSIGNED}e[+-]\d\d?", written):  # as spreadsheets write small numbers
         return _one_number(f"{parse_number(written):.12f}", unit, text)
-    parts = re.fullmatch(
-        _SEXAGESIMAL,
-        re.sub(r'"([.,]\d+)$', r'\1"', written),
-    ) or re.fullmatch(r"(\d+)\.(\d\d)\.(\d\d(?:[.,]\d+)?)", written)
+    written = re.sub(r'"([.,]\d+)$', r'\1"', written)  # 56".7
+    parts = re.fullmatch(_SEXAGESIMAL, written) or re.fullmatch(_DOTTED, written)
     if not parts:
         example = {"dms": "123 04 56.7", "dmmss": "123.04567"}.get(unit, "123.4567")
         raise InputError(f'"{text}" is not an angle in {unit}. Write it like {example}.')
@@ -314,6 +318,7 @@ def parse_timezone(text: str) -> tzinfo:
         return timezone(timedelta(0), "UT1")
     if written in ("utc", "gmt", "ut", "z"):
         return UTC
+    written = _FIXED_ZONES.get(written, written)
     if match := re.fullmatch(
         r"(?:utc|gmt|ut)?([+-])(\d\d?)(?::?([0-5]\d)|([.,](?:5|75)))?", written
     ):
@@ -326,23 +331,35 @@ def parse_timezone(text: str) -> tzinfo:
 def _named_zone(name: str) -> tzinfo:
     import zoneinfo
 
-    # Abbreviations are refused: CET may or may not mean summer time, and IST is three zones.
-    # So is Etc/GMT+1, which lies west of Greenwich.
+    # Listing all zones is slow, so the usual spelling is tried first.
     if re.fullmatch(r"([A-Z][A-Za-z_-]+/){1,2}[A-Z][A-Za-z_-]+", name):
         try:
             return zoneinfo.ZoneInfo(name)
         except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
             pass
-    known = {
-        zone.lower(): zone
-        for zone in zoneinfo.available_timezones()
-        if "/" in zone and not zone.startswith("Etc/")
-    }
+    known = {zone.lower(): zone for zone in zoneinfo.available_timezones() - _NO_ZONES}
     if name.lower() in known:
         return zoneinfo.ZoneInfo(known[name.lower()])
-    cities = [zone for key, zone in known.items() if key.endswith(f"/{name.lower()}")]
+    cities = sorted(zone for key, zone in known.items() if key.endswith(f"/{name.lower()}"))
     hint = f' Did you mean "{cities[0]}"?' if cities else did_you_mean(name, known.values())
     raise InputError(
         f'"{name}" is not a time zone. Give a name such as Europe/Vienna, which knows its summer '
         f"time, or the offset that the watch showed, such as UTC+2.{hint}"
+    )
+
+
+def zone_doubt(text: str) -> str:
+    """A warning if this zone's name is often meant otherwise than it is defined; else nothing."""
+    written = plain(text)
+    if re.fullmatch(r"etc/gmt[+-][1-9]\d?", written):
+        meaning = f"is {timezone(timedelta(hours=-int(written[7:])))}: its sign is reversed"
+    elif written in ("cet", "met", "eet", "wet"):
+        meaning = "was taken with summer time"
+    elif written in ("est", "mst", "mez"):
+        meaning = "was taken without summer time"
+    else:
+        return ""
+    return (
+        f'timezone "{text}" {meaning}. To be sure, give a name such as Europe/Vienna, or the '
+        "offset that the watch showed, such as UTC+2."
     )

@@ -173,8 +173,23 @@ def test_zones(text, hours):
 
 
 @pytest.mark.parametrize(
-    "text", ["CET", "EST", "Etc/GMT+1", "UTC+15", "../../etc/passwd", "Europe"]
+    ("text", "hours", "doubtful"),
+    [
+        ("CET", 2, True),
+        ("EST", -5, True),
+        ("MEZ", 1, True),
+        ("Etc/GMT+5", -5, True),
+        ("MESZ", 2, False),
+        ("EST5EDT", -4, False),
+        ("japan", 9, False),
+    ],
 )
+def test_short_names_of_zones(text, hours, doubtful):
+    assert notation.parse_timezone(text).utcoffset(datetime(2026, 7, 1)) == timedelta(hours=hours)
+    assert bool(notation.zone_doubt(text)) == doubtful
+
+
+@pytest.mark.parametrize("text", ["IST", "localtime", "UTC+15", "../../etc/passwd", "Europe"])
 def test_doubtful_zones_are_refused(text):
     with pytest.raises(InputError, match="not a time zone"):
         notation.parse_timezone(text)

@@ -9,7 +9,12 @@ from astroorient.fieldbook.observations import Pointing
 from astroorient.fieldbook.settings import Sheet, Watch
 from astroorient.formats import tables
 from astroorient.formats.cells import Cells
-from astroorient.formats.doubts import notice_doubtful_times, similar_names, with_common_step
+from astroorient.formats.doubts import (
+    notice_doubtful_times,
+    notice_twelve_hour_watch,
+    similar_names,
+    with_common_step,
+)
 from astroorient.formats.pointings import PointingReader, fill_down
 from astroorient.formats.points import merge_points, read_points, written_axes
 from astroorient.formats.settings import job_settings, settings_of
@@ -90,6 +95,7 @@ def _pointings(
         sheet = replace(sheet, watch=replace(watch, checks=checks))
         pointings = [replace(pointing, sheet=sheet) for pointing in pointings]
     notice_doubtful_times(file, pointings)
+    notice_twelve_hour_watch(file, pointings)
     if file.from_instrument:
         from astroorient.formats.instruments.sets import split_where_the_circle_moved
 

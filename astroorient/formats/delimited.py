@@ -12,6 +12,9 @@ from astroorient.formats.vocabulary import COLUMNS, SETTINGS
 _SEPARATORS = ",;\t|"
 _LINES_OF_A_CELL = 10
 _LINES_TO_JUDGE_BY = 60
+# The mark in 1234.567, 0.567 or 1.5, but not in 1.567; and the mark in 1.234.567 or 1.234,5.
+_CERTAIN_DECIMAL = re.compile(r"(?<![\d.,])(?:\d{4,}|0|\d+(?=[.,](?!\d{3}\b)))([.,])\d+(?![\d.,])")
+_CERTAIN_GROUPING = re.compile(r"(?<![\d.,])\d{1,3}([.,])\d{3}[.,]\d")
 
 
 def read_delimited(lines: Sequence[str], name: str) -> Transcript:
@@ -24,11 +27,7 @@ def read_delimited(lines: Sequence[str], name: str) -> Transcript:
     layout = Layout(transcript, split_by_commas=separator == ",")
     for number, cells in _records(lines, separator, transcript):
         layout.add(cells, Source(name, number))
-    if (
-        len(lines) > 1
-        and re.search(r"\w", lines[-1])
-        and _looks_cut(lines[-2], lines[-1], separator)
-    ):
+    if len(lines) > 1 and _looks_cut(lines[-2], lines[-1], separator):
         transcript.warn(
             "truncated",
             "the file ends in the middle of a row. Check that it is complete.",
@@ -48,7 +47,8 @@ def find_decimal_mark(lines: Sequence[str], separator: str = "\t") -> str:
     text = "\n".join(lines)
     if separator == ",":
         text = "\n".join(re.findall(r'"[^"\n]*"|[^,\n]+', text))
-    marks = re.findall(r"(?<![\d.,])(?:\d{4,}|0|\d+(?=[.,](?!\d{3}\b)))([.,])\d+(?![\d.,])", text)
+    marks = _CERTAIN_DECIMAL.findall(text)
+    marks += ["," if grouping == "." else "." for grouping in _CERTAIN_GROUPING.findall(text)]
     if not marks:
         return "," if separator != "," and re.search(r"\d,\d", text) else "."
     return max(".,", key=marks.count)
@@ -92,7 +92,7 @@ def _quoted(lines: Sequence[str], separator: str) -> tuple[list[str], int]:
 
 def _looks_cut(before: str, last: str, separator: str) -> bool:
     """Whether a last line with no line end stops short of the one before it."""
-    if "#" in last or "#" in before or not re.search(r"\d", before):
+    if "#" in before + last or not (re.search(r"\d", before) and re.search(r"\w", last)):
         return False
     cells, above = last.split(separator), before.split(separator)
     if len(cells) != len(above):

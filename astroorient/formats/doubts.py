@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import timedelta
+from itertools import pairwise
 
 from astroorient.errors import Notice
 from astroorient.fieldbook.book import FieldBook
@@ -47,6 +49,18 @@ def notice_doubtful_times(file: Transcript, pointings: Sequence[Pointing]) -> No
         return
     advice = "" if file.from_instrument else " In a spreadsheet, format the cells as hh:mm:ss.00."
     file.warn("time-resolution", f"every time is {lost}.{advice}", timed[0].source)
+
+
+def notice_twelve_hour_watch(file: Transcript, pointings: Sequence[Pointing]) -> None:
+    """From 12:58 to 1:02 is too short a step back to count as the next day."""
+    timed = [(row.time.replace(tzinfo=None), row.source) for row in pointings if row.time]
+    for (earlier, _), (later, source) in pairwise(timed):
+        if earlier.hour == 12 and timedelta(hours=10) < earlier - later < timedelta(hours=12):
+            message = (
+                f"the time goes back from {earlier:%H:%M} to {later:%H:%M}. If the watch shows "
+                "twelve hours, add am or pm to every time."
+            )
+            file.warn("time-order", message, source)
 
 
 def similar_names(book: FieldBook) -> list[Notice]:

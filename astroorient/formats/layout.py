@@ -1,14 +1,15 @@
 """Finds the settings and tables in rows of cells, be they from a text file or a worksheet."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from unicodedata import normalize
 
-from astroorient.errors import Source
+from astroorient.errors import InputError, Source
 from astroorient.formats import limits
 from astroorient.formats.transcript import UNKNOWN, Entry, Row, Transcript
 from astroorient.formats.vocabulary import COLUMNS, REMARK, SETTINGS, SETTINGS_TABLE, TABLES
-from astroorient.notation import ANGLE_WORDS, LENGTH_WORDS, plain
+from astroorient.notation import ANGLE_WORDS, LENGTH_WORDS, parse_number, plain, split_unit
 from astroorient.units import AngleUnit
 
 # A spreadsheet would run a cell that starts with one of these, or this reader would skip it.
@@ -16,6 +17,7 @@ from astroorient.units import AngleUnit
 NEEDS_APOSTROPHE = re.compile(r"'*[=+\-@#\[]|.*\s#")
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|(VALUE|WERT|REF|BEZUG|DIV/0|NUM|ZAHL|NULL)!)")
+_TOTAL = re.compile(r"(?i)(totals?|sums?|summen?|gesamt|Σ|∑):?")
 _NO_VALUE = frozenset(("", "-", "–", "—"))
 _NAMING = frozenset(("point", "station", "target", "from", "to"))
 
@@ -81,10 +83,9 @@ class Layout:
             self._read_header(table, cells, source)
             return
         key, *values = cells[cells.index(next(filter(None, cells))) :]
-        if not SETTINGS.get(key) and (typed := re.fullmatch(r"([^=:]+)[=:]\s*(.+)", key)):
-            key, values = (
-                (typed[1], [typed[2], *values]) if SETTINGS.get(typed[1]) else (key, values)
-            )
+        in_one_cell = re.fullmatch(r"([^=:]+)[=:]\s*(.+)", key)
+        if in_one_cell and SETTINGS.get(in_one_cell[1]) and not SETTINGS.get(key):
+            key, values = in_one_cell[1], [in_one_cell[2], *values]
         key, unit = _name_and_unit(key)
         name = SETTINGS.get(key)
         if name is None:
@@ -158,6 +159,10 @@ class Layout:
             self._transcript.fault(f'"{stray}" stands in no column of [{table}]. {advice}', source)
             return
         filled.pop(REMARK, None)
+        if failed := next(filter(_SPREADSHEET_ERROR.fullmatch, filled.values()), None):
+            message = f'"{failed}" is a formula that failed. Correct it, or type the value.'
+            self._transcript.fault(message, source)
+            return
         follows_header, self._follows_header = self._follows_header, False
         if follows_header and (units := _units_in(filled)):
             self._units |= units
@@ -167,8 +172,29 @@ class Layout:
                 column: _with_unit(_without_apostrophe(cell), self._units.get(column, ""))
                 for column, cell in filled.items()
             }
-        if filled:
-            self._transcript.tables[table].append(Row(filled, source))
+        rows = self._transcript.tables[table]
+        if _TOTAL.fullmatch(next(filter(None, cells))) and _sums_up(filled, rows):
+            message = "this row holds the sums of the rows above, and was not read."
+            self._transcript.warn("total-row", message, source)
+        elif filled:
+            rows.append(Row(filled, source))
+
+
+def _sums_up(cells: Mapping[str, str], rows: Sequence[Row]) -> bool:
+    """Whether a cell is its column's sum. Else "Total" may be a point, as at a petrol station."""
+
+    def number(text: str) -> float:
+        try:
+            return parse_number(split_unit(text)[0])
+        except InputError:
+            return math.nan
+
+    for column, cell in cells.items():
+        above = [number(row.cells[column]) for row in rows if column in row.cells]
+        total = math.fsum(above)
+        if len(above) > 1 and total and math.isclose(number(cell), total, abs_tol=0.002):
+            return True
+    return False
 
 
 def _filled(row: Sequence[str], source: Source) -> list[str]:
@@ -203,8 +229,10 @@ def _without_apostrophe(cell: str) -> str:
 
 
 def _name_and_unit(title: str) -> tuple[str, str]:
-    """Splits "hz [gon]" and "east (m)". A pattern such as (hh:mm:ss) is no unit."""
-    match = re.fullmatch(r"([^\[(]+)[\[(]([^\[(]*)[\])]:?", title)
+    """Splits "hz [gon]", "east (m)" and "slope_m". A pattern such as (hh:mm:ss) is no unit."""
+    match = re.fullmatch(r"([^\[(]+)[\[(]([^\[(]*)[\])]:?", title) or re.fullmatch(
+        r"(?i)(.+)_(m|ft|gon|deg|mil|arcsec)", title
+    )
     if not match:
         return title, ""
     is_pattern = re.search("hh|yy|jj|/|°.|^°$", plain(match[2]))
@@ -238,4 +266,8 @@ def _table_of(cells: Sequence[str], expected: str | None) -> str | None:
     if expected in found and len(found[expected]) > len(titles) / 2:
         return expected
     fitting = [table for table in _SIGNS if all(group & found[table] for group in _SIGNS[table])]
+    if not fitting and len(titles) > 2 and SETTINGS.get(titles[0]) in (None, "station", "date"):
+        # A misspelt column may be the very one that tells, and should be reported as such.
+        enough = max(2, len(titles) / 2)
+        fitting = [table for table in ("pointings", "points") if len(found[table]) >= enough]
     return max(fitting, key=lambda table: len(found[table]), default=None)

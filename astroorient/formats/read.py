@@ -56,6 +56,9 @@ def load(
                 raise InputError(message, Source(name))
             opened[digest] = name, open_content(data, name)
     sheets = [content for _, content in opened.values() if isinstance(content, Transcript)]
+    if len(sheets) == len(names) and all(sheet.is_blank for sheet in sheets):
+        message = "is not filled in yet. Enter its settings, and its rows under each header."
+        problems += [Problem(message, Source(sheet.name)) for sheet in sheets]
     stated = ChainMap(options, *(sheet.settings for sheet in sheets))
     files, transcripts, networks = [], [], []
     for digest, (name, content) in opened.items():

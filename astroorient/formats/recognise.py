@@ -86,11 +86,8 @@ def open_content(data: bytes, name: str) -> Transcript | RawFile | FieldBook:
 
 
 def _unless_empty(file: Transcript) -> Transcript:
-    if file.settings or file.problems or any(file.tables.values()):
+    if file.settings or file.problems or file.tables:
         return file
-    if file.tables:
-        message = "is not filled in yet. Enter its settings, and its rows under each header."
-        raise InputError(message, Source(file.name))
     raise _unknown("has no settings and no table", file.name)
 
 

@@ -12,9 +12,7 @@ from astroorient.formats.setting_values import PARSERS
 from astroorient.formats.transcript import OPTIONS, Entry, Transcript
 from astroorient.formats.vocabulary import REMARK, SETTINGS
 from astroorient.geodesy.grid import Grid
-from astroorient.notation import (
-    plain,
-)
+from astroorient.notation import plain, zone_doubt
 from astroorient.units import METRE, AngleUnit, Axes, Units
 
 # These hold for the whole job, so files must agree on them.
@@ -119,6 +117,8 @@ def settings_of(
             file.warn("setting-differs", message, own[key].source)
         if not kept:
             entries[key] = option
+    if (zone := entries.get("timezone")) and (doubt := zone_doubt(zone.text)):
+        file.warn("timezone", doubt, zone.source)
     return FileSettings(entries, file.problems)
 
 

@@ -26,6 +26,8 @@ _TIMES = [
         (r"\S{8,11}", rf"[ .](?P<m>\d\d)[ .]{_SECONDS}"),
     )
 ]
+# One with a date, with a.m. or p.m., or with Z.
+_NO_STOPWATCH_READING = re.compile(r"\d{4}\D\d\d?\D\d|\D\d{4} |[mMzZ]\.?$")
 
 
 class Booked(NamedTuple):
@@ -92,10 +94,14 @@ def with_offset(local: datetime, zone: tzinfo) -> datetime:
 
 
 class Timekeeper:
-    """Reads the times of one table, row after row."""
+    """Reads the times of one table, row after row.
 
-    def __init__(self, cells: Cells) -> None:
+    Beside a stopwatch, ``clock_checks`` may be booked by it or by the time of day.
+    """
+
+    def __init__(self, cells: Cells, *, clock_checks: bool = False) -> None:
         self._cells = cells
+        self._clock_checks = clock_checks
         values = cells.settings.values
         self._day: date | None = values.get("date")
         self._zone: tzinfo | None = values.get("timezone")
@@ -120,11 +126,14 @@ class Timekeeper:
         return booked._replace(day=day) if booked and day else booked
 
     def _parse(self, text: str) -> Booked:
-        if not self._start or re.search(r"\d{4}\D\d\d?\D\d|\D\d{4} |[mMzZ]\.?$", text):
+        if not self._start or _NO_STOPWATCH_READING.search(text):
             return parse_time(text)
         elapsed, step = parse_elapsed(text)
         start = self._start.since_midnight
-        if self._previous is None and start > timedelta(hours=2) and elapsed >= start:
+        can_tell = start > timedelta(hours=2)  # soon after midnight, the two look alike
+        if can_tell and self._clock_checks and elapsed > start / 2:
+            return parse_time(text)
+        if can_tell and self._previous is None and elapsed >= start:
             raise InputError(
                 f'"{text}" looks like a time of day, but with "stopwatch start" times count from '
                 "the start. Remove that setting, or book what the stopwatch showed."
@@ -165,7 +174,7 @@ class Timekeeper:
 
 def read_clock(cells: Cells, times: Sequence[datetime]) -> tuple[ClockCheck, ...]:
     """The [clock] table of a watch that timed pointings at these times."""
-    keeper = Timekeeper(cells)
+    keeper = Timekeeper(cells, clock_checks=True)
     rows = []
     for row in cells.rows("clock"):
         booked, correction = keeper.booked(), cells.value("correction", _correction)

@@ -49,6 +49,11 @@ class Transcript:
     def has_readings(self) -> bool:
         return any(rows for table, rows in self.tables.items() if table not in _NO_READINGS)
 
+    @property
+    def is_blank(self) -> bool:
+        """Whether it has tables with nothing under their headers."""
+        return bool(self.tables) and not (any(self.tables.values()) or self.problems)
+
     def fault(self, message: str, source: Source) -> None:
         self.problems.append(Problem(message, source))
         if len(self.problems) > limits.FAULTS:

@@ -255,7 +255,7 @@ def test_the_clock_of_another_session_is_not_the_instruments(write):
 def test_rounds_on_a_turned_circle_become_sets(write):
     def sets(*shots):
         rows = "".join(f"SS,{name},0,9,{hz},90,\n" for name, hz in shots)
-        return [row.set for row in read(write(NIKON_HEAD + rows)).pointings]
+        return [row.set for row in read(write(f"{NIKON_HEAD}ST,A\n{rows}")).pointings]
 
     assert sets(("B", 0), ("C", 50), ("B", 90), ("C", 140)) == ["1", "1", "1.2", "1.2"]
     assert sets(("B", 0), ("C", 50), ("B", 90), ("C", 50)) == ["1"] * 4
@@ -303,3 +303,84 @@ def test_rw5_instrument_height_outlasts_a_new_occupation(write):
     rows = "LS,HI1.5,HR1.0\nOC,OPA\nLS,HR2.0\nSS,OPA,FPB,AR1.0000,ZE90.0000,SD5.0\n"
     (row,) = read(write(RW5_HEAD + rows)).pointings
     assert (row.instrument_height, row.target_height) == (1.5, 2)
+
+
+def gsi_shot(target, more=""):
+    return f"110002+{target:0>8} 21.322+01000000 22.322+10000000 31..00+00100000 {more}\n"
+
+
+def set_ups(book):
+    return [f"{row.station}/{row.set}/{row.target}" for row in book.pointings]
+
+
+GSI_RESECTED = "110003+0000000R 25.342+01000000 84..40+01100000 85..40+02000000 88..10+00001600\n"
+GSI_PLACE = "81..00+01100000 82..00+02000000"
+
+
+def test_gsi_resection_shots_go_to_the_station_that_follows_them(write):
+    shots = gsi_shot("B", GSI_PLACE) + gsi_shot("A") + gsi_shot("B")
+    book = read(write(GSI_STATION + shots + GSI_RESECTED + gsi_shot("C", GSI_PLACE)))
+    assert set_ups(book) == ["A/1/B", "R/1/A", "R/1/B", "R/2/C"]
+    assert [row.instrument_height for row in book.pointings] == [1.5, 1.6, 1.6, 1.6]
+
+
+def test_gsi_resection_shots_that_cannot_be_told_apart_get_a_warning(write):
+    assert "resection-shots" in codes(read(write(GSI_STATION + gsi_shot("B") + GSI_RESECTED)))
+
+
+def test_gsi_station_coordinates_in_a_shot_tell_that_the_instrument_moved(write):
+    on = [f"84..10+0{east}00000 85..10+02000000" for east in (10, 11, 12)]
+    shots = gsi_shot("B", f"{on[0]} {GSI_PLACE}") + gsi_shot("C", on[1]) + gsi_shot("D", on[2])
+    assert set_ups(read(write(GSI_STATION + shots))) == ["A/1/B", "B/1/C", "/?1/D"]
+
+
+def test_gsi_instrument_height_beside_a_points_coordinates_is_no_set_up(write):
+    point = f"110003+0000000C {GSI_PLACE} 88..10+00001500\n"
+    assert set_ups(read(write(GSI_STATION + point + gsi_shot("B")))) == ["A/1/B"]
+
+
+def test_shots_before_the_first_set_up_keep_their_own_circle_when_named(write):
+    book = read(write(gsi_shot("B") + GSI_STATION + gsi_shot("C")), settings={"station": "A"})
+    assert set_ups(book) == ["A/?1/B", "A/1/C"]
+
+
+def test_nikon_control_and_stake_out_shots(write):
+    shots = "CP,B,,1.5,100.0,30.3000,90.0000,10:00:00,X\nSO,C,7,1.5,50.0,40.0,91.0,10:01:00\n"
+    book = read(write(f"{NIKON_HEAD}ST,A,,,,1.5,0,0\n{shots}"))
+    assert list(map(readings, book.pointings)) == [
+        ("A", "B", 30.5, 90, 100),
+        ("A", "C", 40, 91, 50),
+    ]
+
+
+def test_m5_name_in_another_layout(write):
+    line = m5("PI1", "12".ljust(15), "", ("Hz", "30.5", "deg"))
+    assert read(write(line)).pointings[0].target == "12"
+
+
+def test_jobxml_rounds_and_new_backsights_start_sets(write):
+    def backsight(circle):
+        return jobxml_shot("B", circle, 90) + (
+            "<BackBearingRecord><BackSight>B</BackSight>"
+            f"<Face1HorizontalCircle>{circle}</Face1HorizontalCircle></BackBearingRecord>"
+        )
+
+    to_c, to_d = jobxml_shot("C", 70, 90), jobxml_shot("D", 80, 90)
+    a_round = "<StartRoundRecord/>" + jobxml_shot("B", 30, 90) + to_d
+    book = read(write(jobxml(JOBXML_STATION, backsight(0), to_c, backsight(30), to_d, a_round)))
+    assert set_ups(book) == ["A/1/B", "A/1/C", "A/2/B", "A/2/D", "A/3/B", "A/3/D"]
+
+
+def test_the_date_of_better_times_overrules_the_stamps_and_says_so(write):
+    raw = write(jobxml(JOBXML_STATION, jobxml_shot("SUN-L", 10, 60)), "job.jxl")
+    book = read(raw, write("date,2026-07-01\ntimezone,UTC\n[times]\ntime\n7:00:01\n"))
+    assert f"{book.pointings[0].time:%F %T}" == "2026-07-01 07:00:01"
+    assert "The setting was used" in book.warnings[0].message
+
+
+def test_sdr_means_of_a_set_do_not_count_again(write):
+    shots = (("F1", 90.0, 10.0), ("F2", 270.0, 190.0), ("MC", 90.0, 45.0))
+    text = sdr_header() + sdr("02TP", "A") + sdr("12SC", "A")
+    book = read(write(text + "".join(sdr(f"09{kind}", "A", "B", 9.0, *r) for kind, *r in shots)))
+    assert [row.face for row in book.pointings] == [1, 2]
+    assert "means of a set: 1" in book.warnings[0].message

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from astroorient import InputError, read
+from astroorient import InputError, adjust, read, reduce, traverse
 from astroorient.angles import ARCSEC, GON, MGON
 from tests.formats.books import codes, faults
 from tests.paths import SHEETS
@@ -112,7 +112,9 @@ def test_all_faults_in_one_run(write):
         ("[points]\npoint,east,north\nA,1,2\nA,1,2.001\n", "twice with different coordinates"),
         ("[points]\npoint,east,north\nA,1,\n", 'no "north"'),
         ("[points]\npoint,east,north,role\nA,1,2,weighted\n", "no sigma"),
-        ("[points]\npoint,east,north\nA,#REF!,2\n", "not a usable number"),
+        ("[points]\npoint,east,north\nA,#REF!,2\n", "formula that failed"),
+        ("angles,gon\nstation,target,horz\nA,B,1\n", '"horz" is not a column of [pointings]'),
+        ("point\teast\tnorth\nA\t100,123\t1,200,456\n", "ambiguous"),
         ("crs,EPSG:4326\n[points]\npoint,east,north\nA,1,2\n", "latitude and longitude"),
         ("[points]\npoint;east;north\nA;1000,25;2000,5\nB;1.234;5,5\n", "ambiguous"),
         ('[points]\npoint,east,north\nA,1000.25,2000.5\nB,"1,234",5.5\n', "ambiguous"),
@@ -122,6 +124,7 @@ def test_all_faults_in_one_run(write):
         ("A,1000,2000\nB,3000,4000\n", "first row names its columns"),
         ("", "is empty"),
         ("crs,\n[points]\npoint,east,north\n", "not filled in yet"),
+        ("angles,gon\n[points]\npoint,east,north\n", "not filled in yet"),
     ],
 )
 def test_one_mistake_gives_one_message(write, text, cause):
@@ -317,3 +320,47 @@ def test_names_that_differ_only_in_case_are_two_points_with_a_warning(write):
 @pytest.mark.parametrize("title", ["Sun shot,Lot 4", "Grid bearing"])
 def test_a_title_that_may_be_a_setting_gets_a_warning(write, title):
     assert codes(read(write(f"{title}\nangles,gon\n"))) == ["title"]
+
+
+def test_a_zone_that_is_often_meant_otherwise_gets_a_warning(write):
+    book = read(write(f"{SKY.replace('Europe/Vienna', 'Etc/GMT+5')}{POINTINGS}A,sun,7:00:01,1\n"))
+    assert utc_times(book) == ["15 12:00:01.0"]
+    assert "is UTC-05:00" in book.warnings[0].message
+
+
+def test_a_twelve_hour_watch_without_am_and_pm_is_noticed(write):
+    book = read(write(f"{SKY}{POINTINGS}A,polaris,12:58:01,1\nA,polaris,1:02:01,1\n"))
+    assert codes(book) == ["time-order"]
+
+
+@pytest.mark.parametrize("times", [("06:50:00", "07:50:00"), ("0:00", "40:00")])
+def test_clock_checks_beside_a_stopwatch(write, times):
+    clock = f"[clock]\ntime,correction\n{times[0]},1\n{times[1]},3\n"
+    book = read(write(f"{SKY}stopwatch start,7:00:00\n{clock}{POINTINGS}A,sun,20:00.0,1\n"))
+    assert utc_times(book) == ["15 05:20:02.0"]
+
+
+def test_zero_needs_no_unit(write):
+    sigmas = read(write("sigma centring,0\nsigma clock,0.0\n")).settings.sigmas
+    assert (sigmas.centring, sigmas.clock) == (0, 0)
+
+
+@pytest.mark.parametrize(
+    ("last", "names"), [("Total,4,6.5", "AB"), ("Total,5,5", [*"AB", "Total"])]
+)
+def test_a_row_of_sums_is_no_point(write, last, names):
+    book = read(write(f"point,east,north\nA,1,2\nB,3,4.5\n{last}\n"))
+    assert [point.name for point in book.points] == list(names)
+    assert codes(book) == ["total-row"] * (len(names) == 2)
+
+
+def test_settings_as_flags_and_units_after_an_underscore(write, cli):
+    table = write("station,target,hz,slope_ft\nA,B,50,100\n")
+    (row,) = cli("convert", table, "--angles", "gon", "--json").json["pointings"]
+    assert (row["hz_deg"], row["slope_m"]) == pytest.approx((45, 30.48))
+
+
+@pytest.mark.parametrize("job", [adjust, reduce, traverse])
+def test_the_library_wants_a_station_too(write, job):
+    with pytest.raises(InputError, match="no station"):
+        job(read(write(f"{SKY}[pointings]\ntarget,time,hz\nB,,1\nsun,7:00:01,2\n")))

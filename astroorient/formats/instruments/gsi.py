@@ -13,13 +13,17 @@ from astroorient.units import AngleUnit
 _LENGTHS = {"0": (3, "m"), "6": (4, "m"), "8": (5, "m"), "1": (3, SOME_FOOT), "7": (4, SOME_FOOT)}
 _ANGLES = {"2": (5, AngleUnit.GON), "3": (5, AngleUnit.DEG), "5": (4, AngleUnit.MIL)}
 _SEXAGESIMAL = "4"
+_COMPUTED = "4"  # a mode
 _LONGEST_DATA = 17  # word 51 has a second sign
 _STATION_CODES = "2 21"
 # A word runs to the next one, as names may hold blanks.
 _WORD = re.compile(r"(\d\d[\d.]{2,4})([+-])(.*?)(?: +(?=\d\d[\d.]{2,4}[+-])| *$)")
 
+_Place = tuple[str, str]  # east and north
+
 
 class Word(NamedTuple):
+    mode: str  # how the value came about
     unit: str
     sign: str
     data: str
@@ -57,7 +61,7 @@ def _words(line: str) -> dict[str, Word]:
             raise InputError(f'"{line[start : start + 24]}" is not a GSI word here.')
         head, start = match[1], match.end()
         index = head[:3] if head[2] != "." and head[:2] not in ("11", "41") else head[:2]
-        words[index] = Word(head[5:6], match[2], match[3])
+        words[index] = Word(head[4:5], head[5:6], match[2], match[3])
     return words
 
 
@@ -65,6 +69,10 @@ class _Blocks:
     def __init__(self, log: Log) -> None:
         self.log = log
         self.words: dict[str, Word] = {}
+        self.station_place: _Place | None = None
+        self.name_at: dict[_Place, str] = {}
+        self.records_coordinates = False  # with every shot, but for those of a resection
+        self.shots_without_coordinates = 0
         self.station_codes = re.findall(
             r"[^\s,]+", log.settings.get("station codes", _STATION_CODES)
         )
@@ -78,17 +86,18 @@ class _Blocks:
                 log.set_up("", "")
             raise
         name = words["11"].text if "11" in words else ""
+        if "81" in words:
+            self.name_at[self.place("81", "82")] = name
         if "41" in words:
             self.code_block()
         elif "21" in words or "22" in words or "31" in words:
             self.measurement(name)
-        elif words.keys() & {"84", "85", "86", "16"} or (name and "88" in words):
-            log.set_up(words["16"].text if "16" in words else name, "")
-            log.change_heights(self.length("88"))
-            if "84" in words:
-                log.point(log.station, *map(self.length, ("84", "85", "86")), keyed_in=False)
+        elif words.keys() & {"84", "85", "86", "16"}:
+            self.station(words["16"].text if "16" in words else name)
         elif "81" in words:
-            log.point(name, *map(self.length, ("81", "82", "83")), keyed_in=False)
+            log.point(name, *self.place("81", "82"), self.length("83"), keyed_in=False)
+        elif name and "88" in words:
+            self.station(name)
         elif "25" in words:
             log.new_set()
         elif words:
@@ -100,15 +109,59 @@ class _Blocks:
             log.skip(f"code {words['41'].text}")
             return
         log.set_up(words["42"].text, "")
+        self.station_place = None
         if "43" in words:
             height = words["43"]
             typed = height.data.lstrip("0") if "." in height.data else height.number(3)
             log.change_heights(typed and f"{typed} m")
 
+    def station(self, name: str) -> None:
+        log, self.station_place = self.log, None
+        shots = self.resection_shots(name)
+        log.set_up(name, "")
+        log.change_heights(self.length("88"))
+        if shots:
+            for shot in shots:
+                shot.cells.pop("hi", None)
+                shot.cells.update({"hi": log.instrument_height} if log.instrument_height else {})
+            log.enter(*shots)
+            log.new_set()  # they were read before the circle was oriented
+        if "84" in self.words:
+            self.station_place = self.place("84", "85")
+            self.name_at[self.station_place] = name
+            log.point(name, *self.station_place, self.length("86"), keyed_in=False)
+
+    def resection_shots(self, name: str) -> list[Row]:
+        """Those of a station that was computed but never sighted. They come before its block."""
+        log, east = self.log, self.words.get("84")
+        if not east or east.mode != _COMPUTED or name == log.station or name in log.targets:
+            return []
+        if self.records_coordinates:
+            return log.withdraw(self.shots_without_coordinates)
+        if log.station and log.shots_of_set:
+            log.file.warn(
+                "resection-shots",
+                f'"{name}" looks resected. If the last shots before this line were taken there, '
+                f'and not on "{log.station}", convert the file and correct their station.',
+                log.source,
+            )
+        return []
+
+    def follow_station(self) -> None:
+        """Some recording masks repeat the station's name or coordinates with every shot."""
+        log, words = self.log, self.words
+        if "16" in words:
+            if words["16"].text != log.station:
+                log.set_up(words["16"].text)
+        elif "84" in words:
+            place = self.place("84", "85")
+            if self.station_place not in (None, place):
+                log.set_up(self.name_at.get(place, ""))
+            self.station_place = place
+
     def measurement(self, name: str) -> None:
         log, words = self.log, self.words
-        if "16" in words and words["16"].text != log.station:
-            log.set_up(words["16"].text)
+        self.follow_station()
         log.change_heights(self.length("88"), self.length("87"))
         slope = self.length("31")
         shot = log.shot(
@@ -120,6 +173,11 @@ class _Blocks:
             code=words["71"].text if "71" in words else "",
         )
         self.time(shot)
+        self.records_coordinates |= "81" in words
+        self.shots_without_coordinates = 0 if "81" in words else self.shots_without_coordinates + 1
+
+    def place(self, east: str, north: str) -> _Place:
+        return self.length(east), self.length(north)
 
     def length(self, index: str) -> str:
         word = self.words.get(index)

@@ -1,11 +1,12 @@
 """Trimble JobXML: linked records in decimal degrees and metres, whatever the job displays."""
 
 from datetime import timedelta, timezone
+from itertools import takewhile
 from typing import Literal
 
-from astroorient.angles import Radians
+from astroorient.angles import Radians, signed
 from astroorient.errors import InputError
-from astroorient.formats.instruments.log import Log, stamp
+from astroorient.formats.instruments.log import CIRCLE_MOVED, Log, stamp
 from astroorient.formats.xml import Element, iterparse
 from astroorient.notation import parse_number
 from astroorient.units import AngleUnit
@@ -35,6 +36,7 @@ class _Records:
         self.by_id: dict[str, Element] = {}
         self.station: Element | None = None
         self.target: Element | None = None
+        self.backsight: tuple[str, Radians | None] = ("", None)  # and the circle's reading on it
         self.zone = ""
 
     def read(self, record: Element) -> None:
@@ -49,6 +51,8 @@ class _Records:
                 self.target = record
             case "BackBearingRecord":
                 self.back_bearing(record)
+            case "StartRoundRecord":
+                self.log.backsight(*self.backsight, None)
             case "TimeZoneRecord":
                 self.time_zone(record)
             case "UnitsRecord":
@@ -70,16 +74,27 @@ class _Records:
 
     def occupy(self, station: Element) -> None:
         if station is not self.station:
-            self.station = station
+            self.station, self.backsight = station, ("", None)
             self.log.set_up(
                 station.text_of("StationName"), self.length(station, "TheodoliteHeight")
             )
 
     def back_bearing(self, record: Element) -> None:
-        """Circle values never include the orientation, so the set goes on."""
-        if not self.log.shots_of_set:
-            circle = self.angle(record, "Face1HorizontalCircle")
-            self.log.backsight(record.text_of("BackSight"), circle, None)
+        """Circle values never include the orientation, so only a new backsight ends the set."""
+        log, (last_name, last_circle) = self.log, self.backsight
+        name, circle = record.text_of("BackSight"), self.angle(record, "Face1HorizontalCircle")
+        self.backsight = name, circle
+        turned = (
+            circle is not None
+            and last_circle is not None
+            and abs(signed(circle - last_circle)) > CIRCLE_MOVED
+        )
+        if not log.shots_of_set or turned or last_name not in ("", name):
+            # The shots to the backsight may be stored before the record that uses them.
+            own = takewhile(lambda shot: shot.cells["target"] == name, log.shots_of_set[::-1])
+            shots = log.withdraw(len(list(own)))
+            log.backsight(name, circle, None)
+            log.enter(*shots)
 
     def time_zone(self, record: Element) -> None:
         self.zone = ""

@@ -10,10 +10,12 @@ from astroorient.angles import DEGREE, Radians, wrap
 from astroorient.errors import InputError, Source
 from astroorient.formats import limits
 from astroorient.formats.transcript import SOME_FOOT, UNKNOWN, Entry, Row, Transcript
-from astroorient.notation import parse_angle
+from astroorient.notation import ANGLE_WORDS, parse_angle, plain
 from astroorient.units import AngleUnit
 
 T = TypeVar("T")
+
+CIRCLE_MOVED: Radians = 0.1 * DEGREE  # two readings on one mark that differ by more have two zeros
 
 
 class Backsight(NamedTuple):
@@ -39,10 +41,10 @@ class Log:
         self.station = ""
         self.instrument_height = ""
         self.target_height = ""
+        self.targets: set[str] = set()  # of all shots so far
         self._backsight: Backsight | None = None
         self._sets: dict[bool, list[Row]] = {}  # of this set-up, by whether they hold azimuths
         self._set_counts: Counter[str] = Counter()
-        self._targets: set[str] = set()
         self._skipped: Counter[str] = Counter()
 
     def each_line(self, record: Callable[[str], None]) -> None:
@@ -79,6 +81,11 @@ class Log:
         """The unit for reports, unless a sheet or an option says otherwise."""
         self.file.settings.setdefault(setting, Entry(value, self.source))
 
+    def stated_angles(self) -> AngleUnit | None:
+        """The setting, for a file that names no unit. Instruments pack minutes and seconds."""
+        unit = ANGLE_WORDS.get(plain(self.settings.get("angles", "")))
+        return AngleUnit.DMMSS if unit is AngleUnit.DMS else unit
+
     def angle(self, text: str, unit: AngleUnit) -> Radians | None:
         if not text.strip():
             return None
@@ -107,11 +114,25 @@ class Log:
 
     def name_station(self, station: str) -> None:
         """Says where the shots since an unnamed set-up were taken, as after a resection."""
-        self.station = station
-        for rows in self._sets.values():
-            label = self._next_label()
-            for row in rows:
-                row.cells.update(station=station or UNKNOWN, set=label)
+        shots = self.withdraw(len(self.shots_of_set))
+        self.set_up(station)
+        self.enter(*shots)
+
+    def withdraw(self, count: int) -> list[Row]:
+        """Takes back the last shots, when a later record shows that they began the next set."""
+        rows = self._sets.pop(False, [])
+        kept = max(len(rows) - count, 0)
+        if kept:
+            self._sets[False] = rows[:kept]
+        return rows[kept:]
+
+    def enter(self, *shots: Row, oriented: bool = False) -> None:
+        """Adds shots to the current set."""
+        for shot in shots:
+            rows = self._sets.setdefault(oriented, [])
+            label = rows[0].cells["set"] if rows else self._next_label()
+            shot.cells.update(station=self.station or UNKNOWN, set=label)
+            rows.append(shot)
 
     def change_heights(self, instrument: str, target: str = "") -> None:
         """Each holds from now on. An empty one stays as it was."""
@@ -140,16 +161,14 @@ class Log:
         name, circle, azimuth, source = self._backsight
         reading = azimuth if oriented else circle
         if reading is not None and all(row.cells["target"] != name for row in rows):
-            cells = {
-                "station": self.station or UNKNOWN,
-                "set": rows[0].cells["set"],
-                "target": name,
-            }
-            rows.insert(0, Row(cells | {"hz": in_degrees(reading), "preset": "yes"}, source))
+            cells = {column: rows[0].cells[column] for column in ("station", "set")}
+            cells |= {"target": name, "hz": in_degrees(reading), "preset": "yes"}
+            rows.insert(0, Row(cells, source))
 
     def _next_label(self) -> str:
+        """An unnamed station may be given the name of a later one, so its labels are its own."""
         self._set_counts[self.station] += 1
-        return str(self._set_counts[self.station])
+        return f"{'' if self.station else UNKNOWN}{self._set_counts[self.station]}"
 
     def shot(
         self,
@@ -171,12 +190,9 @@ class Log:
         if hz is None and zenith is None and not (slope or distance):
             raise InputError("the shot has no reading.")
         # Instruments that know no faces call every shot face 1, so the zenith angle comes first.
-        if zenith is not None:
-            face = 2 if zenith > math.pi else face
-        rows = self._sets.setdefault(oriented, [])
+        if zenith is not None and zenith > math.pi:
+            face = 2
         cells = {
-            "station": self.station or UNKNOWN,
-            "set": rows[0].cells["set"] if rows else self._next_label(),
             "face": str(face or ""),
             "target": target,
             "hz": in_degrees(hz),
@@ -187,19 +203,21 @@ class Log:
             "ht": self.target_height,
             "code": code.strip(),
         }
-        rows.append(Row({column: cell for column, cell in cells.items() if cell}, self.source))
-        self._targets.add(target)
-        return rows[-1]
+        shot = self._row(cells)
+        self.enter(shot, oriented=oriented)
+        self.targets.add(target)
+        return shot
 
     def point(self, name: str, east: str, north: str, height: str, *, keyed_in: bool) -> None:
         """Coordinates that the instrument computed from a shot are no control, and are skipped."""
-        if not (name and east and north) or (name in self._targets and not keyed_in):
+        if not (name and east and north) or (name in self.targets and not keyed_in):
             self.skip("computed coordinates")
             return
-        cells = {"point": name, "east": east, "north": north} | (
-            {"height": height} if height else {}
-        )
-        self.file.tables["points"].append(Row(cells, self.source))
+        cells = {"point": name, "east": east, "north": north, "height": height}
+        self.file.tables["points"].append(self._row(cells))
+
+    def _row(self, cells: Mapping[str, str]) -> Row:
+        return Row({column: cell for column, cell in cells.items() if cell}, self.source)
 
     def close(self) -> None:
         self.new_set()

@@ -54,7 +54,7 @@ class _Lines:
                 shot.cells["hi"] = log.instrument_height
             self.before_height = []
         if kind.startswith("PI"):
-            self.point(information[:-_NAME_WIDTH].strip(), information[-_NAME_WIDTH:].strip())
+            self.point(*_code_and_name(information))
         elif kind.startswith("T"):
             self.text(information.upper())
         else:
@@ -135,6 +135,12 @@ class _Lines:
         for shot, hz in self.backsights:
             shot.cells["hz"] = in_degrees(wrap(hz + orientation))
         self.backsights = []
+
+
+def _code_and_name(information: str) -> tuple[str, str]:
+    """As on the Trimble M3. Where another layout leaves that field empty, all of it is the name."""
+    code, name = information[:-_NAME_WIDTH].strip(), information[-_NAME_WIDTH:].strip()
+    return (code, name) if name else ("", " ".join(code.split()))
 
 
 def _value(block: str) -> tuple[str, str]:

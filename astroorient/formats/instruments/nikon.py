@@ -4,11 +4,11 @@ import re
 from datetime import date, timedelta
 from typing import Literal
 
-from astroorient.angles import DEGREE, Radians, signed
+from astroorient.angles import Radians, signed
 from astroorient.errors import InputError
-from astroorient.formats.instruments.log import Log, date_of, stamp, zenith_of
+from astroorient.formats.instruments.log import CIRCLE_MOVED, Log, date_of, stamp, zenith_of
 from astroorient.formats.transcript import SOME_FOOT, Row
-from astroorient.notation import ANGLE_WORDS, MONTHS
+from astroorient.notation import MONTHS
 from astroorient.units import AngleUnit
 
 _ANGLES = {
@@ -44,10 +44,14 @@ class _Records:
             self.comment(line.partition(",")[2].strip())
         elif kind in _SHOTS:
             self.shot(kind, fields)
+        elif kind in ("CP", "SO") and fields and fields[0]:
+            self.shot("SS", [fields[0], *fields[2:]])  # control and stake-out shots name two points
         elif kind == "ST":
             self.station(fields)
         elif kind in ("MP", "UP"):
             self.point(fields)
+        elif kind in ("CC", "RE"):
+            self.log.skip("computed coordinates")
         else:
             self.log.skip("deleted shots" if kind.startswith("*") else f"type {kind[:4]}")
 
@@ -69,11 +73,11 @@ class _Records:
     def angle(self, text: str) -> Radians | None:
         declared = self.declared.get("angle units", "")
         unit = next((unit for word, unit in _ANGLES.items() if word in declared), None)
-        unit = unit or ANGLE_WORDS.get(self.log.settings.get("angles", "").lower())
+        unit = unit or self.log.stated_angles()
         if unit is None:
             self.log.refuse('no "Angle Units" comment gives a known unit. Use --angles gon.')
             return 0.0
-        return self.log.angle(text, AngleUnit.DMMSS if unit is AngleUnit.DMS else unit)
+        return self.log.angle(text, unit)
 
     def length(self, text: str) -> str:
         declared = self.declared.get("dist units", "")
@@ -120,7 +124,7 @@ class _Records:
             self.on_own_circle = False
         elif kind == "F1" and name == backsight and hz is not None and reading is not None:
             self.on_own_circle |= (
-                not self.log.shots_of_set and abs(signed(hz - reading)) > DEGREE / 10
+                not self.log.shots_of_set and abs(signed(hz - reading)) > CIRCLE_MOVED
             )
 
     def time(self, shot: Row, time: str) -> None:

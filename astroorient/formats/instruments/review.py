@@ -22,6 +22,7 @@ def review(readers: Sequence[Cells], points: Collection[str]) -> None:
     """Completes the transcripts of instrument files in place."""
     instruments = [cells for cells in readers if cells.file.from_instrument]
     sheets = [cells for cells in readers if not cells.file.from_instrument]
+    timekeepers = [cells for cells in sheets if cells.file.tables["times"]]
     shots = []
     for cells in instruments:
         rows = cells.file.tables["pointings"]
@@ -29,9 +30,9 @@ def review(readers: Sequence[Cells], points: Collection[str]) -> None:
             _name_the_body(cells, row, points)
         bodies = find_bodies(cells.file, points)
         own = [row for row in rows if row.cells["target"] in bodies]
-        _compare_dates(cells, own)
+        _compare_dates(cells, own, retimed=bool(timekeepers))
         shots += [(cells, row) for row in own]
-    _supply_times([cells for cells in sheets if cells.file.tables["times"]], shots)
+    _supply_times(timekeepers, shots)
     for cells, row in shots:
         if "limb" not in row.cells and re.match("sun|sonne|moon|mond", row.cells["target"], re.I):
             cells.row = row
@@ -68,20 +69,21 @@ def _name_the_body(cells: Cells, row: Row, points: Collection[str]) -> None:
         row.cells["limb"] = limb
 
 
-def _compare_dates(cells: Cells, shots: Sequence[Row]) -> None:
+def _compare_dates(cells: Cells, shots: Sequence[Row], *, retimed: bool) -> None:
+    """A stamp's date overrules the setting, unless it is inferred or [times] replace the stamps."""
     stated = cells.settings.values.get("date")
     rows = cells.file.tables["pointings"]
     dated = [row for row in shots if "date" in row.cells]
     if not stated or not dated or any(row.cells.get("date") == str(stated) for row in rows):
         return
-    inferred = cells.file.dates_are_inferred
+    overruled = retimed or cells.file.dates_are_inferred
     cells.file.warn(
         "setting-differs",
         f'the file\'s date is {dated[0].cells["date"]}, but "date" is {stated}. '
-        f"The {'setting' if inferred else 'date in the file'} was used.",
+        f"The {'setting' if overruled else 'date in the file'} was used.",
         dated[0].source,
     )
-    for row in rows if inferred else ():
+    for row in rows if overruled else ():
         row.cells.pop("date", None)
 
 

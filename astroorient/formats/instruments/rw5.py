@@ -83,9 +83,9 @@ class _Records:
             self.log.refuse("this MO record gives no known units (AU, UN). Export the job again.")
 
     def assume_units(self) -> None:
-        settings = self.log.settings
-        self.angles = AngleUnit.GON if "gon" in settings.get("angles", "") else AngleUnit.DMMSS
-        self.lengths = settings.get("lengths", "m")
+        in_gon = self.log.stated_angles() is AngleUnit.GON  # the format knows only these two
+        self.angles = AngleUnit.GON if in_gon else AngleUnit.DMMSS
+        self.lengths = self.log.settings.get("lengths", "m")
         self.log.warn_once(
             "unit-assumed",
             f"no MO record gives the units, so {self.angles} and {self.lengths} were taken. "

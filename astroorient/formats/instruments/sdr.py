@@ -38,6 +38,8 @@ class _Records:
         self.lengths = ""
         self.east_first = self.from_horizon = False
         self.rejected = 0  # observations that remain of a set marked as bad
+        self.in_rounds = False
+        self.in_both_faces: set[tuple[str, str]] = set()  # lines whose mean would count twice
         self.last_shot: Row | None = None
         self.readers = {
             "00": self.header,
@@ -107,6 +109,7 @@ class _Records:
             )
 
     def station(self, line: str) -> None:
+        self.in_rounds, self.in_both_faces = False, set()
         self.log.set_up(line[4 : 4 + self.name_width].strip(), "")
         *_, height = self.fields(line, "PRRRR")
         self.log.change_heights(self.length(height))
@@ -135,6 +138,7 @@ class _Records:
         self.log.backsight(target, self.angle(circle), self.angle(azimuth))
 
     def round(self, line: str) -> None:
+        self.in_rounds = True
         self.log.new_set()
         count = line[4 + self.name_width : 7 + self.name_width].strip()
         self.rejected = int(count) if line[26:27] == "2" and count.isdecimal() else 0
@@ -146,6 +150,12 @@ class _Records:
             return
         station, target, slope, vertical, horizontal, code = self.fields(line, "PPRRRT")
         self.occupy(station)
+        corrected = line[2:4] == "MC"
+        if line[2:4] == "F2" and self.in_rounds:
+            self.in_both_faces.add((station, target))
+        elif corrected and (station, target) in self.in_both_faces:
+            self.log.skip("means of a set")
+            return
         self.last_shot = self.log.shot(
             target,
             self.angle(horizontal),
@@ -153,7 +163,7 @@ class _Records:
             slope=self.length(slope),
             face=_FACES.get(line[2:4]),
             code=code,
-            oriented=line[2:4] == "MC",
+            oriented=corrected,
         )
 
     def note(self, line: str) -> None:

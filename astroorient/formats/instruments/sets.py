@@ -4,11 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from astroorient.angles import DEGREE, Radians, signed
+from astroorient.angles import Radians, signed
 from astroorient.fieldbook.observations import Pointing
+from astroorient.formats.instruments.log import CIRCLE_MOVED
 from astroorient.formats.transcript import Transcript
-
-_CIRCLE_MOVED: Radians = 0.1 * DEGREE
 
 
 def split_where_the_circle_moved(file: Transcript, pointings: Sequence[Pointing]) -> list[Pointing]:
@@ -20,11 +19,11 @@ def split_where_the_circle_moved(file: Transcript, pointings: Sequence[Pointing]
         if pointing.set_key != key:
             key, part, seen = pointing.set_key, 1, {}
         shift = _shift(pointing, seen)
-        if shift is not None and abs(shift) > _CIRCLE_MOVED:
+        if shift is not None and abs(shift) > CIRCLE_MOVED:
             following = (row for row in pointings[index + 1 : index + 100] if row.set_key == key)
             shifts = (_shift(row, seen) for row in following)
             again = next((other for other in shifts if other is not None), None)
-            if again is not None and abs(signed(again - shift)) < _CIRCLE_MOVED / 2:
+            if again is not None and abs(signed(again - shift)) < CIRCLE_MOVED / 2:
                 part, seen = part + 1, {}
                 message = "the circle was turned before this shot, so a new set starts here."
                 file.warn("new-set", message, pointing.source)
