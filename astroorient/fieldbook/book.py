@@ -6,7 +6,7 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import NamedTuple
 
-from astroorient.errors import Notice, Problem
+from astroorient.errors import Notice, Problem, Source
 from astroorient.fieldbook.observations import (
     Angle,
     Azimuth,
@@ -20,7 +20,7 @@ from astroorient.fieldbook.observations import (
     SetKey,
     StaffReading,
 )
-from astroorient.fieldbook.settings import Settings
+from astroorient.fieldbook.settings import Settings, Sigmas
 from astroorient.results import Origin
 
 NO_STATION = "this pointing has no station. Name it in the sheet, or with --set station=A1."
@@ -30,6 +30,7 @@ class InputFile(NamedTuple):
     path: str
     format: str
     sha256: str
+    sigmas: Sigmas = Sigmas()  # of its observations that have none of their own
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +70,13 @@ class FieldBook:
             *(Origin("Input", f"{f.path} ({f.format}), SHA-256 {f.sha256}") for f in self.files),
             *(Origin("Set", f"{name}={value}") for name, value in self.options),
         )
+
+    def sigmas_of(self, source: Source | None) -> Sigmas:
+        """The standard deviations of the file in which a row was booked."""
+        for file in self.files:
+            if source and (source.file == file.path or source.file.startswith(f"{file.path}[")):
+                return file.sigmas
+        return self.settings.sigmas
 
     def missing_stations(self) -> list[Problem]:
         """A problem for each file with pointings from nowhere, which only ``convert`` can use."""

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from astroorient.errors import Problem
-from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.book import FieldBook, InputFile
 from astroorient.fieldbook.observations import Pointing
 from astroorient.fieldbook.settings import Sheet, Watch
 from astroorient.formats import tables
@@ -67,6 +67,10 @@ def assemble(
         azimuths=tuple(row for cells in readers for row in tables.read_azimuths(cells)),
         height_differences=tuple(row for cells in readers for row in tables.read_heights(cells)),
         levelling=tuple(row for cells in readers for row in tables.read_levelling(cells)),
+        files=tuple(
+            InputFile(file.name, file.format, file.sha256, cells.settings.sigmas)
+            for file, cells in zip(files, readers, strict=True)
+        ),
     )
     problems += [problem for file in files for problem in file.problems]
     warnings = dict.fromkeys(notice for file in files for notice in file.warnings)

@@ -42,8 +42,11 @@ def read_points(cells: Cells) -> Iterator[Point]:
             _needs_both(cells, *pair)
         latitude = cells.degrees("latitude", parse_latitude)
         height = cells.length("height", units.heights)
-        sigma = cells.length_sigma("sigma", units.coordinates)
         sigma_height = cells.length_sigma("sigma height", units.heights)
+        if east is None and latitude is None and height is not None:  # a bench mark
+            sigma, sigma_height = None, sigma_height or cells.length_sigma("sigma", units.heights)
+        else:
+            sigma = cells.length_sigma("sigma", units.coordinates)
         role = cells.value("role", ROLES.parse)
         height_role = cells.value("height role", ROLES.parse)
         if cells.sound and (

@@ -44,40 +44,46 @@ def load(
     names = [os.fspath(path) for path in paths]
     problems: list[Problem] = []
     options = option_entries(settings or {}, problems)
-    opened: dict[str, tuple[str, Transcript | RawFile | FieldBook]] = {}
-    for name in names:
-        with _noting(problems):
-            data = _bytes(Path(name), name)
-            digest = hashlib.sha256(data).hexdigest()
-            if digest in opened:
-                message = (
-                    f"is the same as {opened[digest][0]}, and would count twice. Give it once."
-                )
-                raise InputError(message, Source(name))
-            opened[digest] = name, open_content(data, name)
+    opened = _open_each(names, problems)
     sheets = [content for _, content in opened.values() if isinstance(content, Transcript)]
     if len(sheets) == len(names) and all(sheet.is_blank for sheet in sheets):
         message = "is not filled in yet. Enter its settings, and its rows under each header."
         problems += [Problem(message, Source(sheet.name)) for sheet in sheets]
     stated = ChainMap(options, *(sheet.settings for sheet in sheets))
-    files, transcripts, networks = [], [], []
+    transcripts, networks = [], []
     for digest, (name, content) in opened.items():
         with _noting(problems):
             if isinstance(content, RawFile):
                 content = content.read({key: entry.text for key, entry in stated.items()})
             if isinstance(content, Transcript):
-                transcripts.append(content)
-                files.append(InputFile(name, content.format, digest))
+                transcripts.append(replace(content, sha256=digest))
             else:
-                networks.append(content)
-                files.append(InputFile(name, "GNU Gama XML", digest))
+                file = InputFile(name, "GNU Gama XML", digest, content.settings.sigmas)
+                networks.append(replace(content, files=(file,)))
     book = assemble(transcripts, options, problems, draft=draft)
     if options and networks and not transcripts:
         problems.append(Problem("a Gama file has its own settings. Leave these out.", OPTIONS))
     for index, network in enumerate(networks):
         book = _joined(book, network, problems) if transcripts or index else network
     given = tuple((name, entry.text) for name, entry in options.items())
-    return replace(book, files=tuple(files), options=given), _in_order(problems, names)
+    return replace(book, options=given), _in_order(problems, names)
+
+
+def _open_each(
+    names: Sequence[str], problems: list[Problem]
+) -> dict[str, tuple[str, Transcript | RawFile | FieldBook]]:
+    """Name and content of each file that can be opened, by its SHA-256."""
+    opened: dict[str, tuple[str, Transcript | RawFile | FieldBook]] = {}
+    for name in names:
+        with _noting(problems):
+            data = _bytes(name)
+            digest = hashlib.sha256(data).hexdigest()
+            if digest in opened:
+                twin, _ = opened[digest]
+                message = f"is the same as {twin}, and would count twice. Give it once."
+                raise InputError(message, Source(name))
+            opened[digest] = name, open_content(data, name)
+    return opened
 
 
 @contextmanager
@@ -100,7 +106,8 @@ def _in_order(problems: list[Problem], names: Sequence[str]) -> list[Problem]:
     return sorted(dict.fromkeys(problems), key=place)
 
 
-def _bytes(path: Path, name: str) -> bytes:
+def _bytes(name: str) -> bytes:
+    path = Path(name)
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):

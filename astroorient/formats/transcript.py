@@ -33,6 +33,7 @@ class Transcript:
 
     name: str
     format: str
+    sha256: str = ""
     settings: dict[str, Entry] = field(default_factory=dict)
     tables: defaultdict[str, list[Row]] = field(default_factory=lambda: defaultdict(list))
     problems: list[Problem] = field(default_factory=list)

@@ -81,7 +81,7 @@ def _read_worksheets(data: bytes, file: Transcript) -> None:
 
 
 def _read_worksheet(worksheet: Any, place: str, file: Transcript, texts: list[str]) -> None:
-    table = TABLES.get(worksheet.title.strip("[]"))
+    table = TABLES.get(worksheet.title)
     layout = Layout(file, table=None if table == SETTINGS_TABLE else table)
     before = _amount(file)
     filled = False

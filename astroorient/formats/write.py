@@ -27,6 +27,9 @@ from astroorient.units import (
 )
 
 _Record = Mapping[str, str | None]
+_APART = (
+    "so the files do not fit on one sheet. Convert them one at a time: every command takes several."
+)
 
 
 def write_sheet(book: FieldBook, output: PathLike) -> None:
@@ -67,11 +70,16 @@ def _only_sheet(book: FieldBook) -> Sheet:
     sheets = {pointing.sheet.name: pointing.sheet for pointing in book.pointings}
     alike = {replace(one, name="", watch=replace(one.watch, name="")) for one in sheets.values()}
     if len(alike) > 1:
-        raise InputError(
-            f"{' and '.join(sheets)} differ in watch, method or sigmas, so they do not fit on one "
-            "sheet. Convert them one at a time: every command takes several files."
-        )
-    return alike.pop() if alike else Sheet(sigmas=book.settings.sigmas)
+        raise InputError(f"{' and '.join(sheets)} differ in watch, method or sigmas, {_APART}")
+    sheet = alike.pop() if alike else Sheet(sigmas=book.settings.sigmas)
+    rows = (*book.angles, *book.distances, *book.azimuths, *book.height_differences)
+    by_default = [
+        *(row.source for row in rows if not row.sigma),
+        *(r.source for r in book.levelling),
+    ]
+    if other := next((at for at in by_default if book.sigmas_of(at) != sheet.sigmas), None):
+        raise InputError(f"this file has its own sigmas, {_APART}", other)
+    return sheet
 
 
 def _trimmed(text: str, spare: int) -> str:
