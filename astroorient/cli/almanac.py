@@ -13,7 +13,7 @@ from astroorient.cli import place_options as where
 from astroorient.cli.output import AsJson, finish
 from astroorient.cli.place_options import Reading, option
 from astroorient.cli.sky_options import EphemerisOption, IersOption
-from astroorient.errors import InputError
+from astroorient.errors import InputError, Source
 from astroorient.files import write_atomically
 from astroorient.formats.times import parse_time, with_offset
 from astroorient.notation import parse_length, parse_number, parse_seconds, split_unit
@@ -56,6 +56,8 @@ def command(
         raise InputError("--time is one instant. For a table use --start and --end instead.")
     if as_csv and as_json:
         raise InputError("--csv and --json both print. Choose one, or write the CSV with --output.")
+    if output and output.suffix.lower() != ".csv":
+        raise InputError("would hold CSV. Give a name that ends in .csv.", Source(str(output)))
     read = Reading()
     read.value("--body", body, body_named)
     place = read.place(crs, (lat, lon), (east, north))

@@ -8,13 +8,12 @@ import typer
 
 from astroorient.errors import InputError, Problem
 from astroorient.notation import (
-    ANGLE_WORDS,
+    parse_angle_unit,
     parse_date,
     parse_latitude,
     parse_longitude,
     parse_number,
     parse_timezone,
-    plain,
 )
 from astroorient.units import AngleUnit
 from astroorient.workflow.place import Place, locate
@@ -61,7 +60,7 @@ class Reading:
         return day, self.value("--until", last, parse_date), zone
 
     def angles(self, text: str | None) -> AngleUnit | None:
-        return self.value("--angles", text, _angle_unit)
+        return self.value("--angles", text, parse_angle_unit)
 
     def place(
         self,
@@ -94,9 +93,3 @@ class Reading:
     def check(self) -> None:
         if self._problems:
             raise InputError(self._problems)
-
-
-def _angle_unit(text: str) -> AngleUnit:
-    if plain(text) not in ANGLE_WORDS:
-        raise InputError(f'"{text}" is not an angle unit. Use {", ".join(AngleUnit)}.')
-    return ANGLE_WORDS[plain(text)]

@@ -17,6 +17,8 @@ from astroorient.orientation.budget import (
 from astroorient.planning.timeline import Mask
 from astroorient.planning.tracks import SET_MINUTES, Track
 
+CHECKED = 2  # sets: one alone shows no blunder, however accurate it is
+
 
 class Visit(NamedTuple):
     """Sets on a body, centred on each of some samples of the timeline."""
@@ -38,8 +40,8 @@ class Outlook(NamedTuple):
         return self.sets >= self.needed
 
     def best(self, handicap: Any = 1.0) -> int:
-        """The session with the fewest sets, and among those the most accurate."""
-        sets = np.where(self.reached, self.sets, np.inf)
+        """The most accurate session among those that need the fewest sets."""
+        sets = np.where(self.reached, np.maximum(self.sets, CHECKED), np.inf)
         return int(np.lexsort((self.sigma * handicap, sets))[0])
 
     def part(self, at: Any) -> "Outlook":
@@ -73,7 +75,8 @@ class Goal:
         common = sum(sigma**2 for source, sigma in budget.items() if source not in RANDOM)
         with np.errstate(divide="ignore"):
             needed = np.ceil(random / np.maximum(self.accuracy**2 - common, 0.0))
-            sets = np.minimum(needed, np.minimum(room // SET_MINUTES, self.most_sets))
+            wanted = np.maximum(needed, CHECKED // len(visits))
+            sets = np.minimum(wanted, np.minimum(room // SET_MINUTES, self.most_sets))
             return Outlook(needed, sets, np.sqrt(common + random / sets))
 
     @property

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from functools import cached_property
 
 from astroorient.planning.events import pole_star_events, sun_events
-from astroorient.planning.goal import Goal, Outlook
+from astroorient.planning.goal import CHECKED, Goal, Outlook
 from astroorient.planning.pairs import burden, star_pairs, sun_pairs
 from astroorient.planning.stars import best_stars, pole_star
 from astroorient.planning.tracks import Scene, Track
@@ -74,13 +74,14 @@ class Schedule:
         return (pair.first, pair.second) if (pair := self.easiest_pair) else ()
 
     def recommended(self, windows: Iterable[Window]) -> Window | None:
-        """The fewest sets; then the body that is least trouble, and the most civil hour."""
+        """The fewest sets that check each other; then the easiest body, and a civil hour."""
 
         def work(window: Window) -> tuple[int, int, int, float]:
             body = self.tracks[window.body].body
             trouble = {SUN: 0, self._pole_star: 1, MOON: 3}.get(body, 2)
             trouble += 3 * (body.magnitude > _FAINT)
-            return window.sets, trouble, inconvenience(window), window.sigma_arcsec
+            sets = window.sets if window.sets >= CHECKED else self.goal.most_sets + 1
+            return sets, trouble, inconvenience(window), window.sigma_arcsec
 
         return min(windows, key=work, default=None)
 

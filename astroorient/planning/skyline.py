@@ -13,11 +13,12 @@ from astroorient.planning.tracks import Profile
 from astroorient.units import AngleUnit
 
 _LARGEST_FILE = 1_000_000  # bytes
+_HEIGHT_FIRST = re.compile(r"\b(alt|elev|zenit|h[öo]e?he)[^;,\t]*[;,\t ]+\W*az")
 _REMEDY = 'Give an azimuth and an altitude in degrees on each line, such as "135, 12.5".'
 
 
 def read_profile(path: PathLike) -> Profile:
-    """Lines of azimuth and altitude. A heading that says "zenith" or "gon" is heeded."""
+    """Lines of azimuth and altitude. A heading may swap them, or say "zenith" or "gon"."""
     text = _text(Path(path))
     points: list[tuple[float, float]] = []
     problems: list[Problem] = []
@@ -26,8 +27,8 @@ def read_profile(path: PathLike) -> Profile:
         content = line.partition("#")[0].strip()
         if not content.strip(",;\t "):
             continue
-        if not points and not problems and not heading and not re.search(r"\d", content):
-            heading = content.lower()
+        if not points and not problems and not re.search(r"\d", content):
+            heading += f" {content.lower()}"
             continue
         try:
             points.append(_point(content, heading))
@@ -54,9 +55,11 @@ def _text(path: Path) -> str:
 
 def _point(line: str, heading: str) -> tuple[float, float]:
     separator = next((mark for mark in ";\t," if mark in line), None)
-    cells = [cell.strip() for cell in line.split(separator) if cell.strip()]
-    if len(cells) != 2:
+    cells = [text for cell in line.split(separator) if (text := cell.strip(' \t"'))]
+    # A third cell may hold a remark, but one that begins with a digit is half of a split number.
+    if len(cells) < 2 or (len(cells) > 2 and not cells[2][0].isalpha()):
         raise InputError(f'"{line}" is not two angles. {_REMEDY}')
+    cells = cells[1::-1] if _HEIGHT_FIRST.search(heading) else cells[:2]
     unit = AngleUnit.GON if "gon" in heading else AngleUnit.DEG
     azimuth, height = (parse_angle(cell, unit) for cell in cells)
     altitude = 90 * DEGREE - height if "zenit" in heading else height

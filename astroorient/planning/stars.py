@@ -1,17 +1,19 @@
 """Which stars to propose for an evening."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from astroorient.angles import DEGREE, Floats, signed
+from astroorient.angles import Floats, signed
 from astroorient.orientation.budget import PlannedSession
-from astroorient.planning.goal import Goal
+from astroorient.planning.events import CIVIL_TWILIGHT
+from astroorient.planning.goal import CHECKED, Goal
 from astroorient.planning.pairs import OPPOSITE
-from astroorient.planning.tracks import Scene
+from astroorient.planning.tracks import LOWEST, Scene
 from astroorient.sky.bodies import Body, body_named, stars
 
 _FAINTEST = 2.3
-_PRICE_OF_A_MAGNITUDE = 0.03  # a brighter star is preferred if it costs less than this
-_DUSK = -6 * DEGREE
+_PRICE_OF_A_MAGNITUDE = 0.1  # a brighter star is preferred if it costs less than this
 _MINUTES = np.array([0, 30, 60], dtype="timedelta64[m]")  # a star must be in view at each
 
 
@@ -24,11 +26,13 @@ def best_stars(scene: Scene, goal: Goal) -> list[Body]:
     dusk = _dusk(scene)
     if dusk is None:
         return []
+    # With so many to choose from, no star need be taken from the haze below the usual limit.
+    stations = [replace(at, lowest=LOWEST) if at.lowest is None else at for at in scene.stations]
     found, sights = [], []
     for star in stars():
         if star.magnitude > _FAINTEST or star.sigma or star == pole_star(scene.station.latitude):
             continue
-        views = [(at, at.places(scene.sky, star, dusk + _MINUTES)) for at in scene.stations]
+        views = [(at, at.places(scene.sky, star, dusk + _MINUTES)) for at in stations]
         if all(kept.all() for at, places in views for kept in at.in_view(places).values()):
             places = views[0][1]
             found.append(star)
@@ -36,7 +40,9 @@ def best_stars(scene: Scene, goal: Goal) -> list[Body]:
     if not found:
         return []
     columns = np.transpose(sights)
-    across, down = (PlannedSession(*one)._replace(sets=2) for one in (columns, columns[..., None]))
+    across, down = (
+        PlannedSession(*one)._replace(sets=CHECKED) for one in (columns, columns[..., None])
+    )
     handicap = 1 + _PRICE_OF_A_MAGNITUDE * np.array([star.magnitude for star in found])
     chosen = [int(np.argmin(_sigma([across], goal) * handicap))]
     opposite = np.abs(signed(across.azimuth - down.azimuth)) > OPPOSITE
@@ -57,7 +63,7 @@ def _dusk(scene: Scene) -> np.datetime64 | None:
     """When the sky gets dark in the evening, if it does."""
     day = scene.timeline.of_day(len(scene.timeline.days) // 2)
     altitude, hour_angle = scene.sun_altitude[day], scene.sun.hour_angle[day]
-    dark = altitude < _DUSK
+    dark = altitude < CIVIL_TWILIGHT
     if not dark.any():
         return None
     # In the polar night the evening is taken to begin three hours after noon.

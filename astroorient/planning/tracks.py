@@ -24,8 +24,9 @@ _MARGIN = 5 * DEGREE
 
 # Rules of thumb: the sun's altitude below which a star of a magnitude is readily found.
 _MAGNITUDES, _DUSK = (-4.0, 0.0, 2.0, 5.5), np.radians([-1.0, -4.0, -6.0, -12.0])
-_POLARIS_BY_DAY = 15 * DEGREE  # and below which a telescope that is set on Polaris shows it
-_THINNEST_MOON = 30 * DEGREE  # from the sun
+_EXTINCTION = 0.25  # magnitudes for each further thickness of the atmosphere
+_POLARIS_BY_DAY = 15 * DEGREE  # of the sun, below which a telescope set on Polaris shows it
+_THINNEST_MOON, _THINNEST_MOON_BY_DAY = 30 * DEGREE, 60 * DEGREE  # from the sun
 _CUSP = 0.2  # the sine of the least angle between a usable limb and the moon's horns
 
 
@@ -62,10 +63,11 @@ class Station:
         steepest: Any = self.steepest
         if lowest is None:
             upper_culmination = np.pi / 2 - np.abs(self.latitude - places.declination)
-            lowest = np.where(upper_culmination < LOWEST + _MARGIN, LOWEST_IF_NEED_BE, LOWEST)
+            low = np.minimum(upper_culmination, steepest or np.pi) < LOWEST + _MARGIN
+            lowest = np.where(low, LOWEST_IF_NEED_BE, LOWEST)
         if steepest is None:
             lower_culmination = np.abs(self.latitude + places.declination) - np.pi / 2
-            steep = lower_culmination > STEEPEST - _MARGIN
+            steep = np.maximum(lower_culmination, lowest) > STEEPEST - _MARGIN
             steepest = np.where(steep, STEEPEST_IF_NEED_BE, STEEPEST)
         return {
             "stays below the horizon": altitude > SUNSET,
@@ -146,7 +148,7 @@ class Scene:
 
     def by_day(self, polaris: Track) -> Track:
         """Polaris in the hours when only a telescope that is set on it shows it."""
-        usable = ~dark_enough(polaris.body, self.sun_altitude)
+        usable = ~self._dark_enough(polaris.body, polaris.places)
         usable &= self.sun_altitude < _POLARIS_BY_DAY
         for _, condition in self._in_view(polaris.sights):
             usable &= condition
@@ -161,17 +163,20 @@ class Scene:
         if body == SUN:
             return {}
         if body != MOON:
-            return {"is in view only while the sky is bright": dark_enough(body, self.sun_altitude)}
+            return {"is in view only while the sky is bright": self._dark_enough(body, places)}
         sun, turn = self.sun, self.sun.azimuth - places.azimuth
         rightward = np.sin(sun.zenith) * np.sin(turn)
         cosine = np.cos(sun.zenith) * np.cos(places.zenith)
         cosine += np.sin(sun.zenith) * np.sin(places.zenith) * np.cos(turn)
         return {
             "is too close to the sun (new moon)": cosine < np.cos(_THINNEST_MOON),
+            "is a crescent too pale to be seen by day": (self.sun_altitude < SUNSET)
+            | (cosine < np.cos(_THINNEST_MOON_BY_DAY)),
             "is lit from above or below, with no full limb at its side": rightward**2
             > _CUSP**2 * (1 - cosine**2),
         }
 
-
-def dark_enough(body: Body, sun_altitude: Floats) -> Mask:
-    return np.asarray(sun_altitude <= np.interp(body.magnitude, _MAGNITUDES, _DUSK))
+    def _dark_enough(self, star: Body, places: Places) -> Mask:
+        air_mass = 1 / np.cos(np.minimum(places.zenith, np.pi / 2 - LOWEST_IF_NEED_BE))
+        magnitude = star.magnitude + _EXTINCTION * (air_mass - 1)
+        return np.asarray(self.sun_altitude <= np.interp(magnitude, _MAGNITUDES, _DUSK))

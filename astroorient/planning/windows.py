@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -45,7 +44,7 @@ def find_windows(scene: Scene, track: Track, goal: Goal, outlook: Outlook) -> li
                 **vars(session),
                 start=timeline.moment(min(run.start, at - half)),
                 end=timeline.moment(max(run.stop - 1, at + half)),
-                sets_at_worst=int(outlook.needed[run].max()),
+                sets_at_worst=max(session.sets, int(outlook.needed[run].max())),
                 sigma_arcsec=float(outlook.sigma[at]) / ARCSEC,
                 budget_arcsec=in_arcsec(budgets, number),
             )
@@ -85,7 +84,7 @@ def in_arcsec(budgets: Mapping[str, Any], number: int) -> Mapping[str, float]:
         for source, sigma in budgets.items()
     }
     largest_first = sorted(sizes, key=sizes.__getitem__, reverse=True)
-    return MappingProxyType({source: sizes[source] for source in largest_first if sizes[source]})
+    return {source: sizes[source] for source in largest_first if sizes[source]}
 
 
 def explain(scene: Scene, track: Track, goal: Goal, outlook: Outlook) -> Shortfall:

@@ -7,7 +7,7 @@ from astroorient.angles import ARCSEC
 from astroorient.report.document import Column, Document, Table
 from astroorient.report.json import Json
 from astroorient.units import Units, format_number, format_position
-from astroorient.workflow.almanac import Almanac, AlmanacRow
+from astroorient.workflow.almanac import COLUMNS, Almanac, AlmanacRow
 
 _DECIMALS = {"deg": 8, "arcsec": 3, "s": 5}  # in CSV, by a column's unit
 
@@ -48,13 +48,16 @@ def content(almanac: Almanac) -> Json:
         "body": almanac.body,
         "latitude_deg": almanac.latitude_deg,
         "longitude_deg": almanac.longitude_deg,
-        "rows": [row._asdict() | {"time": row.time.isoformat()} for row in almanac.rows],
+        "rows": [
+            {name: getattr(row, name) for name in COLUMNS} | {"time": row.time.isoformat()}
+            for row in almanac.rows
+        ],
     }
 
 
 def render_csv(almanac: Almanac) -> str:
     """Decimal degrees whatever the page's unit, under headings that say so."""
-    names = [name for name, value in almanac.rows[0]._asdict().items() if value is not None][1:]
+    names = [name for name in COLUMNS[1:] if getattr(almanac.rows[0], name) is not None]
     decimals = {name: _DECIMALS[name.rpartition("_")[2]] for name in names}
     lines = [["time", *names]] + [
         [row.time.isoformat(), *(format_number(getattr(row, n), d) for n, d in decimals.items())]

@@ -84,8 +84,12 @@ class _Report:
             work = f"{_sets(pair.first.sets)} each {both}"
             yield "Only as a pair", f"{work}: expect {self._sigma(pair.sigma_arcsec)}."
         else:
-            wanted = self._sigma(self.plan.accuracy_arcsec)
-            yield "No window", f"{wanted} is out of reach with {', '.join(self.schedule.tracks)}."
+            bodies = ", ".join(map(_named, self.schedule.tracks))
+            if any(one.sigma_arcsec for one in self.plan.shortfalls):
+                wanted = self._sigma(self.plan.accuracy_arcsec)
+                yield "No window", f"{wanted} is out of reach with {bodies}."
+            else:
+                yield "No window", f"There is no time at which {bodies} can be observed."
 
     def glance(self) -> list[Block]:
         if len(self.days) == 1:
@@ -177,10 +181,9 @@ class _Report:
         return f"{text}: expect {self._sigma(window.sigma_arcsec)}{remark and f' ({remark})'}."
 
     def _session(self, session: Session) -> str:
-        article = "the " if session.body.lower() in ("sun", "moon") else ""
         when = self._day(session.begin) + _span(session.begin, session.finish)
         where = f"{session.altitude_deg:.0f} deg up in the {_compass(session)}"
-        return f"{article}{session.body}, {when}, {where}"
+        return f"{_named(session.body)}, {when}, {where}"
 
     def _caption(self, day: date) -> str:
         windows = (window for window in self.plan.windows if window.best.date() == day)
@@ -238,6 +241,8 @@ class _Report:
 
     def _remark(self, session: Session) -> str:
         remarks = [f"{session.limb} limb"] if session.limb else []
+        if session.limb and session.by_day:
+            remarks.append("by day")
         if session.altitude_deg * DEGREE > STEEPEST + DEGREE / 10:
             remarks.append("diagonal eyepiece")
         return ", ".join(remarks)
@@ -258,6 +263,10 @@ def _clock(moment: datetime) -> str:
 
 def _span(start: datetime, end: datetime) -> str:
     return f"{_clock(start)}-{_clock(end)}"
+
+
+def _named(body: str) -> str:
+    return f"the {body}" if body.lower() in ("sun", "moon") else body
 
 
 def _sets(count: int) -> str:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from astroorient.angles import Floats
-from astroorient.errors import InputError
-from astroorient.notation import parse_date, parse_timezone
+from astroorient.errors import InputError, Notice
+from astroorient.notation import parse_date, parse_timezone, zone_doubt
 from astroorient.sky.bodies import Body, body_named
 from astroorient.sky.earth import C04_BEGINS, Earth, historic_delta_t
 from astroorient.sky.times import Times, as_datetime64, modified_julian_dates
@@ -69,6 +69,11 @@ def zone_of(zone: tzinfo | str) -> tzinfo:
     return zone if isinstance(zone, tzinfo) else parse_timezone(str(zone))
 
 
+def zone_notices(zone: tzinfo) -> tuple[Notice, ...]:
+    doubt = zone_doubt(str(zone))
+    return (Notice("timezone", doubt),) if doubt else ()
+
+
 def bodies_of(names: str | Iterable[str]) -> dict[Body, str]:
     """Each body with the name that it was asked for by, under which results list it."""
     return {body_named(name): name for name in ([names] if isinstance(names, str) else names)}
@@ -76,9 +81,8 @@ def bodies_of(names: str | Iterable[str]) -> dict[Body, str]:
 
 def instants_of(times: Any, earth: Earth) -> tuple[Times, bool]:
     """The times as an array of their own shape, and whether it counts UT1 rather than UTC."""
-    if isinstance(times, list | tuple) and times and all(map(_is_astropy, times)):
-        times = type(times[0])(times)
-    if _is_astropy(times):
+    listed = times if isinstance(times, list | tuple) and times else [times]
+    if all(hasattr(time, "jd2") for time in listed):
         return _from_astropy(times, earth)
     if getattr(getattr(times, "dtype", None), "tz", None):  # pandas converts these in one go
         times = np.asarray(times, dtype="datetime64[us]")
@@ -91,10 +95,6 @@ def instants_of(times: Any, earth: Earth) -> tuple[Times, bool]:
     return array, False
 
 
-def _is_astropy(time: object) -> bool:
-    return hasattr(time, "jd2")
-
-
 def _utc(time: object) -> np.datetime64:
     if isinstance(time, np.datetime64):
         return time
@@ -104,16 +104,18 @@ def _utc(time: object) -> np.datetime64:
 
 
 def _from_astropy(times: Any, earth: Earth) -> tuple[Times, bool]:
+    from astropy.time import Time
     from astropy.utils import iers
 
-    if times.scale == "ut1":
-        return np.asarray(times.datetime64, dtype="datetime64[us]"), True
     with (
         iers.conf.set_temp("auto_download", False),
         iers.conf.set_temp("auto_max_age", None),
         warnings.catch_warnings(),
     ):
         warnings.filterwarnings("ignore", ".*dubious year")  # the result's own warnings say more
+        times = Time(times)
+        if times.scale == "ut1":
+            return np.asarray(times.datetime64, dtype="datetime64[us]"), True
         parts = times.utc.ymdhms
     months = (12 * (parts["year"] - 1970) + parts["month"] - 1).astype("datetime64[M]")
     minutes = (parts["day"] - 1) * 1440 + parts["hour"] * 60 + parts["minute"]

@@ -103,7 +103,8 @@ class Earth:
         return f"IERS {table.path.name} from astropy-iers-data {astropy_iers_data.__version__}"
 
     def notices(self, mjd: Floats) -> tuple[Notice, ...]:
-        ended = [table for day in _days(mjd) if day > (table := self._table(day)).last]
+        days = (day for day in _days(mjd) if day >= C04_BEGINS)
+        ended = [table for day in days if day > (table := self._table(day)).last]
         if not ended:
             return ()
         table = ended[0]
@@ -155,7 +156,8 @@ class Earth:
 
 
 def _days(mjd: Floats) -> list[int]:
-    return sorted(set((mjd // 1).astype(int).tolist()))
+    first = int(mjd.min() // 1) if mjd.size else 0
+    return [first + day for day in np.flatnonzero(np.bincount((mjd - first).astype(int))).tolist()]
 
 
 def historic_delta_t(mjd: Floats) -> Floats:

@@ -1,8 +1,8 @@
 """A page of the almanac, for any body and at any step."""
 
 import datetime as dt
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from astroorient.angles import ARCSEC, wrap
 from astroorient.errors import InputError
 from astroorient.files import PathLike
 from astroorient.results import Result, quantity_table
-from astroorient.sky.arguments import days_of, number_of, place_of, zone_of
+from astroorient.sky.arguments import days_of, number_of, place_of, zone_notices, zone_of
 from astroorient.sky.bodies import body_named
 from astroorient.sky.horizon import EQUATORIAL_RADIUS
 from astroorient.sky.places import open_sky
@@ -18,9 +18,11 @@ from astroorient.sky.times import as_datetime64
 
 _MOST_ROWS = 600_000  # a year of minutes
 _MOST_DAYS = 100_000
+_DAY = dt.timedelta(days=1)
 
 
-class AlmanacRow(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class AlmanacRow:
     """The first values are geocentric, as almanacs print them. The last two are a station's."""
 
     time: dt.datetime
@@ -33,6 +35,9 @@ class AlmanacRow(NamedTuple):
     zenith_deg: float | None = None  # without refraction
 
 
+COLUMNS = tuple(field.name for field in fields(AlmanacRow))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Almanac(Result):
     body: str
@@ -42,7 +47,7 @@ class Almanac(Result):
 
     def to_table(self) -> Any:
         """The rows as an astropy ``QTable``."""
-        return quantity_table(self.rows, AlmanacRow._fields)
+        return quantity_table(self.rows, COLUMNS)
 
 
 def almanac(
@@ -65,20 +70,14 @@ def almanac(
     """
     target, zone = body_named(body), zone_of(timezone)
     first, last = days_of(date, until, _MOST_DAYS)
-    start, end = _instant(date, first, zone), _instant(until, last + dt.timedelta(days=1), zone)
+    start, end = _instant(date, first, zone), _instant(until, last + _DAY, zone)
     step = dt.timedelta(seconds=number_of(step_s, "step", "s", 0.001, 1e9))
-    count = (end - start) // step + 1
-    if step >= dt.timedelta(days=1) and not isinstance(until, dt.datetime):
-        count = -((start - end) // step)  # the closing midnight would be a day too many
-    if count < 1:
-        raise InputError("the table would end before it starts. Swap the two times.")
-    if count > _MOST_ROWS:
-        raise InputError(f"that would be {count} rows. Take a longer step, or fewer days.")
+    moments = _moments(start, end, step, zone, closed=isinstance(until, dt.datetime))
     if (latitude is None) != (longitude is None):
         raise InputError("a place needs both its latitude and its longitude.")
 
     sky, ut1 = open_sky(ephemeris, iers), str(zone) == "UT1"
-    times = as_datetime64(start) + np.arange(count) * np.timedelta64(step)
+    times = np.array([as_datetime64(moment) for moment in moments])
     centre = sky.greenwich_places(target, times, ut1=ut1)
     columns = [
         np.degrees(wrap(centre.hour_angle)),
@@ -93,17 +92,35 @@ def almanac(
         seen = sky.places(target, times, *place_of(latitude, longitude, height_m), ut1=ut1)
         columns += [np.degrees(seen.azimuth), np.degrees(seen.zenith)]
     rows = (
-        AlmanacRow((start + number * step).astimezone(zone), *values)
-        for number, values in enumerate(np.transpose(columns).tolist())
+        AlmanacRow(moment.astimezone(zone), *values)
+        for moment, values in zip(moments, np.transpose(columns).tolist(), strict=True)
     )
     return Almanac(
         body=target.name,
         rows=tuple(rows),
         latitude_deg=latitude,
         longitude_deg=longitude,
-        warnings=() if ut1 else sky.notices(times),
+        warnings=() if ut1 else (*zone_notices(zone), *sky.notices(times)),
         provenance=sky.provenance(times),
     )
+
+
+def _moments(
+    start: dt.datetime, end: dt.datetime, step: dt.timedelta, zone: dt.tzinfo, *, closed: bool
+) -> list[dt.datetime]:
+    """The times of the rows. Unless ``closed``, the end is the midnight after the last day."""
+    if not step % _DAY:  # whole days keep to the clock when summer time begins or ends
+        start, end = start.astimezone(zone), end.astimezone(zone)
+    if step >= _DAY and not closed:
+        end -= dt.timedelta.resolution  # that midnight would be a day too many
+    count = (end - start) // step + 1
+    if count < 1:
+        raise InputError(
+            "the table would end before it starts. Swap the two times, or give the last day."
+        )
+    if count > _MOST_ROWS:
+        raise InputError(f"that would be {count} rows. Take a longer step, or fewer days.")
+    return [start + number * step for number in range(count)]
 
 
 def _instant(given: object, day: dt.date, zone: dt.tzinfo) -> dt.datetime:

@@ -18,7 +18,7 @@ from astroorient.planning.timeline import Timeline
 from astroorient.planning.tracks import SET_MINUTES, Profile, Scene, Station
 from astroorient.planning.values import Event, Pair, Setting, Shortfall, Window
 from astroorient.results import Origin, Result, quantity_table
-from astroorient.sky.arguments import bodies_of, days_of, number_of, zone_of
+from astroorient.sky.arguments import bodies_of, days_of, number_of, zone_notices, zone_of
 from astroorient.sky.horizon import station_vector
 from astroorient.sky.places import open_sky
 from astroorient.units import Units
@@ -26,6 +26,7 @@ from astroorient.units import Units
 _MOST_DAYS = 732
 _DAYS_WITH_A_FULL_FINDER = 7
 _SIGMA_OF_A_FRESH_TABLE = 0.01  # seconds of UT1
+_LONGEST_TRANSFER = 15_000  # metres
 _FARTHEST_ZONE = 3.5  # hours from local time; western China has 3
 
 
@@ -96,7 +97,7 @@ def plan(
     recommended session, or with ``finder_step_min`` every window. Numbers may be quantities.
     """
     limits = {
-        name: _optional(value, f"{name} altitude", "deg", 0, 89, DEGREE)
+        name: _optional(value, f"{name} altitude", "deg", 0, 90, DEGREE)
         for name, value in (("lowest", lowest_deg), ("steepest", steepest_deg))
     }
     height = number_of(height_m, "height", "m", -1000, 10_000)
@@ -146,7 +147,9 @@ def plan(
         working=PlanWorking(schedule),
         warnings=(
             *_no_window(schedule, asked=bool(asked)),
+            *zone_notices(timeline.zone),
             *_foreign_zone(timeline, stations[0].longitude),
+            *_long_transfer(goal.separation or 0.0),
             *([_REFRESH_LATER] if beyond.any() and transfer_to is None else []),
         ),
         provenance=(*skylines, *sky.provenance(timeline.times)),
@@ -221,6 +224,16 @@ def _no_window(schedule: Schedule, *, asked: bool) -> Iterator[Notice]:
                 f"one session on {shortfall.body} gives {shortfall.sigma_arcsec:.1f} arcsec at "
                 f"best: {shortfall.reason}. {shortfall.remedy}",
             )
+
+
+def _long_transfer(separation: Metres) -> Iterator[Notice]:
+    if separation > _LONGEST_TRANSFER:
+        yield Notice(
+            "transfer-long",
+            f"The stations are {separation / 1000:.0f} km apart. So far, the error of the body's "
+            "zenith angle counts too, and reduce will report a larger sigma than this plan. Check "
+            "both places, or time the pointings and orient each station by itself.",
+        )
 
 
 def _foreign_zone(timeline: Timeline, longitude: Radians) -> Iterator[Notice]:

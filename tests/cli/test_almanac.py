@@ -60,6 +60,15 @@ def test_the_rows_cover_the_time_asked_for(cli, options, count):
     assert len(cli("almanac", *options, "--json").json["rows"]) == count
 
 
+@pytest.mark.parametrize(("first", "last"), [("03-29", "04-01"), ("10-25", "10-28")])
+def test_a_daily_table_keeps_its_hour_when_the_clocks_change(first, last):
+    rows = astroorient.almanac(
+        "sun", f"2025-{first}", until=f"2025-{last}", timezone="Europe/Vienna", step_s=86_400
+    ).rows
+    assert [row.time.hour for row in rows] == [0] * 4
+    assert abs(rows[-1].gha_deg - rows[0].gha_deg) == pytest.approx(15, abs=0.3)
+
+
 def test_text_csv_and_json_hold_the_same_numbers(cli, tmp_path):
     options = "almanac", "--body", "moon", *DAY, "--lat", "-33.9", "--lon", "18.4"
     first = cli(*options, "--json").json["rows"][0]
@@ -86,6 +95,7 @@ def test_the_table_carries_units():
         ((*DAY, "--start", "10:00", "--end", "09:00"), "end before it starts"),
         ((*DAY, "--time", "10:00", "--end", "11:00"), "one instant"),
         (("--date", "2025-10-26", "--time", "02:30", "--timezone", "Europe/Vienna"), "came twice"),
+        ((*DAY, "--output", "sun.xlsx"), "ends in .csv"),
         (("--date", "1800-01-01"), "outside the ephemeris"),
     ],
 )

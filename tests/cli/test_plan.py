@@ -24,7 +24,7 @@ def test_the_text_begins_with_what_to_do_and_fits_the_terminal(cli):
     out = cli("plan", *VIENNA, "--accuracy", "1.5 mgon", "--angles", "gon").out
     lines = out.splitlines()
     assert lines[0] == "Plan for 1.50 mgon on Mon 2025-06-16, times in Europe/Vienna"
-    assert lines[2].split()[:6] == ["Best", "1", "set", "on", "the", "sun,"]
+    assert lines[2].split()[:6] == ["Best", "2", "sets", "on", "the", "sun,"]
     assert out.isascii()
     assert max(map(len, lines)) <= 100
     assert "without a filter" in out
@@ -34,7 +34,7 @@ def test_the_glance_puts_daylight_and_windows_at_their_hours(cli):
     lines = cli("plan", *VIENNA, "--body", "sun").out.splitlines()
     daylight, sun = (line.split("|")[1] for line in lines if "|" in line)
     assert (daylight.index("=") / 3, daylight.rindex("=") / 3) == pytest.approx((5, 20.7), abs=0.2)
-    assert sun[6 * 3] == "O"
+    assert sun.index("O") / 3 == pytest.approx(6.3, abs=0.2)
     assert sun[13 * 3] == " "
 
 

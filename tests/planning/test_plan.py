@@ -1,4 +1,5 @@
 import math
+import pickle
 from datetime import UTC, date, datetime, timedelta
 
 import astropy.units as u
@@ -147,6 +148,38 @@ def test_the_new_moon_is_not_offered():
     assert "new moon" in plan(48, 0, "2025-03-29", bodies="moon").shortfalls[0].reason
 
 
+def test_a_thin_moon_is_offered_at_dusk_but_not_by_day():
+    (window,) = plan(48, 0, "2025-04-01", bodies="moon").windows
+    assert altitude("sun", window.start, {"latitude": 48, "longitude": 0}) < -0.8
+    assert any(window.by_day for window in plan(48, 0, "2025-04-05", bodies="moon").windows)
+
+
+def test_a_second_set_is_planned_as_a_check_unless_only_one_is_wanted():
+    assert {window.sets for window in plan(**MIDSUMMER, accuracy_arcsec=30).windows} == {2}
+    assert plan(**MIDSUMMER, accuracy_arcsec=30, most_sets=1).recommended.sets == 1
+
+
+def test_stars_are_not_proposed_in_the_haze_and_wait_for_a_darker_sky_when_low():
+    result = plan(47.07, 15.44, "2025-06-15", timezone="Europe/Vienna", accuracy_arcsec=5)
+    assert min(window.altitude_deg for window in result.windows) > 10
+    suns = []
+    for latitude in (45, 12):
+        evening = plan(latitude, 0, "2025-03-20", bodies="Polaris").windows[-1]
+        suns.append(altitude("sun", evening.start, {"latitude": latitude, "longitude": 0}))
+    assert suns == pytest.approx([-6.5, -7.9], abs=0.3)
+
+
+def test_one_limit_of_the_users_moves_the_other_out_of_its_way():
+    assert plan(**MIDSUMMER, bodies="sun", lowest_deg=55, accuracy_arcsec=20).windows
+    assert plan(**MIDSUMMER, bodies="sun", steepest_deg=9).windows
+    assert len(plan(**MIDSUMMER, bodies="sun", steepest_deg=90, accuracy_arcsec=30).windows) == 1
+
+
+def test_windows_are_plain_values():
+    windows = plan(**MIDSUMMER, bodies="sun").windows
+    assert pickle.loads(pickle.dumps(windows)) == windows
+
+
 def test_an_accuracy_out_of_reach_names_the_term_and_its_cure_works():
     result = plan(**MIDSUMMER, bodies="Polaris", accuracy_arcsec=5)
     (shortfall,) = result.shortfalls
@@ -180,6 +213,8 @@ def test_limits_are_eased_only_where_the_user_set_none():
     [
         "azimuth,altitude\n0,25\n180,25 # a wall\n180,0\n359,0\n",
         "\ufeffAzimut gon;Zenit\r\n0;72,222\r\n200;72,222\r\n200;100\r\n399;100\r\n",
+        'sep=,\nAltitude,Azimuth\ndeg,deg\n"25","0"\n25,180,wall 2\n0,180\n0,359\n',
+        "0 25\n180   25\n180 0\n359 0",
     ],
 )
 def test_a_skyline_in_the_east_delays_the_morning(write, text):
@@ -190,8 +225,8 @@ def test_a_skyline_in_the_east_delays_the_morning(write, text):
 
 def test_every_bad_line_of_a_skyline_is_listed(write):
     with pytest.raises(InputError) as error:
-        plan(**MIDSUMMER, horizon=write("0,5\n90\n400,3\n180,x\n"))
-    assert [problem.source.line for problem in error.value.problems] == [2, 3, 4]
+        plan(**MIDSUMMER, horizon=write("0,5\n90\n400,3\n180,x\n270,8,5\n"))
+    assert [problem.source.line for problem in error.value.problems] == [2, 3, 4, 5]
 
 
 def test_morning_and_evening_cancel_the_northward_deflection():
@@ -216,6 +251,8 @@ def test_a_transfer_needs_the_body_at_both_stations_and_no_clock(write):
     assert evening.start.hour > 12
     assert "clock" not in evening.budget_arcsec
     assert "both stations" in plan(**wish | {"transfer_to": (-48, -164)}).shortfalls[0].reason
+    assert codes(plan(**wish)) == []
+    assert codes(plan(**wish | {"transfer_to": (48.25, -16.4)})) == ["transfer-long"]
 
 
 def test_the_finder_table_has_refraction_and_counts_from_the_mark():
@@ -247,6 +284,10 @@ def test_a_day_beyond_the_table_is_planned_as_if_it_were_refreshed():
 
 def test_a_missing_minus_sign_shows_against_the_zone():
     assert codes(plan(30.3, 97.7, "2025-06-16", timezone="America/Chicago")) == ["timezone-far"]
+
+
+def test_a_zone_whose_sign_is_reversed_is_pointed_out():
+    assert codes(plan(50, 0, "2025-06-16", timezone="Etc/GMT+1")) == ["timezone"]
 
 
 def test_quantities_go_in_and_a_table_comes_out():

@@ -1,5 +1,6 @@
 """The standard deviation that a plan promises is the one that the field work then has."""
 
+from dataclasses import replace
 from datetime import UTC, timedelta
 
 import numpy as np
@@ -7,13 +8,13 @@ import pytest
 from scipy.special import chdtri
 
 import astroorient
-from tests.simulate import STAR_SET, SUN_SET, USUAL, Place, Session, simulate
+from tests.simulate import STAR_SET, SUN_SET, USUAL, Place, Session, simulate, simulate_transfer
 
 PLACE = Place()
 SHEETS = 100
 
 
-def planned(body, accuracy):
+def planned(body, accuracy, **more):
     return astroorient.plan(
         PLACE.latitude,
         PLACE.longitude,
@@ -22,17 +23,19 @@ def planned(body, accuracy):
         accuracy_arcsec=accuracy,
         mark_distance_m=PLACE.distance,
         lowest_deg=20,
+        **more,
     )
 
 
+def simulated(session):
+    """Sets that are centred on the session's middle."""
+    start = session.best.astimezone(UTC) - timedelta(seconds=165 * session.sets - 100)
+    order = SUN_SET if session.body == "sun" else STAR_SET
+    return Session(session.body, f"{start:%Y-%m-%d %H:%M:%S}", session.sets, order)
+
+
 def observed(write, sessions, seed):
-    """The orientation from a simulated sheet whose sets are centred on the sessions' middles."""
-    simulated = []
-    for one in sessions:
-        start = one.best.astimezone(UTC) - timedelta(seconds=165 * one.sets - 100)
-        order = SUN_SET if one.body == "sun" else STAR_SET
-        simulated.append(Session(one.body, f"{start:%Y-%m-%d %H:%M:%S}", one.sets, order))
-    sheet = write(str(simulate(PLACE, simulated, USUAL, seed)))
+    sheet = write(str(simulate(PLACE, list(map(simulated, sessions)), USUAL, seed)))
     return astroorient.reduce(astroorient.read(sheet)).orientations[0]
 
 
@@ -51,3 +54,12 @@ def test_reduce_reports_the_sigma_that_was_promised_for_a_pair(write):
     (pair,) = planned("sun", 3.2).pairs
     reported = observed(write, [pair.first, pair.second], seed=0).sigma_arcsec
     assert reported == pytest.approx(pair.sigma_arcsec, rel=0.02)
+
+
+@pytest.mark.parametrize(("body", "north"), [("sun", 0.02), ("sun", 0.12), ("vega", 0.1)])
+def test_reduce_reports_the_sigma_that_was_promised_for_a_transfer(write, body, north):
+    new = replace(PLACE, latitude=PLACE.latitude + north, name="B", mark="N", azimuth=77)
+    window = planned(body, 15, transfer_to=(new.latitude, new.longitude)).recommended
+    sheet = simulate_transfer(PLACE, new, replace(simulated(window), zenith=True))
+    (result,) = astroorient.reduce(astroorient.read(write(str(sheet)))).orientations
+    assert result.sigma_arcsec == pytest.approx(window.sigma_arcsec, rel=0.02)

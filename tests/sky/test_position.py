@@ -155,7 +155,7 @@ def test_a_place_does_not_depend_on_the_other_times_asked_for():
 
 
 def test_the_table_carries_units():
-    position = sky_position("sun", [NOON, NOON + 1], 48, 16)
+    position = sky_position("sun", [NOON, NOON + np.timedelta64(1, "m")], 48, 16)
     assert position.to_table()["azimuth"].to_value(u.rad) == pytest.approx(
         np.radians(position.azimuth_deg)
     )
