@@ -4,11 +4,12 @@ from typing import Annotated
 
 import typer
 
-from astroorient.cli.inputs import Files, SettingOptions, open_book
+from astroorient.cli.inputs import Files, SettingOptions, open_book, with_setting_flags
 from astroorient.cli.output import AsJson, HtmlOption, PlotOption, checked_outputs, finish
 from astroorient.cli.sky_options import EphemerisOption, IersOption
 
 
+@with_setting_flags
 def command(
     files: Files,
     point: Annotated[

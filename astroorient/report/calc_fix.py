@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from astroorient import survey
 from astroorient.report.calc import (
     AXIS,
     CORRECTION,
@@ -15,29 +14,31 @@ from astroorient.report.calc import (
     Listing,
     Value,
 )
+from astroorient.survey.ellipse import Ellipse
+from astroorient.survey.figure import Fix
 from astroorient.workflow.calc.grid import Place
 
 
-def fix_items(fix: survey.Fix, *more: Item) -> list[Item]:
-    caution = "" if fix.residuals else UNCHECKED
+def fix_items(fix: Fix, *more: Item) -> list[Item]:
+    caution = "" if fix.dof else UNCHECKED
     return [POINT("Point", fix.point), *ellipse_values(fix.ellipse), *more, caution]
 
 
-def ellipse_values(ellipse: survey.Ellipse | None) -> list[Value]:
+def ellipse_values(ellipse: Ellipse | None) -> list[Value]:
     return [
-        SIGMA("Ellipse, major", ellipse and ellipse.major),
-        SIGMA("Ellipse, minor", ellipse and ellipse.minor),
-        AXIS("Ellipse, bearing", ellipse and ellipse.bearing),
+        SIGMA("Ellipse, major", ellipse and ellipse.major_m),
+        SIGMA("Ellipse, minor", ellipse and ellipse.minor_m),
+        AXIS("Ellipse, bearing", ellipse and ellipse.bearing_rad),
     ]
 
 
-def residual_listing(
-    controls: Sequence[Place], directions: Sequence[float], distances: Sequence[float] = ()
-) -> Listing:
+def residual_listing(controls: Sequence[Place], fix: Fix) -> Listing:
     rows = [
         [TEXT("Control", control.name or str(index + 1)), SMALL_ANGLE("Direction residual", angle)]
-        for index, (control, angle) in enumerate(zip(controls, directions, strict=False))
+        for index, (control, angle) in enumerate(
+            zip(controls, fix.angle_residuals_rad, strict=False)
+        )
     ]
-    for row, residual in zip(rows, distances, strict=False):
+    for row, residual in zip(rows, fix.distance_residuals_m, strict=False):
         row.append(CORRECTION("Distance residual", residual))
     return Listing("Residuals", rows)

@@ -70,7 +70,7 @@ def _way(result: Search) -> list[Block]:
     notes = []
     if result.distance_m < doubt:
         notes.append("The station is on the point, as far as these measurements can tell.")
-    if not working.fix.residuals:
+    if not working.fix.dof:
         notes.append(UNCHECKED)
     return [Facts(facts), *notes]
 

@@ -1,22 +1,16 @@
 """Closed-form computations of plane surveying.
 
-Unlike the rest of the public interface, this package names no units: angles are radians and
-lengths metres. ``math.radians`` converts degrees, and ``50 * GON`` is 50 gon. Points are
-(east, north) pairs, and bearings run clockwise from north. Input that has no answer raises
-``InputError``; a doubtful answer carries ``warnings``.
+Points are (east, north) pairs in metres, and bearings run clockwise from north. Every other number
+names its unit, and angles are given by keyword only, as in ``bearing_rad=235.684 * GON``. Input
+that has no answer raises ``InputError``; a doubtful answer carries ``warnings``.
 """
 
-from astroorient.angles import ARCSEC, GON
-from astroorient.fieldbook.observations import StaffReading
-from astroorient.survey.areas import Parcel, parcel
-from astroorient.survey.curves import CircularCurve, CurvePoint, circular_curve
-from astroorient.survey.ellipse import Ellipse
-from astroorient.survey.figure import Fix
+from astroorient.angles import ARCSEC, DEGREE, GON
+from astroorient.survey.areas import parcel
+from astroorient.survey.curves import circular_curve
 from astroorient.survey.heights import (
-    ReciprocalHeight,
-    RemoteHeight,
     curvature_and_refraction,
-    height_difference,
+    one_way_height_difference,
     reciprocal_height_difference,
     remote_height_across_base,
     remote_height_in_line,
@@ -27,68 +21,34 @@ from astroorient.survey.intersections import (
     intersection_by_angles,
     polar,
 )
-from astroorient.survey.levelling import (
-    LevelledPoint,
-    LevelLine,
-    PegTest,
-    level_lines,
-    two_peg_test,
-)
-from astroorient.survey.older_distances import (
-    StadiaSight,
-    SubtenseDistance,
-    TapedDistance,
-    stadia,
-    subtense,
-    taped_distance,
-)
-from astroorient.survey.plane import Polar, Position, inverse
+from astroorient.survey.levelling import level_lines, two_peg_test
+from astroorient.survey.older_distances import stadia, subtense, taped_distance
+from astroorient.survey.plane import inverse
 from astroorient.survey.resections import (
-    ResectedSides,
     free_station,
     oriented_resection,
     resection,
     resection_from_sides,
 )
-from astroorient.survey.stakeout import Offsets, Stake, offsets, point_from_offsets, setting_out
-from astroorient.survey.transformation import Similarity, similarity
-from astroorient.survey.volumes import Earthwork, end_area_volume, simpson_volume, triangle_volume
+from astroorient.survey.stakeout import offsets, point_from_offsets, setting_out
+from astroorient.survey.transformation import similarity
+from astroorient.survey.volumes import end_area_volume, simpson_volume, triangle_volume
 
 __all__ = [
     "ARCSEC",
+    "DEGREE",
     "GON",
-    "CircularCurve",
-    "CurvePoint",
-    "Earthwork",
-    "Ellipse",
-    "Fix",
-    "LevelLine",
-    "LevelledPoint",
-    "Offsets",
-    "Parcel",
-    "PegTest",
-    "Polar",
-    "Position",
-    "ReciprocalHeight",
-    "RemoteHeight",
-    "ResectedSides",
-    "Similarity",
-    "StadiaSight",
-    "StaffReading",
-    "Stake",
-    "SubtenseDistance",
-    "TapedDistance",
     "arc_section",
     "circular_curve",
     "curvature_and_refraction",
     "end_area_volume",
     "free_station",
-    "height_difference",
     "intersection",
     "intersection_by_angles",
     "inverse",
     "level_lines",
     "offsets",
+    "one_way_height_difference",
     "oriented_resection",
     "parcel",
     "point_from_offsets",

@@ -16,18 +16,18 @@ from astroorient.survey.plane import COINCIDENT, Pair, to_complex
 class Parcel:
     """Area in m² and perimeter in m, with standard deviations if the corners had them."""
 
-    area: float
-    perimeter: Metres
-    sigma_area: float | None = None
-    sigma_perimeter: Metres | None = None
+    area_m2: float
+    perimeter_m: Metres
+    sigma_area_m2: float | None = None
+    sigma_perimeter_m: Metres | None = None
 
 
 def parcel(
-    corners: Sequence[Pair], *, sigma: Metres | Sequence[Metres] | None = None, scale: float = 1.0
+    corners: Sequence[Pair], *, sigma_m: Metres | Sequence[Metres] | None = None, scale: float = 1.0
 ) -> Parcel:
     """Measure a boundary, listed in order either way round. The first corner may be repeated last.
 
-    ``sigma`` is that of each coordinate, for all corners or for each, taken as independent.
+    ``sigma_m`` is that of each coordinate, for all corners or for each, taken as independent.
     ``scale`` is grid length over ground length: give it to have the results on the ground.
     """
     require_positive(scale=scale)
@@ -41,9 +41,9 @@ def parcel(
     sides = np.roll(ring, -1) - ring
     _refuse_crossings(ring, sides)
     area, perimeter = abs(float((ring.conj() * sides).imag.sum())) / 2, float(abs(sides).sum())
-    if sigma is None:
+    if sigma_m is None:
         return Parcel(area, perimeter)
-    sigmas = np.ravel(sigma) / scale
+    sigmas = np.ravel(sigma_m) / scale
     if len(sigmas) not in (1, len(ring), len(corners)) or not (sigmas >= 0).all():
         raise InputError("give one sigma for all corners or one for each, and none negative.")
     sigmas, headings = sigmas[: len(ring)], sides / abs(sides)

@@ -24,6 +24,17 @@ def require_positive(**values: float | None) -> None:
             raise InputError(f"the {name.replace('_', ' ')} is {size}. Give a positive value.")
 
 
+def require_angles(**angles: Radians | None) -> None:
+    """Raise unless each can be in radians. Two turns allow for the sum of two directions."""
+    require_finite(**angles)
+    for name, angle in angles.items():
+        if angle is not None and abs(angle) > 2 * math.tau:
+            raise InputError(
+                f"the {name.replace('_', ' ')} of {angle:g} is too large for radians. "
+                f"Write {angle:g} * DEGREE or {angle:g} * GON."
+            )
+
+
 def require_zenith(*zeniths: Radians) -> None:
     """Raise unless each is a face-1 zenith angle of a sight that is not plumb."""
     if not all(0 < zenith < math.pi for zenith in zeniths):

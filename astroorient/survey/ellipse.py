@@ -13,22 +13,29 @@ from astroorient.angles import Floats, Metres, Radians, wrap
 class Ellipse:
     """A standard error ellipse: the point lies inside it with a probability of 39%."""
 
-    major: Metres  # semi-axis
-    minor: Metres  # semi-axis
-    bearing: Radians  # of the major axis, in [0, π)
+    major_m: Metres  # semi-axis
+    minor_m: Metres  # semi-axis
+    bearing_rad: Radians  # of the major axis, in [0, π)
 
-    def sigma_along(self, bearing: Radians) -> Metres:
+    def sigma_along_m(self, *, bearing_rad: Radians) -> Metres:
         """The point's standard deviation in one direction."""
-        turn = bearing - self.bearing
-        return math.hypot(self.major * math.cos(turn), self.minor * math.sin(turn))
+        turn = bearing_rad - self.bearing_rad
+        return math.hypot(self.major_m * math.cos(turn), self.minor_m * math.sin(turn))
 
     @property
-    def sigma_east(self) -> Metres:
-        return self.sigma_along(math.pi / 2)
+    def sigma_east_m(self) -> Metres:
+        return self.sigma_along_m(bearing_rad=math.pi / 2)
 
     @property
-    def sigma_north(self) -> Metres:
-        return self.sigma_along(0.0)
+    def sigma_north_m(self) -> Metres:
+        return self.sigma_along_m(bearing_rad=0.0)
+
+    # Old names, until workflow/points.py has the new ones.
+    major = property(lambda self: self.major_m)
+    minor = property(lambda self: self.minor_m)
+    bearing = property(lambda self: self.bearing_rad)
+    sigma_east = property(lambda self: self.sigma_east_m)
+    sigma_north = property(lambda self: self.sigma_north_m)
 
 
 def ellipse_axes(

@@ -27,7 +27,7 @@ _USUAL_ANGLE_SIGMA = 5 * ARCSEC
 _USUAL_DISTANCE_SIGMA = 0.003
 _MOST_STEPS = 50
 # Old control is seldom better than this, whatever the instrument.
-_CONTROL_ERROR = 0.05
+CONTROL_ERROR = 0.05
 
 ORIENTATION_CURES = "An orientation from the sun or a star would cure it."
 
@@ -58,15 +58,18 @@ class Fix:
 
     ``ellipse`` is there if every measurement had a sigma, and takes the controls as faultless.
     ``dilution`` is the factor by which the geometry magnifies errors, about 1 at its best.
-    ``orientation`` is the bearing of the circle's zero, for figures made of circle readings.
-    ``residuals`` are computed minus measured, for figures with measurements to spare.
+    ``orientation_rad`` is the bearing of the circle's zero, for figures made of circle readings.
+    ``dof`` counts the spare measurements. If there are any, the residuals are computed minus
+    measured, in the order of the measurements.
     """
 
     point: Position
     ellipse: Ellipse | None
     dilution: float
-    orientation: Radians | None = None
-    residuals: tuple[float, ...] = ()
+    orientation_rad: Radians | None = None
+    dof: int = 0
+    angle_residuals_rad: tuple[Radians, ...] = ()
+    distance_residuals_m: tuple[Metres, ...] = ()
     warnings: tuple[Notice, ...] = ()
 
 
@@ -80,11 +83,14 @@ def fix(
     for measurement in measurements:
         require_finite(**{measurement.kind: measurement.value})
         require_positive(sigma=measurement.sigma)
-    has_sigmas = {measurement.sigma is not None for measurement in measurements}
-    if len(has_sigmas) > 1:
-        raise InputError("an error ellipse needs a sigma for each kind of measurement, or none.")
+    unweighed = [each.kind for each in measurements if each.sigma is None]
+    if 0 < len(unweighed) < len(measurements):
+        raise InputError(
+            "an error ellipse needs a sigma for each kind of measurement. "
+            f"Add that of the {unweighed[0]}, or give none."
+        )
     figure = _Figure.near(point, measurements)
-    spare = len(measurements) > figure.unknowns
+    spare = len(measurements) - figure.unknowns
     if spare or rough:
         figure = figure.settled(flaw)
     dilution = figure.dilution()
@@ -101,12 +107,16 @@ def fix(
             "control, a misbooked reading, or distances that are not on the scale of the grid."
         )
         warnings.append(Notice("misfit", message, fails=True))
+    residuals = figure.linearised()[1].tolist() if spare else []
+    by_kind = list(zip((each.kind for each in measurements), residuals, strict=False))
     return Fix(
         to_position(figure.point),
-        figure.ellipse(figure.sigmas()) if all(has_sigmas) else None,
+        None if unweighed else figure.ellipse(figure.sigmas()),
         dilution,
         None if figure.zero is None else wrap(figure.zero),
-        tuple(figure.linearised()[1].tolist()) if spare else (),
+        spare,
+        tuple(residual for kind, residual in by_kind if kind != "distance"),
+        tuple(residual for kind, residual in by_kind if kind == "distance"),
         tuple(warnings),
     )
 
@@ -188,7 +198,7 @@ class _Figure:
             return math.inf
         reach = sights[:2][-1]
         sigmas = [1 if each.kind == "distance" else 1 / reach for each in self.measurements]
-        return self.ellipse(np.array(sigmas)).major
+        return self.ellipse(np.array(sigmas)).major_m
 
     def settled(self, flaw: Flaw) -> "_Figure":
         figure, sigmas = self, self.sigmas()
@@ -219,7 +229,7 @@ class _Figure:
         for (kind, _, _, controls), residual, sigma in rows:
             sight = min((abs(self.sight_to(each)) for each in controls), default=self.sights[0])
             lever = 1.0 if kind == "distance" else sight
-            if (abs(residual) - 3 * sigma) * lever > _CONTROL_ERROR:
+            if (abs(residual) - 3 * sigma) * lever > CONTROL_ERROR:
                 misses.append(abs(residual) * lever)
         return max(misses)
 

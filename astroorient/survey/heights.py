@@ -18,31 +18,37 @@ USUAL_REFRACTION = 0.13
 SIGMA_REFRACTION = 0.25  # near the ground, k strays this far from its usual value in a day
 
 
-def curvature_and_refraction(distance: Metres, refraction: float = USUAL_REFRACTION) -> Metres:
+def curvature_and_refraction(distance_m: Metres, refraction: float = USUAL_REFRACTION) -> Metres:
     """How far a level sight is above the level surface after a distance: (1 − k) d² / 2R."""
-    require_finite(distance=distance, refraction=refraction)
-    return (1 - refraction) * distance**2 / (2 * EARTH_RADIUS)
+    require_finite(distance=distance_m, refraction=refraction)
+    return (1 - refraction) * distance_m**2 / (2 * EARTH_RADIUS)
 
 
-def height_difference(
-    zenith: Radians,
+def one_way_height_difference(
     *,
-    slope: Metres | None = None,
-    distance: Metres | None = None,
-    instrument_height: Metres = 0.0,
-    target_height: Metres = 0.0,
+    zenith_rad: Radians,
+    slope_m: Metres | None = None,
+    distance_m: Metres | None = None,
+    instrument_height_m: Metres = 0.0,
+    target_height_m: Metres = 0.0,
     refraction: float = USUAL_REFRACTION,
 ) -> Metres:
     """The height of the sighted mark above the station's, from a zenith angle at one end.
 
-    Give the ``slope`` distance or the horizontal ``distance`` (at the line's mean height).
+    Give the ``slope_m`` distance or the horizontal ``distance_m`` (at the line's mean height).
     """
-    require_zenith(zenith)
-    require_finite(instrument_height=instrument_height, target_height=target_height)
-    level = _level_distance(zenith, slope, distance)
+    require_zenith(zenith_rad)
+    require_finite(instrument_height=instrument_height_m, target_height=target_height_m)
+    level = _level_distance(zenith_rad, slope_m, distance_m)
     # The zenith angle of the chord at its middle, where the level surface is parallel to it.
-    middle = zenith - curvature_and_refraction(level, refraction) / level
-    return _rise(middle, slope, level) + instrument_height - target_height
+    middle = zenith_rad - curvature_and_refraction(level, refraction) / level
+    return _rise(middle, slope_m, level) + instrument_height_m - target_height_m
+
+
+def height_difference(zenith: Radians, refraction: float, **lengths: Metres) -> Metres:
+    """The old call, until workflow/ground.py has the new one."""
+    named = {f"{name}_m": value for name, value in lengths.items()}
+    return one_way_height_difference(zenith_rad=zenith, refraction=refraction, **named)
 
 
 def height_difference_sigma(
@@ -60,39 +66,46 @@ def height_difference_sigma(
 class ReciprocalHeight:
     """A height difference free of refraction, and the coefficient k that the sights imply."""
 
-    difference: Metres
+    difference_m: Metres
     refraction: float
     warnings: tuple[Notice, ...] = ()
 
 
 def reciprocal_height_difference(
-    zenith: Radians,
-    back_zenith: Radians,
     *,
-    slope: Metres | None = None,
-    distance: Metres | None = None,
-    instrument_heights: tuple[Metres, Metres] = (0.0, 0.0),
-    target_heights: tuple[Metres, Metres] = (0.0, 0.0),
+    zenith_rad: Radians,
+    back_zenith_rad: Radians,
+    slope_m: Metres | None = None,
+    distance_m: Metres | None = None,
+    instrument_heights_m: tuple[Metres, Metres] = (0.0, 0.0),
+    target_heights_m: tuple[Metres, Metres] = (0.0, 0.0),
 ) -> ReciprocalHeight:
     """The height of the far mark above the near one, from zenith angles at both ends.
 
-    Each pair of heights is of the forward sight, then of the back sight. The ``slope``
+    Each pair of heights is of the forward sight, then of the back sight. The ``slope_m``
     distance is the forward sight's.
     """
-    require_zenith(zenith, back_zenith)
-    level = _level_distance(zenith, slope, distance)
-    per_unit = 2 * curvature_and_refraction(level, 0.0) / math.sin(zenith) ** 2
+    require_zenith(zenith_rad, back_zenith_rad)
+    level = _level_distance(zenith_rad, slope_m, distance_m)
+    per_unit = 2 * curvature_and_refraction(level, 0.0) / math.sin(zenith_rad) ** 2
 
     def one_way(length: Metres) -> list[Metres]:
-        sights = zip((zenith, back_zenith), instrument_heights, target_heights, strict=True)
+        sights = zip(
+            (zenith_rad, back_zenith_rad), instrument_heights_m, target_heights_m, strict=True
+        )
         return [
-            height_difference(angle, distance=length, instrument_height=axis, target_height=target)
+            one_way_height_difference(
+                zenith_rad=angle,
+                distance_m=length,
+                instrument_height_m=axis,
+                target_height_m=target,
+            )
             for angle, axis, target in sights
         ]
 
     refraction = USUAL_REFRACTION + sum(one_way(level)) / per_unit
-    if slope is not None:
-        level = horizontal_distance(slope, zenith, refraction)
+    if slope_m is not None:
+        level = horizontal_distance(slope_m, zenith_rad, refraction)
     forward, back = one_way(level)
     # Allow k to be out by 3, each angle by 20″, and the heights by a centimetre or two.
     agree = abs(forward + back) < 3 * per_unit + 2e-4 * level + 0.02
@@ -111,35 +124,35 @@ def reciprocal_height_difference(
 class RemoteHeight:
     """An inaccessible point: its height, and its distance and height from each station."""
 
-    height: Metres
-    distances: tuple[Metres, Metres]
-    heights: tuple[Metres, Metres]
+    height_m: Metres
+    distances_m: tuple[Metres, Metres]
+    heights_m: tuple[Metres, Metres]
     warnings: tuple[Notice, ...] = ()
 
 
 def remote_height_in_line(
-    base: Metres,
-    axis_heights: tuple[Metres, Metres],
-    zeniths: tuple[Radians, Radians],
+    base_m: Metres,
+    axis_heights_m: tuple[Metres, Metres],
     *,
+    zeniths_rad: tuple[Radians, Radians],
     refraction: float = USUAL_REFRACTION,
 ) -> RemoteHeight:
     """The height of a point from two stations in one vertical plane with it, the far one first.
 
-    ``axis_heights`` are the levels of the two trunnion axes. Nothing checks this figure.
+    ``axis_heights_m`` are the levels of the two trunnion axes. Nothing checks this figure.
     """
-    require_positive(base=base)
-    require_zenith(*zeniths)
-    cut = abs(math.sin(zeniths[0] - zeniths[1]))
+    require_positive(base=base_m)
+    require_zenith(*zeniths_rad)
+    cut = abs(math.sin(zeniths_rad[0] - zeniths_rad[1]))
     if cut < 1 / HOPELESS:
         raise InputError(
             "the two sights are parallel, so they give no distance. "
             "Lengthen the base, or lay it across the line of sight."
         )
-    convergence = 1 / math.tan(zeniths[1]) - 1 / math.tan(zeniths[0])
-    near = base
+    convergence = 1 / math.tan(zeniths_rad[1]) - 1 / math.tan(zeniths_rad[0])
+    near = base_m
     for _ in range(20):  # one step solves the flat earth, and the rest its curvature
-        heights = _sighted_heights((near + base, near), axis_heights, zeniths, refraction)
+        heights = _sighted_heights((near + base_m, near), axis_heights_m, zeniths_rad, refraction)
         near += (heights[0] - heights[1]) / convergence
         if near <= 0:
             raise InputError(
@@ -147,37 +160,39 @@ def remote_height_in_line(
                 "and check the zenith angles and the heights of the axes."
             )
     # An error of one zenith angle moves the point along the other sight.
-    dilution = max(abs(math.cos(zenith)) for zenith in zeniths) / cut
+    dilution = max(abs(math.cos(zenith)) for zenith in zeniths_rad) / cut
     message = (
         f"the figure is weak: the sights are nearly parallel, and errors of measurement grow "
         f"{dilution:.0f}-fold in the height. Lengthen the base, or lay it across the line of sight."
     )
     warnings = (Notice("weak-figure", message),) if dilution > WEAK else ()
-    return RemoteHeight(sum(heights) / 2, (near + base, near), heights, warnings)
+    return RemoteHeight(sum(heights) / 2, (near + base_m, near), heights, warnings)
 
 
 def remote_height_across_base(
-    base: Metres,
-    axis_heights: tuple[Metres, Metres],
-    zeniths: tuple[Radians, Radians],
-    angles: tuple[Radians, Radians],
+    base_m: Metres,
+    axis_heights_m: tuple[Metres, Metres],
     *,
+    zeniths_rad: tuple[Radians, Radians],
+    angles_rad: tuple[Radians, Radians],
     refraction: float = USUAL_REFRACTION,
 ) -> RemoteHeight:
     """The height of a point from both ends of a base, each a check on the other.
 
-    ``angles`` are the horizontal triangle's inner angles at the two stations.
+    ``angles_rad`` are the horizontal triangle's inner angles at the two stations.
     """
-    require_positive(base=base, angle=angles[0], second_angle=angles[1])
-    if sum(angles) >= math.pi:
+    require_positive(base=base_m, angle=angles_rad[0], second_angle=angles_rad[1])
+    if sum(angles_rad) >= math.pi:
         raise InputError(
             "the two angles add up to a half circle or more, so they make no triangle. "
             "Give the inner angles between the base and the sights."
         )
-    ends = (0.0, 0.0), (0.0, base)
-    plan = intersection_by_angles(ends[0], angles[0], ends[1], -angles[1])
+    ends = (0.0, 0.0), (0.0, base_m)
+    plan = intersection_by_angles(
+        ends[0], ends[1], first_angle_rad=angles_rad[0], second_angle_rad=-angles_rad[1]
+    )
     distances = math.dist(ends[0], plan.point), math.dist(ends[1], plan.point)
-    heights = _sighted_heights(distances, axis_heights, zeniths, refraction)
+    heights = _sighted_heights(distances, axis_heights_m, zeniths_rad, refraction)
     gap = abs(heights[0] - heights[1])
     message = (
         f"the heights from the two stations differ by {gap:.3f} m. "
@@ -194,7 +209,9 @@ def _sighted_heights(
     refraction: float,
 ) -> tuple[Metres, Metres]:
     first, second = (
-        height_difference(zenith, distance=distance, instrument_height=axis, refraction=refraction)
+        one_way_height_difference(
+            zenith_rad=zenith, distance_m=distance, instrument_height_m=axis, refraction=refraction
+        )
         for distance, axis, zenith in zip(distances, axis_heights, zeniths, strict=True)
     )
     return first, second

@@ -3,9 +3,9 @@
 import cmath
 import math
 
-from astroorient.angles import Metres, Radians
+from astroorient.angles import Metres, Radians, wrap
 from astroorient.errors import InputError
-from astroorient.survey.checks import require_finite, require_positive
+from astroorient.survey.checks import require_angles, require_positive
 from astroorient.survey.figure import HOPELESS, Fix, Flaw, Measurement, fix, no_solution
 from astroorient.survey.plane import Pair, cross, inverse, span, to_complex
 
@@ -22,90 +22,98 @@ _ON_THE_STATION = Flaw("it lies on the station", "Check the distance.")
 
 def polar(
     station: Pair,
-    bearing: Radians,
-    distance: Metres,
     *,
-    sigma_bearing: Radians | None = None,
-    sigma_distance: Metres | None = None,
+    bearing_rad: Radians,
+    distance_m: Metres,
+    sigma_bearing_rad: Radians | None = None,
+    sigma_distance_m: Metres | None = None,
 ) -> Fix:
     """The point at a bearing and a horizontal distance from a station."""
-    require_finite(bearing=bearing)
-    require_positive(distance=distance)
+    require_angles(bearing=bearing_rad)
+    require_positive(distance=distance_m)
     measurements = [
-        Measurement("bearing", bearing + math.pi, sigma_bearing, (station,)),
-        Measurement("distance", distance, sigma_distance, (station,)),
+        Measurement("bearing", bearing_rad + math.pi, sigma_bearing_rad, (station,)),
+        Measurement("distance", distance_m, sigma_distance_m, (station,)),
     ]
-    return fix(to_complex(station) + cmath.rect(distance, bearing), measurements, _ON_THE_STATION)
+    return fix(
+        to_complex(station) + cmath.rect(distance_m, bearing_rad), measurements, _ON_THE_STATION
+    )
 
 
 def intersection(
     first: Pair,
-    first_bearing: Radians,
     second: Pair,
-    second_bearing: Radians,
     *,
-    sigma: Radians | None = None,
+    first_bearing_rad: Radians,
+    second_bearing_rad: Radians,
+    sigma_rad: Radians | None = None,
 ) -> Fix:
-    """The point where the rays from two stations meet. ``sigma`` is that of each bearing."""
-    point = meeting_of_rays(first, first_bearing, second, second_bearing)
+    """The point where the rays from two stations meet. ``sigma_rad`` is that of each bearing."""
+    require_angles(bearing=first_bearing_rad, second_bearing=second_bearing_rad)
+    point = meeting_of_rays(first, first_bearing_rad, second, second_bearing_rad)
     measurements = [
-        Measurement("bearing", first_bearing + math.pi, sigma, (first,)),
-        Measurement("bearing", second_bearing + math.pi, sigma, (second,)),
+        Measurement("bearing", first_bearing_rad + math.pi, sigma_rad, (first,)),
+        Measurement("bearing", second_bearing_rad + math.pi, sigma_rad, (second,)),
     ]
     return fix(point, measurements, PARALLEL_RAYS)
 
 
 def intersection_by_angles(
     first: Pair,
-    first_angle: Radians,
     second: Pair,
-    second_angle: Radians,
     *,
+    first_angle_rad: Radians,
+    second_angle_rad: Radians,
     first_backsight: Pair | None = None,
     second_backsight: Pair | None = None,
-    sigma: Radians | None = None,
+    sigma_rad: Radians | None = None,
 ) -> Fix:
     """Intersection from angles turned clockwise from a backsight to the new point.
 
     A station without a backsight of its own sights the other station.
     """
-    first_zero = inverse(first, second if first_backsight is None else first_backsight).bearing
-    second_zero = inverse(second, first if second_backsight is None else second_backsight).bearing
+    require_angles(angle=first_angle_rad, second_angle=second_angle_rad)
+    first_zero, _ = inverse(first, second if first_backsight is None else first_backsight)
+    second_zero, _ = inverse(second, first if second_backsight is None else second_backsight)
     return intersection(
-        first, first_zero + first_angle, second, second_zero + second_angle, sigma=sigma
+        first,
+        second,
+        first_bearing_rad=wrap(first_zero + first_angle_rad),
+        second_bearing_rad=wrap(second_zero + second_angle_rad),
+        sigma_rad=sigma_rad,
     )
 
 
 def arc_section(
     first: Pair,
-    first_distance: Metres,
+    first_distance_m: Metres,
     second: Pair,
-    second_distance: Metres,
+    second_distance_m: Metres,
     side: str,
     *,
-    sigma: Metres | None = None,
+    sigma_m: Metres | None = None,
 ) -> Fix:
     """The point at two distances, "left" or "right" of the line from first to second control."""
     if side not in ("left", "right"):
         raise InputError(f'the side "{side}" is unknown. Write "left" or "right".')
-    require_positive(distance=first_distance, second_distance=second_distance)
+    require_positive(distance=first_distance_m, second_distance=second_distance_m)
     line = span(first, second)
     base = abs(line)
-    if (gap := base - first_distance - second_distance) > 0:
+    if (gap := base - first_distance_m - second_distance_m) > 0:
         raise InputError(
             f"the circles do not meet: the two distances together are {gap:.3f} m shorter than "
             "the line between the controls. Check the distances and the controls."
         )
-    if (gap := abs(first_distance - second_distance) - base) > 0:
+    if (gap := abs(first_distance_m - second_distance_m) - base) > 0:
         raise InputError(
             f"the circles do not meet: one lies inside the other, {gap:.3f} m clear of it. "
             "Check the distances and the controls."
         )
-    along = (first_distance**2 - second_distance**2 + base**2) / (2 * base)
-    across = (1 if side == "right" else -1) * math.sqrt(max(first_distance**2 - along**2, 0))
+    along = (first_distance_m**2 - second_distance_m**2 + base**2) / (2 * base)
+    across = (1 if side == "right" else -1) * math.sqrt(max(first_distance_m**2 - along**2, 0))
     measurements = [
-        Measurement("distance", first_distance, sigma, (first,)),
-        Measurement("distance", second_distance, sigma, (second,)),
+        Measurement("distance", first_distance_m, sigma_m, (first,)),
+        Measurement("distance", second_distance_m, sigma_m, (second,)),
     ]
     point = to_complex(first) + line / base * complex(along, across)
     return fix(point, measurements, _GRAZING_CIRCLES)
@@ -114,7 +122,6 @@ def arc_section(
 def meeting_of_rays(
     first: Pair, first_bearing: Radians, second: Pair, second_bearing: Radians
 ) -> complex:
-    require_finite(bearing=first_bearing, second_bearing=second_bearing)
     base = span(first, second)
     first_ray, second_ray = cmath.rect(1, first_bearing), cmath.rect(1, second_bearing)
     cut = cross(first_ray, second_ray)

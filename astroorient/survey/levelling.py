@@ -3,13 +3,16 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from astroorient.angles import Metres, Radians
-from astroorient.errors import InputError, Problem
+from astroorient.errors import InputError, Problem, Source
 from astroorient.fieldbook.observations import HeightDifference, StaffReading
-from astroorient.survey.checks import require_finite, require_positive
+from astroorient.survey.checks import require_finite
 from astroorient.survey.heights import curvature_and_refraction
+
+Cell: TypeAlias = Metres | None
+Row: TypeAlias = tuple[str, Cell, Cell, Cell] | tuple[str, Cell, Cell, Cell, Cell]
 
 
 class _SetUp(NamedTuple):
@@ -41,47 +44,57 @@ def levelled_differences(readings: Sequence[StaffReading]) -> list[HeightDiffere
 
 @dataclass(frozen=True, slots=True)
 class LevelledPoint:
-    """A row of the level book. ``height`` includes ``correction``, its share of the misclosure."""
+    """A row of the level book. The height includes the correction, its share of the misclosure."""
 
-    reading: StaffReading
-    height: Metres
-    correction: Metres = 0.0
+    name: str
+    back_m: Metres | None
+    intermediate_m: Metres | None
+    fore_m: Metres | None
+    height_m: Metres
+    correction_m: Metres
 
 
 @dataclass(frozen=True, slots=True)
 class LevelLine:
     """A run from a known height to the next one.
 
-    ``misclosure`` is known minus levelled, and ``None`` if the run ends on no known height.
-    ``length`` is ``None`` unless every set-up has its distance.
+    ``misclosure_m`` is known minus levelled, and ``None`` if the run ends on no known height.
+    ``length_m`` is ``None`` unless every set-up has its distance.
     """
 
     points: tuple[LevelledPoint, ...]
-    misclosure: Metres | None
+    misclosure_m: Metres | None
     set_ups: int
-    length: Metres | None
+    length_m: Metres | None
 
 
-def level_lines(
-    readings: Sequence[StaffReading], heights: Mapping[str, Metres]
-) -> tuple[LevelLine, ...]:
+def level_lines(rows: Sequence[Row], heights_m: Mapping[str, Metres]) -> tuple[LevelLine, ...]:
     """Reduce a level book, given the heights of its bench marks.
+
+    A row is (point, backsight, intermediate sight, foresight) in metres, with ``None`` for an empty
+    cell. A fifth value is the length of the set-up that the foresight ends.
 
     A line ends at each foresight to a point of known height, which may come from an earlier line.
     Its misclosure is spread by distance if all set-ups have one, else equally over them.
     """
+    return tuple(line for line, _ in booked_lines([StaffReading(*row) for row in rows], heights_m))
+
+
+def booked_lines(
+    readings: Sequence[StaffReading], heights: Mapping[str, Metres]
+) -> Iterator[tuple[LevelLine, Source | None]]:
+    """The lines of a ``[levelling]`` table, each with the place of its last row."""
     known = dict(heights)
-    lines: list[LevelLine] = []
     run: list[_SetUp] = []
     set_ups = _set_ups(readings)
     for set_up, following in zip(set_ups, [*set_ups[1:], None], strict=True):
         run.append(set_up)
         last = set_up.sighted[-1]
         if last.point in known or following is None or following.back is not last:
-            lines.append(_reduced(run, known))
-            known = {each.reading.point: each.height for each in lines[-1].points} | known
+            line = _reduced(run, known)
+            yield line, last.source
+            known = {point.name: point.height_m for point in line.points} | known
             run = []
-    return tuple(lines)
 
 
 def _reduced(run: Sequence[_SetUp], known: Mapping[str, Metres]) -> LevelLine:
@@ -102,15 +115,14 @@ def _reduced(run: Sequence[_SetUp], known: Mapping[str, Metres]) -> LevelLine:
     measured = len(lengths) == len(run)
     weights = lengths if measured else [1.0] * len(run)
     per_weight = (misclosure or 0.0) / sum(weights)
-    points = [LevelledPoint(first, start)]
+    points = [LevelledPoint(first.point, first.back, None, None, start, 0.0)]
     for set_up, weight in zip(run, weights, strict=True):
         behind, share = points[-1], per_weight * weight
-        points += [
-            LevelledPoint(
-                row, behind.height + set_up.rise_to(row) + share, behind.correction + share
-            )
-            for row in set_up.sighted
-        ]
+        for row in set_up.sighted:
+            # The last row's backsight belongs to the next line.
+            readings = None if row is last else row.back, row.intermediate, row.fore
+            height = behind.height_m + set_up.rise_to(row) + share
+            points.append(LevelledPoint(row.point, *readings, height, behind.correction_m + share))
     return LevelLine(tuple(points), misclosure, len(run), sum(lengths) if measured else None)
 
 
@@ -152,33 +164,36 @@ def _faults(readings: Sequence[StaffReading]) -> Iterator[Problem]:
 class PegTest:
     """The outcome of a two-peg test.
 
-    ``difference`` is the height of the second peg above the first. ``collimation`` is positive
-    if the line of sight rises. ``readings`` are what the second set-up should show once adjusted.
+    The difference is the height of the second peg above the first. The collimation is positive
+    if the line of sight rises. The readings are what the second set-up should show once adjusted.
     """
 
-    difference: Metres
-    collimation: Radians
-    readings: tuple[Metres, Metres]
+    difference_m: Metres
+    collimation_rad: Radians
+    readings_m: tuple[Metres, Metres]
 
 
 def two_peg_test(
-    middle: tuple[Metres, Metres], end: tuple[Metres, Metres], distances: tuple[Metres, Metres]
+    middle_m: tuple[Metres, Metres],
+    end_m: tuple[Metres, Metres],
+    distances_m: tuple[Metres, Metres],
 ) -> PegTest:
     """A level's collimation error from readings on two pegs, taken from midway and from one end.
 
-    ``distances`` run from the second set-up to the pegs.
+    ``distances_m`` run from the second set-up to the pegs.
     """
-    require_positive(distance=distances[0], second_distance=distances[1])
-    for reading in (*middle, *end):
+    if not all(0 <= distance < math.inf for distance in distances_m):
+        raise InputError("the distances to the pegs must be positive, or zero beside a peg.")
+    for reading in (*middle_m, *end_m):
         require_finite(staff_reading=reading)
-    lever = distances[1] - distances[0]
+    lever = distances_m[1] - distances_m[0]
     if abs(lever) < 1:
         raise InputError(
             "the second set-up is as far from one peg as from the other, so the error cancels "
             "again. Set up close to one peg."
         )
-    difference = middle[0] - middle[1]
-    lifts = [curvature_and_refraction(distance) for distance in distances]
-    gradient = (difference - (end[0] - lifts[0]) + (end[1] - lifts[1])) / lever
-    readings = end[0] - gradient * distances[0], end[1] - gradient * distances[1]
+    difference = middle_m[0] - middle_m[1]
+    lifts = [curvature_and_refraction(distance) for distance in distances_m]
+    gradient = (difference - (end_m[0] - lifts[0]) + (end_m[1] - lifts[1])) / lever
+    readings = end_m[0] - gradient * distances_m[0], end_m[1] - gradient * distances_m[1]
     return PegTest(difference, math.atan(gradient), readings)

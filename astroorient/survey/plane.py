@@ -15,15 +15,15 @@ COINCIDENT = 1e-6  # metres: well above the rounding of the largest grid coordin
 class Position(NamedTuple):
     """A point. Any (east, north) pair will do where one is asked for."""
 
-    east: Metres
-    north: Metres
+    east_m: Metres
+    north_m: Metres
 
 
 class Polar(NamedTuple):
     """A bearing and a horizontal distance."""
 
-    bearing: Radians
-    distance: Metres
+    bearing_rad: Radians
+    distance_m: Metres
 
 
 def to_complex(point: Pair) -> complex:

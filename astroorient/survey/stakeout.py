@@ -4,22 +4,22 @@ from typing import NamedTuple
 
 from astroorient.angles import Metres, Radians, wrap
 from astroorient.errors import InputError
-from astroorient.survey.checks import require_finite, require_positive
+from astroorient.survey.checks import require_angles, require_finite, require_positive
 from astroorient.survey.plane import Pair, Position, inverse, span, to_complex, to_position
 
 
 class Stake(NamedTuple):
     """The circle reading to turn to, and the horizontal distance to measure."""
 
-    reading: Radians
-    distance: Metres
+    reading_rad: Radians
+    distance_m: Metres
 
 
 class Offsets(NamedTuple):
     """A place along a line from its start, and square off it: left is negative."""
 
-    along: Metres
-    right: Metres
+    along_m: Metres
+    right_m: Metres
 
 
 def setting_out(
@@ -27,34 +27,34 @@ def setting_out(
     target: Pair,
     *,
     backsight: Pair | None = None,
-    backsight_reading: Radians = 0.0,
-    orientation: Radians | None = None,
+    backsight_reading_rad: Radians = 0.0,
+    orientation_rad: Radians | None = None,
 ) -> Stake:
     """The polar values of a target.
 
     Give either a ``backsight`` with its reading, or the bearing of the circle's zero.
     """
-    require_finite(backsight_reading=backsight_reading, orientation=orientation)
-    if backsight is not None and orientation is None:
-        orientation = inverse(station, backsight).bearing - backsight_reading
-    elif backsight is not None or orientation is None:
+    require_angles(backsight_reading=backsight_reading_rad, orientation=orientation_rad)
+    if backsight is not None and orientation_rad is None:
+        orientation_rad = inverse(station, backsight).bearing_rad - backsight_reading_rad
+    elif backsight is not None or orientation_rad is None:
         raise InputError("give either a backsight or the circle's orientation.")
     bearing, distance = inverse(station, target)
-    return Stake(wrap(bearing - orientation), distance)
+    return Stake(wrap(bearing - orientation_rad), distance)
 
 
-def offsets(start: Pair, end: Pair, point: Pair, *, taped: Metres | None = None) -> Offsets:
-    """A point's offsets from a line, scaled to the line's ``taped`` length if that is given."""
-    local = (to_complex(point) - to_complex(start)) / _unit(start, end, taped)
+def offsets(start: Pair, end: Pair, point: Pair, *, taped_m: Metres | None = None) -> Offsets:
+    """A point's offsets from a line, scaled to the line's ``taped_m`` length if that is given."""
+    local = (to_complex(point) - to_complex(start)) / _unit(start, end, taped_m)
     return Offsets(local.real, local.imag)
 
 
 def point_from_offsets(
-    start: Pair, end: Pair, along: Metres, right: Metres, *, taped: Metres | None = None
+    start: Pair, end: Pair, along_m: Metres, right_m: Metres, *, taped_m: Metres | None = None
 ) -> Position:
-    """The point at two offsets, measured with the tape that gave the line as ``taped``."""
-    require_finite(distance_along=along, offset=right)
-    return to_position(to_complex(start) + complex(along, right) * _unit(start, end, taped))
+    """The point at two offsets, measured with the tape that gave the line as ``taped_m``."""
+    require_finite(distance_along=along_m, offset=right_m)
+    return to_position(to_complex(start) + complex(along_m, right_m) * _unit(start, end, taped_m))
 
 
 def _unit(start: Pair, end: Pair, taped: Metres | None) -> complex:

@@ -7,27 +7,37 @@ from dataclasses import dataclass
 
 from astroorient.angles import Metres, Radians
 from astroorient.errors import InputError, Notice
+from astroorient.survey.figure import CONTROL_ERROR
 from astroorient.survey.plane import COINCIDENT, Pair, Position, to_complex, to_position
+
+_OLD_SURVEY_ERROR = 1e-4  # of a length
+_MIRRORED = Notice(
+    "mirrored",
+    "the points fit only as a mirror image. Check the order of the axes in both systems.",
+    fails=True,
+)
 
 
 @dataclass(frozen=True, slots=True)
 class Similarity:
     """A turn and a scale about the origin, then a shift.
 
-    ``rotation`` is what bearings gain. ``residuals`` are the common points' given minus
-    transformed coordinates; ``sigma``, that of one coordinate, needs three of them.
+    ``rotation_rad`` is what bearings gain. ``residuals`` are the common points' given minus
+    transformed coordinates; ``sigma_m``, that of one coordinate, needs three of them.
     """
 
-    rotation: Radians
+    rotation_rad: Radians
     scale: float
     shift: Position
     residuals: tuple[Position, ...] = ()
-    sigma: Metres | None = None
+    sigma_m: Metres | None = None
     warnings: tuple[Notice, ...] = ()
+
+    sigma = property(lambda self: self.sigma_m)  # old name, until network has the new one
 
     def apply(self, point: Pair) -> Position:
         """A point of the source system in the target system."""
-        factor = cmath.rect(self.scale, self.rotation)
+        factor = cmath.rect(self.scale, self.rotation_rad)
         return to_position(to_complex(self.shift) + factor * to_complex(point))
 
 
@@ -48,15 +58,27 @@ def similarity(source: Sequence[Pair], target: Sequence[Pair]) -> Similarity:
     mirrored = math.hypot(*(abs(new - mirrored_factor * old.conjugate()) for old, new in pairs))
     # Points nearly in a row fit their mirror image too, and by chance a little better.
     is_mirrored = misfit > 10 * mirrored + 0.01 * math.hypot(*map(abs, new))
-    message = "the points fit only as a mirror image. Check the order of the axes in both systems."
+    warnings = [_MIRRORED] if is_mirrored else _large_residual(residuals, max(map(abs, new)))
     return Similarity(
         cmath.phase(factor),
         abs(factor),
         to_position(new_centre - factor * old_centre),
         tuple(map(to_position, residuals)),
         misfit / math.sqrt(2 * count - 4) if count > 2 else None,
-        (Notice("mirrored", message, fails=True),) if is_mirrored else (),
+        tuple(warnings),
     )
+
+
+def _large_residual(residuals: Sequence[complex], radius: Metres) -> list[Notice]:
+    """It fails nothing: an old map may fit no better."""
+    worst = max(residuals, key=abs)
+    if abs(worst) < CONTROL_ERROR + _OLD_SURVEY_ERROR * radius:
+        return []
+    message = (
+        f"common point {residuals.index(worst) + 1} is left {abs(worst):.3f} m off, more than "
+        "surveyed points should be. Look for a miscopied or disturbed point."
+    )
+    return [Notice("large-residual", message)]
 
 
 def _centred(points: Sequence[Pair]) -> tuple[complex, list[complex]]:

@@ -58,16 +58,16 @@ def _require_sections(sections: Sequence[Section]) -> None:
 
 @dataclass(frozen=True, slots=True)
 class Earthwork:
-    """The volumes above (``cut``) and below (``fill``) a level, and the plan area they cover."""
+    """The volumes above a level (cut) and below it (fill), and the plan area they cover."""
 
-    cut: float
-    fill: float
-    area: float
+    cut_m3: float
+    fill_m3: float
+    area_m2: float
     triangles: tuple[tuple[int, ...], ...]
 
 
 def triangle_volume(
-    spots: Sequence[Spot], level: Metres, triangles: Sequence[Sequence[int]] | None = None
+    spots: Sequence[Spot], level_m: Metres, triangles: Sequence[Sequence[int]] | None = None
 ) -> Earthwork:
     """Cut and fill between a level and a surface of triangles over (east, north, height) spots.
 
@@ -75,7 +75,7 @@ def triangle_volume(
     Delaunay triangles, which know nothing of break lines.
     """
     for spot in spots:
-        require_finite(height=spot[2], level=level)
+        require_finite(height=spot[2], level=level_m)
     plan = [to_complex(spot[:2]) for spot in spots]
     faces = tuple(map(tuple, _delaunay(plan) if triangles is None else triangles))
     cut = fill = total = 0.0
@@ -94,7 +94,7 @@ def triangle_volume(
         if own & edges:
             raise InputError(f"triangle {number} overlaps an earlier one. Cover the ground once.")
         edges |= own
-        heights = [spots[index][2] - level for index in face]
+        heights = [spots[index][2] - level_m for index in face]
         cut += abs(area) * _mean_above_zero(heights)
         fill += abs(area) * _mean_above_zero([-height for height in heights])
         total += abs(area)

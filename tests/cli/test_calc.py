@@ -129,6 +129,12 @@ def test_every_notation_and_feet(calc, unit, bearing):
     assert calc(line, "--json").json["point"]["east_m"] == approx(east * 0.3048)
 
 
+def test_messages_speak_in_the_users_unit(calc):
+    assert "80.00 ft shorter" in calc("arc-section 0,0 10 100,0 10 left --lengths ft").err
+    misread = calc("stadia 6.0 3.0 90 --middle 5.5 --angles deg --lengths us-ft --json")
+    assert "is 1.00 us-ft from" in misread.json["warnings"][0]["message"]
+
+
 def test_land_is_also_given_in_hectares_or_acres(calc):
     assert "10000.00 m2, 1.0000 ha" in calc("area 0,0 100,0 100,100 0,100").out
     assert "1.0000 acres" in calc("area 0,0 660,0 660,66 0,66 --lengths us-ft").out
@@ -159,8 +165,8 @@ def test_all_faults_of_a_line_are_listed(calc, write):
         ("area 0,0 9,0 0,9 9,9", "crosses itself"),
         ("area 0,0 9,0 0,9 --sgima 1cm", '"--sgima" is not an option'),
         ("area A B C", "add --book"),
-        ("area 0,0 9,0 0,9 --lengths yd", "is not a unit"),
-        ("area 0,0 9,0 0,9 --set crs=EPSG:25833", "--book"),
+        ("area 0,0 9,0 0,9 --lengths yd", "not a length unit"),
+        ("area 0,0 9,0 0,9 --crs EPSG:25833", "--book"),
         ("free-station 0,0 1 5 9,9 2 --angles gon", "groups of POINT READING DISTANCE"),
         ("polar 0,0 5 5 --angles gon --sigma-bearing 3", "has no unit"),
         ("setout 0,0 5,5 --angles gon", "nothing orients"),

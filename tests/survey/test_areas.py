@@ -15,7 +15,7 @@ SQUARE = [(0, 0), (100, 0), (100, 100), (0, 100)]
 def test_area_of_theissen():
     rays = (29.917, 54.23), (60.984, 59.07), (108.995, 42.32), (167.189, 14.36)
     corners = [step((0, 0), heading * GON, distance) for heading, distance in rays]
-    assert survey.parcel(corners).area == approx(1522.9, abs=0.05)
+    assert survey.parcel(corners).area_m2 == approx(1522.9, abs=0.05)
 
 
 @given(places, bearings, strategies.lists(sights, min_size=3, max_size=12))
@@ -24,25 +24,27 @@ def test_a_random_star_is_the_sum_of_its_triangles(centre, heading, radii):
     corners = [step(centre, heading + gap * number, radius) for number, radius in enumerate(radii)]
     expected = np.dot(radii, np.roll(radii, 1)) * math.sin(gap) / 2
     for boundary in (corners, corners[::-1], [*corners, corners[0]]):
-        assert survey.parcel(boundary).area == approx(expected, abs=1e-4)
+        assert survey.parcel(boundary).area_m2 == approx(expected, abs=1e-4)
 
 
 def test_sigmas_match_the_scatter_of_simulated_corners():
     corners, sigmas = [(0, 0), (80, 10), (45, 30), (60, 90), (-10, 50)], [0.01, 0.05, 0.02, 0.03, 0]
     noise = np.random.default_rng(5).normal(size=(1000, 5, 2)) * np.array(sigmas)[:, None]
     trials = [survey.parcel(corners + error) for error in noise]
-    stated = survey.parcel(corners, sigma=sigmas)
-    assert np.std([each.area for each in trials]) == approx(stated.sigma_area, rel=0.07)
-    assert np.std([each.perimeter for each in trials]) == approx(stated.sigma_perimeter, rel=0.07)
+    stated = survey.parcel(corners, sigma_m=sigmas)
+    assert np.std([each.area_m2 for each in trials]) == approx(stated.sigma_area_m2, rel=0.07)
+    assert np.std([each.perimeter_m for each in trials]) == approx(
+        stated.sigma_perimeter_m, rel=0.07
+    )
 
 
 def test_the_scale_brings_a_parcel_to_the_ground():
     ground = survey.parcel(SQUARE, scale=0.9996)
-    assert (ground.area, ground.perimeter) == approx((10008.005, 400.160), abs=1e-3)
+    assert (ground.area_m2, ground.perimeter_m) == approx((10008.005, 400.160), abs=1e-3)
 
 
 def test_a_corner_on_a_straight_side_is_allowed():
-    assert survey.parcel([(0, 0), (30, 10), (60, 20), (90, 30), (0, 30)]).area == approx(1350)
+    assert survey.parcel([(0, 0), (30, 10), (60, 20), (90, 30), (0, 30)]).area_m2 == approx(1350)
 
 
 @pytest.mark.parametrize(

@@ -17,5 +17,5 @@ def test_axes_are_the_eigenvectors_of_the_covariance():
 
 def test_an_ellipse_gives_back_its_sigmas_even_when_flat():
     ellipse = error_ellipse(0.09, 0.16, 0.12)
-    assert (ellipse.major, ellipse.minor) == approx((0.5, 0), abs=1e-8)
-    assert (ellipse.sigma_east, ellipse.sigma_north) == approx((0.3, 0.4))
+    assert (ellipse.major_m, ellipse.minor_m) == approx((0.5, 0), abs=1e-8)
+    assert (ellipse.sigma_east_m, ellipse.sigma_north_m) == approx((0.3, 0.4))

@@ -17,7 +17,7 @@ def test_offsets_of_theissen():
 
 def test_point_from_offsets_of_theissen():
     line = (2535135.67, 5633689.32), (2535184.46, 5633784.66)
-    point = survey.point_from_offsets(*line, 80.45, -68.90, taped=107.00)
+    point = survey.point_from_offsets(*line, 80.45, -68.90, taped_m=107.00)
     assert point == approx((2535110.962, 5633792.420), abs=5e-4)
 
 
@@ -33,13 +33,15 @@ def test_offsets_in_all_quadrants(start, heading, length, along, right):
 def test_a_stake_lands_on_its_target(station, zero, back_reading, heading, distance):
     target, backsight = step(station, heading, distance), step(station, zero + back_reading, 400)
     for stake in (
-        survey.setting_out(station, target, orientation=zero),
-        survey.setting_out(station, target, backsight=backsight, backsight_reading=back_reading),
+        survey.setting_out(station, target, orientation_rad=zero),
+        survey.setting_out(
+            station, target, backsight=backsight, backsight_reading_rad=back_reading
+        ),
     ):
-        assert math.dist(step(station, zero + stake.reading, stake.distance), target) < 1e-6
+        assert math.dist(step(station, zero + stake.reading_rad, stake.distance_m), target) < 1e-6
 
 
-@pytest.mark.parametrize("options", [{}, {"backsight": (5, 5), "orientation": 0.0}])
+@pytest.mark.parametrize("options", [{}, {"backsight": (5, 5), "orientation_rad": 0.0}])
 def test_setting_out_needs_exactly_one_orientation(options):
     with pytest.raises(InputError, match="either"):
         survey.setting_out((0, 0), (1, 1), **options)

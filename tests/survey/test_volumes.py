@@ -22,14 +22,16 @@ def test_end_areas_are_exact_for_a_wedge():
 @pytest.mark.parametrize("triangles", [None, [(0, 1, 2), (0, 2, 3)], [(3, 1, 0), (1, 2, 3)]])
 def test_a_ramp_through_the_level_splits_into_two_wedges(triangles):
     work = survey.triangle_volume(RAMP, 0, triangles)
-    assert (work.cut, work.fill, work.area) == approx((30 * 3 * 10 / 2, 10 * 1 * 10 / 2, 400))
+    assert (work.cut_m3, work.fill_m3, work.area_m2) == approx(
+        (30 * 3 * 10 / 2, 10 * 1 * 10 / 2, 400)
+    )
 
 
 def test_spots_scattered_on_the_ramp_change_nothing_even_on_a_national_grid():
     inner = np.random.default_rng(2).uniform((0, 0), (40, 10), (60, 2))
     spots = [*RAMP, *((east, north, east / 10 - 1) for east, north in inner)]
     work = survey.triangle_volume(np.add(spots, (3.5e6, 5.7e6, 200)), 200)
-    assert (work.cut, work.fill) == approx((450, 50))
+    assert (work.cut_m3, work.fill_m3) == approx((450, 50))
 
 
 @pytest.mark.parametrize(

@@ -41,13 +41,13 @@ def stadia(
     found = survey.stadia(
         upper,
         lower,
-        zenith,
-        middle=middle,
-        instrument_height=hi,
+        zenith_rad=zenith,
+        middle_m=middle,
+        instrument_height_m=hi,
         multiplier=multiplier,
-        addition=addition,
+        addition_m=addition,
     )
-    items = [LENGTH("Distance", found.distance), RISE("Difference", found.difference)]
+    items = [LENGTH("Distance", found.distance_m), RISE("Difference", found.difference_m)]
     return Answer("Stadia", items, found.warnings)
 
 
@@ -62,8 +62,10 @@ def subtense(
 
     Example: 1.3622 --angles gon --sigma-angle 0.3mgon
     """
-    found = survey.subtense(angle, bar=bar, sigma=sigma_angle)
-    return Answer("Subtense bar", [LENGTH("Distance", found.distance), SIGMA("Sigma", found.sigma)])
+    found = survey.subtense(angle_rad=angle, bar_m=bar, sigma_rad=sigma_angle)
+    return Answer(
+        "Subtense bar", [LENGTH("Distance", found.distance_m), SIGMA("Sigma", found.sigma_m)]
+    )
 
 
 def tape(
@@ -90,20 +92,20 @@ def tape(
     """
     found = survey.taped_distance(
         reading,
-        temperature=temperature,
-        standard_temperature=standard_temperature,
-        expansion=expansion,
-        tension=tension,
-        standard_tension=standard_tension,
-        cross_section=cross_section,
-        modulus=modulus,
-        mass=mass,
-        spans=round(spans),
-        rise=rise,
+        temperature_celsius=temperature,
+        standard_temperature_celsius=standard_temperature,
+        expansion_per_kelvin=expansion,
+        tension_newtons=tension,
+        standard_tension_newtons=standard_tension,
+        cross_section_m2=cross_section,
+        modulus_pa=modulus,
+        mass_kg_per_m=mass,
+        spans=spans,
+        rise_m=rise,
     )
     names = "temperature", "tension", "sag", "slope"
-    corrections = [CORRECTION(f"For {name}", getattr(found, name)) for name in names]
-    return Answer("Taped distance", [LENGTH("Distance", found.distance), *corrections])
+    corrections = [CORRECTION(f"For {name}", getattr(found, f"{name}_m")) for name in names]
+    return Answer("Taped distance", [LENGTH("Distance", found.distance_m), *corrections])
 
 
 SUBCOMMANDS = (stadia, subtense, tape)

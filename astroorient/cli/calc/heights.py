@@ -43,12 +43,12 @@ def height(
     """
     k = desk.refraction(refraction)
     difference, flat = (
-        survey.height_difference(
-            zenith,
-            slope=slope,
-            distance=distance,
-            instrument_height=hi,
-            target_height=ht,
+        survey.one_way_height_difference(
+            zenith_rad=zenith,
+            slope_m=slope,
+            distance_m=distance,
+            instrument_height_m=hi,
+            target_height_m=ht,
             refraction=coefficient,
         )
         for coefficient in (k, 1.0)
@@ -76,14 +76,14 @@ def reciprocal(
     Example: 94.1310 105.8801 --slope 850.125 --hi 1.55 1.60 --ht 1.50 1.60 --angles gon
     """
     found = survey.reciprocal_height_difference(
-        zenith,
-        back_zenith,
-        slope=slope,
-        distance=distance,
-        instrument_heights=hi,
-        target_heights=ht,
+        zenith_rad=zenith,
+        back_zenith_rad=back_zenith,
+        slope_m=slope,
+        distance_m=distance,
+        instrument_heights_m=hi,
+        target_heights_m=ht,
     )
-    items = [RISE("Difference", found.difference), number(2)("Refraction", found.refraction)]
+    items = [RISE("Difference", found.difference_m), number(2)("Refraction", found.refraction)]
     return Answer("Reciprocal trigonometric height", items, found.warnings)
 
 
@@ -104,11 +104,11 @@ def tower_in_line(
     Example: 72.954 101.08 92.791 102.90 86.437 --angles gon
     """
     axes, zeniths, k = (far_axis, near_axis), (far_zenith, near_zenith), desk.refraction(refraction)
-    found = survey.remote_height_in_line(base, axes, zeniths, refraction=k)
+    found = survey.remote_height_in_line(base, axes, zeniths_rad=zeniths, refraction=k)
     items = [
-        HEIGHT("Height", found.height),
-        LENGTH("Distance from far", found.distances[0]),
-        LENGTH("Distance from near", found.distances[1]),
+        HEIGHT("Height", found.height_m),
+        LENGTH("Distance from far", found.distances_m[0]),
+        LENGTH("Distance from near", found.distances_m[1]),
     ]
     return Answer("Height of an inaccessible point", [*items, UNCHECKED], found.warnings)
 
@@ -135,17 +135,17 @@ def tower_across(
     found = survey.remote_height_across_base(
         base,
         (first_axis, second_axis),
-        (first_zenith, second_zenith),
-        (first_angle, second_angle),
+        zeniths_rad=(first_zenith, second_zenith),
+        angles_rad=(first_angle, second_angle),
         refraction=desk.refraction(refraction),
     )
     rows = [
         [TEXT("Station", name), LENGTH("Distance", distance), HEIGHT("Height", top)]
         for name, distance, top in zip(
-            ("first", "second"), found.distances, found.heights, strict=True
+            ("first", "second"), found.distances_m, found.heights_m, strict=True
         )
     ]
-    items = HEIGHT("Height", found.height), Listing("Stations", rows)
+    items = HEIGHT("Height", found.height_m), Listing("Stations", rows)
     return Answer("Height of an inaccessible point", items, found.warnings)
 
 
@@ -159,24 +159,23 @@ def level(desk: Desk) -> Answer:
     lines = checked_lines(desk.book)
     points = [
         [
-            TEXT("Point", point.reading.point),
-            # A row that ends one line and starts the next is listed in both.
-            FINE_HEIGHT("Back", None if point is line.points[-1] else point.reading.back),
-            FINE_HEIGHT("Intermediate", point.reading.intermediate),
-            FINE_HEIGHT("Fore", None if point is line.points[0] else point.reading.fore),
-            FINE_RISE("Correction", point.correction),
-            FINE_HEIGHT("Height", point.height),
+            TEXT("Point", point.name),
+            FINE_HEIGHT("Back", point.back_m),
+            FINE_HEIGHT("Intermediate", point.intermediate_m),
+            FINE_HEIGHT("Fore", point.fore_m),
+            FINE_RISE("Correction", point.correction_m),
+            FINE_HEIGHT("Height", point.height_m),
         ]
         for line, _, _ in lines
         for point in line.points
     ]
     closures = [
         [
-            TEXT("From", line.points[0].reading.point),
-            TEXT("To", line.points[-1].reading.point),
+            TEXT("From", line.points[0].name),
+            TEXT("To", line.points[-1].name),
             NUMBER("Set-ups", line.set_ups),
-            LENGTH("Length", line.length),
-            FINE_RISE("Misclosure", line.misclosure),
+            LENGTH("Length", line.length_m),
+            FINE_RISE("Misclosure", line.misclosure_m),
             FINE_HEIGHT("Limit", limit),
         ]
         for line, limit, _ in lines
@@ -200,10 +199,10 @@ def peg_test(
     """
     found = survey.two_peg_test(middle, end, distances)
     items = [
-        SMALL_ANGLE("Collimation", found.collimation),
-        FINE_RISE("Second above first", found.difference),
-        FINE_HEIGHT("First should read", found.readings[0]),
-        FINE_HEIGHT("Second should read", found.readings[1]),
+        SMALL_ANGLE("Collimation", found.collimation_rad),
+        FINE_RISE("Second above first", found.difference_m),
+        FINE_HEIGHT("First should read", found.readings_m[0]),
+        FINE_HEIGHT("Second should read", found.readings_m[1]),
     ]
     return Answer("Two-peg test", items)
 

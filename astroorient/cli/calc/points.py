@@ -49,7 +49,11 @@ def polar(
         [station],
         [distance],
         lambda reduced: survey.polar(
-            station.at, bearing, reduced[0], sigma_bearing=sigma_bearing, sigma_distance=sigma
+            station.at,
+            bearing_rad=bearing,
+            distance_m=reduced[0],
+            sigma_bearing_rad=sigma_bearing,
+            sigma_distance_m=sigma,
         ),
     )
     return Answer("Polar point", fix_items(fix, desk.grid.note_on_distances), fix.warnings)
@@ -89,12 +93,12 @@ def intersection(
     """
     fix = survey.intersection_by_angles(
         first.at,
-        first_angle,
         second.at,
-        second_angle,
+        first_angle_rad=first_angle,
+        second_angle_rad=second_angle,
         first_backsight=first_backsight.at if first_backsight else None,
         second_backsight=second_backsight.at if second_backsight else None,
-        sigma=sigma_angle,
+        sigma_rad=sigma_angle,
     )
     desk.grid.check_plane_angles(fix.point, [first, second])
     return Answer("Intersection", fix_items(fix), fix.warnings)
@@ -114,7 +118,11 @@ def rays(
     Example: 1000,1000 50 1200,1000 350 --angles gon
     """
     fix = survey.intersection(
-        first.at, first_bearing, second.at, second_bearing, sigma=sigma_bearing
+        first.at,
+        second.at,
+        first_bearing_rad=first_bearing,
+        second_bearing_rad=second_bearing,
+        sigma_rad=sigma_bearing,
     )
     return Answer("Intersection of two bearings", fix_items(fix), fix.warnings)
 
@@ -141,7 +149,7 @@ def arc_section(
         [first, second],
         distances,
         lambda reduced: survey.arc_section(
-            first.at, reduced[0], second.at, reduced[1], side, sigma=sigma
+            first.at, reduced[0], second.at, reduced[1], side, sigma_m=sigma
         ),
     )
     return Answer("Arc section", fix_items(fix, desk.grid.note_on_distances), fix.warnings)
@@ -168,10 +176,10 @@ def similarity(
         for each, residual in zip(new, fit.residuals, strict=True)
     ]
     items: list[Item] = [
-        ANGLE("Rotation", fit.rotation),
+        ANGLE("Rotation", fit.rotation_rad),
         number(8)("Scale", fit.scale),
         SHIFT("Shift", fit.shift),
-        SIGMA("Sigma", fit.sigma),
+        SIGMA("Sigma", fit.sigma_m),
         Listing("Points", moved),
         Listing("Residuals", misses if len(pairs) > 2 else []),
         "" if len(pairs) > 2 else "Two points always fit: only the scale checks them.",

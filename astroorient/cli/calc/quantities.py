@@ -34,15 +34,15 @@ def area(
     Example: 24.56,48.35 48.32,33.98 41.90,-5.96 7.08,-12.49 --sigma 2cm
     """
     sigmas = desk.sigmas(corners) if sigma is None else sigma
-    found = survey.parcel([corner.at for corner in corners], sigma=sigmas)
+    found = survey.parcel([corner.at for corner in corners], sigma_m=sigmas)
     ground = desk.grid.on_the_ground(corners, found)
     items: list[Item] = [
-        LAND("Area", found.area),
-        AREA("Sigma area", found.sigma_area),
-        LENGTH("Perimeter", found.perimeter),
-        LENGTH("Sigma perimeter", found.sigma_perimeter),
-        LAND("Ground area", ground and ground.area),
-        LENGTH("Ground perimeter", ground and ground.perimeter),
+        LAND("Area", found.area_m2),
+        AREA("Sigma area", found.sigma_area_m2),
+        LENGTH("Perimeter", found.perimeter_m),
+        LENGTH("Sigma perimeter", found.sigma_perimeter_m),
+        LAND("Ground area", ground and ground.area_m2),
+        LENGTH("Ground perimeter", ground and ground.perimeter_m),
     ]
     if ground:
         items.append("Area and perimeter are on the grid. The ground is level, at the mean height.")
@@ -84,9 +84,9 @@ def triangles(
     faces = [desk.triangle(text, spots) for text in triangle] if triangle else None
     work = survey.triangle_volume([(*each.at, each.height or 0.0) for each in spots], level, faces)
     items: list[Item] = [
-        VOLUME("Cut", work.cut),
-        VOLUME("Fill", work.fill),
-        AREA("Area", work.area),
+        VOLUME("Cut", work.cut_m3),
+        VOLUME("Fill", work.fill_m3),
+        AREA("Area", work.area_m2),
         NUMBER("Triangles", len(work.triangles)),
         "The plan is that of the grid, not of the ground." if desk.grid.projected else "",
     ]

@@ -9,6 +9,7 @@ from astroorient.cli.calc.words import (
     Answer,
     Bearing,
     Distance,
+    File,
     Point,
     Reading,
     Right,
@@ -40,6 +41,8 @@ def setout(
     backsight: Annotated[Point | None, "A known point that orients the circle."] = None,
     reading: Annotated[Reading | None, "The reading on the backsight. Default: 0."] = None,
     orientation: Annotated[Bearing | None, "The grid bearing of the circle's zero."] = None,
+    ephemeris: Annotated[File | None, "A JPL ephemeris (.bsp) instead of DE421."] = None,
+    iers: Annotated[File | None, "An IERS table instead of the installed."] = None,
 ) -> Answer:
     """Circle readings and distances to set out points.
 
@@ -55,7 +58,7 @@ def setout(
     if backsight:
         orientation = calc_book.zero_from_backsight(grid, station, backsight, reading or 0.0)
     elif orientation is None:
-        key, zero = calc_book.zero_from_sky(grid, station)
+        key, zero = calc_book.zero_from_sky(grid, station, ephemeris, iers)
         orientation, sigma = zero.value, zero.sigma
         notes.append(f'Oriented by the sky, for face 1 with the circle as in set "{key.label}".')
     rows = [
@@ -86,7 +89,7 @@ def offsets(
     length = desk.grid.taped_length(start, end, taped)
     rows = []
     for point in points:
-        along, right = survey.offsets(start.at, end.at, point.at, taped=length)
+        along, right = survey.offsets(start.at, end.at, point.at, taped_m=length)
         rows.append([PLACE("Point", point), LENGTH("Along", along), OFFSET("Right", right)])
     return Answer("Offsets from a line", [Listing("Points", rows), *_line(desk, start, end, taped)])
 
@@ -110,7 +113,9 @@ def from_offsets(
         [
             LENGTH("Along", along),
             OFFSET("Right", right),
-            POINT("Point", survey.point_from_offsets(start.at, end.at, along, right, taped=length)),
+            POINT(
+                "Point", survey.point_from_offsets(start.at, end.at, along, right, taped_m=length)
+            ),
         ]
         for along, right in places
     ]
@@ -142,22 +147,22 @@ def curve(
 
     Example: 80 --radius 200 --every 50 --angles gon
     """
-    found = survey.circular_curve(turn, radius=radius, tangent=tangent, chord=chord)
+    found = survey.circular_curve(turn_rad=turn, radius_m=radius, tangent_m=tangent, chord_m=chord)
     pegs = [*(() if every is None else found.pegs(every)), *map(found.point, at or ())]
     rows = [
         [
-            LENGTH("Arc", peg.arc),
-            LENGTH("Along tangent", peg.along_tangent),
-            LENGTH("Off tangent", peg.off_tangent),
-            LENGTH("Along chord", peg.along_chord),
-            LENGTH("Off chord", peg.off_chord),
-            ANGLE("Deflection", peg.deflection),
-            LENGTH("Distance", peg.chord),
+            LENGTH("Arc", peg.arc_m),
+            LENGTH("Along tangent", peg.along_tangent_m),
+            LENGTH("Off tangent", peg.off_tangent_m),
+            LENGTH("Along chord", peg.along_chord_m),
+            LENGTH("Off chord", peg.off_chord_m),
+            ANGLE("Deflection", peg.deflection_rad),
+            LENGTH("Distance", peg.chord_m),
         ]
-        for peg in sorted(pegs, key=lambda peg: peg.arc)
+        for peg in sorted(pegs, key=lambda peg: peg.arc_m)
     ]
     names = "radius", "tangent", "chord", "arc", "rise", "external"
-    sizes = [LENGTH(name.capitalize(), getattr(found, name)) for name in names]
+    sizes = [LENGTH(name.capitalize(), getattr(found, f"{name}_m")) for name in names]
     return Answer("Circular curve", [*sizes, Listing("Pegs", rows)])
 
 

@@ -39,7 +39,14 @@ def resection(
 
     Example: 11700,65900 12250,65800 12750,65600 59.0334 46.2595 --angles gon --sigma-angle 1mgon
     """
-    fix = survey.resection(left.at, middle.at, right.at, left_angle, right_angle, sigma=sigma_angle)
+    fix = survey.resection(
+        left.at,
+        middle.at,
+        right.at,
+        left_angle_rad=left_angle,
+        right_angle_rad=right_angle,
+        sigma_rad=sigma_angle,
+    )
     desk.grid.check_plane_angles(fix.point, [left, middle, right])
     return Answer("Resection", fix_items(fix), fix.warnings)
 
@@ -62,12 +69,17 @@ def resection_sides(
     Example: 30 40 90 90 90 --angles deg
     """
     found = survey.resection_from_sides(
-        left_side, right_side, corner, left_angle, right_angle, sigma=sigma_angle
+        left_side,
+        right_side,
+        corner_rad=corner,
+        left_angle_rad=left_angle,
+        right_angle_rad=right_angle,
+        sigma_rad=sigma_angle,
     )
     items: list[Item] = [
-        LENGTH("To left", found.left),
-        LENGTH("To middle", found.middle),
-        LENGTH("To right", found.right),
+        LENGTH("To left", found.left_m),
+        LENGTH("To middle", found.middle_m),
+        LENGTH("To right", found.right_m),
         *ellipse_values(found.fix.ellipse)[:2],
         UNCHECKED,
     ]
@@ -92,15 +104,15 @@ def oriented_resection(
     controls, readings = zip(*sights, strict=True)
     fix = survey.oriented_resection(
         [control.at for control in controls],
-        readings,
-        orientation,
-        sigma_direction=sigma_direction,
-        sigma_orientation=sigma_orientation,
+        directions_rad=readings,
+        orientation_rad=orientation,
+        sigma_direction_rad=sigma_direction,
+        sigma_orientation_rad=sigma_orientation,
     )
     desk.grid.check_plane_angles(fix.point, controls)
     return Answer(
         "Resection with an orientation",
-        fix_items(fix, residual_listing(controls, fix.residuals)),
+        fix_items(fix, residual_listing(controls, fix)),
         fix.warnings,
     )
 
@@ -124,10 +136,10 @@ def free_station(
         distances,
         lambda reduced: survey.free_station(
             [control.at for control in controls],
-            readings,
-            reduced,
-            sigma_direction=sigma_direction,
-            sigma_distance=sigma_distance.at(distances) if sigma_distance else None,
+            directions_rad=readings,
+            distances_m=reduced,
+            sigma_direction_rad=sigma_direction,
+            sigma_distance_m=sigma_distance.at(distances) if sigma_distance else None,
         ),
     )
     desk.grid.check_plane_angles(fix.point, controls)
@@ -135,8 +147,8 @@ def free_station(
         "Free station",
         fix_items(
             fix,
-            BEARING("Orientation", fix.orientation),
-            residual_listing(controls, fix.residuals, fix.residuals[len(controls) :]),
+            BEARING("Orientation", fix.orientation_rad),
+            residual_listing(controls, fix),
             desk.grid.note_on_distances,
         ),
         fix.warnings,

@@ -1,6 +1,6 @@
 """Turns a typed function into a subcommand of ``calc``.
 
-The function takes a ``Desk`` and then its values, annotated with the aliases of ``calc_words``:
+The function takes a ``Desk`` and then its values, annotated with the aliases of ``words``:
 positional parameters become arguments, keyword-only ones options. A list repeats, and a tuple
 takes one word for each member. So all subcommands read, refuse and echo their input alike.
 """
@@ -15,14 +15,15 @@ from typing import Annotated, Any
 
 import typer
 
-from astroorient import notation
 from astroorient.cli.calc.words import Answer, Word
 from astroorient.cli.inputs import SettingOptions, open_book
 from astroorient.cli.output import AsJson, finish
 from astroorient.errors import InputError, Problem
+from astroorient.notation import parse_angle_unit, parse_length_unit
 from astroorient.report import calc as report
 from astroorient.report.calc import Calculation, Item, Listing
 from astroorient.workflow.calc.desk import ANGLES_NEEDED, Desk
+from astroorient.workflow.calc.messages import in_units
 
 
 def _common(
@@ -30,10 +31,13 @@ def _common(
         list[Path] | None,
         typer.Option(metavar="FILE", help="A field book: its point names, units, axes and grid."),
     ] = None,
+    crs: Annotated[
+        str | None, typer.Option(metavar="GRID", help="The book's grid, such as EPSG:25833.")
+    ] = None,
     settings: SettingOptions = None,
     angles: Annotated[
         str | None,
-        typer.Option(metavar="UNIT", help="gon, deg, dms, dmmss or mil, unless the book says."),
+        typer.Option(metavar="UNIT", help="gon, deg, dms, dmmss or mil. Default: the book's."),
     ] = None,
     lengths: Annotated[
         str | None, typer.Option(metavar="UNIT", help="m, ft or us-ft. Default: the book's, or m.")
@@ -41,22 +45,14 @@ def _common(
     as_json: AsJson = False,
 ) -> tuple[Desk, bool]:
     """The options that every subcommand has."""
+    settings = [*([f"crs={crs}"] if crs else []), *(settings or ())]
     if settings and not book:
-        raise InputError("--set changes the settings of a book. Give one with --book.")
-    units = [
-        None if text is None else _choice(flag, text, words, choices)
-        for flag, text, words, choices in (
-            ("--angles", angles, notation.ANGLE_WORDS, "gon, deg, dms, dmmss or mil"),
-            ("--lengths", lengths, notation.LENGTH_WORDS, "m, ft or us-ft"),
-        )
-    ]
+        raise InputError("--crs and --set change the settings of a book. Give one with --book.")
+    units = (
+        parse_angle_unit(angles) if angles else None,
+        parse_length_unit(lengths) if lengths else None,
+    )
     return Desk(open_book(book, settings) if book else None, *units), as_json
-
-
-def _choice(flag: str, text: str, words: dict[str, Any], choices: str) -> Any:
-    if notation.plain(text) not in words:
-        raise InputError(f'{flag} "{text}" is not a unit. Write {choices}.')
-    return words[notation.plain(text)]
 
 
 @dataclass(frozen=True)
@@ -97,7 +93,7 @@ class _Input:
         if self.is_option:
             info = typer.Option(self.name, metavar=metavar, help=self.help, show_default=False)
         else:
-            metavar = metavar if self.repeats else self.name
+            metavar = f"{metavar}..." if self.repeats else self.name
             info = typer.Argument(metavar=metavar, help=self.help, hidden=not self.help)
         required = self.parameter.default is inspect.Parameter.empty
         return inspect.Parameter(
@@ -167,7 +163,11 @@ def add_subcommand(group: typer.Typer, function: Callable[..., Answer]) -> None:
         }
         if problems:
             raise InputError(problems)
-        title, items, warnings = function(desk, **values)
+        try:
+            title, items, warnings = function(desk, **values)
+        except InputError as error:
+            restated = [in_units(problem, desk.units) for problem in error.problems]
+            raise InputError(restated, warnings=error.warnings) from None
         shown = (each for each in report.values(items) if each.value is not None)
         if not desk.knows_angles and any(each.kind.angular for each in shown):
             raise InputError(ANGLES_NEEDED)
@@ -176,7 +176,7 @@ def add_subcommand(group: typer.Typer, function: Callable[..., Answer]) -> None:
             answer=items,
             given=[item for each in given for item in each.echo(values[each.parameter.name])],
             units=desk.units,
-            warnings=(*desk.warnings, *warnings),
+            warnings=(*desk.warnings, *(in_units(each, desk.units) for each in warnings)),
             provenance=desk.provenance,
         )
         finish(result, report.document, report.content, as_json)

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from astroorient import survey
 from astroorient.angles import Metres, Radians, wrap
-from astroorient.errors import InputError, Notice
+from astroorient.errors import InputError, Notice, Source
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import SetKey
+from astroorient.files import PathLike
 from astroorient.orientation.estimate import Estimate
+from astroorient.survey.levelling import LevelLine, booked_lines
 from astroorient.workflow.calc.grid import GridEffects, Place
 
 # The customary limits of engineering levelling, for sheets that set none.
@@ -32,7 +34,7 @@ def pegs(grid: GridEffects, station: Place, targets: Sequence[Place], zero: Radi
     lines = [(station, target) for target in targets]
     found = []
     for target, turn, scale in zip(targets, grid.turns(lines), grid.scales(lines), strict=True):
-        reading, distance = survey.setting_out(station.at, target.at, orientation=zero + turn)
+        reading, distance = survey.setting_out(station.at, target.at, orientation_rad=zero + turn)
         found.append(Peg(target, reading, wrap(reading + zero + turn), distance / scale, distance))
     return found
 
@@ -41,17 +43,19 @@ def zero_from_backsight(
     grid: GridEffects, station: Place, backsight: Place, reading: Radians
 ) -> Radians:
     (turn,) = grid.turns([(station, backsight)])
-    return survey.inverse(station.at, backsight.at).bearing - reading - turn
+    return survey.inverse(station.at, backsight.at).bearing_rad - reading - turn
 
 
-def zero_from_sky(grid: GridEffects, station: Place) -> tuple[SetKey, Estimate]:
+def zero_from_sky(
+    grid: GridEffects, station: Place, ephemeris: PathLike | None, iers: PathLike | None
+) -> tuple[SetKey, Estimate]:
     """The bearing of the circle's zero in the station's last set, which must have sky pointings."""
     book = grid.book
     keys = [row.set_key for row in book.pointings if row.station == station.name]
     if keys and any(row.body for row in book.sets[keys[-1]]):
         from astroorient.workflow.orient.circles import orient
 
-        found = orient(book, grid.site, grid.site.coordinates)
+        found = orient(book, grid.site, grid.site.coordinates, ephemeris=ephemeris, iers=iers)
         grid.warnings += found.warnings
         grid.provenance += found.provenance
         if keys[-1] in found.circles:
@@ -63,7 +67,7 @@ def zero_from_sky(grid: GridEffects, station: Place) -> tuple[SetKey, Estimate]:
 
 
 class CheckedLine(NamedTuple):
-    line: survey.LevelLine
+    line: LevelLine
     limit: Metres
     warnings: tuple[Notice, ...]
 
@@ -77,25 +81,24 @@ def checked_lines(book: FieldBook) -> list[CheckedLine]:
         for point in book.points
         if point.height is not None and point.height_role in ("fixed", "weighted")
     }
-    return [_checked(line, book) for line in survey.level_lines(book.levelling, heights)]
+    return [_checked(*booked, book) for booked in booked_lines(book.levelling, heights)]
 
 
-def _checked(line: survey.LevelLine, book: FieldBook) -> CheckedLine:
+def _checked(line: LevelLine, source: Source | None, book: FieldBook) -> CheckedLine:
     units, limit = book.settings.units, book.settings.limits.height
-    if limit is None and line.length:
-        limit = _PER_ROOT_KILOMETRE * math.sqrt(line.length / 1000)
+    if limit is None and line.length_m:
+        limit = _PER_ROOT_KILOMETRE * math.sqrt(line.length_m / 1000)
     elif limit is None:
         limit = _PER_ROOT_SET_UP * math.sqrt(line.set_ups)
-    first, last = line.points[0].reading, line.points[-1].reading
-    name = f'the line from "{first.point}" to "{last.point}"'
-    if line.misclosure is None:
+    name = f'the line from "{line.points[0].name}" to "{line.points[-1].name}"'
+    if line.misclosure_m is None:
         message = f"{name} has a known height at one end only, so a misread staff would not show."
-        return CheckedLine(line, limit, (Notice("unchecked", message, last.source),))
-    if round(abs(line.misclosure), 9) > limit:
+        return CheckedLine(line, limit, (Notice("unchecked", message, source),))
+    if round(abs(line.misclosure_m), 9) > limit:
+        miss = units.height(line.misclosure_m, decimals=4, sign=True, named=True)
         message = (
-            f"{name} misses by {units.height(line.misclosure, decimals=4, sign=True, named=True)}, "
-            f"and {units.height(limit, decimals=4, named=True)} is allowed. Check the readings "
-            "and the bench marks, or level it again."
+            f"{name} misses by {miss}, and {units.height(limit, decimals=4, named=True)} is "
+            "allowed. Check the readings and the bench marks, or level it again."
         )
-        return CheckedLine(line, limit, (Notice("misclosure", message, last.source, fails=True),))
+        return CheckedLine(line, limit, (Notice("misclosure", message, source, fails=True),))
     return CheckedLine(line, limit, ())

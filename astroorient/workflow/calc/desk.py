@@ -11,7 +11,7 @@ from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Point
 from astroorient.notation import parse_angle, parse_length, parse_number, plain
 from astroorient.results import Origin
-from astroorient.survey import Position
+from astroorient.survey.plane import Position
 from astroorient.units import AngleUnit, LengthUnit
 from astroorient.workflow.calc.grid import GridEffects, Place
 from astroorient.workflow.site import Site

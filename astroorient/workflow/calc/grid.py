@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,9 @@ from astroorient.errors import Notice
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import SetKey
 from astroorient.geodesy.frame import Frame
-from astroorient.survey import Fix, Parcel, Position, inverse
+from astroorient.survey.areas import Parcel
+from astroorient.survey.figure import Fix
+from astroorient.survey.plane import Position, inverse
 from astroorient.workflow.ground import Ground, Length, Sight, reduce_ground
 from astroorient.workflow.ground_grid import GridReduction, reduce_to_grid
 from astroorient.workflow.site import Site
@@ -32,7 +33,7 @@ class Place(NamedTuple):
 
     @property
     def label(self) -> str:
-        return self.name or f"{self.at.east:.3f},{self.at.north:.3f}"
+        return self.name or f"{self.at.east_m:.3f},{self.at.north_m:.3f}"
 
 
 Line = tuple[Place, Place]
@@ -80,7 +81,7 @@ class GridEffects:
 
     def taped_length(self, start: Place, end: Place, taped: Metres | None = None) -> Metres:
         """A line's length as taped, or as it should be. A tape that is far off fails."""
-        length = inverse(start.at, end.at).distance / self.measured_scales([(start, end)])[0]
+        length = inverse(start.at, end.at).distance_m / self.measured_scales([(start, end)])[0]
         if taped is not None and abs(taped - length) > _TAPING + _TAPING_PER_METRE * length:
             off = self.book.settings.units.length(taped - length, sign=True, named=True)
             message = f"the taped length is {off} off. Check it, and the ends of the line."
@@ -130,9 +131,9 @@ class GridEffects:
         reduction = self._reduced(sides)
         perimeter = float(np.sum(lengths / reduction.height_scales / reduction.grid_scales))
         lift = float(np.average(reduction.height_scales, weights=lengths))
-        middle = fmean(each.at.east for each in corners), fmean(each.at.north for each in corners)
-        area = parcel.area / _areal_scale(self.site.frame, *middle) / lift**2
-        return replace(parcel, area=area, perimeter=perimeter)
+        middle = np.mean([corner.at for corner in corners], axis=0).tolist()
+        area = parcel.area_m2 / _areal_scale(self.site.frame, *middle) / lift**2
+        return replace(parcel, area_m2=area, perimeter_m=perimeter)
 
     @cached_property
     def _ground(self) -> Ground:

@@ -10,9 +10,11 @@ from astroorient.errors import InputError, Notice, Source, did_you_mean
 from astroorient.fieldbook.book import FieldBook
 from astroorient.files import PathLike
 from astroorient.results import Result, quantity_table
-from astroorient.survey import Fix, Position, inverse
+from astroorient.survey.figure import Fix
 from astroorient.survey.lost_point import angle_line, trial_station
+from astroorient.survey.plane import Position, inverse
 from astroorient.units import Units
+from astroorient.workflow.calc.messages import in_units
 from astroorient.workflow.find.sights import TrialSights
 from astroorient.workflow.ground import Ground, Sight, Turn, reduce_ground
 from astroorient.workflow.points import ComputedPoint, computed_point
@@ -35,7 +37,7 @@ class SearchAngle:
     at_point_deg: float
     sigma_arcsec: float
     shift_per_arcmin_m: float
-    shift_bearing_deg: float  # from grid north on every grid
+    shift_bearing_deg: float
 
     @property
     def sigma_m(self) -> float:
@@ -108,12 +110,15 @@ def find(
         sights = TrialSights(ground, site, station, trial, ephemeris, iers)
         fix = trial_station(sought, sights.measurements)
         trial = fix.point
-    east, north = sought.east - trial.east, sought.north - trial.north
+    east, north = sought.east_m - trial.east_m, sought.north_m - trial.north_m
     bearing, distance = bearing_of(east, north), math.hypot(east, north)
-    zero_on = None if fix.orientation is not None else next(iter(sights.controls))
-    zero = inverse(trial, sights.controls[zero_on]).bearing if zero_on else fix.orientation or 0.0
+    zero_on, zero = None, fix.orientation_rad
+    if zero is None:
+        zero_on = next(iter(sights.controls))
+        zero = inverse(trial, sights.controls[zero_on]).bearing_rad
     units = book.settings.units
-    warnings = (*ground.warnings, *sights.warnings, *fix.warnings, *_far(sights, fix, distance))
+    verdicts = [in_units(notice, units) for notice in fix.warnings]
+    warnings = (*ground.warnings, *sights.warnings, *verdicts, *_far(sights, fix, distance))
     return Search(
         point=computed_point(point, sought, fixed=True),
         station=computed_point(station, trial, fix.ellipse),
@@ -123,7 +128,7 @@ def find(
         zero_on=zero_on,
         walk_east_m=east,
         walk_north_m=north,
-        angles=_angles(sights, sought),
+        angles=_angles(sights, sought, units),
         working=Working(units, sights.controls, fix, bearing, sights.circle),
         warnings=(*book.warnings, *site.warnings, *warnings),
         provenance=(*book.provenance, *site.provenance, *sights.provenance),
@@ -173,12 +178,13 @@ def _sought(ground: Ground, site: Site, station: str, name: str | None) -> str:
     )
 
 
-def _angles(sights: TrialSights, sought: Position) -> tuple[SearchAngle, ...]:
+def _angles(sights: TrialSights, sought: Position, units: Units) -> tuple[SearchAngle, ...]:
     angles = []
     for back, fore, value, sigma in sights.angles:
         line = angle_line(sought, sights.controls[back], sights.controls[fore])
         sizes = value / DEGREE, line.angle / DEGREE, sigma / ARCSEC
-        angles.append(SearchAngle(back, fore, *sizes, line.shift * ARCMIN, line.towards / DEGREE))
+        towards = wrap(line.towards - units.axes.bearing_origin) / DEGREE
+        angles.append(SearchAngle(back, fore, *sizes, line.shift * ARCMIN, towards))
     return tuple(angles)
 
 

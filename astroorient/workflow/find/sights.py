@@ -11,8 +11,8 @@ from astroorient.fieldbook.bundles import Bundle, join_sets
 from astroorient.fieldbook.observations import SetKey
 from astroorient.files import PathLike
 from astroorient.orientation.estimate import best_weights, mean, uncertain
-from astroorient.survey import Position
 from astroorient.survey.figure import Measurement
+from astroorient.survey.plane import Position
 from astroorient.workflow.ground import Ground, Length, Sight, Turn
 from astroorient.workflow.ground_grid import reduce_to_grid
 from astroorient.workflow.site import Site
