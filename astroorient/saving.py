@@ -1,9 +1,11 @@
 """Results as files and figures. Each format's libraries are loaded only when it is asked for."""
 
+import re
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from functools import partial
-from importlib import import_module
+from hashlib import sha256
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -19,15 +21,8 @@ if TYPE_CHECKING:
 
 Maker: TypeAlias = Callable[[Any], bytes]
 
-# Each job has a module of its name in ``report`` and one in ``report.figures``.
-_JOBS = {
-    "Reduction": "reduce",
-    "Traverse": "traverse",
-    "Adjustment": "adjust",
-    "Design": "design",
-    "Plan": "plan",
-    "Search": "find",
-}
+# A file in a result's provenance: its path, then its format and checksum if it is a field book's.
+_FILE = re.compile(r"(?P<path>.*?)( \([^()]*\), SHA-256 (?P<checksum>\w+))?", re.DOTALL)
 
 
 def save(result: Result, path: PathLike) -> None:
@@ -37,13 +32,8 @@ def save(result: Result, path: PathLike) -> None:
     adjustment also gives coordinates: ``.csv`` (point, north, east, height), ``.geojson``,
     ``.dxf``, and as the next job's field sheet ``.sheet.csv`` or ``.xlsx``.
     """
-    if _job(result) in ("traverse", "adjust"):
-        from astroorient.report.exports import book_of
-
-        inputs = [file.path for file in book_of(result).files]  # type: ignore[arg-type]
-        write_atomically(path, maker_for(path, PAGES | IMAGES | COORDINATES)(result), inputs)
-    else:
-        write_atomically(path, maker_for(path, PAGES | IMAGES)(result))
+    content = maker_for(path, PAGES | IMAGES | COORDINATES)(result)
+    write_atomically(path, content, _inputs(result, Path(path)))
 
 
 def figures(result: Result) -> dict[str, "Figure"]:
@@ -65,7 +55,8 @@ def booking_form(session: "str | Plan", path: PathLike, *, sets: int | None = No
     recommended session and finder table the form then carries.
     """
     maker_for(path, FORMS)
-    write_atomically(path, _form(session, sets))
+    inputs = () if isinstance(session, str) else _inputs(session, Path(path))
+    write_atomically(path, _form(session, sets), inputs)
 
 
 def maker_for(path: PathLike, makers: Mapping[str, Maker]) -> Maker:
@@ -78,24 +69,31 @@ def maker_for(path: PathLike, makers: Mapping[str, Maker]) -> Maker:
     raise InputError(f"the ending says which format to write. Use {endings}.", Source(str(path)))
 
 
-def _job(result: Result) -> str:
-    if type(result).__name__ not in _JOBS:
-        raise InputError(
-            f"a {type(result).__name__} has no report to save and no pictures. Give the result of "
-            f"one of these: {', '.join(_JOBS.values())}."
-        )
-    return _JOBS[type(result).__name__]
+def _inputs(result: Result, output: Path) -> Iterator[PathLike]:
+    """The files that a result was read from.
+
+    Their paths may be relative to a folder that is no longer the current one, so an output that
+    has the checksum of an input counts as one too.
+    """
+    checksum = None
+    with suppress(OSError):
+        checksum = sha256(output.read_bytes()).hexdigest() if output.is_file() else None
+    for origin in result.provenance:
+        if origin.what in ("Input", "Skyline") and (file := _FILE.fullmatch(origin.description)):
+            yield output if checksum and file["checksum"] == checksum else file["path"]
 
 
 def _pictures(result: Result) -> list["Picture"]:
-    return list(import_module(f"astroorient.report.figures.{_job(result)}").pictures(result))
+    from astroorient.report.jobs import views_of
+
+    return list(views_of(result).pictures(result))
 
 
 def _page(result: Result) -> bytes:
     from astroorient.report.html import render_html
+    from astroorient.report.jobs import views_of
 
-    document = import_module(f"astroorient.report.{_job(result)}").document(result)
-    return render_html(document, _pictures(result))
+    return render_html(views_of(result).document(result), _pictures(result))
 
 
 def _image(kind: str, result: Result) -> bytes:
@@ -111,25 +109,31 @@ def _form(session: "str | Plan", sets: int | None = None) -> bytes:
     return render_forms(form_pages(session, sets))
 
 
-def _export(name: str, result: Any) -> bytes:
-    from astroorient.report import exports
+def _geojson(result: Result) -> bytes:
+    from astroorient.report.exports import computed, geojson_bytes
 
-    return {"geojson": exports.geojson_bytes, "dxf": exports.dxf_bytes}[name](result)
+    return geojson_bytes(computed(result))
 
 
-def _list(result: Any) -> bytes:
+def _dxf(result: Result) -> bytes:
+    from astroorient.report.exports import computed, dxf_bytes
+
+    return dxf_bytes(computed(result))
+
+
+def _list(result: Result) -> bytes:
     from astroorient.formats.spreadsheet import Number, csv_bytes
-    from astroorient.report.exports import coordinate_rows
+    from astroorient.report.exports import computed, coordinate_rows
 
-    return csv_bytes(coordinate_rows(result, Number))
+    return csv_bytes(coordinate_rows(computed(result), Number))
 
 
-def _sheet(result: Any, *, workbook: bool) -> bytes:
+def _sheet(result: Result, *, workbook: bool) -> bytes:
     from astroorient.formats.spreadsheet import Keyword, csv_bytes, workbook_bytes
     from astroorient.formats.write import sheet_rows
-    from astroorient.report.exports import next_book
+    from astroorient.report.exports import computed, next_book
 
-    remark, book = next_book(result)
+    remark, book = next_book(computed(result))
     rows = [[Keyword(f"# {remark}")], *sheet_rows(book)]
     return workbook_bytes(rows, Source("the workbook")) if workbook else csv_bytes(rows)
 
@@ -139,8 +143,8 @@ FORMS: dict[str, Maker] = {".html": _form, ".htm": _form}
 IMAGES: dict[str, Maker] = {f".{kind}": partial(_image, kind) for kind in ("png", "svg", "pdf")}
 COORDINATES: dict[str, Maker] = {
     ".csv": _list,
-    ".geojson": partial(_export, "geojson"),
-    ".dxf": partial(_export, "dxf"),
+    ".geojson": _geojson,
+    ".dxf": _dxf,
     ".sheet.csv": partial(_sheet, workbook=False),
     ".xlsx": partial(_sheet, workbook=True),
 }

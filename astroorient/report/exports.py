@@ -15,6 +15,7 @@ from astroorient.fieldbook.observations import Point, Role
 from astroorient.fieldbook.settings import Settings
 from astroorient.report.points import point_list
 from astroorient.report.text import printable
+from astroorient.results import Result
 from astroorient.units import format_number
 from astroorient.version import __version__
 from astroorient.workflow.points import ComputedPoint
@@ -31,7 +32,18 @@ _DECIMALS = 4
 _DXF_UNITS = {"m": 6, "ft": 2, "us-ft": 21}  # the codes of $INSUNITS
 
 
-def book_of(result: Computed) -> FieldBook:
+def computed(result: Result) -> Computed:
+    """The result, if it is of a kind that has coordinates to pass on."""
+    if isinstance(result, Traverse):
+        return result
+    from astroorient.workflow.adjust.job import Adjustment  # slow to import
+
+    if isinstance(result, Adjustment):
+        return result
+    raise InputError("only traverse and adjust give coordinates. Use .html, .png, .svg or .pdf.")
+
+
+def _book_of(result: Computed) -> FieldBook:
     return result.working.ground.book if isinstance(result, Traverse) else result.working.book
 
 
@@ -50,7 +62,7 @@ def next_book(result: Computed) -> tuple[str, FieldBook]:
 
     Those that a failed result computed are passed on only as rough ones, which nothing holds.
     """
-    book = book_of(result)
+    book = _book_of(result)
     settings = book.settings
 
     def control(point: ComputedPoint) -> Point:
@@ -92,7 +104,7 @@ def next_book(result: Computed) -> tuple[str, FieldBook]:
 
 def geojson_bytes(result: Computed) -> bytes:
     """RFC 7946. Heights stay among the properties, as they are not above the WGS 84 ellipsoid."""
-    frame, units = Site(book_of(result)).frame, result.working.units
+    frame, units = Site(_book_of(result)).frame, result.working.units
     if frame is None:
         raise InputError(
             "GeoJSON holds latitudes and longitudes, and this job is not on a map grid. Name its "

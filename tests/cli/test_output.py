@@ -5,6 +5,7 @@ import sys
 import pytest
 
 import astroorient
+from astroorient import saving
 from tests.paths import FIELDSHEETS, ROOT
 from tests.report.jobs import SHEETS, VIENNA, awkward_traverse, result_of
 
@@ -76,6 +77,29 @@ def test_files_repeat_byte_for_byte_in_another_process_without_a_home_folder(cli
 def test_nothing_is_loaded_for_files_that_are_not_asked_for(tmp_path):
     run = run_apart("traverse", FIELDSHEETS / "traverse.csv", "-o", tmp_path / "out.csv")
     assert (run.returncode, run.stdout.splitlines()[-1]) == (0, b"[]")
+
+
+@pytest.mark.parametrize("job", SHEETS)
+def test_the_library_never_overwrites_an_input(job, tmp_path, monkeypatch):
+    sheet, text = tmp_path / "job (1).html", (FIELDSHEETS / SHEETS[job]).read_bytes()
+    sheet.write_bytes(text)
+    monkeypatch.chdir(tmp_path)
+    result = getattr(astroorient, job)(astroorient.read(sheet.name))
+    monkeypatch.setitem(saving.PAGES, ".html", lambda _: b"a page")  # to save the time of drawing
+    for folder, content in ((ROOT, text), (tmp_path, text + b"# edited since\n")):
+        monkeypatch.chdir(folder)
+        sheet.write_bytes(content)
+        with pytest.raises(astroorient.InputError, match="never overwritten"):
+            astroorient.save(result, sheet)
+        assert sheet.read_bytes() == content
+
+
+def test_the_library_never_overwrites_a_skyline(write):
+    skyline = write("azimuth,altitude\n0,5\n180,10\n", "skyline.html")
+    plan = astroorient.plan(48.2, 16.37, "2026-06-15", bodies=["sun"], horizon=skyline)
+    for save in (astroorient.save, astroorient.booking_form):
+        with pytest.raises(astroorient.InputError, match="never overwritten"):
+            save(plan, skyline)
 
 
 def test_the_library_says_what_it_cannot_save(tmp_path):
