@@ -9,6 +9,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
 import astroorient
+from astroorient.report.figures.render import titled_figure
+from astroorient.report.figures.site_plan import SitePlan
+from astroorient.units import Units
+from astroorient.workflow.points import ComputedPoint
 from tests.network import simulated
 from tests.paths import FIELDSHEETS, SHEETS
 from tests.report.jobs import BRACKETS, FORMULA, JOBS, MARKUP, awkward_traverse, result_of
@@ -17,7 +21,7 @@ NAMES = {
     "reduce": ["residuals", "budget", "norths"],
     "traverse": ["plan"],
     "adjust": ["plan"],
-    "design": ["plan"],
+    "design": ["plan", "unoriented"],
     "find": ["search", "plan"],
     "plan": ["accuracy", "sky"],
 }
@@ -204,6 +208,13 @@ def test_a_large_network_stays_small_and_legible(write, tmp_path, monkeypatch):
     figure = astroorient.figures(result)["plan"]
     assert 20 < len(ellipses(figure)) < 150
     assert_legible(figure, monkeypatch)
+
+
+def test_a_crowded_plan_names_the_ends_of_a_suspect_line():
+    points = [ComputedPoint(f"P{n}", 100.0 * (n % 15), 100.0 * (n // 15)) for n in range(225)]
+    plan = SitePlan(points=points, units=Units(), controls=[], sights=[], flagged=[("P50", "P51")])
+    shown = texts(titled_figure([plan.picture("Crowded")], failed=True))
+    assert sorted(text for text in shown if text.startswith("P")) == ["P50", "P51"]
 
 
 def test_a_levelling_network_shows_the_precision_of_its_heights(monkeypatch):

@@ -40,6 +40,7 @@ _FAMILIES: tuple[Look, ...] = (
 _SEXAGESIMAL_STEPS = [1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 18_000]
 _LINES_TO_EACH_SIDE = 3
 _LEGEND = 58.0
+_CROSS = 11.0  # points
 
 
 def pictures(result: Search) -> list[Picture]:
@@ -77,7 +78,7 @@ def _diagram(result: Search, canvas: Canvas) -> None:
     axes = ground.ground_axes(canvas, _LEGEND, point, scale, units)
     axes.grid(visible=False)
     labels = Labels(axes)
-    axes.plot(*point, marker="P", ms=11, mfc=INK, mec="white", zorder=8)
+    axes.plot(*point, marker="P", ms=_CROSS, mfc=INK, mec="white", zorder=8)
     axes.plot(*station, marker="o", ms=5, mfc="white", mec=INK, zorder=8)
     look = {"arrowstyle": "-|>", "color": INK, "lw": 1.6, "shrinkA": 3, "shrinkB": 7}
     if result.distance_m * scale > 15:
@@ -96,7 +97,7 @@ def _diagram(result: Search, canvas: Canvas) -> None:
         at_point = units.angle(angle.at_point_deg * DEGREE, extra=-1)
         text = f"{shown(angle.back)} to {shown(angle.fore)}: {at_point} {units.angles} at the point"
         keys.append(key(text, **family))
-    if result.station.ellipse_major_m:
+    if NINETY_FIVE * (result.station.ellipse_major_m or 0) * scale > _CROSS / 2:
         outline = ground.outlines([result.station], NINETY_FIVE)[0] + point - station
         keys.append(axes.add_patch(Polygon(outline, fc="#00000018", ec=INK, lw=0.5, zorder=4)))
         keys[-1].set_label("where to search after the walk (95%)")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -49,7 +50,7 @@ _ORIENTED = _MARKER | {
     "ms": 19,
     "mfc": "#fdf0cf",
     "mec": ORANGE,
-    "zorder": 1.9,
+    "zorder": 2.5,
 }
 _BEST = _MARKER | {"marker": "D", "ms": 12, "mfc": "none", "mec": GREEN, "mew": 1.4}
 _SUSPECT = _MARKER | {"marker": "s", "ms": 14, "mfc": "none", "mec": RED, "mew": 1.6}
@@ -220,7 +221,7 @@ class _Drawing:
             self._name_at_edge(number)
         # Among many points a label must keep close, or it is taken for a neighbour's.
         size, gaps = (9.0, (4, 8, 13)) if len(self.points) < 25 else (7.5, (1.6, 3.2))
-        groups = [plan.suspects, plan.best, plan.controls, plan.oriented]
+        groups = [plan.suspects, {*chain(*plan.flagged)}, plan.best, plan.controls, plan.oriented]
         groups += [] if self.crowded else [plan.stations, self.index]
         numbers = dict.fromkeys(n for names in groups for n in self._numbers(names))
         for number in [one for one in numbers if one not in self.far][:_MOST_LABELS]:
