@@ -219,7 +219,7 @@ class _Figure:
             raise no_solution(flaw, self.remedy(flaw))
         raise InputError(
             "the measurements contradict each other: no point fits them all. "
-            "Look for a wrong control or a misbooked reading."
+            "Look for a wrong control, a misbooked reading, or angles that run anticlockwise."
         )
 
     def worst_miss(self) -> Metres:
