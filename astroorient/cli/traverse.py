@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from astroorient.cli import output
-from astroorient.cli.inputs import Files, SettingOptions, open_book
+from astroorient.cli.inputs import Files, SettingOptions, open_book, with_setting_flags
 from astroorient.cli.sky_options import EphemerisOption, IersOption
 from astroorient.report.traverse import content, document
 from astroorient.workflow.traverse.job import traverse
@@ -20,6 +20,7 @@ RouteOption = Annotated[
 ]
 
 
+@with_setting_flags
 def command(
     files: Files,
     route: RouteOption = None,

@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import NamedTuple, TypeAlias
 
 from astroorient.angles import ARCSEC, Metres, Radians, median_direction, signed
-from astroorient.errors import Notice
+from astroorient.errors import Notice, listed
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.bundles import join_sets, rough_zeros
 from astroorient.fieldbook.faces import (
@@ -215,15 +215,14 @@ def _set_means(
     error = FaceError(fmean(errors), len(errors)) if errors else collimation
     single = [g[0].pointing for g in targets.values() if len({r.pointing.face for r in g}) == 1]
     if single and (not error.pairs or abs(error.value) > 2 * single[0].sheet.sigmas.direction):
-        names = ", ".join(f'"{row.target}"' for row in single[:3])
-        more = f" and {len(single) - 3} more" if len(single) > 3 else ""
+        names = listed([row.target for row in single], 3)
         size = judge.units.small_angle(error.value, sign=True, named=True)
         outcome = (
             f"The collimation error of {size}, which other targets show, was taken out."
             if error.pairs
             else "No mark has both faces, so the collimation error stays in the result."
         )
-        message = f'at "{single[0].station}", only one face counts for {names}{more}. {outcome}'
+        message = f'at "{single[0].station}", only one face counts for {names}. {outcome}'
         judge.notices.append(Notice("one-face", message, single[0].source))
     return {target: balanced_mean(group, error) for target, group in targets.items()}
 

@@ -114,10 +114,12 @@ def _explanation(checks: Sequence[Check], units: Units) -> Iterator[str]:
     kinds = {check.kind for check in checks if check.limit and not check.from_sheet}
     allowance, least = (units.length(v, named=True) for v in (CONTROL_ALLOWANCE, LEAST_LIMIT))
     if kinds:
-        floor = f" Along and across it is at least {least} times the root of the number of legs."
-        yield (
+        text = (
             f"A default limit is {SIGMAS_IN_LIMIT} standard deviations of its misclosure, from the "
             f"sheet's sigmas and up to {allowance} for each known point."
-            + floor
-            * bool(kinds & {"along", "across"})
         )
+        if kinds & {"along", "across"}:
+            text += (
+                f" Along and across it is at least {least} times the root of the number of legs."
+            )
+        yield text

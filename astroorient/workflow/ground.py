@@ -13,12 +13,14 @@ from astroorient.fieldbook.misreadings import MISFIT, agreeing, length_slip, mis
 from astroorient.fieldbook.observations import Angle, Direction, Distance, HeightDifference, SetKey
 from astroorient.fieldbook.rounds import Rounds, aims, reduce_rounds
 from astroorient.geodesy.distances import horizontal_distance
-from astroorient.survey.heights import height_difference, height_difference_sigma
+from astroorient.survey.heights import height_difference_sigma, one_way_height_difference
 from astroorient.survey.levelling import levelled_differences
 from astroorient.units import Units
 
 _SIGMA_TAPED_HEIGHT = 0.002  # of an instrument or a target above its mark
-_USUAL_SET_UP = 100.0  # metres of levelling, for a difference that is booked without its length
+# Levelling that is booked without its length weighs as this many metres. At the default sigma that
+# is 1 mm a set-up, as a staff is read, and 2 mm for a finished line.
+_USUAL_SET_UP, _USUAL_LINE = 250.0, 1000.0
 
 
 class Sight(NamedTuple):
@@ -180,18 +182,18 @@ def _sights(book: FieldBook, rounds: Rounds) -> Iterator[Sight]:
 
 
 def _turns(book: FieldBook) -> Iterator[Turn]:
-    sigmas = book.settings.sigmas
-    default = math.sqrt(2) * sigmas.direction, sigmas.centring
     for row in book.angles:
         if row.angle is not None:
+            sigmas = book.sigmas_of(row.source)
+            default = math.sqrt(2) * sigmas.direction, sigmas.centring
             sigma, centring = default if row.sigma is None else (row.sigma, 0.0)
             yield Turn(row.station, row.back, row.fore, row.angle, sigma, centring, row.source, row)
 
 
 def _booked_lengths(book: FieldBook) -> Iterator[Length]:
-    sigmas = book.settings.sigmas
     for row in book.distances:
         if row.distance is not None:
+            sigmas = book.sigmas_of(row.source)
             sigma = sigmas.of_distance(row.distance) if row.sigma is None else row.sigma
             centring = sigmas.centring if row.sigma is None else 0.0
             yield Length(row.station, row.target, row.distance, sigma, centring, row.source, row)
@@ -246,11 +248,11 @@ def _trigonometric_rises(
         distance = own.get(aim[1:3]) or level.get(line_of(aim.station, aim.target))
         if distance and math.sin(zenith.value) > 0.01:
             first = zenith.readings[0].pointing
-            value = height_difference(
-                zenith.value,
-                distance=distance,
-                instrument_height=aim.instrument_height or 0.0,
-                target_height=aim.target_height or 0.0,
+            value = one_way_height_difference(
+                zenith_rad=zenith.value,
+                distance_m=distance,
+                instrument_height_m=aim.instrument_height or 0.0,
+                target_height_m=aim.target_height or 0.0,
                 refraction=book.settings.refraction,
             )
             sigma = height_difference_sigma(
@@ -262,8 +264,10 @@ def _trigonometric_rises(
 
 
 def _levelled_rises(book: FieldBook) -> Iterator[Rise]:
-    for row in (*book.height_differences, *levelled_differences(book.levelling)):
+    rows = [(row, _USUAL_LINE) for row in book.height_differences]
+    rows += [(row, _USUAL_SET_UP) for row in levelled_differences(book.levelling)]
+    for row, usual in rows:
         if row.difference is not None:
-            kilometres = (row.distance or _USUAL_SET_UP) / 1000
-            sigma = row.sigma or book.settings.sigmas.levelling * math.sqrt(kilometres)
+            kilometres = (row.distance or usual) / 1000
+            sigma = row.sigma or book.sigmas_of(row.source).levelling * math.sqrt(kilometres)
             yield Rise(row.station, row.target, row.difference, sigma, row.source, row)

@@ -1,6 +1,6 @@
 """Reduces ground observations to the grid, given approximate coordinates."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from astroorient.angles import Floats, Metres, wrap
 from astroorient.errors import Notice
+from astroorient.fieldbook.book import FieldBook
 from astroorient.geodesy.distances import height_scale, section_radius
 from astroorient.geodesy.frame import Frame
 from astroorient.geodesy.plumbline import sight_correction, skew_normal
@@ -98,6 +99,17 @@ def reduce_to_grid(ground: Ground, site: Site, coordinates: Coordinates) -> Grid
         np.hypot(distance_sigmas, length_centring),
         *scales,
     )
+
+
+def unused_azimuths(book: FieldBook, placed: Collection[str]) -> Iterator[Notice]:
+    """An azimuth cannot be reduced to the grid without the position of its station."""
+    for row in book.azimuths:
+        if book.settings.crs and row.kind != "grid" and row.station not in placed:
+            message = (
+                f'this {row.kind} azimuth was not used: "{row.station}" has no position, which '
+                "the convergence depends on."
+            )
+            yield Notice("azimuth-unused", message, row.source)
 
 
 def _columns(rows: Sequence[Sight | Turn | Length]) -> tuple[Floats, Floats, Floats]:
@@ -205,7 +217,7 @@ def _assumptions(
                 f"{settings.units.height(span, decimals=0, named=True)}. The nearest was used to "
                 "reduce distances; 100 m wrong is 16 ppm. Give rough heights, or zenith angles."
             )
-            notices.append(Notice("height-assumed", message))
+            notices.append(Notice("nearest-height", message))
     geoid = "the geoid grid's heights"
     if settings.geoid is None:
         value = settings.units.height(settings.geoid_height or 0.0, decimals=1, named=True)

@@ -43,8 +43,8 @@ def computed_point(
     east, north = position or (None, None)
     if ellipse is None:
         return ComputedPoint(name, east, north, height, sigma_height_m=sigma_height, fixed=fixed)
-    sigmas = ellipse.sigma_east, ellipse.sigma_north, sigma_height
-    axes = ellipse.major, ellipse.minor, math.degrees(ellipse.bearing)
+    sigmas = ellipse.sigma_east_m, ellipse.sigma_north_m, sigma_height
+    axes = ellipse.major_m, ellipse.minor_m, math.degrees(ellipse.bearing_rad)
     return ComputedPoint(name, east, north, height, *sigmas, *axes, fixed)
 
 

@@ -74,7 +74,7 @@ def test_distance_on_a_central_meridian(ground, settings, height, expected, warn
 def test_a_point_without_height_takes_the_nearest_and_says_so(ground):
     reduction = on_grid(ground(UTM.format(0) + "K,500000,5201100,1276\n" + LEG), B=(5e5, 5_201_000))
     assert reduction.distances == pytest.approx([999.5], abs=0.0005)
-    assert [notice.code for notice in reduction.warnings] == ["height-assumed"]
+    assert [notice.code for notice in reduction.warnings] == ["nearest-height"]
 
 
 def test_arc_to_chord_of_geoscience_australias_line(ground):

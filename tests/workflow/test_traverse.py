@@ -445,3 +445,12 @@ def test_table_has_units(compute):
     table = compute(connecting()[0]).to_table()
     assert str(table["east"].unit) == "m"
     assert list(table["name"][:2]) == ["A", "P1"]
+
+
+def test_the_reference_mark_of_a_sun_set_is_not_missed_as_a_point(compute):
+    text = (SHEETS / "traverse-open.csv").read_text()
+    text = text.replace("P2,1,2,P3", "P2,1,1,Spire,,,10\nP2,1,2,Spire,,,210\nP2,1,2,P3")
+    result = compute(text)
+    truth = json.loads((SHEETS / "traverse-open.json").read_text())["east_north"]
+    assert codes(result) == ["open-traverse"]
+    assert_recovers(result, truth, truth, tolerance=0.001)

@@ -64,7 +64,7 @@ def checks_of(run: Run, limits: Limits) -> list[Check]:
             "ratio", run.route[first], run.route[last], number, abs(misclosure), most, True, length
         )
         checks.append(_part(span, "along", misclosure.real, limits.along, along))
-        if not (run.plan.fit and run.plan.fit == (number, number + 1)):
+        if run.plan.fit != (number, number + 1):  # else the fit has taken it up
             checks.append(_part(span, "across", misclosure.imag, limits.across, across))
         checks.append(span)
     return checks

@@ -67,10 +67,9 @@ def _angle_suspects(run: Run, failed: Sequence[Check]) -> list[Suspect]:
     for check in failed:
         steps, angles = run.sections[check.number].steps, run.plan.chains[check.number].angles
         # A loop's start has two connecting angles; the last is the one that closes it.
-        for name, (step, angle) in {
-            run.route[step.place]: (step, angle) for step, angle in zip(steps, angles, strict=True)
-        }.items():
-            trials.setdefault(places.setdefault(name, step.place), {})[angle] = check.value
+        last = {run.route[s.place]: (s.place, a) for s, a in zip(steps, angles, strict=True)}
+        for name, (place, angle) in last.items():
+            trials.setdefault(places.setdefault(name, place), {})[angle] = check.value
     trials = {place: trial for place, trial in trials.items() if len(trial) == len(failed)}
     suspects = list(wrong_angles(run.plan, run.observations, trials))
     if len(failed) == 2 and len(suspects) == 1:
@@ -99,10 +98,9 @@ def _turn_suspects(run: Run, span: range, misclosure: complex) -> Iterator[Suspe
     for section in unclosed:
         sense = 1 if section.start else -1
         arm = 0j
+        swung = section.rays[1:] if section.start else section.rays[:-1]
         # Walk in from the loose end, gathering the legs that hang on each angle.
-        for step, ray in list(
-            zip(section.steps, section.rays[1:] if sense > 0 else section.rays, strict=False)
-        )[::-sense]:
+        for step, ray in list(zip(section.steps, swung, strict=True))[::-sense]:
             arm += complex(steps[ray.leg]) if ray.leg is not None and ray.leg in span else 0
             if arm:
                 yield wrong_turn("angle", step.place, arm, misclosure, sense)

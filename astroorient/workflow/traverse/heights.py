@@ -1,7 +1,7 @@
 """Carries heights along the traverses, closes them on known ones, and goes on to the rest."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
@@ -65,11 +65,10 @@ def carry_heights(ground: Ground, runs: Sequence[Run]) -> Heights:
             if not any(name in heights.levels for name in names):
                 _reach(heights, spare, until=set(names))
             if any(name in heights.levels for name in names):
-                _close(
-                    ground, heights, [lines[line_of(*e)] for e in pairwise(names)], names, lengths
-                )
-                for ends in pairwise(names):
-                    spare.pop(line_of(*ends), None)
+                legs = [line_of(*ends) for ends in pairwise(names)]
+                _close(ground, heights, [lines[leg] for leg in legs], names, lengths)
+                for leg in legs:
+                    spare.pop(leg, None)
     _reach(heights, spare)
     heights.notices += _notices(ground, heights, lines, spare)
     return heights
@@ -139,6 +138,7 @@ def _close(
     names: list[str],
     lengths: list[Metres],
 ) -> None:
+    """Give heights to a stretch of a route, with its misclosures spread by leg length."""
     rises = [_mean(own, *ends) for own, ends in zip(observed, pairwise(names), strict=True)]
     walked = np.array([0.0, *accumulate(rise.value for rise in rises)])
     variances = [0.0, *accumulate(rise.sigma**2 for rise in rises)]
@@ -149,9 +149,8 @@ def _close(
     for n, name in enumerate(names):
         before = max((k for k in known if k <= n), default=min(known))
         after = min((k for k in known if k >= n), default=max(known))
-        share = (chainage[n] - chainage[before]) / (
-            (chainage[after] - chainage[before]) or math.inf
-        )
+        span = chainage[after] - chainage[before]
+        share = (chainage[n] - chainage[before]) / span if span else 0.0
         parts = [known[k].sigma ** 2 + abs(variances[n] - variances[k]) for k in (before, after)]
         sigma = math.sqrt((1 - share) ** 2 * parts[0] + share**2 * parts[1])
         heights.levels.setdefault(name, Level(float(walked[n] + shift[n]), sigma))
@@ -160,16 +159,21 @@ def _close(
         forward, backward = (_mean(way, *way[0][:2]).value if way else None for way in ways)
         correction, height = float(shift[n + 1] - shift[n]), heights.levels[rise.target].height
         heights.climbs[-1].append(Climb(rise, forward, backward, correction, height))
-    own_limit = ground.book.settings.limits.height
     for first, last in pairwise(known):
-        ends = [known[first].sigma, known[last].sigma, CONTROL_ALLOWANCE, CONTROL_ALLOWANCE]
-        sigma = math.sqrt(variances[last] - variances[first])
-        sigma = sigma if names[first] == names[last] else math.hypot(sigma, *ends)
-        assumed = any(rise.assumed for rise in rises[first:last])
-        limit = own_limit or (None if assumed else SIGMAS_IN_LIMIT * sigma)
-        value = float(shift[last] - shift[first])
-        check = Check("height", names[first], names[last], 0, value, limit, bool(own_limit))
+        check = _check(rises[first:last], heights.levels, ground.book.settings.limits.height)
         heights.checks[-1].append(check)
+
+
+def _check(rises: Sequence[Rise], levels: Mapping[str, Level], own_limit: Metres | None) -> Check:
+    """The misclosure of the rises from one known height to the next."""
+    start, end = rises[0].station, rises[-1].target
+    misclosure = levels[end].height - levels[start].height - sum(rise.value for rise in rises)
+    sigmas = [rise.sigma for rise in rises]
+    if start != end:
+        sigmas += [levels[start].sigma, levels[end].sigma, CONTROL_ALLOWANCE, CONTROL_ALLOWANCE]
+    assumed = any(rise.assumed for rise in rises)
+    limit = own_limit or (None if assumed else SIGMAS_IN_LIMIT * math.hypot(*sigmas))
+    return Check("height", start, end, 0, misclosure, limit, bool(own_limit))
 
 
 def _notices(
@@ -190,17 +194,15 @@ def _notices(
         if rise.station in levels and not rise.assumed:
             start, end = levels[rise.station], levels[rise.target]
             gap = end.height - start.height - rise.value
-            if abs(gap) > MISFIT * math.hypot(
-                rise.sigma, start.sigma, end.sigma, CONTROL_ALLOWANCE
-            ):
+            sigma = math.hypot(rise.sigma, start.sigma, end.sigma, CONTROL_ALLOWANCE)
+            if abs(gap) > MISFIT * sigma:
                 message = (
                     f'the height difference from "{rise.station}" to "{rise.target}" misses '
                     f"their heights by {written(gap)}. {_ADVICE}"
                 )
                 yield Notice("check-shot", message, rise.source, fails=True)
-    if assumed := [
-        first for first, *_ in lines.values() if first.assumed and first.station in levels
-    ]:
+    assumed = [first for first, *_ in lines.values() if first.assumed and first.station in levels]
+    if assumed:
         message = (
             f'"hi" or "ht" is not booked on {len(assumed)} of the lines and was taken as zero. '
             "The heights are wrong by the difference, and no default limit applies to them."

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from astroorient.errors import InputError, Notice
+from astroorient.errors import InputError, Notice, listed
 from astroorient.fieldbook.book import FieldBook
 from astroorient.files import PathLike
 from astroorient.results import Result
 from astroorient.survey.ellipse import error_ellipse
 from astroorient.units import Units
 from astroorient.workflow.ground import Ground, reduce_ground
+from astroorient.workflow.ground_grid import unused_azimuths
 from astroorient.workflow.points import ComputedPoint, computed_point, points_table
 from astroorient.workflow.site import Site
 from astroorient.workflow.traverse.checks import Check, blind_spots, checks_of
@@ -21,8 +22,6 @@ from astroorient.workflow.traverse.passes import Pass, settle
 from astroorient.workflow.traverse.run import Run
 from astroorient.workflow.traverse.shots import Shots
 from astroorient.workflow.traverse.ties import is_real
-
-_MOST_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -87,7 +86,7 @@ def traverse(
     diagnoses = [diagnose(*pair, final.framework) for pair in zip(runs, checks, strict=True)]
     checks = [plane + vertical for plane, vertical in zip(checks, heights.checks, strict=True)]
     every = [check for own in checks for check in own]
-    angular = _worst(every, "angular")
+    angular, on_grid = _worst(every, "angular"), site.frame is not None
     notices = (
         *book.warnings,
         *site.warnings,
@@ -96,11 +95,7 @@ def traverse(
         *(notice for diagnosis in diagnoses for notice in diagnosis.notices),
         *final.framework.notices,
         *heights.notices,
-        *(
-            n
-            for run in runs
-            for n in blind_spots(run, final.framework, on_grid=site.frame is not None)
-        ),
+        *(notice for run in runs for notice in blind_spots(run, final.framework, on_grid=on_grid)),
         *_left_out(book, final),
     )
     return Traverse(
@@ -145,22 +140,14 @@ def _left_out(book: FieldBook, final: Pass) -> Iterator[Notice]:
     if not final.runs:
         message = "the book holds no traverse, only side shots, and no misclosure checks them."
         yield Notice("no-traverse", message)
-    for row in book.azimuths:
-        if book.settings.crs and row.kind != "grid" and row.station not in framework.places:
-            message = (
-                f'this {row.kind} azimuth was not used: "{row.station}" has no position, which '
-                "the convergence depends on."
-            )
-            yield Notice("azimuth-unused", message, row.source)
+    yield from unused_azimuths(book, framework.places)
     references = {target for _, target in framework.used}
     names = [name for line in framework.figure.legs for name in line]
     names += [name for c in framework.figure.circles for name in (c.station, *c.targets)]
     left = [n for n in dict.fromkeys(names) if n not in framework.places and n not in references]
     if left:
-        listed = ", ".join(f'"{name}"' for name in left[:_MOST_NAMED])
-        more = f" and {len(left) - _MOST_NAMED} more" * (len(left) > _MOST_NAMED)
         message = (
-            f"no coordinates for {listed}{more}: a point needs a direction and a distance from an "
+            f"no coordinates for {listed(left)}: a point needs a direction and a distance from an "
             'oriented station. "astroorient adjust" also solves intersections and resections.'
         )
         yield Notice("not-computed", message)

@@ -1,7 +1,7 @@
 """Repeats the computation until the reductions that depend on its coordinates have settled."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -53,7 +53,8 @@ def settle(
         )
         reduction = reduce_to_grid(ground, site, coordinates)
         figure = build_figure(ground, reduction, coordinates)
-        ties = {key: _sky_tie(book, key, circle) for key, circle in sky.circles.items()}
+        located = {*controls, *(name for line in figure.legs for name in line)}
+        ties = {key: _sky_tie(book, key, circle, located) for key, circle in sky.circles.items()}
         units = book.settings.units
         framework = Framework(figure, units, controls, dict(controls), ties, sky.lines)
         runs = run_all(framework, route)
@@ -76,12 +77,16 @@ def _controls(book: FieldBook, site: Site) -> dict[str, Place]:
     for point in book.points:
         if point.name in site.coordinates and point.role in ("fixed", "weighted"):
             place = Place(*(Estimate(float(value)) for value in site.coordinates[point.name]))
-            own = point.sigma and place.allowed(point.name, "control", point.sigma)
-            controls[point.name] = own or place.allowed(point.name)
+            controls[point.name] = (
+                place.with_error("control", point.name, point.sigma)
+                if point.sigma
+                else place.with_allowance(point.name)
+            )
     if not controls:
         raise InputError(
             "a traverse needs a fixed point with plane coordinates. Give one its east and north in "
-            '[points], or set "crs" if the points are latitudes and longitudes.'
+            '[points], or set "crs" if the points are latitudes and longitudes. For heights alone '
+            'or a local system, use "astroorient adjust".'
         )
     return controls
 
@@ -96,9 +101,13 @@ def _first_guess(book: FieldBook, known: Coordinates) -> dict[str, tuple[float, 
     return {name: (east + step, north) for step, name in enumerate(sorted(stations), 1)}
 
 
-def _sky_tie(book: FieldBook, key: SetKey, circle: Estimate) -> Tie:
-    first = next(row for row in book.sets[key] if row.body)
-    return Tie(f"{first.body} (set {key.label})", circle, source=first.source)
+def _sky_tie(book: FieldBook, key: SetKey, circle: Estimate, located: Collection[str]) -> Tie:
+    """A target of the set that can have no coordinates is its reference mark."""
+    rows = book.sets[key]
+    first = next(row for row in rows if row.body)
+    marks = (row.target for row in rows if not row.body and row.hz is not None)
+    mark = next((name for name in marks if name not in located), None)
+    return Tie(f"{first.body} (set {key.label})", circle, mark, first.source)
 
 
 def _moved(before: Coordinates, after: Coordinates) -> float:
@@ -116,5 +125,6 @@ def _nothing(framework: Framework) -> str:
             return f'nothing orients the readings at "{circle.station}". {HOW_TO_ORIENT}.'
     return (
         "no new point is joined to a control point by a direction and a distance. Check the "
-        'spelling of the names, and give the role "new" to points that are listed but not known.'
+        'spelling of the names, and give the role "new" to points that are listed but not known. '
+        'If the traverse starts from a resection, use "astroorient adjust".'
     )

@@ -191,7 +191,7 @@ def _extend(framework: Framework, run: Run, covariances: Floats) -> None:
         if name not in framework.places:
             at = positions[name]
             found = Place(estimate(place, 0, at.imag), estimate(place, 1, at.real))
-            framework.places[name] = found.allowed(name)
+            framework.places[name] = found.with_allowance(name)
     for place, circle, neighbour in route_circles(run.route, framework):
         framework.used.add((circle.station, neighbour))
         if circle not in framework.inherited:

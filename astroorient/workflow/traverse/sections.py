@@ -123,7 +123,7 @@ def _close_ring(route: Route, framework: Framework, sections: list[Section]) -> 
 
 def _reference(circle: Circle, orientation: Orientation) -> tuple[str, float, Held]:
     """What connecting angles are counted from: its name, its reading and its bearing."""
-    target = next((tie.target for tie in orientation.ties if tie.target), None)
+    target = next((tie.target for tie in orientation.ties if tie.target in circle.targets), None)
     reading = circle.targets[target] if target else 0.0
     held = Held(orientation.bearing + reading, f"at {circle.station} by {orientation.label}")
     return target or CIRCLE_ZERO, reading, held

@@ -108,8 +108,8 @@ def _check(
     # A shot's errors cancel against its station's, but a prism pole is not held to a millimetre.
     least = max(limits.along or 0.0, limits.across or 0.0, _POLE)
     exceeded = any(abs(m.value) > max(MISFIT * m.sigma, least) for m in (along, across) if m)
-    misses = (None if miss is None else miss.value for miss in (along, across))
-    return CheckShot(station, target, next(misses), next(misses), exceeded, source)
+    along_m, across_m = (None if miss is None else miss.value for miss in (along, across))
+    return CheckShot(station, target, along_m, across_m, exceeded, source)
 
 
 def _notice(check: CheckShot, framework: Framework) -> Notice:

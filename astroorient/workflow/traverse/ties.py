@@ -18,7 +18,7 @@ from astroorient.workflow.traverse.figure import Circle, Figure
 ALLOWANCE = "allowance"
 CONTROL_ALLOWANCE = 0.02
 # Neighbours share most of it, so the line between two is better: in metres, and per metre.
-LINE_ALLOWANCE = 0.005, 30e-6
+_LINE_ALLOWANCE, _LINE_ALLOWANCE_RATE = 0.005, 30e-6
 
 
 class Place(NamedTuple):
@@ -29,11 +29,12 @@ class Place(NamedTuple):
     def position(self) -> tuple[Metres, Metres]:
         return self.east.value, self.north.value
 
-    def allowed(
-        self, name: str, source: str = ALLOWANCE, sigma: Metres = CONTROL_ALLOWANCE
-    ) -> "Place":
+    def with_error(self, source: str, name: str, sigma: Metres) -> "Place":
         """The same place with one more error in each coordinate."""
         return Place(*(part + uncertain(source, (name, n), sigma) for n, part in enumerate(self)))
+
+    def with_allowance(self, name: str) -> "Place":
+        return self.with_error(ALLOWANCE, name, CONTROL_ALLOWANCE)
 
     def towards(self, other: "Place") -> tuple[Estimate, Estimate]:
         """Bearing and distance."""
@@ -45,6 +46,7 @@ class Place(NamedTuple):
 
 
 def is_real(error: Error) -> bool:
+    """Whether it is an error of measurement, and not the allowance for a known point."""
     return error.source != ALLOWANCE
 
 
@@ -107,7 +109,7 @@ class Framework:
         """From the coordinates of two known points."""
         bearing, length = self.places[station].towards(self.places[target])
         allowance = bearing.only(lambda error: not is_real(error)).sigma
-        allowance = min(allowance, LINE_ALLOWANCE[0] / length.value + LINE_ALLOWANCE[1])
+        allowance = min(allowance, _LINE_ALLOWANCE / length.value + _LINE_ALLOWANCE_RATE)
         return bearing.only(is_real) + uncertain(ALLOWANCE, line_of(station, target), allowance)
 
     def has_bearing(self, one: str, other: str) -> bool:
@@ -181,9 +183,9 @@ class Framework:
                     f'at "{station}", the orientation by {tie.label} is {off} off that by '
                     f"{orientation.label}, and was left out. Check its readings, and that each "
                     "point is the one listed and has not moved."
-                    + " Nothing shows which is right."
-                    * (not decided)
                 )
+                if not decided:
+                    message += " Nothing shows which is right."
                 notice = Notice("orientations-disagree", message, tie.source, fails=not decided)
                 self.notices.append(notice)
                 self.used.add((station, tie.target or ""))
