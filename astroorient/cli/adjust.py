@@ -5,11 +5,12 @@ from typing import Annotated
 import typer
 
 from astroorient.cli import output
-from astroorient.cli.inputs import Files, SettingOptions, open_book
+from astroorient.cli.inputs import Files, SettingOptions, open_book, with_setting_flags
 from astroorient.cli.progress import long_run
 from astroorient.cli.sky_options import EphemerisOption, IersOption
 
 
+@with_setting_flags
 def command(
     files: Files,
     reject: Annotated[

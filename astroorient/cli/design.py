@@ -6,11 +6,12 @@ import typer
 
 from astroorient.angles import ARCSEC
 from astroorient.cli import output
-from astroorient.cli.inputs import Files, SettingOptions, open_book
+from astroorient.cli.inputs import Files, SettingOptions, open_book, with_setting_flags
 from astroorient.cli.progress import long_run
 from astroorient.notation import parse_small_angle
 
 
+@with_setting_flags
 def command(
     files: Files,
     sigma_orientation: Annotated[

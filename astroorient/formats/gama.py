@@ -5,11 +5,10 @@ import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any, Literal, TypeVar
 
 from astroorient.angles import ARCSEC, GON, wrap
-from astroorient.errors import InputError, Notice, Problem, Source
+from astroorient.errors import InputError, Notice, Problem, Source, listed
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import (
     Angle,
@@ -21,12 +20,11 @@ from astroorient.fieldbook.observations import (
     HeightDifference,
     Measurement,
     Point,
-    Role,
 )
 from astroorient.fieldbook.settings import Settings
+from astroorient.formats.gama_attributes import choice, default_sigma, positive, required, role_of
 from astroorient.formats.gama_covariance import covariance_blocks
 from astroorient.formats.xml import Element, iterparse, root_tag
-from astroorient.network.model import listed
 from astroorient.notation import parse_angle, parse_number
 from astroorient.units import AngleUnit, Axes, Axis, Units
 
@@ -69,7 +67,8 @@ class _Reader:
         self.points: dict[str, Point] = {}
         self.rows: list[Measurement] = []
         self.groups: list[CorrelatedGroup] = []
-        self.adjusted: dict[bool, set[str]] = {False: set(), True: set()}  # in plane, in height
+        self.in_plane: set[str] = set()  # the points that are fixed or adjusted
+        self.in_height: set[str] = set()
         self.settings = Settings(distances="grid", variance="aposteriori")
         self.angle_unit: AngleUnit | None = None
         self.axes, self.sense = _AXES["ne"], 1
@@ -92,9 +91,9 @@ class _Reader:
         elif parent and parent.parent and parent.tag == "points-observations":
             if self.defaults is not parent.attributes:
                 self.defaults = parent.attributes
-                self.axes = _choice(parent.parent, "axes-xy", _AXES)
+                self.axes = choice(parent.parent, "axes-xy", _AXES)
                 senses = {"left-handed": 1, "right-handed": -1}
-                self.sense = _choice(parent.parent, "angles", senses)
+                self.sense = choice(parent.parent, "angles", senses)
             if element.tag == "point":
                 self.point(element)
             elif element.tag in ("obs", "height-differences", "coordinates"):
@@ -112,29 +111,31 @@ class _Reader:
         )
 
     def parameters(self, element: Element) -> None:
-        self.unit_sigma = _positive(element.attributes.get("sigma-apr", "10"), "sigma-apr")
+        self.unit_sigma = positive(element.attributes.get("sigma-apr", "10"), "sigma-apr")
         confidence = parse_number(element.attributes.get("conf-pr", "0.95"))
         if not 0 < confidence < 1:
             raise InputError(f'conf-pr "{confidence:g}" must lie between 0 and 1, such as 0.95.')
-        apriori = _choice(element, "sigma-act", {"aposteriori": False, "apriori": True})
+        apriori = choice(element, "sigma-act", {"aposteriori": False, "apriori": True})
         self.settings = replace(
             self.settings, confidence=confidence, variance="apriori" if apriori else "aposteriori"
         )
 
     def point(self, element: Element) -> Point:
         """A point may be written several times; each time adds to what is known of it."""
-        name, given = _text(element, "id"), element.attributes
+        name, given = required(element, "id"), element.attributes
         point = self.points.get(name) or Point(name, source=Source(self.name, element.line))
         east, north, role, height_role = point.east, point.north, point.role, point.height_role
         if "x" in given or "y" in given:
-            east, north = self.axes.east_north(*(parse_number(_text(element, xy)) for xy in "xy"))
+            east, north = self.axes.east_north(
+                *(parse_number(required(element, xy)) for xy in "xy")
+            )
         height = parse_number(given["z"]) if "z" in given else point.height
-        if stated := _role(element, "xy"):
+        if stated := role_of(element, "xy"):
             role = stated
-            self.adjusted[False].add(name)
-        if stated := _role(element, "z"):
+            self.in_plane.add(name)
+        if stated := role_of(element, "z"):
             height_role = stated
-            self.adjusted[True].add(name)
+            self.in_height.add(name)
         self.points[name] = point = replace(
             point, east=east, north=north, height=height, role=role, height_role=height_role
         )
@@ -171,17 +172,17 @@ class _Reader:
             return self.coordinates(element, source)
         if tag not in ("direction", "distance", "angle", "azimuth", "dh"):
             raise self.refusal(element)
-        station = _text(element if "from" in element.attributes else element.parent, "from")
-        target = _text(element, "fs" if tag == "angle" else "to")
-        back = _text(element, "bs") if tag == "angle" else ""
+        station = required(element if "from" in element.attributes else element.parent, "from")
+        target = required(element, "fs" if tag == "angle" else "to")
+        back = required(element, "bs") if tag == "angle" else ""
         if station in (target, back) or back == target:
             raise InputError(f'this <{tag}> names "{back or station}" twice. Correct the names.')
         if tag == "distance":
-            length = _positive(_text(element, "val"), "the distance")
+            length = positive(required(element, "val"), "the distance")
             return [(Distance(station, target, length, self.sigma(element, length), source), _MM)]
         if tag == "dh":
             return [(self.height_difference(element, station, target, source), _MM)]
-        value, unit = self.angle(_text(element, "val"))
+        value, unit = self.angle(required(element, "val"))
         sigma = self.sigma(element, unit=unit)
         row: Measurement
         if tag == "direction":
@@ -203,8 +204,10 @@ class _Reader:
 
     def sigma(self, element: Element, length: float = 0.0, unit: float = _MM) -> float:
         if "stdev" in element.attributes:
-            return _positive(element.attributes["stdev"], "stdev") * unit
-        constant, factor, power = _law(element.tag, self.defaults.get(f"{element.tag}-stdev", ""))
+            return positive(element.attributes["stdev"], "stdev") * unit
+        constant, factor, power = default_sigma(
+            element.tag, self.defaults.get(f"{element.tag}-stdev", "")
+        )
         return float(constant + factor * (length / 1000) ** power) * unit
 
     def height_difference(
@@ -218,7 +221,7 @@ class _Reader:
             sigma = self.unit_sigma * math.sqrt(kilometres) * _MM
         else:
             raise InputError('<dh> has no weight. Give it "stdev" in mm, or "dist" in km.')
-        rise = parse_number(_text(element, "val"))
+        rise = parse_number(required(element, "val"))
         return HeightDifference(station, target, rise, kilometres * 1000 or None, sigma, source)
 
     def coordinates(self, element: Element, source: Source) -> list[Reading]:
@@ -240,12 +243,11 @@ class _Reader:
         passive: dict[str, Source | None] = {}
         for row in self.rows:
             names, vertical = _reach(row)
-            if self.adjusted[vertical].issuperset(names):
+            active = self.in_height if vertical else self.in_plane
+            if active.issuperset(names):
                 tables[type(row)].append(row)
             else:
-                passive |= {
-                    name: row.source for name in names if name not in self.adjusted[vertical]
-                }
+                passive |= {name: row.source for name in names if name not in active}
         notices = []
         if passive:
             message = (
@@ -275,46 +277,3 @@ def _reach(row: Measurement) -> tuple[tuple[str, ...], bool]:
     if isinstance(row, Angle):
         return (row.station, row.back, row.fore), False
     return (row.station, row.target), isinstance(row, HeightDifference)
-
-
-@lru_cache
-def _law(tag: str, text: str) -> tuple[float, float, float]:
-    """The a, b and c of a default standard deviation a + b Dᶜ, which grows only for distances."""
-    terms = [parse_number(term) for term in text.split()][: 3 if tag == "distance" else 1]
-    constant, factor, power = *terms, *(0.0, 0.0, 1.0)[len(terms) :]
-    if min(constant, factor) < 0 or constant + factor == 0 or not 0 <= power <= 10:
-        raise InputError(
-            f'<{tag}> has no standard deviation. Give it "stdev", or give <points-observations> '
-            f'a positive "{tag}-stdev".'
-        )
-    return constant, factor, power
-
-
-def _role(element: Element, axes: str) -> Role | None:
-    fix, adjust = element.attributes.get("fix", ""), element.attributes.get("adj", "")
-    for value in (fix, adjust):
-        if value.strip().lower() not in ("", "xy", "z", "xyz"):
-            raise InputError(f'"{value}" cannot be fixed or adjusted. Write "xy", "z" or "xyz".')
-    if axes in fix.lower():
-        return "fixed"
-    return "datum" if axes.upper() in adjust else "new" if axes in adjust.lower() else None
-
-
-def _text(element: Element, attribute: str) -> str:
-    if text := element.attributes.get(attribute, "").strip():
-        return text
-    raise InputError(f'<{element.tag}> has no "{attribute}". Add it.')
-
-
-def _positive(text: str, what: str) -> float:
-    if (value := parse_number(text)) <= 0:
-        raise InputError(f'{what} "{text.strip()}" must be more than zero. Correct it.')
-    return value
-
-
-def _choice(element: Element, attribute: str, options: dict[str, T]) -> T:
-    """The option that the attribute names; the first is the default."""
-    word = element.attributes.get(attribute, next(iter(options))).strip()
-    if word not in options:
-        raise InputError(f'{attribute} "{word}" is not known. Write one of {", ".join(options)}.')
-    return options[word]

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from astroorient.angles import Floats
-from astroorient.errors import Notice
+from astroorient.errors import Notice, listed
 from astroorient.network import diagnosis
 from astroorient.network.approximate import approximate
 from astroorient.network.datum import Freedom
-from astroorient.network.model import NONE, Flags, Kind, Network, Observations, listed
+from astroorient.network.model import NONE, Flags, Kind, Network, Observations
 from astroorient.network.precision import Cofactors, Lines, neighbour_lines, point_covariances
 from astroorient.network.reliability import Reliability, reliability_of
 from astroorient.network.solver import (
@@ -137,9 +137,12 @@ def _tether_marks(network: Network) -> tuple[Network, list[Notice]]:
     near, far = network.lines
     ends = np.append(near, far)
     marks = (np.bincount(ends, minlength=count) == 1) & ~network.located
-    marks &= ~network.flags(seen.station) & ~network.flags(seen.target[seen.of(Kind.DISTANCE)])
+    azimuths = seen.of(Kind.AZIMUTH)  # which may be booked from the mark
+    marks &= ~network.flags(np.append(seen.station[~azimuths], seen.target[seen.of(Kind.DISTANCE)]))
     oriented = np.isin(seen.circle, seen.circle[seen.of(Kind.ORIENTATION, Kind.TRANSFER)])
-    sighted = np.concatenate([seen.target, seen.back, seen.target[oriented]])
+    sighted = np.concatenate(
+        [seen.target, seen.back, seen.station[azimuths], seen.target[oriented]]
+    )
     marks &= np.bincount(sighted[sighted != NONE], minlength=count) > 1
     if not marks.any():
         return network, []

@@ -86,10 +86,10 @@ def _fitted(local: Figure, job: Figure) -> Places:
         (similarity([to_position(image[point]) for point in local.common], targets), image)
         for image in images
     ]
-    (fit, image), *rivals = sorted(fits, key=lambda pair: pair[0].sigma or 0.0)
+    (fit, image), *rivals = sorted(fits, key=lambda pair: pair[0].sigma_m or 0.0)
     size = max(abs(image[point] - image[local.common[0]]) for point in local.common)
     for rival, _ in rivals:
-        if not clearly_less((fit.sigma or 0.0) / size, (rival.sigma or 0.0) / size):
+        if not clearly_less((fit.sigma_m or 0.0) / size, (rival.sigma_m or 0.0) / size):
             return {}
     return {point: to_complex(fit.apply(to_position(place))) for point, place in image.items()}
 
@@ -127,10 +127,12 @@ def _slid(places: Places, job: Figure, *, scaled: bool) -> Places:
         if other in job.places and other not in places and tie.family in job.zeros
     ]
     common = places.keys() & job.places.keys()
-    rays += [(places[point], way, job.places[point]) for point in common for way in (0, 1.5)]
+    # A common point holds it as two crossing rays would.
+    rays += [(places[point], way, job.places[point]) for point in common for way in (0, np.pi / 2)]
     starts, bearings, goals = np.array(rays, dtype=complex).reshape(-1, 3).T
     size, back = max(map(abs, places.values())), np.exp(-1j * bearings)
-    across = np.column_stack([back, 1j * back, back * starts / size][: 3 - scaled]).imag
+    slopes = [back, 1j * back] if scaled else [back, 1j * back, back * starts / size]
+    across = np.column_stack(slopes).imag
     found, _, rank, _ = np.linalg.lstsq(across, (back * (goals - starts)).imag, rcond=1e-3)
     scale = 1 if scaled else 1 + found[2] / size
     if rank < len(found) or scale <= 0:

@@ -7,11 +7,11 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from astroorient.angles import Floats
-from astroorient.errors import InputError, Notice
+from astroorient.errors import InputError, Notice, listed
 from astroorient.network.approximate import Twins
 from astroorient.network.datum import Freedom, defect_of
 from astroorient.network.equations import Unknowns, linearise, residuals_of, starting_state
-from astroorient.network.model import NONE, Flags, Kind, Network, listed
+from astroorient.network.model import NONE, Flags, Kind, Network
 from astroorient.network.precision import Lines
 from astroorient.units import Units
 

@@ -1,10 +1,9 @@
 """A plane or levelling network as arrays, in radians and metres."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum, auto
 from functools import cached_property
-from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -183,11 +182,3 @@ class Network:
 
     def without(self, points: Flags) -> "Network":
         return self.keeping(~self.observations.touching(points))
-
-
-def listed(names: Collection[str], most: int = 12) -> str:
-    """Names in quotes, for a sentence."""
-    *words, last = [f'"{name}"' for name in islice(names, most)] + (
-        [f"{len(names) - most} more"] if len(names) > most else []
-    )
-    return f"{', '.join(words)} and {last}" if words else last

@@ -28,7 +28,7 @@ Progress: TypeAlias = Callable[[str], None]
 MOST_ITERATIONS = 60
 # The last step moves no point by this many metres, and changes no line by this share of its
 # length. What is left after it is smaller by the ratio of residuals to lengths.
-SETTLED = 1e-3, 1e-5
+SETTLED_SHIFT, SETTLED_STRAIN = 1e-3, 1e-5
 NEARLY_LINEAR = 1e-3
 BOLDEST = 0.5  # no step changes a line by more than this share of its length
 
@@ -101,7 +101,7 @@ def solve(network: Network, progress: Progress = silently) -> Solution:
         step -= motions @ (gauge.T @ step)
         shifts = unknowns.shifts(step)
         moved, strain = np.linalg.norm(shifts, axis=1), _strain(network, state, shifts)
-        settled = moved.max() < SETTLED[0] and strain < SETTLED[1]
+        settled = moved.max() < SETTLED_SHIFT and strain < SETTLED_STRAIN
         if strain < NEARLY_LINEAR and not settled:
             step = accelerated(step)
             strain = _strain(network, state, unknowns.shifts(step))

@@ -39,7 +39,7 @@ class Ties:
         for circle, (near, far, value) in zip(
             circle_of, _rays(network, Kind.DIRECTION), strict=True
         ):
-            for _ in tied_to:
+            for _ in tied_to:  # bounded, as transfers may run in a ring
                 if circle not in tied_to:
                     break
                 circle, value = tied_to[circle], value + zeros[circle]

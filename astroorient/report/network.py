@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from pathlib import PurePath
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from astroorient.workflow.points import ComputedPoint
 
 ALL_POINTS, ALL_OBSERVATIONS, ALL_LINES = 500, 100, 30  # longer lists show only their worst
 WORST = 20
+_FROM_READINGS = {"residual_arcsec", "residual_m", "standardised_residual", "outlier"}
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -69,7 +71,9 @@ def observation_section(part: Part, units: Units, *, read: bool) -> Section:
     )
     if read:
         legend = f"w: the standardised residual, flagged above {found.critical:.1f}. {legend}"
-    table = Table(columns, [_observation_row(part, row, units, read=read) for row in rows])
+    files = {source.file for source in part.sources if source}
+    cells = [_observation_row(part, row, units, read=read, by_file=len(files) > 1) for row in rows]
+    table = Table(columns, cells)
     return Section(f"Observations of the {part.title}", [*blocks, table, legend])
 
 
@@ -136,7 +140,7 @@ def _kind_table(part: Part, *, read: bool) -> Table:
     return Table([Column("kind", numeric=False), *figures], rows)
 
 
-def _observation_row(part: Part, row: int, units: Units, *, read: bool) -> list[str]:
+def _observation_row(part: Part, row: int, units: Units, *, read: bool, by_file: bool) -> list[str]:
     network, found = part.analysis.network, part.analysis.reliability
     seen, source = network.observations, part.source(row)
     kind = Kind(seen.kind[row])
@@ -144,6 +148,9 @@ def _observation_row(part: Part, row: int, units: Units, *, read: bool) -> list[
     decimals = 4
     if kind.is_angular:
         (unit, size), decimals = units.small_angles, 2
+    line = str(source.line or "") if source else ""
+    if source and by_file:
+        line = f"{PurePath(source.file).name}:{line}"
     remark = "unchecked" if math.isnan(found.standardised[row]) else ""
     return [
         kind.label,
@@ -157,7 +164,7 @@ def _observation_row(part: Part, row: int, units: Units, *, read: bool) -> list[
         _number(found.standardised[row], 1, sign=True) if read else "",
         _number(found.redundancy[row], 2),
         _number(found.detectable[row] / size, decimals - 1),
-        str(source.line or "") if source else "",
+        line,
         "OUTLIER" if abs(found.standardised[row]) > found.critical else remark,
     ]
 
@@ -190,9 +197,6 @@ def _observation_list(part: Part, *, read: bool) -> Iterator[Json]:
         entry = dict(zip(RECORD_KEYS[angular], values, strict=True))
         entry["file"], entry["line"] = part.sources[serial] or (None, None)
         yield entry if read else {k: v for k, v in entry.items() if k not in _FROM_READINGS}
-
-
-_FROM_READINGS = {"residual_arcsec", "residual_m", "standardised_residual", "outlier"}
 
 
 def _line_list(working: Working) -> list[Json]:

@@ -163,6 +163,7 @@ def test_levelling_line_of_the_bochum_lecture_notes(cli, write):
         "A,2.416,\n1,1.542,0.112\n2,0.423,2.016\n3,0.857,1.176\n4,1.807,1.628\nE,,2.982\n"
     )
     found = cli("adjust", write(text), "--json").json
+    assert found["variance_factor"] == pytest.approx(4**2 / 5)  # 1 mm for each set-up
     (closure,) = found["height_misclosures"]
     assert (closure["route"], closure["misclosure_m"]) == (list("A1234E"), pytest.approx(0.004))
     heights = {point["name"]: point["height"] for point in found["points"]}
@@ -215,3 +216,51 @@ def test_progress_is_told_the_stages(adjusted):
     stages = []
     adjusted(TWO_CONTROLS.format(role="new", sigma=""), progress=stages.append)
     assert "Adjusting, iteration 1" in stages
+
+
+FROM_A_MARK = """angles,deg
+[points]
+point,east,north
+A,600000,5200000
+[angles]
+station,from,to,angle
+A,R,P,90
+[distances]
+from,to,distance
+A,P,100
+[azimuths]
+from,to,azimuth,kind
+R,A,180,grid
+"""
+
+
+def test_a_bearing_may_arrive_from_a_mark_without_coordinates(adjusted):
+    result = adjusted(FROM_A_MARK)
+    point = named(result)["P"]
+    assert result.passed
+    assert (point.east_m, point.north_m) == pytest.approx((600100, 5200000), abs=1e-6, rel=0)
+
+
+def test_an_astronomic_azimuth_is_not_reduced_at_a_guessed_position(adjusted):
+    text = "crs,EPSG:25833\n" + FROM_A_MARK.replace("180,grid", "180,astronomic\nA,P,90,grid")
+    result = adjusted(text)
+    assert "azimuth-unused" in codes(result)
+    assert bearing(result, "A", "P") == pytest.approx(90)
+
+
+def test_a_height_difference_without_a_length_weighs_as_a_kilometre(adjusted):
+    result = adjusted("[points]\npoint,height\nA,100\n[heights]\nfrom,to,difference\nA,B,1\n")
+    assert named(result)["B"].sigma_height_m == pytest.approx(0.002)
+
+
+def test_with_several_files_an_observation_is_listed_with_its_file(cli, write):
+    more = write("[distances]\nfrom,to,distance\nP,A,100.001\n", "more.csv")
+    assert "more.csv:3" in cli("adjust", write(FROM_A_MARK), more).out
+
+
+def test_each_file_weighs_its_rows_with_its_own_sigmas(adjusted):
+    line = "sigma levelling,{} mm\n[heights]\nfrom,to,difference\nA,B,{}\n"
+    result = adjusted(
+        "[points]\npoint,height\nA,0\n", line.format(1, "1.000"), line.format(3, "1.005")
+    )
+    assert named(result)["B"].height_m == pytest.approx(1.0005)

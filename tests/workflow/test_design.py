@@ -9,6 +9,7 @@ from tests.network import simulated
 from tests.paths import FIELDSHEETS
 
 PLAN = (FIELDSHEETS / "design.csv").read_text()
+SUN_AT_THE_START = PLAN.replace("P3,sun\n", "").replace("A,R\n", "A,sun\n")
 
 
 @pytest.fixture
@@ -30,7 +31,7 @@ def test_a_design_foresees_the_adjustment(write):
 def test_the_first_leg_has_the_errors_of_its_orientation_direction_and_centring(designed):
     length = math.hypot(290, 60)
     expected = math.hypot(length * 5 * ARCSEC, length * 4.86 * ARCSEC, 0.001)
-    first = designed(PLAN, sigma_orientation_arcsec=5).points[1]
+    first = designed(SUN_AT_THE_START, sigma_orientation_arcsec=5).points[1]
     assert first.ellipse_major_m == pytest.approx(expected)
 
 
@@ -38,15 +39,14 @@ def test_each_rank_is_what_planning_that_orientation_gives(designed):
     ranking = designed(PLAN).ranking
     errors = [row.mean_point_error_m for row in ranking]
     assert errors == sorted(errors)
-    for row in ranking[:-1]:
-        again = designed(PLAN.replace("A,sun", f"A,sun\n{row.station},sun"))
+    for row in (row for row in ranking if row.station != "P3"):  # whose one set has the sun
+        again = designed(PLAN.replace("P3,sun", f"P3,sun\n{row.station},sun"))
         assert again.mean_point_error_m == pytest.approx(row.mean_point_error_m)
 
 
 def test_the_network_is_also_analysed_without_its_orientations(cli, write):
-    closed = PLAN.replace("5400,new", "5400,fixed")
     both, bare = (
-        cli("design", write(text), "--json").json for text in (closed, closed.replace("A,sun", ""))
+        cli("design", write(text), "--json").json for text in (PLAN, PLAN.replace("P3,sun", ""))
     )
     assert both["mean_point_error_unoriented_m"] == pytest.approx(bare["mean_point_error_m"])
     assert both["mean_point_error_m"] < bare["mean_point_error_m"]
@@ -68,4 +68,11 @@ def test_a_planned_point_needs_rough_coordinates(designed):
 
 def test_a_plan_without_any_orientation_is_refused(designed):
     with pytest.raises(InputError, match="rotation"):
-        designed(PLAN.replace("A,sun", ""))
+        designed(SUN_AT_THE_START.replace("A,sun", ""))
+
+
+def test_a_finished_job_is_placed_by_its_readings():
+    book = astroorient.read(FIELDSHEETS / "network.csv")
+    planned, adjusted = (job(book).points[2] for job in (astroorient.design, astroorient.adjust))
+    assert planned.east_m == pytest.approx(adjusted.east_m, abs=1e-3, rel=0)
+    assert planned.north_m == pytest.approx(adjusted.north_m, abs=1e-3, rel=0)

@@ -3,14 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
-from astroorient.errors import InputError, Notice, Problem
+from astroorient.errors import InputError, Notice, Problem, listed
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Point
 from astroorient.fieldbook.settings import Settings
 from astroorient.network.diagnosis import weak_notices
-from astroorient.network.model import Kind, Network, listed
+from astroorient.network.model import Kind, Network
 from astroorient.network.reliability import variance_factor_limits
 from astroorient.units import Units
 from astroorient.workflow.adjust.parts import Part
@@ -129,11 +127,12 @@ def _is_sought(point: Point) -> bool:
 def _free_notice(part: Part, booked: Network) -> Notice:
     network, defect = part.analysis.network, part.analysis.defect
     datum = network.datum & network.computed
+    given = datum & booked.located
     what = "coordinates" if network.is_plane else "heights"
     freedoms = [word for word in defect if word != "north"]
     open_ones = " or ".join("position" if word == "east" else word for word in freedoms)
     message = f"the {part.title} is free: nothing fixes its {open_ones}. "
-    if not np.all(booked.located[datum]):
+    if given.sum() < min(datum.sum(), network.coordinates.shape[1]):
         message += f"Its {what} are on a local system of their own, and fit no other."
         return Notice("local-system", message)
     message += (

@@ -2,27 +2,29 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from astroorient.angles import ARCSEC, Radians
-from astroorient.errors import InputError, Notice
+from astroorient.errors import InputError, Notice, listed
 from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import Azimuth, Direction, Distance, Pointing
 from astroorient.network.analysis import Analysis, analyse, determine
 from astroorient.network.equations import Unknowns, linearise, starting_state
-from astroorient.network.model import Kind, Network, listed
+from astroorient.network.model import Kind, Network
 from astroorient.network.precision import Cofactors
 from astroorient.network.ranking import orientation_gains
 from astroorient.network.solver import Progress, silently
 from astroorient.results import Result
 from astroorient.units import Units
 from astroorient.workflow.adjust import checks
+from astroorient.workflow.adjust.job import adjust
 from astroorient.workflow.adjust.networks import Bearing, Bearings, levelling_network, plane_network
 from astroorient.workflow.adjust.parts import Part, Working, computed_points
 from astroorient.workflow.ground import reduce_ground
-from astroorient.workflow.ground_grid import reduce_to_grid
+from astroorient.workflow.ground_grid import Coordinates, reduce_to_grid
 from astroorient.workflow.points import ComputedPoint, points_table
 from astroorient.workflow.site import Site
 
@@ -58,7 +60,7 @@ class Design(Result):
     dof: int
     mean_point_error_m: float | None
     ranking: tuple[Improvement, ...]
-    working: DesignWorking
+    working: DesignWorking = field(repr=False, compare=False)
 
     def to_table(self) -> Any:
         """The points as an astropy ``QTable``."""
@@ -71,21 +73,24 @@ def design(
     sigma_orientation_arcsec: float = USUAL_ORIENTATION_ARCSEC,
     progress: Callable[[str], None] = silently,
 ) -> Design:
-    """Analyse planned points and sights. Any readings in the book are ignored.
+    """Analyse planned points and sights. Readings serve only to find coordinates that are lacking.
 
     A set with a pointing at a body, and an azimuth without a sigma of its own, each count as one
     orientation of ``sigma_orientation_arcsec``.
     """
     if not 0 < sigma_orientation_arcsec < math.inf:
         raise InputError('the sigma of an orientation must be more than zero, such as "5 arcsec".')
+    if missing := book.missing_stations():
+        raise InputError(missing)
     sigma, site, units = sigma_orientation_arcsec * ARCSEC, Site(book), book.settings.units
-    ground = reduce_ground(_as_if_read(book, site))
+    places = _places(book, site)
+    ground = reduce_ground(_as_if_read(book, places))
     sets = {row.set_key: row.source for row in reversed(book.pointings) if row.body}
     bearings = [Bearing(row, 0.0, row.sigma or sigma) for row in book.azimuths]
     bearings += [Bearing(key, 0.0, sigma, source) for key, source in reversed(sets.items())]
-    grid = reduce_to_grid(ground, Site(FieldBook()), site.coordinates)
+    grid = reduce_to_grid(ground, Site(FieldBook()), places)  # a plan needs no reductions
     booked = (
-        plane_network(ground, grid, Bearings(bearings), site.coordinates),
+        plane_network(ground, grid, Bearings(bearings), places),
         levelling_network(ground),
     )
     _require_coordinates(booked[0].network)
@@ -120,11 +125,28 @@ def design(
     )
 
 
-def _as_if_read(book: FieldBook, site: Site) -> FieldBook:
+def _places(book: FieldBook, site: Site) -> Coordinates:
+    """Those that are listed; for a finished job, also those that its readings give."""
+    rows: list[Pointing | Direction | Distance | Azimuth]
+    rows = [row for row in book.pointings if not row.body]
+    rows += *book.directions, *book.distances, *book.azimuths
+    names = {name for row in rows for name in (row.station, row.target)}
+    names |= {name for row in book.angles for name in (row.station, row.back, row.fore)}
+    if book.missing_readings() or names.issubset(site.coordinates):
+        return site.coordinates
+    computed = {
+        point.name: (point.east_m, point.north_m)
+        for point in adjust(book).points
+        if point.east_m is not None and point.north_m is not None
+    }
+    return computed | site.coordinates
+
+
+def _as_if_read(book: FieldBook, places: Coordinates) -> FieldBook:
     """The book with stand-in readings, so that its rows are weighted just as real ones will be."""
 
     def length(station: str, target: str) -> float:
-        start, end = site.coordinates.get(station), site.coordinates.get(target)
+        start, end = places.get(station), places.get(target)
         return math.dist(start, end) if start and end else 1.0
 
     pointings = (

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -45,7 +45,7 @@ class Adjustment(Result):
     dof: int
     variance_factor: float | None
     rejected: tuple[CheckedObservation, ...]
-    working: AdjustmentWorking
+    working: AdjustmentWorking = field(repr=False, compare=False)
 
     @cached_property
     def observations(self) -> tuple[CheckedObservation, ...]:

@@ -34,7 +34,7 @@ class Bearing(NamedTuple):
 
 class Bearings(NamedTuple):
     rows: Sequence[Bearing] = ()
-    correlation: Floats | None = None
+    correlation: Correlation | None = None  # its serials count these rows
 
 
 class Booked(NamedTuple):
@@ -133,9 +133,8 @@ class _Builder:
             self.add(kind, [row], self.number[row.point], NONE, row.value, row.sigma)
 
     def add_bearings(self, bearings: Bearings, circles: dict[SetKey, int]) -> None:
-        if bearings.correlation is not None:
-            serials = len(self.rows) + np.arange(len(bearings.rows))
-            self.correlations.append(Correlation(serials, bearings.correlation))
+        if shared := bearings.correlation:
+            self.correlations.append(shared._replace(serials=shared.serials + len(self.rows)))
         for row in bearings.rows:
             station, measured = self.number[row.of.station], (row.value, row.sigma)
             if isinstance(row.of, Azimuth):

@@ -23,7 +23,7 @@ from astroorient.workflow.site import Site
 
 _MOST_PASSES = 8
 _SAME_PLACE = 0.05  # metres; so small a shift changes an orientation by 0.002″
-_MOST_REJECTED = 3, 0.1  # this many, or this share of the observations
+_FEW_REJECTED, _SHARE_REJECTED = 3, 0.1  # the larger is the most that may be left out
 _RESTLESS = (
     "the coordinates and the reductions that depend on them do not settle. The figure is too weak, "
     "or a point is far from where the others put it."
@@ -75,7 +75,7 @@ class Runner:
         notices: list[Notice] = []
         while part := (run := attempt(left_out)).part:
             suspects = part.analysis.reliability.suspects
-            most = max(_MOST_REJECTED[0], _MOST_REJECTED[1] * len(part.sources))
+            most = max(_FEW_REJECTED, _SHARE_REJECTED * len(part.sources))
             may_reject = self.reject and part.analysis.dof > 1 and len(left_out) < most
             if not may_reject or len(suspects) != 1:
                 notices += checks.fit_notices(part, settings, rejecting=self.reject)

@@ -1,5 +1,7 @@
 """The absolute orientations of a book as observations for the adjustment."""
 
+from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +10,12 @@ from astroorient.errors import InputError, Notice
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Azimuth, SetKey
 from astroorient.files import PathLike
+from astroorient.network.model import Correlation
 from astroorient.orientation.estimate import Estimate, covariance
 from astroorient.results import Origin
 from astroorient.workflow.adjust.networks import Bearing, Bearings, Row, correlation_of
 from astroorient.workflow.ground import Ground
-from astroorient.workflow.ground_grid import Coordinates
+from astroorient.workflow.ground_grid import Coordinates, unused_azimuths
 from astroorient.workflow.site import Site
 
 
@@ -52,8 +55,7 @@ def sky_bearings(
         )
     if coordinates:
         east, north = np.median(list(coordinates.values()), axis=0).tolist()
-        stations = [row.station for row in book.pointings] + [row.station for row in book.azimuths]
-        coordinates = {**dict.fromkeys(stations, (east, north)), **coordinates}
+        coordinates = {**dict.fromkeys(_stations(ground), (east, north)), **coordinates}
     found = orient(book, site, coordinates, ground.heights, ephemeris=ephemeris, iers=iers)
     rows: list[tuple[Azimuth | SetKey, SetKey | None, Estimate]] = [
         (row, None, estimate) for row, estimate in found.lines
@@ -64,12 +66,36 @@ def sky_bearings(
         Bearing(of, estimate.value, estimate.sigma, _row_of(book, of).source, reference)
         for of, reference, estimate in rows
     ]
-    correlation = None
-    if rows and all(row.sigma for row in bearings):
-        matrix = correlation_of(covariance([estimate for *_, estimate in rows]))
-        # Sigmas of zero can leave orientations with nothing but common errors.
-        correlation = matrix + 1e-10 * np.eye(len(rows))
-    return SkyBearings(Bearings(bearings, correlation), (*found.warnings,), (*found.provenance,))
+    return SkyBearings(
+        Bearings(bearings, _correlation([estimate for *_, estimate in rows])),
+        (*found.warnings, *unused_azimuths(book, coordinates)),
+        found.provenance,
+    )
+
+
+def _stations(ground: Ground) -> set[str]:
+    """Not a mark at which an azimuth starts: it may never get a position to replace the guess."""
+    marks = {row.target for row in ground.directions}
+    marks.update(name for row in ground.angles for name in (row.back, row.fore))
+    marks.difference_update(row.station for row in ground.angles)
+    marks.difference_update(name for row in ground.distances for name in (row.station, row.target))
+    book = ground.book
+    return {row.station for row in book.pointings} | {row.station for row in book.azimuths} - marks
+
+
+def _correlation(estimates: Sequence[Estimate]) -> Correlation | None:
+    """Of those that share an error. Thousands of independent azimuths thus need no matrix."""
+    counts = Counter(error for estimate in estimates for error in estimate.errors)
+    members = [
+        number
+        for number, estimate in enumerate(estimates)
+        if estimate.sigma and any(counts[error] > 1 for error in estimate.errors)
+    ]
+    if not members:
+        return None
+    matrix = correlation_of(covariance([estimates[number] for number in members]))
+    # Sigmas of zero can leave orientations with nothing but common errors.
+    return Correlation(np.array(members), matrix + 1e-10 * np.eye(len(members)))
 
 
 def _row_of(book: FieldBook, of: Azimuth | SetKey) -> Row:

@@ -1,0 +1,55 @@
+"""The attributes of GNU Gama's XML elements, each checked as it is read."""
+
+from functools import lru_cache
+from typing import TypeVar
+
+from astroorient.errors import InputError
+from astroorient.fieldbook.observations import Role
+from astroorient.formats.xml import Element
+from astroorient.notation import parse_number
+
+T = TypeVar("T")
+
+
+@lru_cache
+def default_sigma(tag: str, text: str) -> tuple[float, float, float]:
+    """The a, b and c of a default standard deviation a + b Dᶜ, which grows only for distances."""
+    terms = [parse_number(term) for term in text.split()][: 3 if tag == "distance" else 1]
+    constant, factor, power = *terms, *(0.0, 0.0, 1.0)[len(terms) :]
+    if min(constant, factor) < 0 or constant + factor == 0 or not 0 <= power <= 10:
+        raise InputError(
+            f'<{tag}> has no standard deviation. Give it "stdev", or give <points-observations> '
+            f'a positive "{tag}-stdev".'
+        )
+    return constant, factor, power
+
+
+def role_of(element: Element, axes: str) -> Role | None:
+    """Of the axes ``xy`` or ``z``. ``fix`` wins over ``adj``, in which capitals mark the datum."""
+    fix, adjust = element.attributes.get("fix", ""), element.attributes.get("adj", "")
+    for value in (fix, adjust):
+        if value.strip().lower() not in ("", "xy", "z", "xyz"):
+            raise InputError(f'"{value}" cannot be fixed or adjusted. Write "xy", "z" or "xyz".')
+    if axes in fix.lower():
+        return "fixed"
+    return "datum" if axes.upper() in adjust else "new" if axes in adjust.lower() else None
+
+
+def required(element: Element, attribute: str) -> str:
+    if text := element.attributes.get(attribute, "").strip():
+        return text
+    raise InputError(f'<{element.tag}> has no "{attribute}". Add it.')
+
+
+def positive(text: str, what: str) -> float:
+    if (value := parse_number(text)) <= 0:
+        raise InputError(f'{what} "{text.strip()}" must be more than zero. Correct it.')
+    return value
+
+
+def choice(element: Element, attribute: str, options: dict[str, T]) -> T:
+    """The option that the attribute names; the first is the default."""
+    word = element.attributes.get(attribute, next(iter(options))).strip()
+    if word not in options:
+        raise InputError(f'{attribute} "{word}" is not known. Write one of {", ".join(options)}.')
+    return options[word]
