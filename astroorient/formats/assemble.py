@@ -17,7 +17,7 @@ from astroorient.formats.doubts import (
 )
 from astroorient.formats.pointings import PointingReader, fill_down
 from astroorient.formats.points import merge_points, read_points, written_axes
-from astroorient.formats.settings import job_settings, settings_of
+from astroorient.formats.settings import as_keywords, job_settings, settings_of
 from astroorient.formats.times import read_clock
 from astroorient.formats.transcript import Entry, Transcript
 
@@ -87,9 +87,9 @@ def _pointings(
     watch = Watch(
         keeper.file.name,
         zone and ("UT1" if str(zone) == "UT1" else timing.entries["timezone"].text),
-        **timing.chosen("", ("reaction time", "dut1")),
+        **as_keywords(timing.values, "reaction time", "dut1"),
     )
-    conditions = settings.chosen("", ("method", "temperature", "pressure"))
+    conditions = as_keywords(settings.values, "method", "temperature", "pressure")
     sheet = Sheet(file.name, watch, settings.sigmas, **conditions)
     pointings = list(PointingReader(cells, points, draft=draft).read(sheet))
     if file.from_spreadsheet:

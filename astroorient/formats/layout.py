@@ -7,10 +7,10 @@ from unicodedata import normalize
 
 from astroorient.errors import InputError, Source
 from astroorient.formats import limits
+from astroorient.formats.headers import name_and_unit, table_of, units_in, with_unit
 from astroorient.formats.transcript import UNKNOWN, Entry, Row, Transcript
 from astroorient.formats.vocabulary import COLUMNS, REMARK, SETTINGS, SETTINGS_TABLE, TABLES
-from astroorient.notation import ANGLE_WORDS, LENGTH_WORDS, parse_number, plain, split_unit
-from astroorient.units import AngleUnit
+from astroorient.notation import parse_number, plain, split_unit
 
 # A spreadsheet would run a cell that starts with one of these, or this reader would skip it.
 # An apostrophe in front keeps it text.
@@ -19,20 +19,6 @@ NEEDS_APOSTROPHE = re.compile(r"'*[=+\-@#\[]|.*\s#")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|(VALUE|WERT|REF|BEZUG|DIV/0|NUM|ZAHL|NULL)!)")
 _TOTAL = re.compile(r"(?i)(totals?|sums?|summen?|gesamt|Σ|∑):?")
 _NO_VALUE = frozenset(("", "-", "–", "—"))
-_NAMING = frozenset(("point", "station", "target", "from", "to"))
-
-# What makes a header row that of a table, when no heading says so: each group must be present.
-_SIGNS = {
-    "angles": ({"angle"}, {"from"}),
-    "azimuths": ({"azimuth"}, {"to"}),
-    "heights": ({"difference"}, {"to"}),
-    "levelling": ({"back"}, {"fore"}),
-    "pointings": ({"target"}, {"hz", "zenith", "slope"}),
-    "points": ({"point"}, {"east", "north", "x", "y", "latitude", "longitude", "height"}),
-    "distances": ({"from"}, {"to"}, {"distance"}),
-    "clock": ({"time"}, {"correction"}),
-    "times": ({"time"}, {"limb", "event"}),
-}
 
 
 class Layout:
@@ -78,7 +64,7 @@ class Layout:
         self._header, self._begun = [], True
 
     def _before_tables(self, cells: list[str], source: Source) -> None:
-        if table := _table_of(cells, self._expected):
+        if table := table_of(cells, self._expected):
             self._table = table
             self._read_header(table, cells, source)
             return
@@ -86,7 +72,7 @@ class Layout:
         in_one_cell = re.fullmatch(r"([^=:]+)[=:]\s*(.+)", key)
         if in_one_cell and SETTINGS.get(in_one_cell[1]) and not SETTINGS.get(key):
             key, values = in_one_cell[1], [in_one_cell[2], *values]
-        key, unit = _name_and_unit(key)
+        key, unit = name_and_unit(key)
         name = SETTINGS.get(key)
         if name is None:
             self._not_a_setting(key, values, source)
@@ -113,7 +99,7 @@ class Layout:
         if not values:
             return
         text = "\t".join(_without_apostrophe(value) for value in values if value)
-        entry = Entry(_with_unit(text, unit), source)
+        entry = Entry(with_unit(text, unit), source)
         earlier = self._transcript.settings.setdefault(name, entry)
         if earlier.text != entry.text:
             self._transcript.fault(
@@ -123,7 +109,7 @@ class Layout:
 
     def _read_header(self, table: str, cells: list[str], source: Source) -> None:
         known = COLUMNS[table]
-        parts = list(map(_name_and_unit, cells))
+        parts = list(map(name_and_unit, cells))
         columns = [known.get(title) or (UNKNOWN if title else "") for title, _ in parts]
         if set(columns) <= {UNKNOWN, ""}:
             self._transcript.fault(
@@ -164,12 +150,12 @@ class Layout:
             self._transcript.fault(message, source)
             return
         follows_header, self._follows_header = self._follows_header, False
-        if follows_header and (units := _units_in(filled)):
+        if follows_header and (units := units_in(filled)):
             self._units |= units
             return
         if self._units or "'" in "".join(cells):
             filled = {
-                column: _with_unit(_without_apostrophe(cell), self._units.get(column, ""))
+                column: with_unit(_without_apostrophe(cell), self._units.get(column, ""))
                 for column, cell in filled.items()
             }
         rows = self._transcript.tables[table]
@@ -226,48 +212,3 @@ def _before_comment(cells: list[str]) -> list[str]:
 
 def _without_apostrophe(cell: str) -> str:
     return cell[1:] if cell[0] == "'" and NEEDS_APOSTROPHE.match(cell[1:]) else cell
-
-
-def _name_and_unit(title: str) -> tuple[str, str]:
-    """Splits "hz [gon]", "east (m)" and "slope_m". A pattern such as (hh:mm:ss) is no unit."""
-    match = re.fullmatch(r"([^\[(]+)[\[(]([^\[(]*)[\])]:?", title) or re.fullmatch(
-        r"(?i)(.+)_(m|ft|gon|deg|mil|arcsec)", title
-    )
-    if not match:
-        return title, ""
-    is_pattern = re.search("hh|yy|jj|/|°.|^°$", plain(match[2]))
-    return match[1].strip(), "" if is_pattern else match[2].strip()
-
-
-def _with_unit(cell: str, unit: str) -> str:
-    if ANGLE_WORDS.get(plain(unit)) is AngleUnit.DEG:
-        # People head D.MMSS columns so too. The sign leaves it to the "angles" setting.
-        return f"{cell}°" if re.fullmatch(r"[+-]?[\d.,]+", cell) else cell
-    return f"{cell} {unit}" if unit and cell[-1].isdigit() else cell
-
-
-def _units_in(cells: Mapping[str, str]) -> dict[str, str] | None:
-    """The units, if this is a row of them under the header."""
-    units = {
-        column: _name_and_unit(f"of ({cell.strip('[]()')})")[1] for column, cell in cells.items()
-    }
-    known = {"", "s", '"', "arcsec", "mgon", *ANGLE_WORDS, *LENGTH_WORDS}
-    if units.keys() & _NAMING or not set(map(plain, units.values())) <= known:
-        return None
-    return {column: unit for column, unit in units.items() if unit}
-
-
-def _table_of(cells: Sequence[str], expected: str | None) -> str | None:
-    """The table whose header row this is, if it is one."""
-    titles = [_name_and_unit(cell)[0] for cell in cells if cell]
-    if len(titles) < 2 and not expected:
-        return None
-    found = {table: {COLUMNS[table].get(title) for title in titles} - {None} for table in _SIGNS}
-    if expected in found and len(found[expected]) > len(titles) / 2:
-        return expected
-    fitting = [table for table in _SIGNS if all(group & found[table] for group in _SIGNS[table])]
-    if not fitting and len(titles) > 2 and SETTINGS.get(titles[0]) in (None, "station", "date"):
-        # A misspelt column may be the very one that tells, and should be reported as such.
-        enough = max(2, len(titles) / 2)
-        fitting = [table for table in ("pointings", "points") if len(found[table]) >= enough]
-    return max(fitting, key=lambda table: len(found[table]), default=None)

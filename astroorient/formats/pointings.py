@@ -168,7 +168,7 @@ class PointingReader:
         if pointing.is_planned or "time" in row or "event" in row or UNKNOWN in row:
             return
         advice = (
-            f"{cells.file.timing}: give the times in a [times] table of a sheet beside it."
+            f"{cells.file.why_no_time}: give the times in a [times] table of a sheet beside it."
             if cells.file.from_instrument
             else 'Book its time, or its "event" in a direction transfer. If it is a mark, '
             "list it in [points]."

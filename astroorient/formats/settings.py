@@ -69,22 +69,19 @@ class FileSettings:
     def is_faulty(self, key: str) -> bool:
         return key in self.entries and key not in self.values
 
-    def chosen(self, prefix: str, keys: Sequence[str]) -> dict[str, Any]:
-        """The given settings among these, as keyword arguments."""
-        return {
-            key.replace(" ", "_"): self.values[prefix + key]
-            for key in keys
-            if prefix + key in self.values
-        }
-
     @property
     def sigmas(self) -> Sigmas:
         keys = ("direction", "time", "clock", "tilt", "deflection", "centring", "levelling")
-        sigmas = Sigmas(**self.chosen("sigma ", keys))
+        sigmas = Sigmas(**as_keywords(self.values, *keys, prefix="sigma "))
         if "sigma distance" in self.values:
             constant, ppm = self.values["sigma distance"]
             return replace(sigmas, distance=constant, distance_ppm=ppm)
         return sigmas
+
+
+def as_keywords(values: Mapping[str, Any], *keys: str, prefix: str = "") -> dict[str, Any]:
+    """Those of the settings that were given, as keyword arguments. The others keep defaults."""
+    return {key.replace(" ", "_"): values[prefix + key] for key in keys if prefix + key in values}
 
 
 def option_entries(options: Mapping[str, object], problems: list[Problem]) -> dict[str, Entry]:
@@ -151,7 +148,7 @@ def job_settings(
     each: Sequence[FileSettings], leading: FileSettings, axes: Axes | None, problems: list[Problem]
 ) -> Settings:
     """What holds for the whole job. Units and sigmas are those of the leading file."""
-    job = FileSettings({}, problems)
+    job: dict[str, Any] = {}
     stated: dict[str, Entry] = {}
     for file in each:
         for key in (key for key in _OF_THE_JOB if key in file.values):
@@ -162,19 +159,20 @@ def job_settings(
             elif key == "crs":
                 value = value.crs
             first = stated.setdefault(key, entry)
-            if job.values.setdefault(key, value) != value and first is not entry:
+            if job.setdefault(key, value) != value and first is not entry:
                 message = f'{key} is "{entry.text}" here but "{first.text}" at {first.source}.'
                 problems.append(
                     Problem(f"{message} One job has one: correct either.", entry.source)
                 )
-    crs, line = stated.get("crs"), job.values.get("calibration")
-    plain_keys = ("distances", "geoid height", "geoid", "refraction", "calibration range")
+    crs, line = stated.get("crs"), job.get("calibration")
+    limits = ("angular", "along", "across", "height", "ratio")
     return Settings(
         units=replace(leading.units, axes=axes or leading.units.axes),
         crs=crs.text.replace("\t", ",") if crs else None,
         crs_source=crs.source if crs else None,
         calibration=Calibration(line[0], line[1], stated["calibration"].source) if line else None,
-        limits=Limits(**job.chosen("limit ", ("angular", "along", "across", "height", "ratio"))),
+        limits=Limits(**as_keywords(job, *limits, prefix="limit ")),
         sigmas=leading.sigmas,
-        **job.chosen("", (*plain_keys, "confidence", "variance")),
+        **as_keywords(job, "distances", "geoid height", "geoid", "refraction"),
+        **as_keywords(job, "calibration range", "confidence", "variance"),
     )

@@ -49,6 +49,10 @@ def parse_time(text: str) -> Booked:
                 f'"{text}" has no hour. A spreadsheet drops it unless the cells are formatted as '
                 'hh:mm:ss.0. For stopwatch times, add the setting "stopwatch start".'
             )
+        if re.fullmatch(r"(0|\d{5})[.,]\d{4,}", written):
+            raise InputError(
+                f'"{text}" is how a spreadsheet stores a time. Format the cells as hh:mm:ss.0.'
+            )
         raise InputError(f'"{text}" is not a time of day. Write it like 07:10:36.3.')
     hours, minutes, seconds = (int(match[part] or 0) for part in "hms")
     if match["half"] and 1 <= hours <= 12:

@@ -42,7 +42,7 @@ class Transcript:
     from_spreadsheet: bool = False  # which may have dropped digits
     # An instrument's values name their own units, and its settings yield to a sheet's.
     from_instrument: bool = False
-    timing: str = ""  # why a shot of this format may have no time
+    why_no_time: str = ""  # for the message about an instrument's shot that lacks one
     dates_are_inferred: bool = False
     timed_by: "Transcript | None" = None  # the sheet whose [times] replace the instrument's
 

@@ -72,11 +72,9 @@ def _only_sheet(book: FieldBook) -> Sheet:
     if len(alike) > 1:
         raise InputError(f"{' and '.join(sheets)} differ in watch, method or sigmas, {_APART}")
     sheet = alike.pop() if alike else Sheet(sigmas=book.settings.sigmas)
-    rows = (*book.angles, *book.distances, *book.azimuths, *book.height_differences)
-    by_default = [
-        *(row.source for row in rows if not row.sigma),
-        *(r.source for r in book.levelling),
-    ]
+    tables = book.angles, book.distances, book.azimuths, book.height_differences
+    by_default = [row.source for table in tables for row in table if not row.sigma]
+    by_default += [row.source for row in book.levelling]
     if other := next((at for at in by_default if book.sigmas_of(at) != sheet.sigmas), None):
         raise InputError(f"this file has its own sigmas, {_APART}", other)
     return sheet

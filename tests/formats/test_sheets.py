@@ -91,6 +91,7 @@ def test_all_faults_in_one_run(write):
         (f"angles,gon\ntimezone,UTC\n{POINTINGS}A,sun,7:00:00,1\nA,sun,7:01:00,1\n", '"date"'),
         (f"angles,gon\ndate,2026-06-15\n{POINTINGS}A,sun,7:00:00,1\n", '"timezone"'),
         (f"{SKY}{POINTINGS}A,sun,10:36.3,1\n", "has no hour"),
+        (f"{SKY}{POINTINGS}A,sun,0.29903125,1\n", "Format the cells"),
         (f"{SKY}[pointings]\nstation,target,time,hz,slope\nA,sun,7:00:00,1,12\n", "has a distance"),
         (
             f"{SKY}stopwatch start,7:00:00\n{POINTINGS}A,sun,07:10:36,1\n",

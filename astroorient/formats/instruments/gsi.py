@@ -47,7 +47,7 @@ class Word(NamedTuple):
 
 
 def read(log: Log) -> None:
-    log.file.timing = "GSI files have the time only if the recording mask includes it"
+    log.file.why_no_time = "GSI files have the time only if the recording mask includes it"
     log.each_line(_Blocks(log).read)
 
 

@@ -23,7 +23,7 @@ _DERIVED = ("MeanTurnedAngle", "MatchedPair", "Offset", "CircularObject", "Remot
 
 
 def read(log: Log) -> None:
-    log.file.timing = "This record has no time stamp"
+    log.file.why_no_time = "This record has no time stamp"
     records = _Records(log)
     for element in iterparse(log.data, log.file.name, depth=2):
         if element.parent and element.parent.tag == "FieldBook":

@@ -22,7 +22,7 @@ _NAME_WIDTH = 12
 
 
 def read(log: Log) -> None:
-    log.file.timing = "M5 files have no field for the time"
+    log.file.why_no_time = "M5 files have no field for the time"
     log.each_line(_Lines(log).read)
 
 

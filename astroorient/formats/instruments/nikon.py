@@ -23,7 +23,7 @@ _TIME = r"\d\d?:\d\d(?::\d\d)?"
 
 
 def read(log: Log) -> None:
-    log.file.timing = "This Nikon file has no time for the shot"
+    log.file.why_no_time = "This Nikon file has no time for the shot"
     log.file.dates_are_inferred = True
     log.each_line(_Records(log).read)
 

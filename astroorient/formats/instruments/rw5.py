@@ -24,7 +24,7 @@ _NAMES = {"SU": "TDS sun shot lines", "RD": "TDS set lines", "MD": "TDS set line
 
 
 def read(log: Log) -> None:
-    log.file.timing = "RW5 files have no time for the shots of a set"
+    log.file.why_no_time = "RW5 files have no time for the shots of a set"
     log.each_line(_Records(log).read)
 
 

@@ -17,7 +17,7 @@ _NO_READINGS = ("04", "05", "06", "10")
 
 
 def read(log: Log) -> None:
-    log.file.timing = "SDR files have no time for each shot, only notes to the minute"
+    log.file.why_no_time = "SDR files have no time for each shot, only notes to the minute"
     log.each_line(_Records(log).read)
     _check_sum(log)
 
