@@ -30,13 +30,6 @@ class Ellipse:
     def sigma_north_m(self) -> Metres:
         return self.sigma_along_m(bearing_rad=0.0)
 
-    # Old names, until workflow/points.py has the new ones.
-    major = property(lambda self: self.major_m)
-    minor = property(lambda self: self.minor_m)
-    bearing = property(lambda self: self.bearing_rad)
-    sigma_east = property(lambda self: self.sigma_east_m)
-    sigma_north = property(lambda self: self.sigma_north_m)
-
 
 def ellipse_axes(
     east_variance: ArrayLike, north_variance: ArrayLike, covariance: ArrayLike

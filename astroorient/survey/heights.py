@@ -45,12 +45,6 @@ def one_way_height_difference(
     return _rise(middle, slope_m, level) + instrument_height_m - target_height_m
 
 
-def height_difference(zenith: Radians, refraction: float, **lengths: Metres) -> Metres:
-    """The old call, until workflow/ground.py has the new one."""
-    named = {f"{name}_m": value for name, value in lengths.items()}
-    return one_way_height_difference(zenith_rad=zenith, refraction=refraction, **named)
-
-
 def height_difference_sigma(
     zenith: Radians, distance: Metres, sigma_zenith: Radians, sigma_distance: Metres
 ) -> Metres:

@@ -33,8 +33,6 @@ class Similarity:
     sigma_m: Metres | None = None
     warnings: tuple[Notice, ...] = ()
 
-    sigma = property(lambda self: self.sigma_m)  # old name, until network has the new one
-
     def apply(self, point: Pair) -> Position:
         """A point of the source system in the target system."""
         factor = cmath.rect(self.scale, self.rotation_rad)
