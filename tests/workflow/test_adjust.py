@@ -264,3 +264,16 @@ def test_each_file_weighs_its_rows_with_its_own_sigmas(adjusted):
         "[points]\npoint,height\nA,0\n", line.format(1, "1.000"), line.format(3, "1.005")
     )
     assert named(result)["B"].height_m == pytest.approx(1.0005)
+
+
+@pytest.mark.parametrize(
+    ("millimetres", "blamed"),
+    [((0, 1, -1, 2, 0, -2, 1, 40), False), ((9, -8, 12, -11, 7, -10, 5, -6), True)],
+)
+def test_scatter_throughout_is_laid_to_the_sigmas_and_a_blunder_is_not(
+    adjusted, millimetres, blamed
+):
+    rows = "".join(f"A,B,{1 + error / 1000}\n" for error in millimetres)
+    result = adjusted("[points]\npoint,height\nA,0\n[heights]\nfrom,to,difference\n" + rows)
+    assert codes(result) == ["global-test", "outlier"]
+    assert ("suit the instrument" in result.warnings[0].message) == blamed

@@ -7,6 +7,7 @@ from astroorient.errors import InputError, Notice, Problem, listed
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Point
 from astroorient.fieldbook.settings import Settings
+from astroorient.network.analysis import Analysis
 from astroorient.network.diagnosis import weak_notices
 from astroorient.network.model import Kind, Network
 from astroorient.network.reliability import variance_factor_limits
@@ -45,38 +46,52 @@ def fit_notices(part: Part, settings: Settings, *, rejecting: bool) -> Iterator[
     if factor is None:
         return
     _, limit = variance_factor_limits(analysis.dof, settings.confidence)
-    found = analysis.reliability
     if factor > limit:
-        cause = (
-            "Look at the outliers first."
-            if len(found.outliers)
-            else "No one observation stands out: check the standard deviations and the controls."
-        )
         message = (
             f"the residuals of the {part.title} are {math.sqrt(factor):.2f} times what the "
             f"standard deviations promise (variance factor {factor:.2f}, limit {limit:.2f}). "
         )
-        yield Notice("global-test", message + cause, fails=True)
-    if len(found.outliers):
-        worst, *rivals = found.suspects
-        message = (
-            f"{finding(part, worst, settings.units)} (standardised residual "
-            f"{abs(found.standardised[worst]):.1f}, limit {found.critical:.1f}). "
+        yield Notice("global-test", message + _likely_cause(analysis), fails=True)
+    if len(analysis.reliability.outliers):
+        yield _outlier_notice(part, settings.units, rejecting=rejecting)
+
+
+def _likely_cause(analysis: Analysis) -> str:
+    found = analysis.reliability
+    if not len(found.outliers):
+        return "No one observation stands out: check the standard deviations and the controls."
+    # Against the scatter of all the others, as a blunder would be (the studentised residual).
+    worst = found.standardised[found.outliers[0]] ** 2
+    rest = (analysis.squares - worst) / max(analysis.dof - 1, 1)
+    if analysis.dof > 1 and worst > found.critical**2 * rest:
+        return "Look at the outliers first."
+    return (
+        "Look at the outliers, but also at the controls, and at whether the standard deviations "
+        'suit the instrument: "sigma direction", "sigma distance" and their like set them.'
+    )
+
+
+def _outlier_notice(part: Part, units: Units, *, rejecting: bool) -> Notice:
+    found = part.analysis.reliability
+    worst, *rivals = found.suspects
+    message = (
+        f"{finding(part, worst, units)} (standardised residual "
+        f"{abs(found.standardised[worst]):.1f}, limit {found.critical:.1f}). "
+    )
+    if rivals:
+        others = [f"the {part.analysis.network.describe(row)}" for row in rivals[:_MOST_NAMED]]
+        if len(rivals) > _MOST_NAMED:
+            others.append(f"one of {len(rivals) - _MOST_NAMED} more")
+        message += (
+            f"But an error in {' or '.join(others)} would look the same, so --reject cannot "
+            "choose. Check them all, and the control points."
         )
-        if rivals:
-            others = [f"the {analysis.network.describe(row)}" for row in rivals[:_MOST_NAMED]]
-            others += [f"one of {len(rivals) - len(others)} more"] * (len(rivals) > len(others))
-            message += (
-                f"But an error in {' or '.join(others)} would look the same, so --reject cannot "
-                "choose. Check them all, and the control points."
-            )
-        else:
-            if others_count := len(found.outliers) - 1:
-                message += f"It may be the cause of the other {others_count} flagged. "
-            message += "Check it" + (
-                ": no more can safely be rejected." if rejecting else ", or use --reject."
-            )
-        yield Notice("outlier", message, part.source(worst), fails=True)
+    else:
+        if len(found.outliers) > 1:
+            message += f"It may be the cause of the other {len(found.outliers) - 1} flagged. "
+        advice = ": no more can safely be rejected." if rejecting else ", or use --reject."
+        message += f"Check it{advice}"
+    return Notice("outlier", message, part.source(worst), fails=True)
 
 
 def finding(part: Part, row: int, units: Units) -> str:
