@@ -63,7 +63,7 @@ def with_setting_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def parse_settings(options: Sequence[str] | None) -> dict[str, str]:
-    settings = {}
+    settings: dict[str, str] = {}
     for option in options or ():
         name, _, value = option.partition("=")
         if not value.strip():

@@ -14,7 +14,7 @@ from astroorient.notation import parse_number, plain, split_unit
 
 # A spreadsheet would run a cell that starts with one of these, or this reader would skip it.
 # An apostrophe in front keeps it text.
-NEEDS_APOSTROPHE = re.compile(r"'*[=+\-@#\[]|.*\s#")
+NEEDS_APOSTROPHE = re.compile(r"'*(?:[=+\-@#]|\[.*\]$)|.*\s#")
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|(VALUE|WERT|REF|BEZUG|DIV/0|NUM|ZAHL|NULL)!)")
 _TOTAL = re.compile(r"(?i)(totals?|sums?|summen?|gesamt|Σ|∑):?")
