@@ -88,7 +88,7 @@ def test_names_stay_text_in_every_format(write, tmp_path):
     for suffix in (".csv", ".geojson", ".dxf", ".sheet.csv", ".xlsx"):
         astroorient.save(result, tmp_path / f"out{suffix}")
     names = set(AWKWARD.values())
-    assert {MARKUP, f"'{FORMULA}"} <= {row[0] for row in rows_of(tmp_path / "out.csv")}
+    assert {MARKUP, BRACKETS, f"'{FORMULA}"} <= {row[0] for row in rows_of(tmp_path / "out.csv")}
     features = json.loads((tmp_path / "out.geojson").read_bytes())["features"]
     assert names <= {one["properties"]["name"] for one in features}
     texts = recover.readfile(tmp_path / "out.dxf")[0].modelspace().query("TEXT")

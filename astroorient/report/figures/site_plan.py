@@ -50,7 +50,7 @@ _ORIENTED = _MARKER | {
     "ms": 19,
     "mfc": "#fdf0cf",
     "mec": ORANGE,
-    "zorder": 2.5,
+    "zorder": 1.9,  # below the ellipses, as it would hide a small one
 }
 _BEST = _MARKER | {"marker": "D", "ms": 12, "mfc": "none", "mec": GREEN, "mew": 1.4}
 _SUSPECT = _MARKER | {"marker": "s", "ms": 14, "mfc": "none", "mec": RED, "mew": 1.6}
