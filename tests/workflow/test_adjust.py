@@ -277,3 +277,10 @@ def test_scatter_throughout_is_laid_to_the_sigmas_and_a_blunder_is_not(
     result = adjusted("[points]\npoint,height\nA,0\n[heights]\nfrom,to,difference\n" + rows)
     assert codes(result) == ["global-test", "outlier"]
     assert ("suit the instrument" in result.warnings[0].message) == blamed
+
+
+@pytest.mark.parametrize("crs", ["", "crs,EPSG:4326\n"])
+def test_controls_in_latitude_and_longitude_need_a_grid(adjusted, crs):
+    text = FROM_A_MARK.replace("east,north\nA,600000,5200000", "latitude,longitude\nA,47,15")
+    with pytest.raises(InputError, match='"A" has a latitude'):
+        adjusted(crs + text)

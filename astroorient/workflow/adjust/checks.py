@@ -13,8 +13,23 @@ from astroorient.network.model import Kind, Network
 from astroorient.network.reliability import variance_factor_limits
 from astroorient.units import Units
 from astroorient.workflow.adjust.parts import Part
+from astroorient.workflow.ground import Ground
+from astroorient.workflow.site import Site
 
 _MOST_NAMED = 4
+
+
+def require_grid(ground: Ground, site: Site) -> None:
+    """Controls in latitude and longitude would else be taken for new points."""
+    if site.coordinates or not (ground.directions or ground.angles or ground.distances):
+        return
+    for point in ground.book.points:
+        if point.latitude is not None:
+            message = (
+                f'"{point.name}" has a latitude and a longitude, and coordinates are computed on a '
+                'grid. Set "crs" to a projected one, such as the UTM zone of the job.'
+            )
+            raise InputError(message, point.source)
 
 
 def figure_notices(part: Part, booked: Network, units: Units) -> Iterator[Notice]:

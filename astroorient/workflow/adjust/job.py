@@ -73,6 +73,7 @@ def adjust(
         raise InputError(missing)
     progress("Reducing the observations")
     ground, site, settings = reduce_ground(book), Site(book), book.settings
+    checks.require_grid(ground, site)
     runner = Runner(ground, site, reject, ephemeris, iers, progress)
     plane = runner.plane()
     heights = replace(runner, ground=with_all_rises(ground, site, plane.part)).heights()
