@@ -31,7 +31,8 @@ def _norths_of(line: Orientation) -> Iterator[_North]:
     look: Look = {"color": RED, "linestyle": (0, (1.2, 1.2))}
     yield _North("astronomic", "astronomic azimuth", astronomic * DEGREE, "", look)
     words = "Laplace, calibration" if terms["calibration"] else "Laplace"
-    if line.working.chain.station.deflection_origin == "unknown" and not terms["calibration"]:
+    _, eta_origin = line.working.chain.station.deflection_origins
+    if eta_origin == "unknown" and not terms["calibration"]:
         words += " (unknown)"
     look = {"color": GREEN, "linestyle": (0, (5, 2))}
     yield _North("geodetic", "geodetic azimuth", geodetic * DEGREE, words, look)
