@@ -1,12 +1,13 @@
 """``astroorient reduce``"""
 
-from astroorient.cli.inputs import Files, SettingOptions, open_book
+from astroorient.cli.inputs import Files, SettingOptions, open_book, with_setting_flags
 from astroorient.cli.output import AsJson, HtmlOption, PlotOption, checked_outputs, finish
 from astroorient.cli.sky_options import EphemerisOption, IersOption
 from astroorient.report.reduce import content, document
 from astroorient.workflow.orient.reduce import reduce
 
 
+@with_setting_flags
 def command(
     files: Files,
     settings: SettingOptions = None,

@@ -13,6 +13,7 @@ from pyproj import Geod, Transformer, network
 from pyproj.transformer import AreaOfInterest, TransformerGroup
 
 from astroorient.angles import DEGREE, Metres, Radians, bearing_of, signed
+from astroorient.errors import InputError
 from astroorient.geodesy.grid import Grid
 
 WGS84 = Geod(ellps="WGS84")
@@ -140,9 +141,18 @@ def _best_transformation(grid: Grid, latitude_deg: float, longitude_deg: float) 
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Best transformation is not available")
             for area in (here, None):
-                found = TransformerGroup("EPSG:4326", grid.crs, area_of_interest=area).transformers
-                if found:
-                    break
+                group = TransformerGroup("EPSG:4326", grid.crs, area_of_interest=area)
+                if group.transformers:
+                    return min(group.transformers, key=_rank)
     finally:
         network.set_network_enabled(online)  # type: ignore[attr-defined]
-    return min(found, key=lambda one: one.accuracy if one.accuracy >= 0 else math.inf)
+    files = [file.short_name for one in group.unavailable_operations for file in one.grids]
+    lack = f' without the file "{files[0]}"' if files else ""
+    raise InputError(f'PROJ cannot tie crs "{grid.name}" to WGS 84{lack}. Give its EPSG code.')
+
+
+def _rank(transformer: Transformer) -> tuple[float, float]:
+    """By accuracy and then by the smaller area of use, as PROJ itself chooses."""
+    area = transformer.area_of_use
+    size = (area.east - area.west) % 360 * (area.north - area.south) if area else 0.0
+    return transformer.accuracy if transformer.accuracy >= 0 else math.inf, size or math.inf

@@ -1,6 +1,7 @@
 """A coordinate reference system: its axes, its unit, its projection and where it is used."""
 
 import math
+import warnings
 from functools import cache, cached_property
 from typing import Any, Literal
 
@@ -150,7 +151,8 @@ def open_grid(crs: str, source: Source | None = None) -> Grid:
 @cache
 def _grid_or_reason(text: str) -> Grid | str:
     try:
-        crs = CRS(f"EPSG:{text}" if text.isdigit() else text)
+        with warnings.catch_warnings(action="ignore", category=FutureWarning):  # of +init=epsg:
+            crs = CRS(f"EPSG:{text}" if text.isdigit() else text)
     except (ProjError, ValueError):
         return "is not a grid that PROJ knows"
     # PROJ answers a bare word with the first name that resembles it.

@@ -1,43 +1,22 @@
-"""Finds the readings that do not belong, and names what probably went wrong with each."""
+"""Sets aside the readings that do not belong, and names what probably went wrong with each."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
 
-import numpy as np
-
-from astroorient.angles import ARCSEC, Floats, Radians, signed
+from astroorient.angles import ARCSEC, signed
 from astroorient.errors import Notice
 from astroorient.fieldbook.misreadings import angle_slip
-from astroorient.fieldbook.observations import SetKey
 from astroorient.orientation.fit import Fit
 from astroorient.orientation.sighting import Sighting
+from astroorient.orientation.suspects import Blunder, Kind, significant_blunders
 from astroorient.units import Units
 
-_CRITICAL = 4.0  # standard deviations: one false alarm in a thousand sessions of 16 readings
-_CLEAR_LEAD = 4.0  # in χ², of the likeliest explanation over the next: odds of 7 to 1
-_RARER = 6.0  # in χ², the handicap of a known slip, and of one that spoils a whole set
+_KNOWN_SLIP = 6.0  # in χ², how unlikely a blunder with a recognised cause is
 ONE_BLUNDER = 18.0  # in χ², how unlikely a blunder of no known kind is
 _HARMLESS = 30 * ARCSEC  # a blunder that cannot be placed only widens the result up to this
-_MOST_BLUNDERS = 12
-
-Kind = Literal["reading", "moved", "set"]
-
-
-class Suspect(NamedTuple):
-    """A possible blunder: the readings that it shifts, and those to give up because of it."""
-
-    kind: Kind
-    shifted: tuple[int, ...]
-    lost: frozenset[int]
-
-
-class Blunder(NamedTuple):
-    suspect: Suspect
-    size: Radians
-    sigma: Radians
-    rivals: tuple[Suspect, ...]  # that explain the readings as well
+_COARSE = 180 * ARCSEC  # up to this, it may be only the scatter of a coarse instrument
+_MOVED = " The circle or the tripod has moved; if on purpose, start a new set here."
 
 
 @dataclass(frozen=True)
@@ -56,11 +35,11 @@ def screen(sightings: Sequence[Sighting], units: Units) -> Screening:
     aside, notices, cost = frozenset[int](), [], 0.0
     # Strip enough of any readings and the rest agree. So only few may go without a known cause.
     credit = max(sum(row.azimuth is not None for row in sightings) // 4, 1)
-    for blunder in _significant(fit, sightings):
-        if blunder.suspect.lost <= aside:
+    for blunder in significant_blunders(fit, sightings):
+        if blunder.suspect.lost <= aside or math.isinf(blunder.sigma):
             continue
         code, finding, cause = _described(blunder, sightings, units)
-        explained = bool(cause) and blunder.suspect.kind == "reading"
+        explained = code == "limb" or (bool(cause) and blunder.suspect.kind == "reading")
         credit -= not explained
         left = aside | blunder.suspect.lost
         if (
@@ -74,72 +53,8 @@ def screen(sightings: Sequence[Sighting], units: Units) -> Screening:
         what = "It was" if blunder.suspect.kind == "reading" else "The set was"
         source = sightings[blunder.suspect.shifted[0]].pointing.source
         notices.append(Notice(code, f"{finding}{cause} {what} set aside.", source))
-        cost += _RARER if explained else ONE_BLUNDER
+        cost += _KNOWN_SLIP if explained else ONE_BLUNDER
     return Screening(unscreened, fit, aside, tuple(notices), cost)
-
-
-def _significant(fit: Fit, sightings: Sequence[Sighting]) -> list[Blunder]:
-    """Rosner's scheme: strip the worst in turn, then keep all up to the last that stands out.
-
-    Judging each as it comes would let two blunders hide each other.
-    """
-    lineup = _Lineup(sightings)
-    rest, count, stripped = fit, 0, list[int]()
-    spare_sets = max(len({row.pointing.set_key for row in sightings}) // 6, 1)
-    while len(stripped) < min(len(sightings) // 4 + 1, _MOST_BLUNDERS):
-        gains = lineup.gains(rest)
-        if gains.max() < _CRITICAL**2:
-            break
-        noise = rest.without(lineup.suspects[int(gains.argmax())].lost).noise
-        scores = gains / noise**2 - lineup.handicaps
-        spare_sets -= lineup.suspects[int(scores.argmax())].kind != "reading"
-        if spare_sets < 0:
-            break  # sets that differ at large are scatter
-        stripped.append(int(scores.argmax()))
-        rest = rest.without(lineup.suspects[stripped[-1]].lost)
-        if scores.max() > _CRITICAL**2:
-            count = len(stripped)
-    return [lineup.blunder(fit, one, stripped[:count]) for one in stripped[:count]]
-
-
-class _Lineup:
-    """All suspects of a session, each as the pattern of the readings that it would shift."""
-
-    def __init__(self, sightings: Sequence[Sighting]) -> None:
-        self.suspects = list(_suspects(sightings))
-        self.handicaps = np.array([(one.kind != "reading") * _RARER for one in self.suspects])
-        self._patterns = np.zeros((len(sightings), len(self.suspects)))
-        for column, suspect in enumerate(self.suspects):
-            self._patterns[list(suspect.shifted), column] = 1.0
-
-    def gains(self, fit: Fit) -> Floats:
-        """How much of the χ² each suspect would explain."""
-        sizes, sigmas = fit.blunders(self._patterns)
-        return (sizes / sigmas) ** 2
-
-    def blunder(self, fit: Fit, index: int, guilty: Sequence[int]) -> Blunder:
-        """One of the guilty with its size and its rivals, once the others are out of the way."""
-        suspect = self.suspects[index]
-        gone = {row for other in guilty for row in self.suspects[other].lost} - suspect.lost
-        fit = fit.without(gone)
-        sizes, sigmas = fit.blunders(self._patterns)
-        scores = self.gains(fit) / fit.without(suspect.lost).noise ** 2 - self.handicaps
-        close = (self.suspects[i] for i in np.flatnonzero(scores > scores[index] - _CLEAR_LEAD))
-        rivals = [s for s in close if not (s.lost >= suspect.lost or s.lost - gone <= suspect.lost)]
-        return Blunder(suspect, float(sizes[index]), float(sigmas[index]), tuple(rivals))
-
-
-def _suspects(sightings: Sequence[Sighting]) -> Iterator[Suspect]:
-    sets: dict[SetKey, list[int]] = {}
-    for row, sighting in enumerate(sightings):
-        sets.setdefault(sighting.pointing.set_key, []).append(row)
-        yield Suspect("reading", (row,), frozenset([row]))
-    for rows in sets.values():
-        for cut in range(2, len(rows) - 1):
-            yield Suspect("moved", tuple(rows[cut:]), frozenset(rows))
-        at_body = tuple(row for row in rows if sightings[row].azimuth is not None)
-        if len(at_body) > 1:
-            yield Suspect("set", at_body, frozenset(rows))
 
 
 def _leaves_enough(sightings: Sequence[Sighting], aside: frozenset[int], kind: Kind) -> bool:
@@ -157,8 +72,11 @@ def _described(
     where = f'set {pointing.set} at "{pointing.station}"'
     if blunder.suspect.kind == "moved":
         finding = f"from this line on, the readings of {where} are {size} off."
-        return "circle-moved", finding, " The circle or the tripod has moved."
+        return "circle-moved", finding, _MOVED
     code, cause = _cause(first, blunder, units)
+    if blunder.suspect.kind == "limbs":
+        finding = f'the limbs of "{pointing.target}" in {where} are each {size} out of place.'
+        return code, finding, " Left and right are exchanged." if code == "limb" else ""
     if blunder.suspect.kind == "set":
         finding = f'the pointings to "{pointing.target}" in {where} are all {size} off.'
         return code, finding, cause or " Was the instrument level, and the right mark sighted?"
@@ -175,6 +93,8 @@ def _cause(sighting: Sighting, blunder: Blunder, units: Units) -> tuple[str, str
             return "limb", f" It is booked as {booked}, but fits the {name}."
     assert pointing.hz is not None
     slip = angle_slip(pointing.hz, size, 4 * blunder.sigma, units)
+    if blunder.suspect.kind != "reading" and abs(signed(size)) < math.pi / 2:
+        slip = ""  # a wrong face runs through a set, a misread digit does not
     late = -size / sighting.rate if sighting.almanac and sighting.rate else 0.0
     minutes = round(late / 60)
     if (
@@ -206,5 +126,7 @@ def _undecided(blunder: Blunder, sightings: Sequence[Sighting], units: Units) ->
     doubt = f"The fault may as well be on line {lines}" if lines else "Too little else remains"
     fails = abs(blunder.size) > _HARMLESS
     outcome = "Mend the sheet or observe again." if fails else "The uncertainty was widened."
+    if fails and not cause and abs(blunder.size) < _COARSE:
+        outcome += ' For a coarse instrument, set "sigma direction" and "sigma time".'
     message = f"{finding}{cause} {doubt}, so nothing was set aside. {outcome}"
     return Notice("readings-disagree" if code == "outlier" else code, message, source, fails)

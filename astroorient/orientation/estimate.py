@@ -106,6 +106,10 @@ def best_weights(estimates: Sequence[Estimate]) -> list[float]:
         used[weights.argmin()] = False
 
 
+def best_mean(estimates: Sequence[Estimate]) -> Estimate:
+    return mean(estimates, best_weights(estimates))
+
+
 def _summed(estimates: Sequence[Estimate], factors: Sequence[float]) -> dict[Error, Radians]:
     errors: dict[Error, Radians] = {}
     for estimate, factor in zip(estimates, factors, strict=True):

@@ -22,6 +22,10 @@ from astroorient.orientation.sighting import Sighting
 # A badly adjusted instrument still gives a right mean, so the tests double the axis errors.
 _AXES_ALLOWANCE = 4.0
 _SIGNIFICANT = 0.01
+_TESTABLE = 1e-7  # the least redundancy number of a reading that others check
+POOR_LEVELLING = 4.0  # times its sigma: ordinary with a plate level, and no blunder
+_POOR_WORK = 3.0  # times all random sigmas
+_UNDERSTATED = 4.0  # in χ², how unlikely either is
 
 
 class Scatter(NamedTuple):
@@ -81,7 +85,7 @@ class Fit:
     def without(self, rows: Iterable[int]) -> "Fit":
         weights = self.weights.copy()
         for row in rows:
-            if weights[row, row] * self.whole[row, row] > 1e-7:
+            if weights[row, row] * self.whole[row, row] > _TESTABLE:
                 weights -= np.outer(weights[row], weights[row]) / weights[row, row]
             weights[row] = weights[:, row] = 0.0
         return replace(self, weights=weights)
@@ -99,17 +103,38 @@ class Fit:
         """The random errors' share of the squares and of the redundancy."""
         return self._share(self.random)
 
+    @cached_property
+    def scatters(self) -> tuple[Scatter, Scatter]:
+        """Poor levelling shows only between sets, and would be lost among all the residuals."""
+        return self.scatter, self._share(self.levelling)
+
     @property
     def noise(self) -> float:
-        """By how much the readings scatter more than expected; generously, where few say so.
-
-        Poor levelling shows only between sets, and would be lost among all the other residuals.
-        """
+        """By how much the readings scatter more than expected; generously, where few say so."""
         factors = [1.0]
-        for scatter in (self.scatter, self._share(self.levelling)):
+        for scatter in self.scatters:
             doubt = 1 + 3 / scatter.redundancy if scatter.widening > 1 else 1.0
             factors.append((scatter.ratio or 1.0) * doubt)
         return max(factors)
+
+    def squares_of(self, misfits: Floats) -> Floats:
+        """The χ² of each row of misfits."""
+        return np.asarray(np.sum(misfits @ self.weights * misfits, axis=-1))
+
+    def gains_of(self, misfits: Floats) -> Floats:
+        """By how much each row's χ² would fall without each single reading."""
+        strengths = self.weights.diagonal()
+        testable = strengths * self.whole.diagonal() > _TESTABLE
+        return (misfits @ self.weights) ** 2 / np.where(testable, strengths, np.inf)
+
+    def as_poor_work(self, misfits: Floats) -> Floats:
+        """What it costs in χ² to put each row of misfits down to sigmas that are too small."""
+        costs = []
+        for part, factor in ((self.levelling, POOR_LEVELLING), (self.random, _POOR_WORK)):
+            growth = np.eye(len(part)) + (factor**2 - 1) * self.weights @ part
+            looser = replace(self, weights=np.linalg.solve(growth, self.weights).astype(float))
+            costs.append(looser.squares_of(misfits) + np.linalg.slogdet(growth)[1] + _UNDERSTATED)
+        return np.asarray(np.min(costs, axis=0))
 
     def _share(self, part: Floats) -> Scatter:
         squares = float(self.pulls @ part @ self.pulls)

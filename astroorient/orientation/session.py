@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
-from astroorient.angles import ARCMIN, Radians, median_direction, signed, wrap
+from astroorient.angles import ARCMIN, Radians, median_direction, wrap
 from astroorient.errors import Notice
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import SetKey
@@ -14,14 +14,15 @@ from astroorient.orientation.altitude import azimuth_per_zenith
 from astroorient.orientation.blunders import Screening, screen
 from astroorient.orientation.budget import RANDOM
 from astroorient.orientation.estimate import Error, Estimate, best_weights, mean, uncertain
-from astroorient.orientation.fit import Scatter, agreement
-from astroorient.orientation.mistakes import Unchecked, examine
-from astroorient.orientation.sighting import Sighting, circle_reading, face_sign, reduced_reading
+from astroorient.orientation.fit import Fit, Scatter, agreement
+from astroorient.orientation.sets import BySet, set_means
+from astroorient.orientation.sighting import Sighting, circle_reading, reduced_reading
 from astroorient.orientation.station import Station
 from astroorient.orientation.timed import TimedPointings
+from astroorient.orientation.trials import Unchecked, examine
 
 Method: TypeAlias = Literal["hour-angle", "altitude", "transfer", "reference"]
-_BySet: TypeAlias = dict[SetKey, Estimate]
+
 
 _IRRECONCILABLE = 10.0  # times the expected scatter
 
@@ -94,9 +95,9 @@ def reduce_session(
         notices += filter(None, [verdict.notice])
 
     aside = frozenset(checked[row] for row in screening.aside)
-    circles, sets, face_difference = _set_means([row for row in sightings if row not in aside])
-    scatters = [screening.fit.scatter, *(agreement([*own.values()]) for own in sets.values())]
-    scatter = max(scatters, key=lambda scatter: scatter.widening)
+    kept = [row for row in sightings if row not in aside]
+    circles, sets, face_difference = set_means(kept)
+    scatter = _worst_scatter(screening.fit, sets)
     sets = {mark: _widened(own, scatter.widening) for mark, own in sets.items()}
     residuals = dict(zip(checked, screening.fit.residuals.tolist(), strict=True))
     session = Session(
@@ -112,7 +113,7 @@ def reduce_session(
         scatter,
         face_difference,
         tuple(notices),
-        (*unchecked, *_unchecked(oriented, scatter)),
+        (*unchecked, *_unchecked(kept)),
     )
     if session.failed:
         return session
@@ -136,63 +137,17 @@ def _with_marks(
                 yield Sighting(pointing, circle_reading(pointing, station, azimuth, zenith), zenith)
 
 
-def _set_means(kept: Sequence[Sighting]) -> tuple[_BySet, dict[str, _BySet], Radians | None]:
-    """Each set's zero, each mark's azimuth in each set, and the faces' half difference."""
-    faces: dict[SetKey, set[int]] = {}
-    groups: dict[str | None, dict[SetKey, list[Sighting]]] = {}
-    for row in kept:
-        faces.setdefault(row.pointing.set_key, set()).add(row.pointing.face)
-        target = None if row.azimuth else row.pointing.target
-        groups.setdefault(target, {}).setdefault(row.pointing.set_key, []).append(row)
-    halves = {
-        target: {key: _half_sets(rows) for key, rows in sets.items()}
-        for target, sets in groups.items()
-    }
-    differences = {target: _face_difference(sets) for target, sets in halves.items()}
-    of_any_mark = next((one for target, one in differences.items() if target and one), None)
-    means: dict[str | None, _BySet] = {}
-    for target, sets in halves.items():
-        # A set in one face throughout is left alone: most of its error cancels within it.
-        difference = differences[target] or of_any_mark
-        means[target] = {
-            key: _balanced(own, difference if len(faces[key]) > 1 else None)
-            for key, own in sets.items()
-        }
-    circles = {key: value * -1.0 for key, value in means.pop(None).items()}
-    azimuths = {
-        target: {key: circles[key] + value for key, value in sets.items() if key in circles}
-        for target, sets in means.items()
-        if target and sets.keys() & circles.keys()
-    }
-    at_body = differences[None]
-    return circles, azimuths, at_body.value if at_body else None
+def _worst_scatter(fit: Fit, marks: Mapping[str, BySet]) -> Scatter:
+    """Of all residuals, or of a mark's sets against each other."""
+    scatters = [fit.scatter, *(agreement([*sets.values()]) for sets in marks.values())]
+    # An absurd misfit must not vanish into an error that the readings share.
+    whole = Scatter(fit.squares, max(fit.scatter.redundancy, 1.0))
+    if whole.widening > _IRRECONCILABLE:
+        scatters.append(whole)
+    return max(scatters, key=lambda scatter: scatter.widening)
 
 
-def _half_sets(rows: Sequence[Sighting]) -> dict[int, Estimate]:
-    """The mean reading in each face; at a body, less the body's azimuth."""
-    faces: dict[int, list[Estimate]] = {}
-    for row in rows:
-        faces.setdefault(face_sign(row.pointing), []).append(row.reading - (row.azimuth or 0.0))
-    return {sign: mean(values) for sign, values in faces.items()}
-
-
-def _face_difference(sets: Mapping[SetKey, Mapping[int, Estimate]]) -> Estimate | None:
-    pairs = [halves[1] - halves[-1] for halves in sets.values() if len(halves) == 2]
-    if not pairs:
-        return None
-    difference = mean(pairs)
-    return difference.at(signed(difference.value)) * 0.5
-
-
-def _balanced(halves: Mapping[int, Estimate], difference: Estimate | None) -> Estimate:
-    """The faces count equally, however many readings each has left."""
-    if len(halves) == 2 or difference is None:
-        return mean(list(halves.values()))
-    ((sign, half),) = halves.items()
-    return half - difference * sign
-
-
-def _widened(sets: _BySet, ratio: float) -> _BySet:
+def _widened(sets: BySet, ratio: float) -> BySet:
     if ratio == 1:
         return sets
     excess = math.sqrt(ratio**2 - 1)
@@ -204,7 +159,7 @@ def _widened(sets: _BySet, ratio: float) -> _BySet:
     return widened
 
 
-def _mean_of_sets(station: Station, mark: str, sets: _BySet, first: Sighting) -> Estimate:
+def _mean_of_sets(station: Station, mark: str, sets: BySet, first: Sighting) -> Estimate:
     """Sets are weighed by what differs between them, so like sets get the plain mean."""
     own = [one.only(lambda e: e.source in {*RANDOM, "axes"}) for one in sets.values()]
     distance = station.marks[mark].distance or math.inf
@@ -212,12 +167,15 @@ def _mean_of_sets(station: Station, mark: str, sets: _BySet, first: Sighting) ->
     return mean(list(sets.values()), best_weights(own)) + centring * (1 / distance)
 
 
-def _unchecked(oriented: Sequence[Sighting], scatter: Scatter) -> Iterator[Unchecked]:
-    first = oriented[0]
-    if first.half_width > ARCMIN and not any(row.limb for row in oriented):
-        yield Unchecked("a limb aimed at, where the sheet names none", first.half_width)
-    if scatter.ratio is None:
-        yield Unchecked("a slip in a reading or a time, as none is repeated in the same face")
+def _unchecked(kept: Sequence[Sighting]) -> Iterator[Unchecked]:
+    at_body = [row for row in kept if row.azimuth]
+    if at_body[0].half_width > ARCMIN and not any(row.limb for row in at_body):
+        yield Unchecked("a limb aimed at, where the sheet names none", at_body[0].half_width)
+    # Between two faces alone, a slip of a minute or two passes for an error of the axes.
+    readings = Counter((row.pointing.target, row.pointing.face) for row in kept)
+    repeated = {target for (target, _), count in readings.items() if count > 1}
+    if any(target not in repeated for target, _ in readings):
+        yield Unchecked("a small slip or a moved circle, where no face is repeated")
 
 
 def _weaknesses(session: Session, book: FieldBook) -> Iterator[Notice]:

@@ -35,8 +35,12 @@ class Station:
     marks: Mapping[str, Mark]
     collimation: FaceError = FaceError()
     index_error: FaceError = FaceError()
-    deflection_origin: str = "unknown"
+    deflection_origins: tuple[str, str] = ("unknown", "unknown")  # of ξ and of η
     gridless: bool = False
+
+    @property
+    def deflection_origin(self) -> str:
+        return " and ".join(dict.fromkeys(self.deflection_origins))
 
     @property
     def laplace(self) -> Estimate:

@@ -206,10 +206,12 @@ def _remarks(orientation: Orientation, units: Units) -> Iterator[str]:
             "The deflection of the vertical is unknown: it is in the uncertainty instead."
         )
     else:
-        remarks.append(
-            f"Deflection of the vertical ({station.deflection_origin}): xi "
-            f"{station.xi.value / ARCSEC:+z.2f}, eta {station.eta.value / ARCSEC:+z.2f} arcsec."
+        parts = zip((station.xi, station.eta), station.deflection_origins, strict=True)
+        xi, eta = (
+            origin if origin == "unknown" else f"{part.value / ARCSEC:+z.2f} arcsec ({origin})"
+            for part, origin in parts
         )
+        remarks.append(f"Deflection of the vertical: xi {xi}, eta {eta}.")
     if station.marks[orientation.target].distance is None:
         remarks.append("The mark's distance is unknown, so centring is not in the uncertainty.")
         if working.chain.frame:

@@ -98,7 +98,7 @@ def _row(session: Session, sighting: Sighting, units: Units) -> list[str]:
         str(pointing.source.line or "") if pointing.source else "",
         pointing.set,
         str(pointing.face),
-        " ".join(filter(None, [pointing.target, pointing.edge, pointing.side])),
+        f"{pointing.target} {pointing.limb}".strip(),
         pointing.event or "",
         *timed,
         "" if azimuth is None else units.direction(azimuth),

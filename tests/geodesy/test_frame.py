@@ -90,6 +90,22 @@ def test_the_terms_add_up_to_the_bearing_between_projected_points(
     assert abs(signed(azimuth * DEGREE + sum(terms) - math.atan2(east, north))) < 0.001 * ARCSEC
 
 
+def test_of_equally_accurate_transformations_it_takes_the_one_that_proj_takes():
+    theirs = pyproj.Transformer.from_crs(4326, 20255).transform(-35, 146)
+    ours = Frame(open_grid("EPSG:20255"), -35 * DEGREE, 146 * DEGREE)
+    assert ours.to_grid(-35 * DEGREE, 146 * DEGREE) == pytest.approx(theirs, abs=0.001)
+
+
+def test_a_missing_datum_grid_is_named():
+    with pytest.raises(InputError, match=r"missing\.gsb"):
+        frame_at("+proj=tmerc +lon_0=16 +ellps=bessel +nadgrids=missing.gsb", 47 * DEGREE, 0.28)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_old_init_syntax_is_read_quietly():
+    assert open_grid("+init=epsg:25833").project(0.0, 15 * DEGREE) == pytest.approx((500_000, 0))
+
+
 def test_a_datum_that_proj_cannot_tie_is_ballpark():
     own = "+proj=tmerc +lon_0=16 +ellps=bessel"
     assert frame_at(own, 48, 16).is_ballpark

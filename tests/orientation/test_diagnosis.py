@@ -5,7 +5,7 @@ import pytest
 
 from astroorient import InputError
 from tests.reductions import codes, error_arcsec, reduced
-from tests.simulate import STAR_SET, USUAL, Errors, Place, Session, simulate
+from tests.simulate import STAR_SET, USUAL, Errors, Place, Session, simulate, simulate_transfer
 
 PLACE = Place()
 BADLY_ADJUSTED = Errors(collimation=60, trunnion=-30)
@@ -74,6 +74,65 @@ def test_a_circle_that_moved_costs_its_set():
     (warning,) = result.warnings
     assert (warning.code, warning.source.line) == ("circle-moved", sheet.line_of(sheet.rows[8]))
     assert abs(error_arcsec(result, PLACE)) < 0.05
+
+
+def swap_limbs(rows):
+    for row in rows:
+        row.limb = {"left": "right", "right": "left"}[row.limb]
+
+
+@pytest.mark.parametrize("sets", [2, 3])
+def test_limbs_exchanged_in_one_set_cost_that_set(sets):
+    sheet = simulate(PLACE, [Session(sets=sets)], BADLY_ADJUSTED)
+    swap_limbs(sheet.at_sky[4:8])
+    result = reduced(sheet)
+    (warning,) = result.warnings
+    assert (warning.code, warning.source.line) == ("limb", sheet.line_of(sheet.at_sky[4]))
+    assert abs(error_arcsec(result, PLACE)) < 0.3
+
+
+def test_exchanged_limbs_in_a_transfer_do_not_pass_for_the_size_of_the_disc():
+    new = Place(latitude=47.1, name="B", mark="N")
+    sheet = simulate_transfer(PLACE, new, Session(sets=2, zenith=True))
+    swap_limbs(sheet.at_sky[8:12])
+    result = reduced(sheet)
+    assert codes(result) == ["limb"]
+    assert abs(error_arcsec(result, new)) < 0.05
+    swap_limbs(sheet.at_sky[12:])
+    assert reduced(sheet).orientations == ()
+
+
+def test_a_poorly_levelled_set_is_scatter_and_stays_in():
+    sheet = simulate(PLACE, [Session(start="2025-06-15 07:10")])
+    for row in sheet.at_sky[4:8]:
+        row.hz += 45 / 3600
+    result = reduced(sheet)
+    assert codes(result) == ["scatter"]
+    assert error_arcsec(result, PLACE) == pytest.approx(-15, abs=1)
+    assert result.orientations[0].sigma_arcsec > 10
+
+
+@pytest.mark.parametrize("arcsec", [-45, 45])
+def test_poor_levelling_is_not_taken_for_a_wrong_time(arcsec):
+    sheet = simulate(PLACE, [replace(POLARIS, sets=2)])
+    for row in sheet.at_sky[2:]:
+        row.hz += arcsec / 3600
+    result = reduced(sheet)
+    assert result.passed
+    assert result.orientations[0].sigma_arcsec > 20
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_wrong_zone_that_looks_like_one_bad_set_never_passes_unremarked(seed):
+    setting = Session("moon", "2025-03-06 22:00", 3, ((1, "right"),) * 2 + ((2, "right"),) * 2)
+    result = reduced(shifted(simulate(PLACE, [setting], USUAL, seed), hours=2))
+    assert {"time-offset", "time-doubt"} & set(codes(result))
+
+
+def test_a_single_set_says_that_its_mark_is_unchecked():
+    slip = "a small slip or a moved circle, where no face is repeated"
+    one, two = (unchecked(reduced(simulate(PLACE, [Session(sets=sets)]))) for sets in (1, 2))
+    assert slip in one.keys() - two.keys()
 
 
 def test_a_blunder_that_cannot_be_placed_gives_no_bearing():

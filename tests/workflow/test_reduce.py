@@ -59,6 +59,16 @@ def test_half_sets_that_are_numbered_apart_still_cancel_the_axis_errors():
     assert abs(error_arcsec(result, Place())) < 0.2
 
 
+@pytest.mark.parametrize(
+    ("apart", "deflection", "expected"),
+    [(800, "20,-15", ["deflection-missing"]), (800, "3,-2", []), (30_000, "20,-15", [])],
+)
+def test_a_large_deflection_next_door_is_not_ignored_silently(apart, deflection, expected):
+    sheet, (east, north) = simulate(), Place().grid()
+    sheet.points += f"\nC,{east + apart},{north},,{deflection}"
+    assert codes(reduced(sheet)) == expected
+
+
 def test_the_table_has_units():
     table = astroorient.reduce(astroorient.read(SHEETS / "sun-southern.csv")).to_table()
     assert table["grid_bearing"][0].to_value("deg") == pytest.approx(125.12302378, abs=2e-5)

@@ -7,7 +7,7 @@ from astroorient.angles import ARCMIN, signed
 from astroorient.errors import InputError, Notice
 from astroorient.fieldbook.book import FieldBook
 from astroorient.geodesy.frame import geodesic
-from astroorient.orientation.estimate import Estimate, best_weights, mean
+from astroorient.orientation.estimate import Estimate, best_mean
 from astroorient.orientation.session import Session
 from astroorient.orientation.station import Station
 from astroorient.workflow.orient.chain import given_value, known_astronomic
@@ -31,11 +31,8 @@ class Corrections:
 
     def of(self, method: str) -> Estimate:
         """A transferred or a given bearing is already tied to the grid, and takes none."""
-        if method == "gyro":
-            return self.gyro or Estimate()
-        return (
-            self.sky if method in ("hour-angle", "altitude", "astronomic") else None
-        ) or Estimate()
+        by_sky = dict.fromkeys(("hour-angle", "altitude", "astronomic"), self.sky)
+        return {**by_sky, "gyro": self.gyro}.get(method) or Estimate()
 
 
 def calibrate(
@@ -79,7 +76,7 @@ def calibrate(
 
 
 def _mean(estimates: Sequence[Estimate]) -> Estimate | None:
-    return mean(estimates, best_weights(estimates)) if estimates else None
+    return best_mean(estimates) if estimates else None
 
 
 def _difference(known: Estimate | None, observed: Estimate | None) -> Estimate | None:

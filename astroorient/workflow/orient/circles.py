@@ -9,14 +9,14 @@ from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Azimuth, SetKey
 from astroorient.files import PathLike
 from astroorient.geodesy.frame import Frame
-from astroorient.orientation.estimate import Estimate, best_weights, mean
+from astroorient.orientation.estimate import Estimate, best_mean
 from astroorient.orientation.station import Station
 from astroorient.results import Origin
 from astroorient.sky.places import open_sky
 from astroorient.workflow.orient.calibration import Corrections, calibrate
 from astroorient.workflow.orient.chain import Chain, datum_error, given_astronomic, given_value
 from astroorient.workflow.orient.sessions import Sessions, reduce_sessions, timed_groups
-from astroorient.workflow.orient.stations import Coordinates, oriented_stations
+from astroorient.workflow.orient.stations import Coordinates, missing_deflections, oriented_stations
 from astroorient.workflow.site import Site
 
 
@@ -54,8 +54,7 @@ def orient(
         odd = [Notice("no-grid", _AS_BEARINGS, row.source) for row in given if row.kind != "grid"]
         return Orientations(lines=lines, warnings=tuple(odd[:1]))
 
-    known = {**listed_heights(book), **(heights or {})}
-    stations = oriented_stations(book, site, coordinates, known)
+    stations = oriented_stations(book, site, coordinates, heights)
     stations = {name: station for name, station in stations.items() if name in coordinates}
     sessions = reduce_sessions(book, site, stations, ephemeris, iers)
     corrections = calibrate(book, site, stations, sessions.found)
@@ -64,21 +63,16 @@ def orient(
         circles,
         dict(_links(site.frame, stations, sessions, circles)),
         tuple(_lines(book, site, stations, corrections)),
-        (*_notices(sessions), *corrections.notices),
+        (*missing_deflections(book, site, stations), *_notices(sessions), *corrections.notices),
         sessions.provenance,
     )
-
-
-def listed_heights(book: FieldBook) -> dict[str, Metres]:
-    return {point.name: point.height for point in book.points if point.height is not None}
 
 
 def sky_faults(book: FieldBook) -> list[Problem]:
     """What the sky has against the readable rows of a faulty book, to list with the rest."""
     timed = [row for row in book.pointings if row.body and row.time and not row.event]
     try:
-        site = Site(book)
-        stations = oriented_stations(book, site, site.coordinates, listed_heights(book))
+        stations = oriented_stations(book, Site(book))
         groups = timed_groups(timed, stations, open_sky()) if timed else ()
         return [problem for group in groups for problem in group.faults()]
     except InputError as error:
@@ -104,7 +98,7 @@ def _circles(frame: Frame, sessions: Sessions, corrections: Corrections) -> dict
         for key, circle in session.circles.items():
             if key not in spent:
                 sets.setdefault(key, []).append(circle + shift)
-    return {key: mean(own, best_weights(own)) for key, own in sets.items()}
+    return {key: best_mean(own) for key, own in sets.items()}
 
 
 def _links(

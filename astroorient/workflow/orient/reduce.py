@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from astroorient.angles import ARCSEC, DEGREE, Radians, signed, wrap
-from astroorient.errors import InputError, Notice, Problem, Source, did_you_mean
+from astroorient.errors import InputError, Notice, Source
 from astroorient.fieldbook.book import FieldBook
 from astroorient.files import PathLike
 from astroorient.orientation.budget import RANDOM, REMEDIES
@@ -18,9 +18,9 @@ from astroorient.results import Result, quantity_table
 from astroorient.units import Units
 from astroorient.workflow.orient.calibration import Corrections, calibrate
 from astroorient.workflow.orient.chain import Chain, given_astronomic, known_astronomic
-from astroorient.workflow.orient.circles import listed_heights
+from astroorient.workflow.orient.gaps import markless_sets, nothing_to_reduce, unplaced_stations
 from astroorient.workflow.orient.sessions import Sessions, reduce_sessions
-from astroorient.workflow.orient.stations import oriented_stations
+from astroorient.workflow.orient.stations import missing_deflections, oriented_stations
 from astroorient.workflow.site import Site
 
 _DISAGREEING = 0.001  # the chance below which sessions are held to contradict each other
@@ -100,12 +100,12 @@ def reduce(
     if missing := book.missing_readings():
         raise InputError(missing)
     site = Site(book)
-    stations = oriented_stations(book, site, site.coordinates, listed_heights(book))
-    unplaced = _unplaced(book, stations)
+    stations = oriented_stations(book, site)
+    unplaced = unplaced_stations(book, stations)
     sessions = reduce_sessions(book, site, stations, ephemeris, iers)
     lines = _parts(book, site, stations, sessions)
     if not any(session.failed for session in (*sessions.found, *sessions.references)) and not lines:
-        raise InputError([*unplaced, *_markless(sessions)] or [_nothing_to_reduce(book)])
+        raise InputError([*unplaced, *markless_sets(sessions)] or [nothing_to_reduce(book)])
     corrections = calibrate(book, site, stations, sessions.found)
     units = book.settings.units
     orientations = tuple(
@@ -118,7 +118,8 @@ def reduce(
         *book.warnings,
         *site.warnings,
         *(Notice("no-position", one.message, one.source) for one in unplaced),
-        *(Notice("no-mark", one.message, one.source) for one in _markless(sessions)),
+        *(Notice("no-mark", one.message, one.source) for one in markless_sets(sessions)),
+        *missing_deflections(book, site, stations),
         *sessions.notices,
         *(notice for session in all_sessions for notice in session.notices),
         *corrections.notices,
@@ -136,7 +137,7 @@ def _parts(
     book: FieldBook, site: Site, stations: Mapping[str, Station], sessions: Sessions
 ) -> dict[tuple[str, str], list[Part]]:
     lines: dict[tuple[str, str], list[Part]] = {}
-    for session in _trusted(sessions):
+    for session in sessions.trusted():
         source = session.sightings[0].pointing.source
         for target, azimuth in session.azimuths.items():
             part = Part(session.method, azimuth, source, session)
@@ -148,25 +149,6 @@ def _parts(
             )
             lines.setdefault((row.station, row.target), []).append(part)
     return lines
-
-
-def _trusted(sessions: Sessions) -> Iterator[Session]:
-    """Those that passed, and share no wrong watch or failed known station with one that did not."""
-    watches = {
-        session.sightings[0].pointing.sheet.watch.name
-        for session in sessions.found
-        if any(notice.code == "time-offset" for notice in session.notices)
-    }
-    spoilt = {key for one in sessions.references if one.failed for key in one.circles}
-    for session in sessions.found:
-        if session.method == "transfer":
-            tainted = any(spoilt & sessions.partners[key].keys() for key in session.circles)
-        else:
-            tainted = session.sightings[0].pointing.sheet.watch.name in watches
-        if session.failed or tainted:
-            spoilt |= session.circles.keys()
-        else:
-            yield session
 
 
 def _orientation(
@@ -259,41 +241,3 @@ def _doubts(orientation: Orientation, units: Units) -> Iterator[Notice]:
             advice = "The altitude method fails near the meridian and near the horizon."
         sigma = units.angle(working.bearing.sigma)
         yield Notice("weak", f"the line {line} is uncertain by {sigma}. {advice}", source, True)
-
-
-def _unplaced(book: FieldBook, stations: Mapping[str, Station]) -> list[Problem]:
-    sources = {row.station: row.source for row in book.azimuths[::-1] if row.kind != "grid"}
-    sources |= {row.station: row.source for row in book.pointings[::-1] if row.body}
-    problems = []
-    for name in [name for name in reversed(sources) if name not in stations]:
-        if name in book.point_named and book.point_named[name].east is not None:
-            remedy = ' Set "crs" to the grid of its coordinates, or give latitude and longitude.'
-        else:
-            remedy = did_you_mean(name, book.point_named.keys() - {name}) + (
-                " List it in [points] with coordinates, or let traverse or adjust find them."
-            )
-        message = f'station "{name}" has no position on the earth, so it cannot be oriented.'
-        problems.append(Problem(message + remedy, sources[name]))
-    return problems
-
-
-def _markless(sessions: Sessions) -> Iterator[Problem]:
-    partners = {key for own in sessions.partners.values() for key in own}
-    for session in sessions.found:
-        marked = {row.pointing.set_key for row in session.sightings if not row.azimuth}
-        firsts = {row.pointing.set_key: row.pointing for row in session.sightings[::-1]}
-        for key in session.circles:
-            if key not in marked | partners:
-                message = (
-                    f'set {key.label} at "{key.station}" has no reading to a mark, so it orients '
-                    "no line. Add the mark's rows, with the same station and set."
-                )
-                yield Problem(message, firsts[key].source)
-
-
-def _nothing_to_reduce(book: FieldBook) -> Problem:
-    return Problem(
-        "there is nothing to reduce: no pointing at the sun, the moon or a star, and no azimuth. "
-        "For a sheet to start from, run: astroorient new sun FILE",
-        Source(book.files[0].path) if book.files else None,
-    )

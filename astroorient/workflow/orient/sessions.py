@@ -10,7 +10,7 @@ from astroorient.errors import InputError, Notice, Problem
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Pointing, SetKey
 from astroorient.files import PathLike
-from astroorient.orientation.estimate import Estimate, best_weights, mean, uncertain
+from astroorient.orientation.estimate import Estimate, best_mean, uncertain
 from astroorient.orientation.moon import dark_limb
 from astroorient.orientation.session import Session, reduce_session
 from astroorient.orientation.sighting import Sighting, circle_reading
@@ -33,6 +33,24 @@ class Sessions:
     notices: list[Notice] = field(default_factory=list)
     provenance: tuple[Origin, ...] = ()
 
+    def trusted(self) -> Iterator[Session]:
+        """Those that passed, and rest on no wrong watch and no failed known station."""
+        watches = {
+            session.sightings[0].pointing.sheet.watch.name
+            for session in self.found
+            if any(notice.code == "time-offset" for notice in session.notices)
+        }
+        spoilt = {key for one in self.references if one.failed for key in one.circles}
+        for session in self.found:
+            if session.method == "transfer":
+                tainted = any(spoilt & self.partners[key].keys() for key in session.circles)
+            else:
+                tainted = session.sightings[0].pointing.sheet.watch.name in watches
+            if session.failed or tainted:
+                spoilt |= session.circles.keys()
+            else:
+                yield session
+
 
 def reduce_sessions(
     book: FieldBook,
@@ -46,9 +64,9 @@ def reduce_sessions(
     events = _events(at_sky)
     shared = {id(row) for rows in events.values() for row in rows}
     alone = [row for row in at_sky if id(row) not in shared]
-    _time(book, stations, [row for row in alone if row.time], sessions, ephemeris, iers)
-    left = _transfer(book, site, stations, events, sessions)
-    _time(book, stations, [row for row in left if row.time], sessions, ephemeris, iers)
+    _reduce_timed(book, stations, [row for row in alone if row.time], sessions, ephemeris, iers)
+    left = _reduce_transfers(book, site, stations, events, sessions)
+    _reduce_timed(book, stations, [row for row in left if row.time], sessions, ephemeris, iers)
     untimed = [row for row in (*alone, *left) if not row.time and row.station in stations]
     if untimed and not sessions.found:
         raise InputError(Problem(_stranded(row, row in left), row.source) for row in untimed)
@@ -70,13 +88,13 @@ def timed_groups(
             yield TimedPointings(run, stations[run[0].station], sky)
 
 
-def best_circles(sessions: Sequence[Session]) -> dict[SetKey, Estimate]:
+def _best_circles(sessions: Sequence[Session]) -> dict[SetKey, Estimate]:
     """Each set's zero; a set may have sighted more than one body."""
     sets: dict[SetKey, list[Estimate]] = {}
     for session in sessions:
         for key, circle in session.circles.items():
             sets.setdefault(key, []).append(circle)
-    return {key: mean(own, best_weights(own)) for key, own in sets.items()}
+    return {key: best_mean(own) for key, own in sets.items()}
 
 
 def _runs(pointings: Sequence[Pointing]) -> list[list[Pointing]]:
@@ -93,7 +111,7 @@ def _runs(pointings: Sequence[Pointing]) -> list[list[Pointing]]:
     return [list(compress(pointings, labels == label)) for label in sorted(set(labels.tolist()))]
 
 
-def _time(
+def _reduce_timed(
     book: FieldBook,
     stations: Mapping[str, Station],
     pointings: Sequence[Pointing],
@@ -144,7 +162,7 @@ def _events(pointings: Sequence[Pointing]) -> dict[str, list[Pointing]]:
     return {label: rows for label, rows in events.items() if len(rows) > 1}
 
 
-def _transfer(
+def _reduce_transfers(
     book: FieldBook,
     site: Site,
     stations: Mapping[str, Station],
@@ -157,7 +175,7 @@ def _transfer(
     sets = dict.fromkeys(row.set_key for rows in waiting for row in rows)
     references = _references(book, site, stations, list(sets))
     while True:
-        circles = best_circles(sessions.found) | best_circles(references)
+        circles = _best_circles(sessions.found) | _best_circles(references)
         pairs: dict[tuple[str, str, str | None], list[Event]] = {}
         for rows in waiting:
             oriented = [row for row in rows if row.set_key in circles]

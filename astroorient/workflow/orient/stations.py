@@ -1,10 +1,11 @@
 """Gathers from a book what the sky needs to know about each station."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from math import atan2, dist, sin
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from math import atan2, dist, hypot, sin
 from statistics import median
 
 from astroorient.angles import ARCSEC, Metres, Radians
+from astroorient.errors import Notice
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.faces import (
     FaceError,
@@ -26,9 +27,18 @@ _SIGMA_MODELLED = 3 * ARCSEC
 
 
 def oriented_stations(
-    book: FieldBook, site: Site, coordinates: Coordinates, heights: Mapping[str, Metres]
+    book: FieldBook,
+    site: Site,
+    coordinates: Coordinates | None = None,
+    heights: Mapping[str, Metres] | None = None,
 ) -> dict[str, Station]:
-    """The stations with a sky pointing or a given azimuth, as far as they have a position."""
+    """The stations with a sky pointing or a given azimuth, as far as they have a position.
+
+    Computed ``coordinates`` and ``heights`` take the place of the listed ones.
+    """
+    coordinates = site.coordinates if coordinates is None else coordinates
+    listed = {point.name: point.height for point in book.points if point.height is not None}
+    heights = {**listed, **(heights or {})}
     names = [row.station for row in book.pointings if row.body]
     names += [row.station for row in book.azimuths]
     found = {name: site.position(name, coordinates.get(name)) for name in dict.fromkeys(names)}
@@ -44,7 +54,6 @@ def oriented_stations(
         sigmas = own[0].sheet.sigmas if own else book.settings.sigmas
         xi, eta = site.deflection_parts(name, *position)
         marks = sights.marks(name)
-        origins = dict.fromkeys([xi.origin, eta.origin])
         stations[name] = Station(
             name,
             *position,
@@ -53,10 +62,31 @@ def oriented_stations(
             (east * _sigma(eta, sigmas)).at(eta.value),
             marks,
             *_face_errors(own, marks),
-            deflection_origin=" and ".join(origins),
+            deflection_origins=(xi.origin, eta.origin),
             gridless=site.frame is None,
         )
     return stations
+
+
+def missing_deflections(
+    book: FieldBook, site: Site, stations: Mapping[str, Station]
+) -> Iterator[Notice]:
+    """One warning if a point lists a large deflection, and a station near it has none."""
+    blank = [one for one in stations.values() if one.deflection_origin == "unknown"]
+    for point in book.points:
+        size = hypot(point.xi or 0.0, point.eta or point.laplace or 0.0)
+        if not (size and blank and (position := site.position(point.name))):
+            continue
+        for station in blank:
+            apart = geodesic(*position, station.latitude, station.longitude)[1]
+            if size > 2 * station.eta.sigma and apart < book.settings.calibration_range:
+                message = (
+                    f'the plumb line is deflected by {size / ARCSEC:.0f} arcsec at "{point.name}", '
+                    f'but by nothing at "{station.name}", {apart / 1000:.1f} km away. List '
+                    "xi and eta for every station that is oriented."
+                )
+                yield Notice("deflection-missing", message, point.source)
+                return
 
 
 class _Sights:

@@ -1,0 +1,46 @@
+"""What a book lacks before its stations or sets can orient a line."""
+
+from collections.abc import Iterator, Mapping
+
+from astroorient.errors import Problem, Source, did_you_mean
+from astroorient.fieldbook.book import FieldBook
+from astroorient.orientation.station import Station
+from astroorient.workflow.orient.sessions import Sessions
+
+
+def unplaced_stations(book: FieldBook, stations: Mapping[str, Station]) -> list[Problem]:
+    sources = {row.station: row.source for row in book.azimuths[::-1] if row.kind != "grid"}
+    sources |= {row.station: row.source for row in book.pointings[::-1] if row.body}
+    problems = []
+    for name in [name for name in reversed(sources) if name not in stations]:
+        if name in book.point_named and book.point_named[name].east is not None:
+            remedy = ' Set "crs" to the grid of its coordinates, or give latitude and longitude.'
+        else:
+            remedy = did_you_mean(name, book.point_named.keys() - {name}) + (
+                " List it in [points] with coordinates, or let traverse or adjust find them."
+            )
+        message = f'station "{name}" has no position on the earth, so it cannot be oriented.'
+        problems.append(Problem(message + remedy, sources[name]))
+    return problems
+
+
+def markless_sets(sessions: Sessions) -> Iterator[Problem]:
+    partners = {key for own in sessions.partners.values() for key in own}
+    for session in sessions.found:
+        marked = {row.pointing.set_key for row in session.sightings if not row.azimuth}
+        firsts = {row.pointing.set_key: row.pointing for row in session.sightings[::-1]}
+        for key in session.circles:
+            if key not in marked | partners:
+                message = (
+                    f'set {key.label} at "{key.station}" has no reading to a mark, so it orients '
+                    "no line. Add the mark's rows, with the same station and set."
+                )
+                yield Problem(message, firsts[key].source)
+
+
+def nothing_to_reduce(book: FieldBook) -> Problem:
+    return Problem(
+        "there is nothing to reduce: no pointing at the sun, the moon or a star, and no azimuth. "
+        "For a sheet to start from, run: astroorient new sun FILE",
+        Source(book.files[0].path) if book.files else None,
+    )
