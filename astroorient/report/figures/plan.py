@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from astroorient.angles import ARCSEC
 from astroorient.planning.events import NAUTICAL_TWILIGHT
+from astroorient.planning.goal import CHECKED
 from astroorient.planning.schedule import Schedule
 from astroorient.planning.tracks import SUNSET
 from astroorient.planning.values import Window
@@ -82,7 +83,7 @@ def _accuracy(plan: Plan, names: Sequence[str], canvas: Canvas) -> None:
         above = _GAP + number * (_ROW + _GAP)
         axes = canvas.axes(46, canvas.height - above - _ROW, 14, above)
         outlook, track = schedule.outlooks[name], schedule.tracks[name]
-        has_time = outlook.sets >= np.minimum(outlook.needed, schedule.goal.most_sets)
+        has_time = outlook.sets >= np.minimum(outlook.needed.clip(CHECKED), schedule.goal.most_sets)
         sigma = np.where(has_time, outlook.sigma / size, np.nan)
         least = np.nanmin(sigma) if np.isfinite(sigma).any() else 0.0
         axes.set(xlim=(0, 24), ylim=(0, 1.45 * max(goal, least)))
