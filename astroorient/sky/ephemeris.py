@@ -94,20 +94,18 @@ class Ephemeris:
         ]
         for start in range(0, len(missing), _SPANS_AT_ONCE):
             batch = tuple(missing[start : start + _SPANS_AT_ONCE])
-            try:
-                fitted.update(zip(batch, self._fit(body, batch, length), strict=True))
-            except InputError:
-                raise
-            except (ValueError, TypeError) as error:
-                raise InputError(f"is damaged. {_AGAIN}", Source(str(self.path))) from error
+            fitted.update(zip(batch, self._fit(body, batch, length), strict=True))
         unfit = np.full((_nodes_for(body), 3), np.nan)
         return np.stack([fitted.get(span, unfit) for span in spans], axis=-1)
 
     def _fit(self, body: Body, spans: tuple[int, ...], length: float) -> Floats:
         """Coefficients by span, power and axis."""
-        count = _nodes_for(body)
-        observer, to_intermediate = self._observer(spans, length, count)
-        astrometric = observer.observe(self._target(body))
+        count, target = _nodes_for(body), self._target(body)
+        try:
+            observer, to_intermediate = self._observer(spans, length, count)
+            astrometric = observer.observe(target)
+        except ValueError as error:
+            raise InputError(f"is damaged. {_AGAIN}", Source(str(self.path))) from error
         apparent = astrometric.apparent(deflectors=() if body == SUN else (SUN.number,)).xyz.m
         # Aberration leaves the length of the light's path as the sun would measure it. The moon's
         # parallax needs it as the moving earth does, which makes up to 0.35″.

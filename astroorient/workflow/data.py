@@ -50,7 +50,7 @@ def sky_data(
             sky.earth.describe(table),
             str(table.path),
             (reach if last == measured else f"{reach}, predicted to {last}")
-            + f"; last leap second before {calendar_date(leap_days[-1])} "
+            + f"; last leap second on {calendar_date(leap_days[-1] - 1)} "
             f"(TAI - UTC = {offsets[-1]:.0f} s)",
             f'run "{REFRESH}" (released weekly), or fetch finals2000A.all from the IERS on any '
             "computer and give it with --iers",
