@@ -93,7 +93,7 @@ def test_resections_recover_a_random_station(station, heading, first, second, di
 
 @given(places, bearings, bearings, gaps, strategies.lists(sights, min_size=2, max_size=5))
 def test_circle_readings_recover_a_random_station(station, heading, zero, gap, distances):
-    readings = [heading + gap * number for number in range(len(distances))]
+    readings = [(heading + gap * number) % math.tau for number in range(len(distances))]
     controls = [step(station, zero + a, b) for a, b in zip(readings, distances, strict=True)]
     oriented = survey.oriented_resection(controls, directions_rad=readings, orientation_rad=zero)
     free = survey.free_station(controls, directions_rad=readings, distances_m=distances)
