@@ -18,6 +18,7 @@ from astroorient.geodesy.grid import Grid
 
 WGS84 = Geod(ellps="WGS84")
 _STEP = 20.0  # metres to either side, for the direction of a line at a point
+_SPECK = 2e-6  # degrees
 
 
 class GridTerms(NamedTuple):
@@ -134,7 +135,9 @@ def _run(
 def _best_transformation(grid: Grid, latitude_deg: float, longitude_deg: float) -> Transformer:
     """The most accurate one that is valid at the place and needs no download."""
     longitude_deg = (longitude_deg + 180) % 360 - 180
-    here = AreaOfInterest(longitude_deg, latitude_deg, longitude_deg, latitude_deg)
+    # To some versions of PROJ, an area of no size lies in no transformation's area.
+    corner = min(longitude_deg, 180 - _SPECK), min(latitude_deg, 90 - _SPECK)
+    here = AreaOfInterest(*corner, corner[0] + _SPECK, corner[1] + _SPECK)
     online = network.is_network_enabled()  # type: ignore[attr-defined]
     network.set_network_enabled(False)  # type: ignore[attr-defined]
     try:

@@ -35,7 +35,8 @@ def screen(sightings: Sequence[Sighting], units: Units) -> Screening:
     aside, notices, cost = frozenset[int](), [], 0.0
     # Strip enough of any readings and the rest agree. So only few may go without a known cause.
     credit = max(sum(row.azimuth is not None for row in sightings) // 4, 1)
-    for blunder in significant_blunders(fit, sightings):
+    blunders = significant_blunders(fit, sightings)
+    for blunder in blunders:
         if blunder.suspect.lost <= aside or math.isinf(blunder.sigma):
             continue
         code, finding, cause = _described(blunder, sightings, units)
@@ -47,12 +48,15 @@ def screen(sightings: Sequence[Sighting], units: Units) -> Screening:
             or credit < 0
             or not _leaves_enough(sightings, left, blunder.suspect.kind)
         ):
+            if len(blunders) > 2 and not cause:
+                return Screening(unscreened, unscreened)  # a fault of the whole, or only scatter
             notices.append(_undecided(blunder, sightings, units))
             break
         fit, aside = fit.without(blunder.suspect.lost), left
         what = "It was" if blunder.suspect.kind == "reading" else "The set was"
-        source = sightings[blunder.suspect.shifted[0]].pointing.source
-        notices.append(Notice(code, f"{finding}{cause} {what} set aside.", source))
+        first = sightings[blunder.suspect.shifted[0]]
+        message = f"{finding}{cause} {what} set aside.{_partner(first)}"
+        notices.append(Notice(code, message, first.pointing.source))
         cost += _KNOWN_SLIP if explained else ONE_BLUNDER
     return Screening(unscreened, fit, aside, tuple(notices), cost)
 
@@ -114,6 +118,13 @@ def _time_tolerance(sighting: Sighting, blunder: Blunder) -> float:
     """Seconds; nil for a body so slow that any error would pass for whole minutes."""
     blur = 4 * blunder.sigma / abs(sighting.rate)
     return blur + 0.01 * abs(blunder.size / sighting.rate) if blur < 15 else 0.0
+
+
+def _partner(sighting: Sighting) -> str:
+    pointing = sighting.pointing
+    if pointing.event and pointing.body and sighting.almanac is None:
+        return f' The fault may be at either station of event "{pointing.event}".'
+    return ""
 
 
 def _undecided(blunder: Blunder, sightings: Sequence[Sighting], units: Units) -> Notice:

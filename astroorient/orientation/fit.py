@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from astroorient.angles import Floats, median_direction, signed
+from astroorient.angles import ARCSEC, Floats, median_direction, signed
 from astroorient.fieldbook.observations import SetKey
 from astroorient.orientation.budget import RANDOM
 from astroorient.orientation.estimate import Estimate, covariance, inverse
@@ -25,7 +25,8 @@ _SIGNIFICANT = 0.01
 _TESTABLE = 1e-7  # the least redundancy number of a reading that others check
 POOR_LEVELLING = 4.0  # times its sigma: ordinary with a plate level, and no blunder
 _POOR_WORK = 3.0  # times all random sigmas
-_UNDERSTATED = 4.0  # in χ², how unlikely either is
+_LIMB_HABIT = 15 * ARCSEC  # by which an observer sets the wire inside or outside both limbs
+_UNDERSTATED = 4.0  # in χ², how unlikely each of these is
 
 
 class Scatter(NamedTuple):
@@ -69,6 +70,7 @@ class Fit:
     random: Floats  # covariance of the errors that show as scatter
     levelling: Floats  # of those among them that a set's readings share
     whole: Floats
+    habit: Floats  # covariance of a habit at the limbs, which no sigma states
 
     @classmethod
     def of(cls, sightings: Sequence[Sighting]) -> "Fit":
@@ -80,7 +82,8 @@ class Fit:
         design, misfits = _linearised(sightings, [row.value for row in observed])
         weighted = (weights := inverse(whole)) @ design
         weights -= weighted @ np.linalg.solve(design.T @ weighted, weighted.T)
-        return cls(misfits, weights, random, levelling, whole)
+        habit = np.array([_LIMB_HABIT * row.limb / math.sin(row.zenith) for row in sightings])
+        return cls(misfits, weights, random, levelling, whole, np.outer(habit, habit))
 
     def without(self, rows: Iterable[int]) -> "Fit":
         weights = self.weights.copy()
@@ -130,11 +133,20 @@ class Fit:
     def as_poor_work(self, misfits: Floats) -> Floats:
         """What it costs in χ² to put each row of misfits down to sigmas that are too small."""
         costs = []
-        for part, factor in ((self.levelling, POOR_LEVELLING), (self.random, _POOR_WORK)):
-            growth = np.eye(len(part)) + (factor**2 - 1) * self.weights @ part
+        for excess in (
+            (POOR_LEVELLING**2 - 1) * self.levelling,
+            (_POOR_WORK**2 - 1) * self.random,
+            self.habit,
+        ):
+            growth = np.eye(len(excess)) + self.weights @ excess
             looser = replace(self, weights=np.linalg.solve(growth, self.weights).astype(float))
             costs.append(looser.squares_of(misfits) + np.linalg.slogdet(growth)[1] + _UNDERSTATED)
         return np.asarray(np.min(costs, axis=0))
+
+    @cached_property
+    def excuse(self) -> float:
+        """The same for the readings as they are."""
+        return float(self.as_poor_work(self.misfits))
 
     def _share(self, part: Floats) -> Scatter:
         squares = float(self.pulls @ part @ self.pulls)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
@@ -79,8 +79,12 @@ def reduce_session(
     method: Method,
     oriented: Sequence[Sighting],
     timed: TimedPointings | None = None,
+    doubts: Iterable[Notice] = (),
 ) -> Session:
-    """``oriented`` are the pointings whose azimuth is known; the marks are those of their sets."""
+    """``oriented`` are the pointings whose azimuth is known; the marks are those of their sets.
+
+    ``doubts`` are what the method itself has against them.
+    """
     sightings = list(_with_marks(book, station, oriented))
     readings = Counter(row.pointing.target for row in sightings)
     checked = [row for row in sightings if row.azimuth or readings[row.pointing.target] > 1]
@@ -93,6 +97,7 @@ def reduce_session(
             # What looked like single blunders were only the mistake's symptoms.
             screening, notices = Screening(screening.unscreened, screening.unscreened), []
         notices += filter(None, [verdict.notice])
+    notices += doubts
 
     aside = frozenset(checked[row] for row in screening.aside)
     kept = [row for row in sightings if row not in aside]
@@ -186,7 +191,7 @@ def _weaknesses(session: Session, book: FieldBook) -> Iterator[Notice]:
         message = (
             f"the pointings to {subject} cannot be reconciled: they scatter {scatter.widening:.0f} "
             "times as much as the sheet's sigmas allow, and no single mistake explains it. Check "
-            f"the body, the faces, the sets and the angle unit ({book.settings.units.angles}). "
+            f"the body, limbs, faces and sets, and the angle unit ({book.settings.units.angles}). "
             'For a coarse instrument, set "sigma direction" and "sigma time".'
         )
         yield Notice("readings-disagree", message, source, fails=True)

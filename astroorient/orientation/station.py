@@ -39,8 +39,8 @@ class Station:
     gridless: bool = False
 
     @property
-    def deflection_origin(self) -> str:
-        return " and ".join(dict.fromkeys(self.deflection_origins))
+    def deflection_unknown(self) -> bool:
+        return set(self.deflection_origins) == {"unknown"}
 
     @property
     def laplace(self) -> Estimate:

@@ -28,6 +28,7 @@ class Suspect(NamedTuple):
     shifted: tuple[int, ...]
     lost: frozenset[int]
     opposite: tuple[int, ...] = ()  # shifted the other way
+    least: Radians = 0.0  # the size below which it would be something else
 
 
 class Blunder(NamedTuple):
@@ -44,7 +45,7 @@ def significant_blunders(fit: Fit, sightings: Sequence[Sighting]) -> list[Blunde
     """
     lineup = _Lineup(sightings)
     rest, count, stripped = fit, 0, list[int]()
-    excuse = fit.as_poor_work(fit.misfits)
+    excuse = math.inf  # of the readings that are left after the last sure blunder
     spare_sets = max(len({row.pointing.set_key for row in sightings}) // 6, 1)
     while len(stripped) < min(len(sightings) // 4 + 1, _MOST_BLUNDERS):
         gains = lineup.gains(rest)
@@ -56,11 +57,13 @@ def significant_blunders(fit: Fit, sightings: Sequence[Sighting]) -> list[Blunde
         spare_sets -= lineup.suspects[worst].kind in ("moved", "set")
         if spare_sets < 0 or lineup.is_poor_levelling(rest, worst):
             break  # sets that differ at large are scatter
+        if count == len(stripped):
+            excuse = rest.excuse
         stripped.append(worst)
         rest = rest.without(lineup.suspects[worst].lost)
-        gain = excuse - min(rest.squares, rest.as_poor_work(fit.misfits))
+        gain = excuse - min(rest.squares, rest.excuse)
         if scores.max() > _CRITICAL**2 and gain > _NO_EXCUSE * (len(stripped) - count):
-            count, excuse = len(stripped), rest.as_poor_work(fit.misfits)
+            count = len(stripped)
     return [lineup.blunder(fit, one, stripped[:count]) for one in stripped[:count]]
 
 
@@ -70,6 +73,7 @@ class _Lineup:
     def __init__(self, sightings: Sequence[Sighting]) -> None:
         self.suspects = list(_suspects(sightings))
         self.handicaps = np.array([(one.kind != "reading") * _RARER for one in self.suspects])
+        self._least = np.array([one.least for one in self.suspects])
         self._patterns = np.zeros((len(sightings), len(self.suspects)))
         for column, suspect in enumerate(self.suspects):
             self._patterns[list(suspect.shifted), column] = 1.0
@@ -78,7 +82,7 @@ class _Lineup:
     def gains(self, fit: Fit) -> Floats:
         """How much of the χ² each suspect would explain."""
         sizes, sigmas = fit.blunders(self._patterns)
-        return (sizes / sigmas) ** 2
+        return np.where(np.abs(sizes) >= self._least, (sizes / sigmas) ** 2, 0.0)
 
     def is_poor_levelling(self, fit: Fit, index: int) -> bool:
         """Whether this is a set that is off by no more than poor levelling explains."""
@@ -113,4 +117,5 @@ def _suspects(sightings: Sequence[Sighting]) -> Iterator[Suspect]:
         right, left = (tuple(r for r in rows if sightings[r].limb == limb) for limb in (1, -1))
         if right and left and len(right + left) > 2:
             first, second = sorted([right, left])
-            yield Suspect("limbs", first, frozenset(rows), second)
+            # A small habit at the limbs is no blunder: it cancels between them.
+            yield Suspect("limbs", first, frozenset(rows), second, sightings[first[0]].half_width)

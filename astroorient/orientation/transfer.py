@@ -1,15 +1,16 @@
 """Direction transfer: two stations point at a body at the same instant. No clock, no almanac."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
 from astroorient.angles import ARCMIN, DEGREE, Floats, Metres, Radians, signed, wrap
-from astroorient.errors import InputError
+from astroorient.errors import InputError, Notice
 from astroorient.fieldbook.observations import Pointing
-from astroorient.orientation.altitude import edge_sign, true_zenith
+from astroorient.orientation.altitude import azimuth_per_zenith, edge_sign, true_zenith
 from astroorient.orientation.budget import azimuth_rate, mismatch_errors
 from astroorient.orientation.estimate import Estimate, uncertain
 from astroorient.orientation.sighting import (
@@ -27,7 +28,10 @@ from astroorient.sky.horizon import station_vector
 # Mean distance, and its relative standard deviation over the orbit. All else is far enough away.
 _DISTANCES = {"Moon": (380_000e3, 0.04), "Sun": (1.496e11, 0.012)}
 _ROUGH_ZENITH = 15 * ARCMIN
-_BORROWED_ZENITH = 0.5 * DEGREE  # from another event of the set
+_BORROWED_ZENITH = 1 * DEGREE  # from another event, where the body cannot be followed
+_STRAIGHT_UP = 0.1  # dA/dz, below which the azimuth says too little of the body's rise
+_FARTHEST_FOLLOWED = 10 * DEGREE
+_GREATEST_DECLINATION = {"Sun": 26 * DEGREE, "Moon": 32 * DEGREE}  # with room for rough readings
 
 
 class Event(NamedTuple):
@@ -36,6 +40,15 @@ class Event(NamedTuple):
     known: Pointing
     new: Pointing
     zero: Estimate
+
+
+class _Zenith(NamedTuple):
+    """The true zenith angle of the body's centre, as one pointing booked it."""
+
+    zenith: Radians
+    pointing: Pointing
+    event: Event
+    number: int  # of the event
 
 
 def carried_direction(
@@ -51,12 +64,7 @@ def carried_direction(
 
 def transferred(events: Sequence[Event], known: Station, new: Station) -> list[Sighting]:
     """The new station's pointings, each with the azimuth that its partner gives it."""
-    booked = [
-        (number, zenith, pointing)
-        for number, event in enumerate(events)
-        for pointing, station in ((event.known, known), (event.new, new))
-        if not math.isnan(zenith := true_zenith(pointing, station))
-    ]
+    booked = _booked_zeniths(events, known, new)
     if not booked:
         raise InputError(
             f'the transfer from "{known.name}" to "{new.name}" needs a rough zenith angle of '
@@ -65,12 +73,61 @@ def transferred(events: Sequence[Event], known: Station, new: Station) -> list[S
         )
     sightings = []
     for number, event in enumerate(events):
-        nearest, zenith, pointing = min(booked, key=lambda one: abs(one[0] - number))
-        zenith += edge_sign(pointing) * _semidiameter(pointing)
-        sigma = _ROUGH_ZENITH if nearest == number else _BORROWED_ZENITH
-        measured = uncertain("body", id(pointing), sigma).at(zenith)
-        sightings.append(_sighting(event, known, new, measured))
+        of_the_set = [one for one in booked if one.event.known.set_key == event.known.set_key]
+        nearest = min(of_the_set or booked, key=lambda one: abs(one.number - number))
+        sightings.append(_sighting(event, known, new, _zenith_at(event, nearest, known)))
     return sightings
+
+
+def impossible_zenith(events: Sequence[Event], known: Station, new: Station) -> Iterator[Notice]:
+    """Nothing else checks the zenith angles, but the sun and the moon keep near the equator."""
+    booked, body = _booked_zeniths(events, known, new), events[0].known.body
+    declination = median(
+        _declination(_centre(one.event, known, one.zenith), one.zenith, known.latitude)
+        for one in booked
+    )
+    if abs(declination) > _GREATEST_DECLINATION.get(body or "", math.inf):
+        message = (
+            f'{body} is never where these zenith angles and the known bearing at "{known.name}" '
+            f"put it, at declination {declination / DEGREE:+.0f} deg. Check that the column holds "
+            "zenith angles, not altitudes, and that the right control point was sighted."
+        )
+        yield Notice("zenith", message, booked[0].pointing.source, fails=True)
+
+
+def _booked_zeniths(events: Sequence[Event], known: Station, new: Station) -> list[_Zenith]:
+    return [
+        _Zenith(zenith + edge_sign(pointing) * _semidiameter(pointing), pointing, event, number)
+        for number, event in enumerate(events)
+        for pointing, station in ((event.known, known), (event.new, new))
+        if not math.isnan(zenith := true_zenith(pointing, station))
+    ]
+
+
+def _zenith_at(event: Event, booked: _Zenith, known: Station) -> Estimate:
+    """From another event, the body is followed along its path by the change in its azimuth."""
+    zenith, sigma = booked.zenith, _ROUGH_ZENITH
+    if event is not booked.event:
+        start = _centre(booked.event, known, zenith)
+        turn = signed(_centre(event, known, zenith) - start)
+        slope = azimuth_per_zenith(start + turn / 2, zenith, known.latitude)
+        if abs(slope) > _STRAIGHT_UP and abs(turn / slope) < _FARTHEST_FOLLOWED:
+            zenith += turn / slope
+        else:
+            sigma = _BORROWED_ZENITH
+    return uncertain("body", id(booked.pointing), sigma).at(zenith)
+
+
+def _centre(event: Event, known: Station, zenith: Radians, nearness: float = 1.0) -> Radians:
+    """The azimuth of the body's centre at the known station."""
+    seen = event.zero.value + reduced_reading(event.known, zenith)
+    half_width = float(limb_offset(_semidiameter(event.known) * nearness, zenith))
+    return seen - _limb(event.known, known, seen, zenith) * half_width
+
+
+def _declination(azimuth: Radians, zenith: Radians, latitude: Radians) -> Radians:
+    northward = math.sin(zenith) * math.cos(azimuth)
+    return math.asin(math.sin(latitude) * math.cos(zenith) + math.cos(latitude) * northward)
 
 
 def _sighting(event: Event, known: Station, new: Station, zenith: Estimate) -> Sighting:
@@ -79,10 +136,9 @@ def _sighting(event: Event, known: Station, new: Station, zenith: Estimate) -> S
     seen = event.zero.value + reduced_reading(event.known, zenith.value)
 
     def carry(zenith: Radians, nearness: float) -> tuple[Radians, Radians, Radians]:
-        semidiameter = _semidiameter(event.known) * nearness
-        centre = seen - _limb(event.known, known, seen, zenith) * limb_offset(semidiameter, zenith)
+        centre = _centre(event, known, zenith, nearness)
         azimuth, there = carried_direction(centre, zenith, distance / nearness, known, new)
-        half_width = float(limb_offset(semidiameter, there))
+        half_width = float(limb_offset(_semidiameter(event.known) * nearness, there))
         return azimuth + _limb(event.new, new, azimuth, there) * half_width, there, half_width
 
     azimuth, there, half_width = carry(zenith.value, 1.0)

@@ -29,6 +29,7 @@ from astroorient.units import Units
 # All in χ².
 _CONVINCING = 14.0  # how much better a mistake must fit than the sheet as booked
 _DECISIVE = 8.0  # and better than the booked sheet with a blunder, or with sigmas too small
+_SUGGESTIVE = 4.0
 _REVEALING = 36.0  # a mistake that would add this much is caught 99 times in 100
 _UNMISTAKABLE = 20.0  # if it also costs this much to pass it off as poor work
 _ZENITH_DOUBT, _ZENITH_MISFIT = 9.0, 25.0
@@ -61,10 +62,10 @@ def examine(
     if found := trials.explanations(_DECISIVE):
         return Verdict(_notice(timed, found, zenith=wrong_zenith), ())
     notice = _zenith_notice(timed, usual, units)
-    if notice is None and doubtful and (found := trials.explanations(0.0)):
+    if notice is None and doubtful and (found := trials.explanations(_SUGGESTIVE)):
         message = (
             f"the pointings to {timed.body.name} fit somewhat better with "
-            f"{change_in_words(found[0].trial)}. Poor levelling may look the same, but rule out "
+            f"{change_in_words(found[0].trial)}. Rough work may look the same, but rule out "
             f"{found[0].kind} before you sign."
         )
         notice = Notice("time-doubt", message, timed.pointings[0].source)
@@ -124,7 +125,7 @@ class _Trials:
         costs[0] = min(
             costs[0],
             screening.fit.squares / noise**2 + screening.cost,
-            screening.fit.as_poor_work(fit.misfits / noise) + screening.cost,
+            float(screening.fit.as_poor_work(fit.misfits / noise)) + screening.cost,
         )
         others = np.where(self.visible, self.zenith, np.inf) + [m.rarity for m in self.mistakes]
         return costs + others, squares[0] / noise**2 + others[0]
@@ -187,10 +188,11 @@ def _notice(timed: TimedPointings, found: Sequence[Mistake], *, zenith: bool) ->
         )
         return Notice("limb", message, source, fails=True)
     evidence = "its zenith angle" if zenith else "its motion"
+    suspicion = f", which suggests {best.kind}" if best.trial.offset else ""
     rivals = " or ".join(change_in_words(other.trial) for other in others[:2])
     message = (
         f"{subject} do not match {evidence} at the booked times. They fit with "
-        f"{change_in_words(best.trial)}, which suggests {best.kind}."
+        f"{change_in_words(best.trial)}{suspicion}."
         + (f" They fit nearly as well with {rivals}." if rivals else "")
         + " Check the date, the timezone and the station's position."
     )

@@ -201,7 +201,7 @@ def _remarks(orientation: Orientation, units: Units) -> Iterator[str]:
     working = orientation.working
     station = working.chain.station
     remarks = []
-    if station.deflection_origin == "unknown":
+    if station.deflection_unknown:
         remarks.append(
             "The deflection of the vertical is unknown: it is in the uncertainty instead."
         )

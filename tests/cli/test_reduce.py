@@ -13,10 +13,14 @@ from tests.paths import FIELDSHEETS, ROOT, SHEETS
 SUN = (FIELDSHEETS / "sun.csv").read_text("utf-8")
 
 
+# Under numpy 2.0 to 2.3, pyproj itself trips that deprecation.
+STRICT = ["-W", "error", "-W", "ignore:Conversion of an array"]
+
+
 def in_a_process(*arguments, before="", after="", **environment):
     program = f"{before}\nfrom astroorient.cli.main import main\ntry: main()\nfinally: {after or 0}"
     return subprocess.run(
-        [sys.executable, "-W", "error", "-c", program, *map(str, arguments)],
+        [sys.executable, *STRICT, "-c", program, *map(str, arguments)],
         capture_output=True,
         cwd=ROOT,
         env=os.environ | environment,

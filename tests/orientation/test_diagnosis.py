@@ -91,6 +91,18 @@ def test_limbs_exchanged_in_one_set_cost_that_set(sets):
     assert abs(error_arcsec(result, PLACE)) < 0.3
 
 
+@pytest.mark.parametrize(
+    ("sets", "first", "arcsec"), [(3, 8, 15), (3, 0, 25), (1, 0, 20), (1, 0, -20)]
+)
+def test_a_habit_at_the_limbs_cancels_and_costs_no_reading(sets, first, arcsec):
+    sheet = simulate(PLACE, [Session(start="2025-06-15 06:30", sets=sets)])
+    for row in sheet.at_sky[first:]:
+        row.hz += {"left": -arcsec, "right": arcsec}[row.limb] / 3600
+    result = reduced(sheet)
+    assert set(codes(result)) <= {"scatter", "time-doubt"}
+    assert abs(error_arcsec(result, PLACE)) < 0.05
+
+
 def test_exchanged_limbs_in_a_transfer_do_not_pass_for_the_size_of_the_disc():
     new = Place(latitude=47.1, name="B", mark="N")
     sheet = simulate_transfer(PLACE, new, Session(sets=2, zenith=True))
@@ -100,6 +112,31 @@ def test_exchanged_limbs_in_a_transfer_do_not_pass_for_the_size_of_the_disc():
     assert abs(error_arcsec(result, new)) < 0.05
     swap_limbs(sheet.at_sky[12:])
     assert reduced(sheet).orientations == ()
+
+
+def test_one_zenith_angle_serves_a_whole_transfer():
+    new = Place(latitude=47.12, name="B", mark="N")
+    sheet = simulate_transfer(PLACE, new, Session(sets=2, zenith=True))
+    for row in sheet.at_sky[1:]:
+        row.zenith = None
+    assert abs(error_arcsec(reduced(sheet), new)) < 0.05
+
+
+def test_altitudes_booked_as_zenith_angles_fail_a_transfer():
+    new = Place(latitude=47.12, name="B", mark="N")
+    sheet = simulate_transfer(PLACE, new, Session(sets=1, zenith=True))
+    for row in sheet.at_sky:
+        row.zenith = 90 - row.zenith if row.face == 1 else None
+    result = reduced(sheet)
+    assert "zenith" in codes(result)
+    assert result.orientations == ()
+
+
+def test_the_wrong_angle_unit_is_not_blamed_on_one_reading():
+    sheet = simulate(PLACE, [Session(sets=2)], settings={"angles": "gon"})
+    (warning,) = reduced(sheet).warnings
+    assert warning.fails
+    assert "angle unit (gon)" in warning.message
 
 
 def test_a_poorly_levelled_set_is_scatter_and_stays_in():

@@ -69,6 +69,11 @@ def test_a_large_deflection_next_door_is_not_ignored_silently(apart, deflection,
     assert codes(reduced(sheet)) == expected
 
 
+def test_a_station_on_the_pole_is_refused():
+    with pytest.raises(InputError, match="north has no meaning"):
+        reduced(simulate(Place(latitude=90, crs="EPSG:3995")))
+
+
 def test_the_table_has_units():
     table = astroorient.reduce(astroorient.read(SHEETS / "sun-southern.csv")).to_table()
     assert table["grid_bearing"][0].to_value("deg") == pytest.approx(125.12302378, abs=2e-5)

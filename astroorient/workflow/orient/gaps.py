@@ -40,7 +40,7 @@ def markless_sets(sessions: Sessions) -> Iterator[Problem]:
 
 def nothing_to_reduce(book: FieldBook) -> Problem:
     return Problem(
-        "there is nothing to reduce: no pointing at the sun, the moon or a star, and no azimuth. "
-        "For a sheet to start from, run: astroorient new sun FILE",
+        "there is nothing to reduce: no pointing at the sun, the moon or a star, and no azimuth "
+        "that is not on the grid already. For a sheet to start from, run: astroorient new sun FILE",
         Source(book.files[0].path) if book.files else None,
     )

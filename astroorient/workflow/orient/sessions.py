@@ -1,7 +1,7 @@
 """Sorts a book's sky pointings into sessions and reduces each by its method."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import compress
 
 import numpy as np
@@ -16,7 +16,7 @@ from astroorient.orientation.session import Session, reduce_session
 from astroorient.orientation.sighting import Sighting, circle_reading
 from astroorient.orientation.station import Station
 from astroorient.orientation.timed import TimedPointings, instant
-from astroorient.orientation.transfer import Event, transferred
+from astroorient.orientation.transfer import Event, impossible_zenith, transferred
 from astroorient.results import Origin
 from astroorient.sky.places import Sky, open_sky
 from astroorient.workflow.orient.chain import given_astronomic, known_astronomic
@@ -127,18 +127,22 @@ def _reduce_timed(
         hints = [hint for group in groups for hint in _why_below_horizon(book, group)]
         raise InputError(problems, warnings=hints)
     for group in groups:
-        session = reduce_session(book, group.station, group.sheet.method, group.sightings(), group)
-        sessions.found.append(replace(session, notices=(*session.notices, *dark_limb(group))))
+        sessions.found.append(_timed_session(book, group))
         if not group.sheet.watch.shows_ut1 and group.sheet.watch.dut1 is None:
             sessions.notices += sky.notices(group.times)
     sessions.provenance += sky.provenance(np.concatenate([group.times for group in groups]))
+
+
+def _timed_session(book: FieldBook, group: TimedPointings) -> Session:
+    method, sightings = group.sheet.method, group.sightings()
+    return reduce_session(book, group.station, method, sightings, group, dark_limb(group))
 
 
 def _why_below_horizon(book: FieldBook, group: TimedPointings) -> list[Notice]:
     """The formulas hold below the horizon too, so the offset that would fit can still be found."""
     if len(group.pointings) < 3 or not group.all_below_horizon():
         return []
-    session = reduce_session(book, group.station, group.sheet.method, group.sightings(), group)
+    session = _timed_session(book, group)
     return [notice for notice in session.notices if notice.code == "time-offset"]
 
 
@@ -189,11 +193,17 @@ def _reduce_transfers(
         if not pairs:
             break
         for (start, end, _), own in pairs.items():
-            sightings = transferred(own, stations[start], stations[end])
-            sessions.found.append(reduce_session(book, stations[end], "transfer", sightings))
+            sessions.found.append(_transfer_session(book, own, stations[start], stations[end]))
     used = {key for partners in sessions.partners.values() for key in partners}
     sessions.references += [session for session in references if used & session.circles.keys()]
     return [row for rows in waiting for row in rows]
+
+
+def _transfer_session(
+    book: FieldBook, events: Sequence[Event], known: Station, new: Station
+) -> Session:
+    sightings, doubts = transferred(events, known, new), impossible_zenith(events, known, new)
+    return reduce_session(book, new, "transfer", sightings, doubts=doubts)
 
 
 def _references(

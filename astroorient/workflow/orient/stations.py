@@ -1,11 +1,11 @@
 """Gathers from a book what the sky needs to know about each station."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from math import atan2, dist, hypot, sin
+from math import atan2, cos, dist, hypot, sin
 from statistics import median
 
 from astroorient.angles import ARCSEC, Metres, Radians
-from astroorient.errors import Notice
+from astroorient.errors import InputError, Notice
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.faces import (
     FaceError,
@@ -24,6 +24,7 @@ from astroorient.workflow.site import DeflectionPart, Site
 Coordinates = Mapping[str, tuple[Metres, Metres]]
 # A geoid grid is smoother than the land it covers.
 _SIGMA_MODELLED = 3 * ARCSEC
+_AT_THE_POLE = 100 / 6.4e6
 
 
 def oriented_stations(
@@ -50,6 +51,12 @@ def oriented_stations(
     norths, easts = (deflection_errors([*positions.values()], reach, part) for part in "ξη")
     stations = {}
     for (name, position), north, east in zip(positions.items(), norths, easts, strict=True):
+        if cos(position[0]) < _AT_THE_POLE:
+            raise InputError(
+                f'station "{name}" is within 100 m of the pole, where north has no meaning. Check '
+                "its coordinates.",
+                book.point_named[name].source if name in book.point_named else None,
+            )
         own = sights.pointings[name]
         sigmas = own[0].sheet.sigmas if own else book.settings.sigmas
         xi, eta = site.deflection_parts(name, *position)
@@ -72,7 +79,7 @@ def missing_deflections(
     book: FieldBook, site: Site, stations: Mapping[str, Station]
 ) -> Iterator[Notice]:
     """One warning if a point lists a large deflection, and a station near it has none."""
-    blank = [one for one in stations.values() if one.deflection_origin == "unknown"]
+    blank = [one for one in stations.values() if one.deflection_unknown]
     for point in book.points:
         size = hypot(point.xi or 0.0, point.eta or point.laplace or 0.0)
         if not (size and blank and (position := site.position(point.name))):
