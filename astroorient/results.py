@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from astroorient.errors import Notice
@@ -15,6 +16,7 @@ class Origin(NamedTuple):
 
     what: str
     description: str
+    path: Path | None = None  # absolute, if it is one of the user's files
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,11 +1,8 @@
 """Results as files and figures. Each format's libraries are loaded only when it is asked for."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping
 from functools import partial
-from hashlib import sha256
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -21,9 +18,6 @@ if TYPE_CHECKING:
 
 Maker: TypeAlias = Callable[[Any], bytes]
 
-# A file in a result's provenance: its path, then its format and checksum if it is a field book's.
-_FILE = re.compile(r"(?P<path>.*?)( \([^()]*\), SHA-256 (?P<checksum>\w+))?", re.DOTALL)
-
 
 def save(result: Result, path: PathLike) -> None:
     """Write a result in the format that the name ends in.
@@ -33,7 +27,7 @@ def save(result: Result, path: PathLike) -> None:
     ``.dxf``, and as the next job's field sheet ``.sheet.csv`` or ``.xlsx``.
     """
     content = maker_for(path, PAGES | IMAGES | COORDINATES)(result)
-    write_atomically(path, content, _inputs(result, Path(path)))
+    write_atomically(path, content, _inputs(result))
 
 
 def figures(result: Result) -> dict[str, "Figure"]:
@@ -55,7 +49,7 @@ def booking_form(session: "str | Plan", path: PathLike, *, sets: int | None = No
     recommended session and finder table the form then carries.
     """
     maker_for(path, FORMS)
-    inputs = () if isinstance(session, str) else _inputs(session, Path(path))
+    inputs = () if isinstance(session, str) else _inputs(session)
     write_atomically(path, _form(session, sets), inputs)
 
 
@@ -69,18 +63,8 @@ def maker_for(path: PathLike, makers: Mapping[str, Maker]) -> Maker:
     raise InputError(f"the ending says which format to write. Use {endings}.", Source(str(path)))
 
 
-def _inputs(result: Result, output: Path) -> Iterator[PathLike]:
-    """The files that a result was read from.
-
-    Their paths may be relative to a folder that is no longer the current one, so an output that
-    has the checksum of an input counts as one too.
-    """
-    checksum = None
-    with suppress(OSError):
-        checksum = sha256(output.read_bytes()).hexdigest() if output.is_file() else None
-    for origin in result.provenance:
-        if origin.what in ("Input", "Skyline") and (file := _FILE.fullmatch(origin.description)):
-            yield output if checksum and file["checksum"] == checksum else file["path"]
+def _inputs(result: Result) -> list[Path]:
+    return [origin.path for origin in result.provenance if origin.path]
 
 
 def _pictures(result: Result) -> list["Picture"]:

@@ -24,10 +24,12 @@ def command(
     coordinates: output.OutputOption = None,
     as_json: output.AsJson = False,
 ) -> None:
-    """Coordinates and heights by least squares, with their quality.
+    """Adjust coordinates and heights by least squares.
 
     Takes anything from one resection to a large network: field sheets with or without pointings
     at the sky, instrument files, and GNU Gama's XML.
+
+    Example: astroorient adjust fieldsheets/network.csv
     """
     outputs = output.checked_outputs(files, html=html, plot=plot, coordinates=coordinates)
     with long_run() as progress:

@@ -40,14 +40,18 @@ def command(
     height: where.Height = None,
     angles: where.Angles = None,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV instead of text.")] = False,
-    output: Annotated[Path | None, option("--output", "FILE", "Also write CSV to a file.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Also write a .csv file.")
+    ] = None,
     ephemeris: EphemerisOption = None,
     iers: IersOption = None,
     as_json: AsJson = False,
 ) -> None:
-    """Tabulate a body's hour angle, declination and semidiameter, and its azimuth from a place.
+    """Tabulate a body's place in the sky.
 
     With --timezone UT1 the table is that of a printed almanac.
+
+    Example: astroorient almanac --body sun --date 2026-06-15 --lat 48.2 --lon 16.37
     """
     from astroorient.report import almanac as report
     from astroorient.workflow.almanac import almanac

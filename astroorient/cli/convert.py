@@ -24,7 +24,10 @@ def command(
     settings: SettingOptions = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show what an instrument's file holds, or write it as a field sheet."""
+    """Show what a file holds, or write it as a field sheet.
+
+    Example: astroorient convert job.gsi --output job.csv
+    """
     book, problems = load(files, parse_settings(settings), draft=True)
     if problems:
         raise InputError(problems)

@@ -12,14 +12,17 @@ from astroorient.notation import parse_date
 
 def command(
     date: Annotated[
-        str | None, typer.Option(help="The day whose UT1 - UTC is shown.", show_default="today")
+        str | None, typer.Option(metavar="DATE", help="For its UT1 - UTC.", show_default="today")
     ] = None,
     stars: Annotated[bool, typer.Option("--stars", help="List the stars by name.")] = False,
     ephemeris: EphemerisOption = None,
     iers: IersOption = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show which sky data are in use, how far they reach and how to refresh them."""
+    """Show the sky data in use, and how to refresh them.
+
+    Example: astroorient data --stars
+    """
     from astroorient.report import data as report
     from astroorient.workflow.data import sky_data
 

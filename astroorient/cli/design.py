@@ -23,9 +23,11 @@ def command(
     plot: output.PlotOption = None,
     as_json: output.AsJson = False,
 ) -> None:
-    """The precision of a planned network, and where an orientation would help most.
+    """Predict the precision of a planned network.
 
     The sheet lists the points with rough coordinates, and the sights without readings.
+
+    Example: astroorient design fieldsheets/design.csv
     """
     sigma = parse_small_angle(sigma_orientation) / ARCSEC
     outputs = output.checked_outputs(files, html=html, plot=plot)

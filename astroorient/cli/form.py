@@ -18,7 +18,7 @@ def command(
         int | None, typer.Option(metavar="N", help="How many sets.", show_default="3")
     ] = None,
 ) -> None:
-    """Write a booking form to print, with the order of pointings laid out.
+    """Write a booking form to print.
 
     For one with a finder table, use: astroorient plan --form FILE
 

@@ -65,6 +65,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if "--json" in arguments:
             print(render_json_error(error))
         sys.exit(2)
+    except OSError as error:  # a full disk or a closed pipe must not pass for a failed check
+        print(printable(f"The output could not be written: {error}"), file=sys.stderr)
+        sys.exit(2)
 
 
 def _show_version(wanted: bool) -> None:
@@ -81,7 +84,10 @@ def _options(
 ) -> None:
     """North from the sky: sun, moon and star pointings to grid bearings and coordinates.
 
-    To see how it works: astroorient new sun first.csv --example, then astroorient reduce first.csv
+    \b
+    To see how it works:
+      astroorient new sun first.csv --example
+      astroorient reduce first.csv
     """
 
 

@@ -1,5 +1,6 @@
 """How every command hands over its result: on the terminal, and in files if asked."""
 
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Annotated, NamedTuple, NoReturn, TypeVar
@@ -83,6 +84,7 @@ def finish(
     if outputs and not as_json:
         marked = "" if result.passed else ", marked as FAILED"
         print("\n" + printable(f"Written{marked}: {', '.join(str(one.path) for one in outputs)}"))
+    sys.stdout.flush()
     raise typer.Exit(0 if result.passed else 1)
 
 

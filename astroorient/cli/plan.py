@@ -89,7 +89,7 @@ def command(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Say when to observe, what to point at, and how many sets it takes.
+    """Say when to observe, on what, and how many sets.
 
     Example: astroorient plan --lat 48.2 --lon 16.37 --timezone Europe/Vienna --accuracy 5
     """

@@ -32,9 +32,11 @@ def command(
     coordinates: output.OutputOption = None,
     as_json: output.AsJson = False,
 ) -> None:
-    """Coordinates from a traverse and its side shots, with misclosures against limits.
+    """Compute a traverse and check its misclosures.
 
     Backsights, azimuths and pointings at the sun or a star orient it, at any station.
+
+    Example: astroorient traverse fieldsheets/traverse.csv
     """
     outputs = output.checked_outputs(files, html=html, plot=plot, coordinates=coordinates)
     book = open_book(files, settings)

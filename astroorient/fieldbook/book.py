@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -30,6 +31,7 @@ class InputFile(NamedTuple):
     path: str
     format: str
     sha256: str
+    absolute: Path  # as it was when the file was read
     sigmas: Sigmas = Sigmas()  # of its observations that have none of their own
 
 
@@ -67,7 +69,10 @@ class FieldBook:
     @property
     def provenance(self) -> tuple[Origin, ...]:
         return (
-            *(Origin("Input", f"{f.path} ({f.format}), SHA-256 {f.sha256}") for f in self.files),
+            *(
+                Origin("Input", f"{f.path} ({f.format}), SHA-256 {f.sha256}", f.absolute)
+                for f in self.files
+            ),
             *(Origin("Set", f"{name}={value}") for name, value in self.options),
         )
 

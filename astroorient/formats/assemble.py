@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from astroorient.errors import Problem
 from astroorient.fieldbook.book import FieldBook, InputFile
@@ -68,7 +69,13 @@ def assemble(
         height_differences=tuple(row for cells in readers for row in tables.read_heights(cells)),
         levelling=tuple(row for cells in readers for row in tables.read_levelling(cells)),
         files=tuple(
-            InputFile(file.name, file.format, file.sha256, cells.settings.sigmas)
+            InputFile(
+                file.name,
+                file.format,
+                file.sha256,
+                Path(file.name).absolute(),
+                cells.settings.sigmas,
+            )
             for file, cells in zip(files, readers, strict=True)
         ),
     )

@@ -58,7 +58,8 @@ def load(
             if isinstance(content, Transcript):
                 transcripts.append(replace(content, sha256=digest))
             else:
-                file = InputFile(name, "GNU Gama XML", digest, content.settings.sigmas)
+                sigmas = content.settings.sigmas
+                file = InputFile(name, "GNU Gama XML", digest, Path(name).absolute(), sigmas)
                 networks.append(replace(content, files=(file,)))
     book = assemble(transcripts, options, problems, draft=draft)
     if options and networks and not transcripts:

@@ -43,8 +43,7 @@ class Frame:
     @property
     def is_ballpark(self) -> bool:
         """Whether PROJ knows no transformation, and takes the datum for WGS 84."""
-        on_wgs84 = abs(self.grid.ellipsoid.b - WGS84.b) < 0.01
-        return "allpark" in self._transformer.description and not on_wgs84
+        return "allpark" in self._transformer.description and not self.grid.is_geocentric
 
     @property
     def transformation(self) -> str:

@@ -94,6 +94,11 @@ class Grid:
         assert geod is not None
         return geod
 
+    @property
+    def is_geocentric(self) -> bool:
+        """Whether the datum is of the satellite age, as its ellipsoid shows: GRS 80 or WGS 84."""
+        return abs(self.ellipsoid.b - Geod(ellps="GRS80").b) < 0.01
+
     @cached_property
     def prime_meridian(self) -> Radians:
         meridian = self._geographic.prime_meridian

@@ -5,12 +5,19 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from astroorient.results import Result
+from astroorient.version import __version__
 
 
 class Column(NamedTuple):
     title: str
     unit: str = ""
     numeric: bool = True
+
+    @property
+    def heading(self) -> str:
+        """The title with a capital, unless it starts with a symbol such as x or w."""
+        is_word = len(self.title.partition(" ")[0]) > 1 and self.title not in ("hz", "hi", "ht")
+        return self.title[0].upper() + self.title[1:] if is_word else self.title
 
 
 @dataclass(frozen=True)
@@ -61,6 +68,11 @@ class Document:
     result: Result
     answer: Sequence[Block]
     sections: Sequence[Section] = ()
+
+    @property
+    def sources(self) -> Facts:
+        origins = [(origin.what, origin.description) for origin in self.result.provenance]
+        return Facts([*origins, ("Program", f"astroorient {__version__}")])
 
     @property
     def verdict(self) -> str:

@@ -13,6 +13,7 @@ from astroorient.errors import InputError
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Point, Role
 from astroorient.fieldbook.settings import Settings
+from astroorient.report.json import provenance_list
 from astroorient.report.points import point_list
 from astroorient.report.text import printable
 from astroorient.results import Result
@@ -128,7 +129,7 @@ def geojson_bytes(result: Computed) -> bytes:
         "type": "FeatureCollection",
         "passed": result.passed,
         "units": {"coordinates": units.coordinates.name, "heights": units.heights.name},
-        "provenance": [origin._asdict() for origin in result.provenance],
+        "provenance": provenance_list(result),
         "features": features,
     }
     return json.dumps(collection).encode() + b"\n"

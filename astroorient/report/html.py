@@ -9,7 +9,6 @@ from markupsafe import Markup
 
 from astroorient.report.document import Document, Facts, Table
 from astroorient.report.text import printable
-from astroorient.version import __version__
 
 if TYPE_CHECKING:
     from astroorient.report.figures.canvas import Picture
@@ -32,7 +31,7 @@ def render_html(document: Document, pictures: Sequence["Picture"]) -> bytes:
         notices=result.warnings,
         figures=figures,
         figure_width=WIDTH,
-        sources=Facts([*result.provenance, ("Program", f"astroorient {__version__}")]),
+        sources=document.sources,
         forms=(),
     )
 

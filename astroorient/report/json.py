@@ -18,7 +18,7 @@ def render_json(result: Result, content: Mapping[str, Any]) -> str:
         **content,
         "passed": result.passed,
         "warnings": list(map(_warning, result.warnings)),
-        "provenance": [origin._asdict() for origin in result.provenance],
+        "provenance": provenance_list(result),
         "version": __version__,
     }
     try:
@@ -31,6 +31,10 @@ def render_json_error(error: InputError) -> str:
     """The object for input that could not be used."""
     errors, warnings = list(map(_remark, error.problems)), list(map(_warning, error.warnings))
     return json.dumps({"errors": errors, "passed": False, "warnings": warnings})
+
+
+def provenance_list(result: Result) -> list[Json]:
+    return [{"what": what, "description": text} for what, text, _ in result.provenance]
 
 
 def _warning(notice: Notice) -> Json:

@@ -6,7 +6,6 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 
 from astroorient.report.document import Block, Document, Facts, Sketch, Table
-from astroorient.version import __version__
 
 WIDTH = 100
 _INDENT = "  "
@@ -26,8 +25,7 @@ def render_text(document: Document) -> str:
         first, *rest = map(_indented, section.blocks or [""])
         parts += [[section.title, *first], *rest]
     if result.provenance:
-        sources = Facts([*result.provenance, ("Program", f"astroorient {__version__}")])
-        parts.append(["Data used", *_indented(sources)])
+        parts.append(["Data used", *_indented(document.sources)])
     return "\n\n".join(
         "\n".join(printable(line).rstrip() for line in part) for part in parts if part
     )
@@ -68,7 +66,10 @@ def _wrapped(text: str, first: str = "", following: str = "") -> list[str]:
 
 
 def _table(table: Table) -> Iterator[str]:
-    heads = [[column.title for column in table.columns], [column.unit for column in table.columns]]
+    heads = [
+        [column.heading for column in table.columns],
+        [column.unit for column in table.columns],
+    ]
     heads = [head for head in heads if any(head)]
     rows = [[printable(cell) for cell in row] for row in table.rows]
     widths = [max(map(_width, cells)) for cells in zip(*heads, *rows, strict=True)]

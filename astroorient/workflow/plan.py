@@ -4,6 +4,7 @@ import datetime as dt
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from astroorient.angles import ARCSEC, DEGREE, Metres, Radians
@@ -134,7 +135,11 @@ def plan(
     ut1_sigma[beyond] = _SIGMA_OF_A_FRESH_TABLE
     asked = bodies_of(bodies or ())
     schedule = Schedule(Scene(sky, timeline, tuple(stations), ut1_sigma), goal, asked)
-    skylines = (Origin("Skyline", str(path)) for path in (horizon, transfer_horizon) if path)
+    skylines = (
+        Origin("Skyline", str(path), Path(path).absolute())
+        for path in (horizon, transfer_horizon)
+        if path
+    )
     return Plan(
         accuracy_arcsec=accuracy,
         recommended=schedule.recommended(schedule.windows),

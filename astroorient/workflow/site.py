@@ -10,7 +10,7 @@ from astroorient.angles import DEGREE, Metres, Radians, median_direction
 from astroorient.errors import Notice
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Point
-from astroorient.geodesy.frame import WGS84, Frame
+from astroorient.geodesy.frame import Frame
 from astroorient.geodesy.geoid import Geoid
 from astroorient.geodesy.grid import Grid, open_grid
 from astroorient.results import Origin
@@ -63,8 +63,7 @@ class Site:
         """What to add to a height to have it above the grid's ellipsoid."""
         given = self._book.settings.geoid_height
         # A national ellipsoid was fitted to the geoid; a geoid grid speaks of GRS 80 instead.
-        geocentric = self.frame and abs(self.frame.grid.ellipsoid.b - WGS84.b) < 5
-        if given is None and self.geoid and self.frame and geocentric:
+        if given is None and self.geoid and self.frame and self.frame.grid.is_geocentric:
             return self.geoid.height(*self.frame.to_geographic(east, north))
         return given or 0.0
 

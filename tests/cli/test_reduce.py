@@ -61,6 +61,23 @@ def test_an_unknown_distance_is_said_with_its_worth(cli, write):
     assert "it is -0.4 arcsec for each" in " ".join(cli("reduce", write(far)).out.split())
 
 
+def test_an_old_datums_twist_is_said_to_be_outside_the_uncertainty(cli):
+    old, new = (
+        cli("reduce", SHEETS / f"sun-{name}.csv").out for name in ("gauss-krueger", "southern")
+    )
+    assert "twisted" in old
+    assert "twisted" not in new
+
+
+def test_a_full_disk_is_not_a_failed_check(cli, monkeypatch):
+    def refuse(text):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(sys.stdout, "write", refuse)
+    run = cli("reduce", FIELDSHEETS / "sun.csv")
+    assert (run.status, "No space left" in run.err) == (2, True)
+
+
 def test_all_faults_are_listed_in_one_run(cli, write):
     faulty = SUN.replace("07:10:47.6", "").replace("173 36 26", "173 3x 26")
     run = cli("reduce", write(faulty.replace("07:17:40.2", "2025-06-15 23:17:40.2")))

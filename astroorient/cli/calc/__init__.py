@@ -15,7 +15,7 @@ from astroorient.cli.calc.subcommand import add_subcommand
 command = typer.Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
-    help="Single computations: resection, heights, setting out, areas and more.\n\n"
+    help="Compute resections, heights, setting out, areas and more.\n\n"
     "A point is EAST,NORTH, or a name from --book FILE. Each subcommand's --help has an example.",
 )
 
