@@ -12,66 +12,7 @@ from tests.formats.samples import JOBS
 from tests.formats.test_instruments import REAL
 from tests.paths import SHEETS
 
-EVERYTHING = """\
-crs,EPSG:2048
-angles,dmmss
-lengths,ft
-heights,m
-date,2026-03-28
-timezone,Europe/London
-dut1,-0.11
-method,altitude
-temperature,59 F
-pressure,29.92 inHg
-distances,grid
-geoid height,31.2
-refraction,0.2
-calibration,A,B
-calibration range,2 km
-limit angular,6 mgon
-limit along,0.06 m
-limit across,0.2
-limit height,20 mm
-limit ratio,1:10000
-sigma direction,0.6 mgon
-sigma tilt,2 arcsec
-sigma distance,1 mm + 1.5 ppm
-sigma levelling,0.7 mm
-[points]
-point,x,y,latitude,longitude,height,laplace,role,height role,sigma,sigma height
-A,3730457.3609,-37083.4323,,,90,1.5,,,,
-B,,,33 42 00.123 S,18.6,,,,,5 mm,
-C,3730000,1,,,2,,datum,fixed,,
-D,,,,,3,,,,,2 mm
-[clock]
-time,correction
-23:00,+1:02.5
-29.03.2026 08:00,63
-[pointings]
-station,set,face,target,limb,time,event,hz,zenith,slope,hi,ht,tilt
-A,a,1,moon,upper left,23:59:59.95,e1,359.59599,45.3,,1.5,,-2.5
-A,a,2,polaris,,03:00,,0.0000001,,,,,
-A,b,1,B,,,,12.3,91,100,,2,
-A,b,1,C
-[angles]
-station,from,to,angle,sigma
-A,B,C,-10.3,2
-[distances]
-from,to,distance,sigma
-A,B,,3 mm
-[azimuths]
-from,to,azimuth,kind
-A,B,10.3,grid
-A,C,10.3,gyro
-[heights]
-from,to,difference,distance
-A,D,-87.001,1200
-[levelling]
-point,back,intermediate,fore,distance
-A,1.5
-X,,-0.25
-D,,,0.5,60
-"""
+EVERYTHING = (SHEETS / "format-1" / "every-table.csv").read_text("utf-8")
 NAMES = [
     "=1+1",
     "-5",
