@@ -10,7 +10,7 @@ import numpy as np
 from astroorient.angles import Floats, Radians, median_direction, signed, wrap
 
 Key = TypeVar("Key", bound=Hashable)
-_LEAST_SIGMA = 1e-9  # keeps the weights finite where a sheet sets a sigma of zero
+LEAST_SIGMA = 1e-9  # keeps the weights finite where a sheet sets a sigma of zero
 
 
 class Measured(Protocol):
@@ -72,7 +72,7 @@ def _adjusted(sets: Mapping[Key, Mapping[str, Measured]], rough: dict[Key, Radia
     rows: dict[str, list[tuple[int, Radians, float]]] = {}
     for number, (key, zero) in enumerate(rough.items()):
         for target, reading in sets[key].items():
-            weight = max(reading.sigma, _LEAST_SIGMA) ** -2
+            weight = max(reading.sigma, LEAST_SIGMA) ** -2
             rows.setdefault(target, []).append((number, reading.value + zero, weight))
     turns, effects = _turns(rows, len(rough))
     directions, sigmas, shares, squares = {}, {}, {}, 0.0

@@ -8,11 +8,12 @@ import numpy as np
 from astroorient.angles import Metres, Radians
 
 EARTH_RADIUS = 6_371_000.0
+USUAL_REFRACTION = 0.13
 _ECCENTRICITY_SQUARED = 0.0067  # near enough for every ellipsoid
 
 
 def horizontal_distance(
-    slope: Metres, zenith: Radians, refraction: float = 0.13, lift: Metres = 0.0
+    slope: Metres, zenith: Radians, refraction: float = USUAL_REFRACTION, lift: Metres = 0.0
 ) -> Metres:
     """The level distance at the mean height of the two marks, the same from either end.
 

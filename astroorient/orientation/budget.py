@@ -9,8 +9,7 @@ import numpy as np
 from astroorient.angles import Metres
 from astroorient.fieldbook.settings import Settings, Sigmas
 from astroorient.geodesy.plumbline import lean_factors
-
-EARTH_RATE = 7.292115e-5  # rad/s
+from astroorient.sky.horizon import EARTH_RATE
 
 # The sources in the order of the report, each with what would reduce it.
 REMEDIES = {

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from astroorient.orientation.timed import TimedPointings, Trial
+from astroorient.sky.times import DAY
 
-_MINUTE, _HOUR, _DAY = 60.0, 3600.0, 86_400.0
+_MINUTE, _HOUR = 60.0, 3600.0
 _ZONE = "a wrong zone or summer time"
 _NOON = "a.m. for p.m."
 _DATE = "a wrong date"
@@ -27,7 +28,7 @@ def usual_mistakes(timed: TimedPointings) -> Iterator[Mistake]:
         yield Mistake(Trial(sign * _HOUR), _ZONE)
         yield Mistake(Trial(sign * 2 * _HOUR), _ZONE, 1)
         yield Mistake(Trial(sign * 12 * _HOUR), _NOON)
-        yield Mistake(Trial(sign * _DAY), "a date that is a day out", 2)
+        yield Mistake(Trial(sign * DAY), "a date that is a day out", 2)
         yield Mistake(Trial(sign * _MINUTE), "a watch that is a minute out", 6)
     if timed.station.gridless:
         yield Mistake(Trial(longitude=-1), "the wrong sign of the longitude")
@@ -39,7 +40,7 @@ def usual_mistakes(timed: TimedPointings) -> Iterator[Mistake]:
 def rarer_mistakes(timed: TimedPointings) -> Iterator[Mistake]:
     first = timed.pointings[0].time
     assert first is not None
-    zone = (first.utcoffset() or first - first).total_seconds()
+    zone = (first.utcoffset() or timedelta()).total_seconds()
     for sign in (1, -1):
         for quarter in set(range(1, 26 * 4)) - {4, 8, 48, 96}:
             offset = sign * quarter * _HOUR / 4
@@ -49,13 +50,13 @@ def rarer_mistakes(timed: TimedPointings) -> Iterator[Mistake]:
         for minutes in set(range(2, 60)) - {15, 30, 45}:
             yield Mistake(Trial(sign * minutes * _MINUTE), _WATCH, 8)
         for days in range(2, 32):
-            yield Mistake(Trial(sign * days * _DAY), _DATE, 6)
+            yield Mistake(Trial(sign * days * DAY), _DATE, 6)
     year, month, day = first.year, first.month, first.day
     slips = [(year, day, month, 1), (year - 1, month, day, 4), (year + 1, month, day, 4)]
     for *parts, rarity in [*slips, *((year, other, day, 4) for other in range(1, 13))]:
         with suppress(ValueError):
             if days := (date(*parts) - first.date()).days:
-                yield Mistake(Trial(days * _DAY), _DATE, rarity)
+                yield Mistake(Trial(days * DAY), _DATE, rarity)
 
 
 def change_in_words(trial: Trial) -> str:
@@ -64,6 +65,6 @@ def change_in_words(trial: Trial) -> str:
         what = "longitude" if trial.longitude < 0 else "latitude"
         return "the limbs exchanged" if trial.limbs < 0 else f"the sign of the {what} reversed"
     size, name = (_MINUTE, "min") if abs(trial.offset) < _HOUR else (_HOUR, "h")
-    if trial.offset % _DAY == 0:
-        size, name = _DAY, "day" if abs(trial.offset) == _DAY else "days"
+    if trial.offset % DAY == 0:
+        size, name = DAY, "day" if abs(trial.offset) == DAY else "days"
     return f"every time moved by {trial.offset / size:+g} {name}"

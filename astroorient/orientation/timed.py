@@ -8,13 +8,14 @@ import numpy as np
 from astroorient.angles import DEGREE, Floats, Radians, signed, wrap
 from astroorient.errors import Problem
 from astroorient.fieldbook.observations import Pointing
+from astroorient.geodesy.distances import EARTH_RADIUS
 from astroorient.orientation.altitude import (
     altitude_errors,
     azimuth_from_altitude,
     edge_sign,
     true_zenith,
 )
-from astroorient.orientation.budget import EARTH_RATE, Term, time_errors
+from astroorient.orientation.budget import Term, time_errors
 from astroorient.orientation.estimate import Estimate, uncertain
 from astroorient.orientation.sighting import (
     Almanac,
@@ -26,8 +27,9 @@ from astroorient.orientation.sighting import (
 )
 from astroorient.orientation.station import Station
 from astroorient.sky.bodies import body_named
+from astroorient.sky.horizon import EARTH_RATE
 from astroorient.sky.places import Places, Sky
-from astroorient.sky.times import Times, as_datetime64
+from astroorient.sky.times import Times, as_datetime64, as_timedelta64
 
 # Refraction, half a disc and the dip from a hill keep a body in sight down to here.
 HORIZON = 92 * DEGREE
@@ -87,7 +89,7 @@ class TimedPointings:
         return complete and bool((self._places([Trial()]).zenith > HORIZON).all())
 
     def reaches(self, trial: Trial) -> bool:
-        return bool(self.sky.covers(self.times + _microseconds(trial.offset)).all())
+        return bool(self.sky.covers(self.times + as_timedelta64(trial.offset)).all())
 
     def aims(self, trials: Sequence[Trial]) -> Aims:
         shape = len(trials), len(self.pointings)
@@ -151,7 +153,7 @@ class TimedPointings:
 
     def _fault(self, pointing: Pointing, zenith: Radians, declination: Radians) -> str | None:
         assert pointing.time is not None
-        dip = np.sqrt(2 * max(self.station.height, 0.0) / 6.371e6)
+        dip = np.sqrt(2 * max(self.station.height, 0.0) / EARTH_RADIUS)
         if zenith > HORIZON + max(dip - DEGREE, 0.0):
             return (
                 f"{self.body.name} is {zenith / DEGREE - 90:.0f} degrees below the horizon at "
@@ -185,7 +187,7 @@ class TimedPointings:
         offset, north, east, _ = np.repeat(np.array(trials), len(self.times), axis=0).T
         return self.sky.places(
             self.body,
-            np.tile(self.times, len(trials)) + _microseconds(offset + late),
+            np.tile(self.times, len(trials)) + as_timedelta64(offset + late),
             north * station.latitude,
             east * station.longitude,
             station.height,
@@ -200,7 +202,3 @@ def instant(pointing: Pointing) -> np.datetime64:
     """The corrected time of a timed pointing."""
     assert pointing.time is not None
     return as_datetime64(pointing.sheet.watch.true_time(pointing.time))
-
-
-def _microseconds(seconds: Floats | float) -> np.typing.NDArray[np.timedelta64]:
-    return np.asarray(np.round(np.asarray(seconds) * 1e6)).astype("timedelta64[us]")

@@ -15,7 +15,6 @@ import numpy as np
 from astroorient.angles import ARCMIN, DEGREE, GON, Floats, Radians, signed
 from astroorient.errors import Notice
 from astroorient.orientation.blunders import ONE_BLUNDER, Screening
-from astroorient.orientation.budget import EARTH_RATE
 from astroorient.orientation.mistakes import (
     Mistake,
     change_in_words,
@@ -24,6 +23,7 @@ from astroorient.orientation.mistakes import (
 )
 from astroorient.orientation.sighting import Sighting
 from astroorient.orientation.timed import HORIZON, Aims, TimedPointings, Trial
+from astroorient.sky.horizon import EARTH_RATE
 from astroorient.units import Units
 
 # All in χ².

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from astroorient.angles import ARCSEC, DEGREE
+from astroorient.angles import ARCSEC
 from astroorient.orientation.budget import RANDOM, REMEDIES
+from astroorient.planning.events import NAUTICAL_TWILIGHT
 from astroorient.planning.goal import Goal, Outlook, Visit
 from astroorient.planning.tracks import SET_MINUTES, SUNSET, Scene, Track
 from astroorient.planning.values import Session, Shortfall, Window
 
 # A session in twilight, when the mark needs no lamp, is preferred if it costs less than this.
 _PRICE_OF_TWILIGHT = 0.05
-_DARK = -12 * DEGREE
 _WORKING_DAY = 7, 21  # hours of the clock
 
 
@@ -29,7 +29,7 @@ def outlook_along(track: Track, goal: Goal) -> Outlook:
 
 def find_windows(scene: Scene, track: Track, goal: Goal, outlook: Outlook) -> list[Window]:
     timeline = scene.timeline
-    handicap = 1 + _PRICE_OF_TWILIGHT * np.clip(scene.sun_altitude / _DARK, 0, 1)
+    handicap = 1 + _PRICE_OF_TWILIGHT * np.clip(scene.sun_altitude / NAUTICAL_TWILIGHT, 0, 1)
     runs = [
         run for run in timeline.runs(outlook.needed <= goal.most_sets) if outlook.reached[run].any()
     ]

@@ -6,7 +6,7 @@ from astroorient.angles import ARCSEC
 from astroorient.report.document import Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
 from astroorient.sky.earth import STATUS_WORDS
-from astroorient.sky.horizon import SPIN
+from astroorient.sky.horizon import EARTH_RATE
 from astroorient.units import format_number
 from astroorient.workflow.data import SkyData
 
@@ -15,7 +15,7 @@ def document(data: SkyData) -> Document:
     answer = (
         f"On {data.day} UT1 - UTC is {format_number(data.dut1_s, 3, sign=True)} s "
         f"+- {data.sigma_s:.3f} s ({STATUS_WORDS[data.status]}). That uncertainty makes about "
-        f"{data.sigma_s * SPIN / ARCSEC:.1f} arcsec in a bearing from the sun."
+        f"{data.sigma_s * EARTH_RATE / ARCSEC:.1f} arcsec in a bearing from the sun."
     )
     labels = "Data", "File", "Reach", "Refresh"
     sections = [

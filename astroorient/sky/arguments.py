@@ -12,7 +12,7 @@ from astroorient.errors import InputError, Notice
 from astroorient.notation import parse_date, parse_timezone, zone_doubt
 from astroorient.sky.bodies import Body, body_named
 from astroorient.sky.earth import C04_BEGINS, Earth, historic_delta_t
-from astroorient.sky.times import Times, as_datetime64, modified_julian_dates
+from astroorient.sky.times import Times, as_datetime64, as_timedelta64, modified_julian_dates
 
 _TIME_REMEDY = (
     'Give numpy.datetime64("2026-06-15T10:00") in UTC, a datetime with a tzinfo, or a Time.'
@@ -119,20 +119,16 @@ def _from_astropy(times: Any, earth: Earth) -> tuple[Times, bool]:
         parts = times.utc.ymdhms
     months = (12 * (parts["year"] - 1970) + parts["month"] - 1).astype("datetime64[M]")
     minutes = (parts["day"] - 1) * 1440 + parts["hour"] * 60 + parts["minute"]
-    clock = np.asarray(months + _microseconds(60.0 * minutes + parts["second"]))
+    clock = np.asarray(months + as_timedelta64(60.0 * minutes + parts["second"]))
     early = modified_julian_dates(clock).reshape(clock.shape) < C04_BEGINS
     if times.scale != "utc" and early.any():
         # Such times count as UT1, from which astropy's UTC of those years is up to 35 s away.
         tt = np.asarray(times.tt.datetime64, dtype="datetime64[us]")
         delta_t = historic_delta_t(modified_julian_dates(tt.ravel())).reshape(tt.shape)
-        clock = np.where(early, tt - _microseconds(delta_t), clock)
+        clock = np.where(early, tt - as_timedelta64(delta_t), clock)
     leaping = parts["second"] >= 60
     if not leaping.any():
         return clock, False
     # A datetime64 has no 23:59:60, so that second has run into the next day. UT1 has no gap.
     dut1 = earth.attitude(modified_julian_dates(clock.ravel()))[0].reshape(clock.shape)
-    return np.asarray(clock + _microseconds(dut1 - leaping)), True
-
-
-def _microseconds(seconds: Floats) -> Any:
-    return np.round(seconds * 1e6).astype("timedelta64[us]")
+    return np.asarray(clock + as_timedelta64(dut1 - leaping)), True

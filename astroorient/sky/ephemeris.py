@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 import skyfield
 import skyfield_data
-from skyfield.constants import C
 from skyfield.earthlib import earth_rotation_angle
 from skyfield.functions import length_of, mxm, mxv, rot_z
 from skyfield.jpllib import SpiceKernel
@@ -24,6 +23,7 @@ from skyfield.timelib import Timescale
 from astroorient.angles import Floats
 from astroorient.errors import InputError, Source
 from astroorient.sky.bodies import MOON, SUN, Body
+from astroorient.sky.horizon import SPEED_OF_LIGHT
 from astroorient.sky.times import DAY, JULIAN_DATE_OF_MJD_ZERO
 
 _SPAN = 4  # days
@@ -110,7 +110,7 @@ class Ephemeris:
         # Aberration leaves the length of the light's path as the sun would measure it. The moon's
         # parallax needs it as the moving earth does, which makes up to 0.35″.
         approach = (astrometric.xyz.m * observer.velocity.m_per_s).sum(axis=0)
-        apparent = apparent * (1 + approach / (astrometric.distance().m * C))
+        apparent = apparent * (1 + approach / (astrometric.distance().m * SPEED_OF_LIGHT))
         if length == _SPAN and body not in (SUN, MOON):
             sunward = -observer.xyz.m / observer.distance().m
             apparent[:, (sunward * apparent).sum(axis=0) > _CLOSE * length_of(apparent)] = np.nan

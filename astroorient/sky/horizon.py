@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from astroorient.angles import Floats, Metres
+from astroorient.sky.times import DAY
 
 Vector: TypeAlias = tuple[Floats, Floats, Floats]
 Values: TypeAlias = float | Floats
@@ -15,7 +16,7 @@ Station: TypeAlias = tuple[Values, Values, Values]
 
 SPEED_OF_LIGHT = 299_792_458.0
 _TURNS_A_DAY = 1.00273781191135448
-SPIN = math.tau * _TURNS_A_DAY / 86_400  # radians a second
+EARTH_RATE = math.tau * _TURNS_A_DAY / DAY  # radians a second
 EQUATORIAL_RADIUS = 6_378_137.0  # WGS 84
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
 
@@ -117,12 +118,12 @@ def topocentric(position: Vector, velocity: Vector, station: Station) -> tuple[V
     light_time = _length((x, y, z)) / SPEED_OF_LIGHT
     # Light for the station leaves the body later than light for the centre: 0.01″ on the moon.
     later = _length(position) / SPEED_OF_LIGHT - light_time
-    x += velocity[0] * later - SPIN * station[1] * light_time
-    y += velocity[1] * later + SPIN * station[0] * light_time
+    x += velocity[0] * later - EARTH_RATE * station[1] * light_time
+    y += velocity[1] * later + EARTH_RATE * station[0] * light_time
     z += velocity[2] * later
     return (x, y, z), (
-        velocity[0] + SPIN * position[1],
-        velocity[1] - SPIN * position[0],
+        velocity[0] + EARTH_RATE * position[1],
+        velocity[1] - EARTH_RATE * position[0],
         velocity[2],
     )
 

@@ -20,6 +20,11 @@ def as_datetime64(moment: datetime) -> np.datetime64:
     return np.datetime64(moment.astimezone(UTC).replace(tzinfo=None), "us")
 
 
+def as_timedelta64(seconds: Floats | float) -> NDArray[np.timedelta64]:
+    """Seconds, to the nearest microsecond."""
+    return np.asarray(np.round(np.asarray(seconds) * 1e6)).astype("timedelta64[us]")
+
+
 def modified_julian_dates(times: Times) -> Floats:
     """Days since 1858-11-17 on the times' own scale, in at least one dimension."""
     elapsed = np.atleast_1d(np.asarray(times, dtype="datetime64[us]")) - _MJD_ZERO

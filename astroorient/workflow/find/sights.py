@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from astroorient.angles import Floats, Radians, wrap
 from astroorient.errors import InputError, Notice, Source, did_you_mean
-from astroorient.fieldbook.bundles import Bundle, join_sets
+from astroorient.fieldbook.bundles import LEAST_SIGMA, Bundle, join_sets
 from astroorient.fieldbook.observations import SetKey
 from astroorient.files import PathLike
 from astroorient.orientation.estimate import best_weights, mean, uncertain
@@ -16,8 +16,6 @@ from astroorient.survey.plane import Position
 from astroorient.workflow.ground import Ground, Length, Sight, Turn
 from astroorient.workflow.ground_grid import reduce_to_grid
 from astroorient.workflow.site import Site
-
-_SURE = 1e-9  # the sigma of an orientation that the book calls faultless
 
 Row = TypeVar("Row", Sight, Turn, Length)
 
@@ -136,13 +134,15 @@ class TrialSights:
                 end = self._far_end(row.station, row.target)
                 outward = bearing + (0.0 if row.station == station else math.pi)
                 if end in self._known:
-                    self._add(Measurement("bearing", outward.value, outward.sigma or _SURE), end)
+                    self._add(
+                        Measurement("bearing", outward.value, outward.sigma or LEAST_SIGMA), end
+                    )
                 elif circle and end in circle.directions:
                     reading = uncertain("pointing", end, circle.sigmas[end])
                     zeros.append(outward - reading.at(circle.directions[end]))
         if zeros:
             zero = mean(zeros, best_weights(zeros))
-            self._add(Measurement("orientation", zero.value, zero.sigma or _SURE))
+            self._add(Measurement("orientation", zero.value, zero.sigma or LEAST_SIGMA))
 
 
 def _on_grid(rows: tuple[Row, ...], values: Floats, sigmas: Floats) -> list[Row]:

@@ -17,6 +17,7 @@ from astroorient.fieldbook.faces import (
 )
 from astroorient.fieldbook.observations import Pointing, SetKey
 from astroorient.fieldbook.settings import Sigmas
+from astroorient.geodesy.distances import EARTH_RADIUS
 from astroorient.geodesy.frame import geodesic
 from astroorient.orientation.station import Mark, Station, deflection_errors
 from astroorient.workflow.site import DeflectionPart, Site
@@ -24,7 +25,7 @@ from astroorient.workflow.site import DeflectionPart, Site
 Coordinates = Mapping[str, tuple[Metres, Metres]]
 # A geoid grid is smoother than the land it covers.
 _SIGMA_MODELLED = 3 * ARCSEC
-_AT_THE_POLE = 100 / 6.4e6
+_AT_THE_POLE = 100 / EARTH_RADIUS
 
 
 def oriented_stations(

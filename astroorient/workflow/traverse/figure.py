@@ -10,7 +10,7 @@ import numpy as np
 
 from astroorient.angles import Floats, Metres, Radians, signed
 from astroorient.errors import Notice, Source
-from astroorient.fieldbook.bundles import Bundle, join_sets
+from astroorient.fieldbook.bundles import LEAST_SIGMA, Bundle, join_sets
 from astroorient.fieldbook.misreadings import MISFIT
 from astroorient.fieldbook.observations import SetKey
 from astroorient.orientation.estimate import Error, Estimate
@@ -161,7 +161,7 @@ def _legs(
         rows = [ground.distances[number] for number in numbers]
         if any(row.row for row in rows):  # those of pointings have been compared already
             rows = [rows[i] for i in agreeing_lengths(rows, ground.book.settings.units, notices)]
-        weights = [max(row.sigma, 1e-9) ** -2 for row in rows]
+        weights = [max(row.sigma, LEAST_SIGMA) ** -2 for row in rows]
         measured = sum(row.value * w for row, w in zip(rows, weights, strict=True)) / sum(weights)
         # An instrument's constant and scale repeat in every reading, so the mean is no surer.
         sigma = math.hypot(min(row.sigma for row in rows), rows[0].centring)

@@ -10,6 +10,7 @@ import numpy as np
 
 from astroorient.angles import Metres
 from astroorient.errors import Notice
+from astroorient.fieldbook.bundles import LEAST_SIGMA
 from astroorient.fieldbook.misreadings import MISFIT, agreeing, misfit
 from astroorient.survey.traverse import spread
 from astroorient.workflow.ground import Ground, Line, Rise, line_of, reaching
@@ -95,7 +96,7 @@ def _sound(rises: list[Rise], ground: Ground, notices: list[Notice]) -> list[Ris
 
 def _mean(rises: Sequence[Rise], station: str, target: str) -> Rise:
     """That of reciprocal sights is free of refraction."""
-    weights = [max(rise.sigma, 1e-9) ** -2 for rise in rises]
+    weights = [max(rise.sigma, LEAST_SIGMA) ** -2 for rise in rises]
     value = float(np.average([rise.seen_from(station) for rise in rises], weights=weights))
     return rises[0]._replace(
         station=station, target=target, value=value, sigma=sum(weights) ** -0.5
