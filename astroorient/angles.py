@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 Radians: TypeAlias = float
 Metres: TypeAlias = float
 Floats: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.intp]
 FloatOrArray = TypeVar("FloatOrArray", float, Floats)
 
 DEGREE = math.pi / 180

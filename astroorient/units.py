@@ -3,9 +3,11 @@
 import math
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from astroorient.angles import ARCSEC, DEGREE, GON, MGON, MIL, Metres, Radians, wrap
+
+Cardinal: TypeAlias = Literal["east", "north", "west", "south"]
 
 
 class AngleUnit(StrEnum):
@@ -52,7 +54,7 @@ class Axis(NamedTuple):
     """A coordinate axis as its users call it, and where it points."""
 
     name: str
-    direction: Literal["east", "north", "west", "south"]
+    direction: Cardinal
 
     @property
     def sign(self) -> int:

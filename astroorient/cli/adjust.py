@@ -1,11 +1,18 @@
-"""astroorient adjust"""
+"""``astroorient adjust``"""
 
 from typing import Annotated
 
 import typer
 
-from astroorient.cli import output
 from astroorient.cli.inputs import Files, SettingOptions, open_book, with_setting_flags
+from astroorient.cli.output import (
+    AsJson,
+    HtmlOption,
+    OutputOption,
+    PlotOption,
+    checked_outputs,
+    finish,
+)
 from astroorient.cli.progress import long_run
 from astroorient.cli.sky_options import EphemerisOption, IersOption
 
@@ -19,10 +26,10 @@ def command(
     settings: SettingOptions = None,
     ephemeris: EphemerisOption = None,
     iers: IersOption = None,
-    html: output.HtmlOption = None,
-    plot: output.PlotOption = None,
-    coordinates: output.OutputOption = None,
-    as_json: output.AsJson = False,
+    html: HtmlOption = None,
+    plot: PlotOption = None,
+    coordinates: OutputOption = None,
+    as_json: AsJson = False,
 ) -> None:
     """Adjust coordinates and heights by least squares.
 
@@ -31,11 +38,11 @@ def command(
 
     Example: astroorient adjust fieldsheets/network.csv
     """
-    outputs = output.checked_outputs(files, html=html, plot=plot, coordinates=coordinates)
+    outputs = checked_outputs(files, html=html, plot=plot, coordinates=coordinates)
     with long_run() as progress:
         from astroorient.report.adjust import content, document
         from astroorient.workflow.adjust.job import adjust
 
         book = open_book(files, settings)
         result = adjust(book, reject=reject, ephemeris=ephemeris, iers=iers, progress=progress)
-    output.finish(result, document, content, as_json, outputs)
+    finish(result, document, content, as_json, outputs)

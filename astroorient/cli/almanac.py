@@ -1,8 +1,7 @@
 """``astroorient almanac``"""
 
+import datetime as dt
 import sys
-from datetime import date as Day
-from datetime import datetime, time, tzinfo
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -96,9 +95,9 @@ def command(
     finish(result, partial(report.document, units=units), report.content, as_json)
 
 
-def _instant(day: Day, zone: tzinfo, text: str) -> datetime:
+def _instant(day: dt.date, zone: dt.tzinfo, text: str) -> dt.datetime:
     booked = parse_time(text)
-    local = datetime.combine(booked.day or day, time()) + booked.since_midnight
+    local = dt.datetime.combine(booked.day or day, dt.time()) + booked.since_midnight
     return with_offset(local, booked.zone or zone)
 
 

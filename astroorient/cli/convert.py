@@ -1,4 +1,4 @@
-"""astroorient convert"""
+"""``astroorient convert``"""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,12 +1,12 @@
-"""astroorient design"""
+"""``astroorient design``"""
 
 from typing import Annotated
 
 import typer
 
 from astroorient.angles import ARCSEC
-from astroorient.cli import output
 from astroorient.cli.inputs import Files, SettingOptions, open_book, with_setting_flags
+from astroorient.cli.output import AsJson, HtmlOption, PlotOption, checked_outputs, finish
 from astroorient.cli.progress import long_run
 from astroorient.notation import parse_small_angle
 
@@ -19,9 +19,9 @@ def command(
         typer.Option(metavar="SIGMA", help="Of one orientation by the sun, a star or a gyro."),
     ] = "10 arcsec",
     settings: SettingOptions = None,
-    html: output.HtmlOption = None,
-    plot: output.PlotOption = None,
-    as_json: output.AsJson = False,
+    html: HtmlOption = None,
+    plot: PlotOption = None,
+    as_json: AsJson = False,
 ) -> None:
     """Predict the precision of a planned network.
 
@@ -30,7 +30,7 @@ def command(
     Example: astroorient design fieldsheets/design.csv
     """
     sigma = parse_small_angle(sigma_orientation) / ARCSEC
-    outputs = output.checked_outputs(files, html=html, plot=plot)
+    outputs = checked_outputs(files, html=html, plot=plot)
     with long_run() as progress:
         from astroorient.report.design import content, document
         from astroorient.workflow.adjust.design import design
@@ -38,4 +38,4 @@ def command(
         result = design(
             open_book(files, settings), sigma_orientation_arcsec=sigma, progress=progress
         )
-    output.finish(result, document, content, as_json, outputs)
+    finish(result, document, content, as_json, outputs)

@@ -1,11 +1,18 @@
-"""astroorient traverse"""
+"""``astroorient traverse``"""
 
 from typing import Annotated
 
 import typer
 
-from astroorient.cli import output
 from astroorient.cli.inputs import Files, SettingOptions, open_book, with_setting_flags
+from astroorient.cli.output import (
+    AsJson,
+    HtmlOption,
+    OutputOption,
+    PlotOption,
+    checked_outputs,
+    finish,
+)
 from astroorient.cli.sky_options import EphemerisOption, IersOption
 from astroorient.report.traverse import content, document
 from astroorient.workflow.traverse.job import traverse
@@ -27,10 +34,10 @@ def command(
     settings: SettingOptions = None,
     ephemeris: EphemerisOption = None,
     iers: IersOption = None,
-    html: output.HtmlOption = None,
-    plot: output.PlotOption = None,
-    coordinates: output.OutputOption = None,
-    as_json: output.AsJson = False,
+    html: HtmlOption = None,
+    plot: PlotOption = None,
+    coordinates: OutputOption = None,
+    as_json: AsJson = False,
 ) -> None:
     """Compute a traverse and check its misclosures.
 
@@ -38,9 +45,9 @@ def command(
 
     Example: astroorient traverse fieldsheets/traverse.csv
     """
-    outputs = output.checked_outputs(files, html=html, plot=plot, coordinates=coordinates)
+    outputs = checked_outputs(files, html=html, plot=plot, coordinates=coordinates)
     book = open_book(files, settings)
     names = None if route is None else route.split("," if "," in route else None)
     stops = names and [name.strip() for name in names]
     result = traverse(book, stops, ephemeris=ephemeris, iers=iers)
-    output.finish(result, document, content, as_json, outputs)
+    finish(result, document, content, as_json, outputs)

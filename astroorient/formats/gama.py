@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar, get_args
 
 from astroorient.angles import ARCSEC, GON, wrap
 from astroorient.errors import InputError, Notice, Problem, Source, listed
@@ -26,19 +26,14 @@ from astroorient.formats.gama_attributes import choice, default_sigma, positive,
 from astroorient.formats.gama_covariance import covariance_blocks
 from astroorient.formats.xml import Element, iterparse, root_tag
 from astroorient.notation import parse_angle, parse_number
-from astroorient.units import AngleUnit, Axes, Axis, Units
+from astroorient.units import AngleUnit, Axes, Axis, Cardinal, Units
 
 T = TypeVar("T")
 Reading = tuple[Measurement, float]  # a row, and the signed unit of its standard deviation
 
 _MM = 0.001
 _CC = GON / 10_000
-_COMPASS: dict[str, Literal["east", "north", "west", "south"]] = {
-    "e": "east",
-    "n": "north",
-    "w": "west",
-    "s": "south",
-}
+_COMPASS: dict[str, Cardinal] = {name[0]: name for name in get_args(Cardinal)}
 _AXES = {
     x + y: Axes(Axis("x", _COMPASS[x]), Axis("y", _COMPASS[y]), south_oriented=x == "s")
     for x, y in ("ne", "sw", "es", "wn", "en", "nw", "se", "ws")

@@ -3,7 +3,7 @@
 import math
 import warnings
 from functools import cache, cached_property
-from typing import Any, Literal
+from typing import Any, get_args
 
 import numpy as np
 from pyproj import CRS, Geod, Transformer
@@ -11,14 +11,9 @@ from pyproj.exceptions import ProjError
 
 from astroorient.angles import DEGREE, Floats, Radians
 from astroorient.errors import InputError, Source
-from astroorient.units import LENGTH_UNITS, METRE, Axes, Axis, LengthUnit
+from astroorient.units import LENGTH_UNITS, METRE, Axes, Axis, Cardinal, LengthUnit
 
-_DIRECTIONS: dict[str, Literal["east", "north", "west", "south"]] = {
-    "east": "east",
-    "north": "north",
-    "west": "west",
-    "south": "south",
-}
+_DIRECTIONS: dict[str, Cardinal] = {name: name for name in get_args(Cardinal)}
 _METRES_PER_DEGREE = 111_200.0
 
 

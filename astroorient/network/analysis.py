@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from astroorient.angles import Floats
+from astroorient.angles import Flags, Floats
 from astroorient.errors import Notice, listed
 from astroorient.network import diagnosis
 from astroorient.network.approximate import approximate
 from astroorient.network.datum import Freedom
-from astroorient.network.model import NONE, Flags, Kind, Network, Observations
+from astroorient.network.model import NONE, Kind, Network, Observations
 from astroorient.network.precision import Cofactors, Lines, neighbour_lines, point_covariances
 from astroorient.network.reliability import Reliability, reliability_of
 from astroorient.network.solver import (

@@ -6,12 +6,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from astroorient.angles import Floats
+from astroorient.angles import Flags, Floats
 from astroorient.errors import InputError, Notice, listed
 from astroorient.network.approximate import Twins
 from astroorient.network.datum import Freedom, defect_of
 from astroorient.network.equations import Unknowns, linearise, residuals_of, starting_state
-from astroorient.network.model import NONE, Flags, Kind, Network
+from astroorient.network.model import NONE, Kind, Network
 from astroorient.network.precision import Lines
 from astroorient.units import Units
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from astroorient.angles import Floats, signed
-from astroorient.network.model import NONE, Flags, Indices, Kind, Network, Observations, Sparse
+from astroorient.angles import Flags, Floats, Indices, signed
+from astroorient.network.model import NONE, Kind, Network, Observations, Sparse
 
 
 @dataclass(frozen=True)

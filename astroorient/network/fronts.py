@@ -8,7 +8,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import depth_first_order
 from scipy.sparse.linalg import splu
 
-from astroorient.network.model import Indices, Sparse
+from astroorient.angles import Indices
+from astroorient.network.model import Sparse
 
 SMALL_FRONT = 40  # unknowns; below this a front costs more in Python than in arithmetic
 WASTE = 0.15  # the share of zeros that a front may take on when it joins its parent

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from astroorient.angles import Floats
+from astroorient.angles import Floats, Indices
 from astroorient.network.equations import linearise
-from astroorient.network.model import Indices, Kind, Observations, Sparse
+from astroorient.network.model import Kind, Observations, Sparse
 from astroorient.network.solver import Solution
 
 _ROWS_AT_ONCE = 20_000

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtri, ndtri
 
-from astroorient.angles import Floats
-from astroorient.network.model import Flags, Indices, Kind
+from astroorient.angles import Flags, Floats, Indices
+from astroorient.network.model import Kind
 from astroorient.network.precision import Cofactors
 
 UNCHECKED = 1e-3  # a redundancy number below this is no check

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy import sparse
 
-from astroorient.angles import Floats
+from astroorient.angles import Flags, Floats
 from astroorient.errors import InputError
 from astroorient.network import datum
 from astroorient.network.equations import (
@@ -21,7 +21,7 @@ from astroorient.network.equations import (
 )
 from astroorient.network.factor import Factor
 from astroorient.network.fronts import plan_elimination
-from astroorient.network.model import Flags, Network, Sparse
+from astroorient.network.model import Network, Sparse
 
 Progress: TypeAlias = Callable[[str], None]
 

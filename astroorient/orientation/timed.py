@@ -27,8 +27,8 @@ from astroorient.orientation.sighting import (
 )
 from astroorient.orientation.station import Station
 from astroorient.sky.bodies import body_named
-from astroorient.sky.horizon import EARTH_RATE
-from astroorient.sky.places import Places, Sky
+from astroorient.sky.horizon import EARTH_RATE, Places
+from astroorient.sky.places import Sky
 from astroorient.sky.times import Times, as_datetime64, as_timedelta64
 
 # Refraction, half a disc and the dip from a hill keep a body in sight down to here.

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from astroorient.angles import Floats, Metres, Radians
+from astroorient.angles import Flags, Floats, Metres, Radians
 from astroorient.fieldbook.settings import Sigmas
 from astroorient.orientation.budget import (
     RANDOM,
@@ -14,7 +14,6 @@ from astroorient.orientation.budget import (
     planned_budget,
     planned_transfer_budget,
 )
-from astroorient.planning.timeline import Mask
 from astroorient.planning.tracks import SET_MINUTES, Track
 
 CHECKED = 2  # sets: one alone shows no blunder, however accurate it is
@@ -36,7 +35,7 @@ class Outlook(NamedTuple):
     sigma: Floats
 
     @property
-    def reached(self) -> Mask:
+    def reached(self) -> Flags:
         return self.sets >= self.needed
 
     def best(self, handicap: Any = 1.0) -> int:

@@ -9,9 +9,8 @@ from itertools import permutations
 
 import numpy as np
 
-from astroorient.angles import ARCSEC, DEGREE, signed
+from astroorient.angles import ARCSEC, DEGREE, Indices, signed
 from astroorient.planning.goal import Goal, Visit
-from astroorient.planning.timeline import Indices
 from astroorient.planning.tracks import SET_MINUTES, Scene, Track
 from astroorient.planning.values import Pair
 from astroorient.planning.windows import in_arcsec, inconvenience, sessions_of

@@ -4,14 +4,10 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from astroorient.angles import Floats
+from astroorient.angles import Flags, Floats, Indices
 from astroorient.errors import InputError
 from astroorient.sky.times import Times, as_datetime64
-
-Mask = NDArray[np.bool_]
-Indices = NDArray[np.intp]
 
 _DAYS_BY_THE_MINUTE = 31  # longer plans take every fifth minute
 
@@ -42,13 +38,13 @@ class Timeline:
     def of_day(self, number: int) -> slice:
         return slice(*np.searchsorted(self.day, (number, number + 1)).tolist())
 
-    def runs(self, mask: Mask) -> list[slice]:
+    def runs(self, mask: Flags) -> list[slice]:
         """The unbroken stretches of the mask. Midnight ends one."""
         label = np.where(mask, self.day, -1)
         edges = np.flatnonzero(np.diff(label, prepend=-1, append=-1)).tolist()
         return [slice(*pair) for pair in pairwise(edges) if mask[pair[0]]]
 
-    def room(self, mask: Mask) -> Floats:
+    def room(self, mask: Flags) -> Floats:
         """The minutes of the longest session that is centred on each sample and within the mask."""
         room = np.zeros(mask.size)
         for run in self.runs(mask):

@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from astroorient.angles import DEGREE, Floats, Metres, Radians
+from astroorient.angles import DEGREE, Flags, Floats, Metres, Radians
 from astroorient.orientation.budget import PlannedSession
-from astroorient.planning.timeline import Mask, Timeline
+from astroorient.planning.timeline import Timeline
 from astroorient.sky.bodies import MOON, SUN, Body
-from astroorient.sky.places import Places, Sky
+from astroorient.sky.horizon import Places
+from astroorient.sky.places import Sky
 from astroorient.sky.refraction import apparent_zenith, standard_pressure
 from astroorient.sky.times import Times
 
@@ -56,7 +57,7 @@ class Station:
         """The zenith angle that the instrument shows for a true one."""
         return apparent_zenith(zenith, pressure=standard_pressure(self.height))
 
-    def in_view(self, places: Places) -> dict[str, Mask]:
+    def in_view(self, places: Places) -> dict[str, Flags]:
         """Where each limit is kept, under the words for a body that never keeps it."""
         altitude = np.pi / 2 - places.zenith
         lowest: Any = self.lowest
@@ -88,7 +89,7 @@ class Track:
     sights: tuple[Places, ...]
     sun: Places
     ut1_sigma: Floats
-    usable: Mask
+    usable: Flags
     room: Floats  # minutes
     obstacle: str  # why the body is never usable, if so
 
@@ -154,12 +155,12 @@ class Scene:
             usable &= condition
         return replace(polaris, usable=usable, room=self.timeline.room(usable))
 
-    def _in_view(self, sights: tuple[Places, ...]) -> list[tuple[str, Mask]]:
+    def _in_view(self, sights: tuple[Places, ...]) -> list[tuple[str, Flags]]:
         first, *others = map(Station.in_view, self.stations, sights)
         apart = "is never in view from both stations at once"
         return [*first.items(), *((apart, kept) for view in others for kept in view.values())]
 
-    def _light(self, body: Body, places: Places) -> dict[str, Mask]:
+    def _light(self, body: Body, places: Places) -> dict[str, Flags]:
         if body == SUN:
             return {}
         if body != MOON:
@@ -176,7 +177,7 @@ class Scene:
             > _CUSP**2 * (1 - cosine**2),
         }
 
-    def _dark_enough(self, star: Body, places: Places) -> Mask:
+    def _dark_enough(self, star: Body, places: Places) -> Flags:
         air_mass = 1 / np.cos(np.minimum(places.zenith, np.pi / 2 - LOWEST_IF_NEED_BE))
         magnitude = star.magnitude + _EXTINCTION * (air_mass - 1)
         return np.asarray(self.sun_altitude <= np.interp(magnitude, _MAGNITUDES, _DUSK))

@@ -6,8 +6,8 @@ from pathlib import PurePath
 
 import numpy as np
 
-from astroorient.angles import ARCSEC, Floats, wrap
-from astroorient.network.model import NONE, Indices, Kind
+from astroorient.angles import ARCSEC, Floats, Indices, wrap
+from astroorient.network.model import NONE, Kind
 from astroorient.network.reliability import POWER, variance_factors
 from astroorient.report.document import Block, Column, Section, Table
 from astroorient.report.json import Json

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 
+from astroorient.angles import Flags
 from astroorient.planning.events import NAUTICAL_TWILIGHT
 from astroorient.planning.schedule import Schedule
-from astroorient.planning.timeline import Mask
 from astroorient.planning.tracks import SUNSET
 from astroorient.planning.values import Window
 from astroorient.report.document import Sketch
@@ -78,7 +78,7 @@ class _Strip:
     def column(self, moment: datetime) -> int:
         return (60 * moment.hour + moment.minute) * self._columns // (24 * 60)
 
-    def sampled(self, mask: Mask) -> list[bool]:
+    def sampled(self, mask: Flags) -> list[bool]:
         return [index is not None and bool(mask[index]) for index in self._samples]
 
     def daylight(self) -> list[str]:

@@ -4,9 +4,8 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-from astroorient.angles import Floats
+from astroorient.angles import Flags, Floats
 from astroorient.errors import InputError, Notice
 from astroorient.files import PathLike
 from astroorient.results import Origin
@@ -23,8 +22,6 @@ from astroorient.sky.horizon import (
     with_polar_motion,
 )
 from astroorient.sky.times import DAY, Times, calendar_date, modified_julian_dates
-
-__all__ = ["Places", "Sky", "open_sky"]
 
 STAR_CATALOGUE = "Hipparcos, 2007 reduction"
 
@@ -70,7 +67,7 @@ class Sky:
     def rotation(self, times: Times) -> Rotation:
         return self.earth.rotation(modified_julian_dates(times))
 
-    def covers(self, times: Times) -> NDArray[np.bool_]:
+    def covers(self, times: Times) -> Flags:
         """Which of the times the ephemeris reaches."""
         return self._covers(modified_julian_dates(times))
 
@@ -91,7 +88,7 @@ class Sky:
         """Warnings for times whose UT1 − UTC has to come from the table."""
         return self.earth.notices(modified_julian_dates(times))
 
-    def _covers(self, mjd: Floats) -> NDArray[np.bool_]:
+    def _covers(self, mjd: Floats) -> Flags:
         return np.asarray((mjd >= self.ephemeris.first) & (mjd < self.ephemeris.last))
 
     def _geocentric(

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from astroorient.angles import Floats, Metres, wrap
+from astroorient.angles import Flags, Floats, Indices, Metres, wrap
 from astroorient.errors import Notice
 from astroorient.fieldbook.book import FieldBook
 from astroorient.geodesy.distances import height_scale, section_radius
@@ -15,9 +14,8 @@ from astroorient.geodesy.frame import Frame
 from astroorient.geodesy.plumbline import sight_correction, skew_normal
 from astroorient.results import Origin
 from astroorient.workflow.ground import Ground, Length, Sight, Turn
-from astroorient.workflow.site import Site
+from astroorient.workflow.site import Coordinates, Site
 
-Coordinates = Mapping[str, tuple[Metres, Metres]]
 _SHORTEST_SIGHT = 0.01
 # Known heights that span more than this leave a guessed one good to no better than 15 ppm.
 _HILLY = 200.0
@@ -50,7 +48,7 @@ class _Lines(NamedTuple):
         lengths = np.hypot(*(self.end - self.start))
         return np.where(lengths > _SHORTEST_SIGHT, lengths, np.inf)
 
-    def placed(self) -> "tuple[NDArray[np.bool_], _Lines]":
+    def placed(self) -> "tuple[Flags, _Lines]":
         mask = np.isfinite(self.lengths)
         return mask, _Lines(self.start[:, mask], self.end[:, mask])
 
@@ -62,7 +60,7 @@ class _Places:
         self.index = {name: number for number, name in enumerate(coordinates)}
         self.array = np.array([*coordinates.values(), (np.nan, np.nan)], dtype=float).T
 
-    def numbers(self, names: Sequence[str]) -> NDArray[np.intp]:
+    def numbers(self, names: Sequence[str]) -> Indices:
         return np.array([self.index.get(name, -1) for name in names], dtype=np.intp)
 
     def lines(self, starts: Sequence[str], ends: Sequence[str]) -> _Lines:

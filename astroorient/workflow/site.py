@@ -1,8 +1,9 @@
 """Where on the earth a job lies: its grid, its datum, its geoid and its plumb lines."""
 
 import math
+from collections.abc import Mapping
 from statistics import median
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from astroorient.geodesy.geoid import Geoid
 from astroorient.geodesy.grid import Grid, open_grid
 from astroorient.results import Origin
 from astroorient.workflow.area import check_area
+
+Coordinates: TypeAlias = Mapping[str, tuple[Metres, Metres]]  # east and north, by name
 
 
 class DeflectionPart(NamedTuple):

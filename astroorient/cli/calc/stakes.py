@@ -27,7 +27,7 @@ from astroorient.report.calc import (
     Item,
     Listing,
 )
-from astroorient.workflow.calc import book as calc_book
+from astroorient.workflow.calc.book import pegs, zero_from_backsight, zero_from_sky
 from astroorient.workflow.calc.desk import Desk
 
 Taped = Annotated[Distance | None, "The line's length as taped. The offsets share its scale."]
@@ -56,9 +56,9 @@ def setout(
         raise InputError("give either --backsight, perhaps with --reading, or --orientation.")
     notes, sigma = [], None
     if backsight:
-        orientation = calc_book.zero_from_backsight(grid, station, backsight, reading or 0.0)
+        orientation = zero_from_backsight(grid, station, backsight, reading or 0.0)
     elif orientation is None:
-        key, zero = calc_book.zero_from_sky(grid, station, ephemeris, iers)
+        key, zero = zero_from_sky(grid, station, ephemeris, iers)
         orientation, sigma = zero.value, zero.sigma
         notes.append(f'Oriented by the sky, for face 1 with the circle as in set "{key.label}".')
     rows = [
@@ -69,7 +69,7 @@ def setout(
             BEARING("Bearing", peg.bearing),
             LENGTH("Grid distance", peg.grid_distance if grid.projected else None),
         ]
-        for peg in calc_book.pegs(grid, station, targets, orientation)
+        for peg in pegs(grid, station, targets, orientation)
     ]
     if grid.projected:
         notes.append("The distance is horizontal on the ground: measure it with no scale factor.")
@@ -148,7 +148,7 @@ def curve(
     Example: 80 --radius 200 --every 50 --angles gon
     """
     found = survey.circular_curve(turn_rad=turn, radius_m=radius, tangent_m=tangent, chord_m=chord)
-    pegs = [*(() if every is None else found.pegs(every)), *map(found.point, at or ())]
+    points = [*(() if every is None else found.pegs(every)), *map(found.point, at or ())]
     rows = [
         [
             LENGTH("Arc", peg.arc_m),
@@ -159,7 +159,7 @@ def curve(
             ANGLE("Deflection", peg.deflection_rad),
             LENGTH("Distance", peg.chord_m),
         ]
-        for peg in sorted(pegs, key=lambda peg: peg.arc_m)
+        for peg in sorted(points, key=lambda peg: peg.arc_m)
     ]
     names = "radius", "tangent", "chord", "arc", "rise", "external"
     sizes = [LENGTH(name.capitalize(), getattr(found, f"{name}_m")) for name in names]

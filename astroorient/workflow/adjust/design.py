@@ -24,9 +24,9 @@ from astroorient.workflow.adjust.job import adjust
 from astroorient.workflow.adjust.networks import Bearing, Bearings, levelling_network, plane_network
 from astroorient.workflow.adjust.parts import Part, Working, computed_points
 from astroorient.workflow.ground import reduce_ground
-from astroorient.workflow.ground_grid import Coordinates, reduce_to_grid
+from astroorient.workflow.ground_grid import reduce_to_grid
 from astroorient.workflow.points import ComputedPoint, points_table
-from astroorient.workflow.site import Site
+from astroorient.workflow.site import Coordinates, Site
 
 # The middle of what one set on the sun gives in the field: 5″ to 15″ (Gerstbach).
 USUAL_ORIENTATION_ARCSEC = 10.0

@@ -12,7 +12,8 @@ from astroorient.errors import InputError, Source
 from astroorient.fieldbook.observations import Azimuth, Coordinate, SetKey
 from astroorient.network.model import NONE, Correlation, Kind, Network, Observations
 from astroorient.workflow.ground import Ground
-from astroorient.workflow.ground_grid import Coordinates, GridReduction
+from astroorient.workflow.ground_grid import GridReduction
+from astroorient.workflow.site import Coordinates
 
 
 class Row(Protocol):

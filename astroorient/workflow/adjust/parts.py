@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from astroorient.angles import ARCSEC, Floats
+from astroorient.angles import ARCSEC, Floats, Indices
 from astroorient.errors import Source
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.settings import Settings
 from astroorient.network.analysis import Analysis
-from astroorient.network.model import Indices, Kind, Network
+from astroorient.network.model import Kind, Network
 from astroorient.survey.ellipse import Ellipse, ellipse_axes
 from astroorient.units import Units
 from astroorient.workflow.points import ComputedPoint, computed_point

@@ -15,8 +15,8 @@ from astroorient.orientation.estimate import Estimate, covariance
 from astroorient.results import Origin
 from astroorient.workflow.adjust.networks import Bearing, Bearings, Row, correlation_of
 from astroorient.workflow.ground import Ground
-from astroorient.workflow.ground_grid import Coordinates, unused_azimuths
-from astroorient.workflow.site import Site
+from astroorient.workflow.ground_grid import unused_azimuths
+from astroorient.workflow.site import Coordinates, Site
 
 
 class SkyBearings(NamedTuple):

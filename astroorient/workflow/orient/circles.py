@@ -16,8 +16,8 @@ from astroorient.sky.places import open_sky
 from astroorient.workflow.orient.calibration import Corrections, calibrate
 from astroorient.workflow.orient.chain import Chain, datum_error, given_astronomic, given_value
 from astroorient.workflow.orient.sessions import Sessions, reduce_sessions, timed_groups
-from astroorient.workflow.orient.stations import Coordinates, missing_deflections, oriented_stations
-from astroorient.workflow.site import Site
+from astroorient.workflow.orient.stations import missing_deflections, oriented_stations
+from astroorient.workflow.site import Coordinates, Site
 
 
 @dataclass(frozen=True)

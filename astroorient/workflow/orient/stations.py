@@ -1,7 +1,7 @@
 """Gathers from a book what the sky needs to know about each station."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from math import atan2, cos, dist, hypot, sin
 from statistics import median
 
 from astroorient.angles import ARCSEC, Metres, Radians
@@ -20,9 +20,8 @@ from astroorient.fieldbook.settings import Sigmas
 from astroorient.geodesy.distances import EARTH_RADIUS
 from astroorient.geodesy.frame import geodesic
 from astroorient.orientation.station import Mark, Station, deflection_errors
-from astroorient.workflow.site import DeflectionPart, Site
+from astroorient.workflow.site import Coordinates, DeflectionPart, Site
 
-Coordinates = Mapping[str, tuple[Metres, Metres]]
 # A geoid grid is smoother than the land it covers.
 _SIGMA_MODELLED = 3 * ARCSEC
 _AT_THE_POLE = 100 / EARTH_RADIUS
@@ -52,7 +51,7 @@ def oriented_stations(
     norths, easts = (deflection_errors([*positions.values()], reach, part) for part in "ξη")
     stations = {}
     for (name, position), north, east in zip(positions.items(), norths, easts, strict=True):
-        if cos(position[0]) < _AT_THE_POLE:
+        if math.cos(position[0]) < _AT_THE_POLE:
             raise InputError(
                 f'station "{name}" is within 100 m of the pole, where north has no meaning. Check '
                 "its coordinates.",
@@ -82,7 +81,7 @@ def missing_deflections(
     """One warning if a point lists a large deflection, and a station near it has none."""
     blank = [one for one in stations.values() if one.deflection_unknown]
     for point in book.points:
-        size = hypot(point.xi or 0.0, point.eta or point.laplace or 0.0)
+        size = math.hypot(point.xi or 0.0, point.eta or point.laplace or 0.0)
         if not (size and blank and (position := site.position(point.name))):
             continue
         for station in blank:
@@ -134,7 +133,7 @@ class _Sights:
                 mark = mark._replace(zenith=median(zeniths))
             elif mark.distance and {station, target} <= self._heights.keys():
                 rise = self._heights[target] - self._heights[station]
-                mark = mark._replace(zenith=atan2(mark.distance, rise))
+                mark = mark._replace(zenith=math.atan2(mark.distance, rise))
             marks[target] = mark
         return marks
 
@@ -142,14 +141,14 @@ class _Sights:
         zenith = None if row.zenith is None else zenith_reading(row, row.zenith).value
         if row.station in self._zeniths:
             self._zeniths[row.station].setdefault(row.target, []).extend(filter(None, [zenith]))
-        if length := row.distance or (row.slope or 0.0) * (sin(zenith) if zenith else 1.0):
+        if length := row.distance or (row.slope or 0.0) * (math.sin(zenith) if zenith else 1.0):
             self._lengths.setdefault(frozenset([row.station, row.target]), []).append(length)
 
     def _distance(self, station: str, target: str) -> Metres | None:
         if measured := self._lengths.get(frozenset([station, target])):
             return median(measured)
         if station in self._coordinates and target in self._coordinates:
-            return dist(self._coordinates[station], self._coordinates[target]) or None
+            return math.dist(self._coordinates[station], self._coordinates[target]) or None
         start, end = self._site.position(station), self._site.position(target)
         return (geodesic(*start, *end)[1] or None) if start and end else None
 

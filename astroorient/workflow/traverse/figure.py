@@ -15,7 +15,8 @@ from astroorient.fieldbook.misreadings import MISFIT
 from astroorient.fieldbook.observations import SetKey
 from astroorient.orientation.estimate import Error, Estimate
 from astroorient.workflow.ground import Ground, Line, Turn, agreeing_lengths, line_of
-from astroorient.workflow.ground_grid import Coordinates, GridReduction
+from astroorient.workflow.ground_grid import GridReduction
+from astroorient.workflow.site import Coordinates
 
 
 class _Ray(NamedTuple):

@@ -12,9 +12,9 @@ from astroorient.files import PathLike
 from astroorient.orientation.estimate import Estimate
 from astroorient.results import Origin
 from astroorient.workflow.ground import Ground, line_of
-from astroorient.workflow.ground_grid import Coordinates, reduce_to_grid
+from astroorient.workflow.ground_grid import reduce_to_grid
 from astroorient.workflow.orient.circles import orient
-from astroorient.workflow.site import Site
+from astroorient.workflow.site import Coordinates, Site
 from astroorient.workflow.traverse.figure import build_figure
 from astroorient.workflow.traverse.routing import HOW_TO_ORIENT, run_all
 from astroorient.workflow.traverse.run import Run
