@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal, NamedTuple, TypeAlias
 
-from astroorient.angles import ARCSEC, DEGREE, GON, MGON, MIL, Metres, Radians, wrap
+from astroorient.angles import ARCSEC, DEGREE, GON, MGON, MIL, FloatOrArray, Metres, Radians, wrap
 
 Cardinal: TypeAlias = Literal["east", "north", "west", "south"]
 
@@ -77,6 +77,10 @@ class Axes(NamedTuple):
         """Where written bearings count from, clockwise from grid north."""
         return math.pi if self.south_oriented else 0.0
 
+    def written_bearing(self, bearing: FloatOrArray) -> FloatOrArray:
+        """A bearing from grid north, counted as this grid's surveyors count it."""
+        return wrap(bearing - self.bearing_origin)
+
     def written(self, east: float, north: float) -> tuple[float, float]:
         """True east and north as the two written coordinates."""
         first, second = (east, north) if self.first.is_easting else (north, east)
@@ -147,8 +151,8 @@ class Units:
         return format_angle(wrap(angle), self.angles, extra=extra, circle=True)
 
     def bearing(self, bearing: Radians, *, extra: int = 0) -> str:
-        """A bearing from grid north, counted as this grid's surveyors count it."""
-        return self.direction(bearing - self.axes.bearing_origin, extra=extra)
+        """A bearing from grid north, as this grid's surveyors write it."""
+        return self.direction(self.axes.written_bearing(bearing), extra=extra)
 
     def small_angle(self, angle: Radians, *, sign: bool = False, named: bool = False) -> str:
         """A residual or standard deviation; ``named`` appends the unit."""

@@ -7,6 +7,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import NamedTuple
 
+from astroorient.angles import Metres
 from astroorient.errors import Notice, Problem, Source
 from astroorient.fieldbook.observations import (
     Angle,
@@ -60,6 +61,11 @@ class FieldBook:
     @property
     def point_named(self) -> Mapping[str, Point]:
         return MappingProxyType(self._points_by_name)
+
+    @property
+    def listed_heights(self) -> dict[str, Metres]:
+        """Those of the points, be they known or only rough."""
+        return {point.name: point.height for point in self.points if point.height is not None}
 
     @property
     def sets(self) -> Mapping[SetKey, tuple[Pointing, ...]]:

@@ -55,9 +55,10 @@ def angle_slip(booked: Radians, error: Radians, tolerance: Radians, units: Units
     """A sentence on the likely cause of a circle reading's error, or nothing."""
     if abs(signed(error - math.pi)) < 10 * ARCMIN:
         return " That is a half turn: is the face booked wrongly?"
-    sexagesimal = units.angles in (AngleUnit.DMS, AngleUnit.DMMSS)
     whole = {AngleUnit.GON: "gon", AngleUnit.MIL: "mil"}.get(units.angles, "degrees")
-    steps = {whole: units.angles.radians} | ({"minutes": ARCMIN} if sexagesimal else {})
+    steps = {whole: units.angles.radians} | (
+        {"minutes": ARCMIN} if units.angles.is_sexagesimal else {}
+    )
     for text in _transpositions(units.direction(booked)):
         parts = text.split() if units.angles is AngleUnit.DMS else [text]
         if units.angles is AngleUnit.DMMSS:

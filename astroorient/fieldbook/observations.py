@@ -14,6 +14,7 @@ from astroorient.fieldbook.settings import Sheet
 # fixed: held. weighted: observed with its sigma. new: approximate or planned, to be computed.
 # datum: to be computed, and one of those that place a free network.
 Role: TypeAlias = Literal["fixed", "weighted", "new", "datum"]
+CONTROL_ROLES = "fixed", "weighted"
 Side: TypeAlias = Literal["left", "right", "leading", "trailing"]
 Edge: TypeAlias = Literal["upper", "lower"]
 AzimuthKind: TypeAlias = Literal["grid", "geodetic", "astronomic", "gyro"]

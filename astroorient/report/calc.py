@@ -123,7 +123,7 @@ PLACE = Kind(
 )
 ANGLE = _angle(Units.angle, lambda _, angle: angle / DEGREE)
 DIRECTION = _angle(Units.direction, lambda _, angle: wrap(angle) / DEGREE)
-BEARING = _angle(Units.bearing, lambda units, to: wrap(to - units.axes.bearing_origin) / DEGREE)
+BEARING = _angle(Units.bearing, lambda units, to: units.axes.written_bearing(to) / DEGREE)
 AXIS = Kind(_axis, "deg", ANGLE.public, angular=True)
 SMALL_ANGLE = Kind(
     lambda units, angle: [Cell(units.small_angle(angle), units.small_angles[0])],

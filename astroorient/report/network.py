@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from astroorient.angles import ARCSEC, Floats, Indices, wrap
+from astroorient.angles import ARCSEC, Floats, Indices
 from astroorient.network.model import NONE, Kind
 from astroorient.network.reliability import POWER, variance_factors
 from astroorient.report.document import Block, Column, Section, Table
@@ -206,7 +206,7 @@ def _line_list(working: Working) -> list[Json]:
     columns = {
         "from": names[lines.near],
         "to": names[lines.far],
-        "bearing_deg": np.degrees(wrap(lines.bearing - working.units.axes.bearing_origin)),
+        "bearing_deg": np.degrees(working.units.axes.written_bearing(lines.bearing)),
         "distance_m": lines.length,
         "sigma_bearing_arcsec": (lines.sigma_bearing * working.scale / ARCSEC).round(7),
         "sigma_distance_m": (lines.sigma_length * working.scale).round(7),

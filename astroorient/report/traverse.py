@@ -62,10 +62,9 @@ def _basis(check: Check) -> str:
 
 
 def _summary(run: Run, units: Units) -> Iterator[tuple[str, str]]:
-    route, places = run.route, [anchor.station for anchor in run.plan.anchors]
+    route = run.route
     shown = route if len(route) <= _LONGEST_ROUTE else (*route[:10], "...", *route[-10:])
-    is_open = places[0] > 0 or places[-1] < len(route) - 1
-    kind = "Loop" if run.is_loop else "Open" if is_open else "Connecting"
+    kind = "Loop" if run.is_loop else "Open" if run.is_open else "Connecting"
     legs = f"{len(run.legs)} leg{'s' * (len(run.legs) > 1)}"
     yield (
         kind,
@@ -74,7 +73,7 @@ def _summary(run: Run, units: Units) -> Iterator[tuple[str, str]]:
     held = [end for section in run.sections for end in (section.start, section.end) if end]
     labels = list(dict.fromkeys(end.label for end in held))
     text = "; ".join(labels[:6]) + f"; and {len(labels) - 6} more" * (len(labels) > 6)
-    if run.is_loop and len(labels) == 1 and len(places) == 2:
+    if run.is_loop and len(labels) == 1 and len(run.plan.anchors) == 2:
         text += ". A loop closes however it is turned or scaled, so nothing checks either."
     yield "Oriented", text or ("to fit the known points" if run.plan.fit else "by an assumed north")
 

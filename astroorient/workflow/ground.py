@@ -135,7 +135,7 @@ def reaching(rises: Sequence[Rise], known: Iterable[str]) -> Iterator[Rise]:
 
 
 def _rough_heights(book: FieldBook, rises: Sequence[Rise]) -> dict[str, Metres]:
-    heights = {point.name: point.height for point in book.points if point.height is not None}
+    heights = book.listed_heights
     for rise in reaching(rises, heights):
         heights[rise.target] = heights[rise.station] + rise.value
     return heights

@@ -65,7 +65,7 @@ def locate(
     return Place(
         math.degrees(position[0]),
         math.degrees(position[1]),
-        math.pi * grid.south_oriented - true_north,
+        grid.coordinates.axes.bearing_origin - true_north,
         site.warnings,
         site.provenance,
     )

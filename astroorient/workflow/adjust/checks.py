@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from astroorient.errors import InputError, Notice, Problem, listed
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.observations import Point
+from astroorient.fieldbook.observations import CONTROL_ROLES, Point
 from astroorient.fieldbook.settings import Settings
 from astroorient.network.analysis import Analysis
 from astroorient.network.diagnosis import weak_notices
@@ -150,7 +150,7 @@ def _is_sought(point: Point) -> bool:
     """Whether the book asks for the point, rather than offering it as a control."""
     position = point.latitude if point.east is None else point.east
     roles = (point.role, position), (point.height_role, point.height)
-    is_control = any(role in ("fixed", "weighted") and value is not None for role, value in roles)
+    is_control = any(role in CONTROL_ROLES and value is not None for role, value in roles)
     return not is_control and any(role in ("new", "datum") for role, _ in roles)
 
 

@@ -101,7 +101,7 @@ def levelling_network(ground: Ground) -> Booked:
             [rise.sigma for rise in rises],
         )
     controls = [row for row in book.coordinates if row.axis == "height"]
-    given = {point.name: (point.height,) for point in book.points if point.height is not None}
+    given = {name: (height,) for name, height in book.listed_heights.items()}
     for point in book.points:
         sigma = point.sigma_height or point.sigma
         if point.height_role == "weighted" and sigma and point.height is not None:

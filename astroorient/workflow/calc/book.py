@@ -8,7 +8,7 @@ from astroorient import survey
 from astroorient.angles import Metres, Radians, wrap
 from astroorient.errors import InputError, Notice, Source
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.observations import SetKey
+from astroorient.fieldbook.observations import CONTROL_ROLES, SetKey
 from astroorient.files import PathLike
 from astroorient.orientation.estimate import Estimate
 from astroorient.survey.levelling import LevelLine, booked_lines
@@ -79,7 +79,7 @@ def checked_lines(book: FieldBook) -> list[CheckedLine]:
     heights = {
         point.name: point.height
         for point in book.points
-        if point.height is not None and point.height_role in ("fixed", "weighted")
+        if point.height is not None and point.height_role in CONTROL_ROLES
     }
     return [_checked(*booked, book) for booked in booked_lines(book.levelling, heights)]
 

@@ -123,7 +123,7 @@ def find(
         point=computed_point(point, sought, fixed=True),
         station=computed_point(station, trial, fix.ellipse),
         distance_m=distance / (float(site.frame.line_scale(*trial, *sought)) if site.frame else 1),
-        bearing_deg=wrap(bearing - units.axes.bearing_origin) / DEGREE,
+        bearing_deg=units.axes.written_bearing(bearing) / DEGREE,
         reading_deg=wrap(bearing - zero) / DEGREE,
         zero_on=zero_on,
         walk_east_m=east,
@@ -183,7 +183,7 @@ def _angles(sights: TrialSights, sought: Position, units: Units) -> tuple[Search
     for back, fore, value, sigma in sights.angles:
         line = angle_line(sought, sights.controls[back], sights.controls[fore])
         sizes = value / DEGREE, line.angle / DEGREE, sigma / ARCSEC
-        towards = wrap(line.towards - units.axes.bearing_origin) / DEGREE
+        towards = units.axes.written_bearing(line.towards) / DEGREE
         angles.append(SearchAngle(back, fore, *sizes, line.shift * ARCMIN, towards))
     return tuple(angles)
 

@@ -10,7 +10,7 @@ from astroorient.errors import InputError, Notice, Source, did_you_mean
 from astroorient.fieldbook.bundles import LEAST_SIGMA, Bundle, join_sets
 from astroorient.fieldbook.observations import SetKey
 from astroorient.files import PathLike
-from astroorient.orientation.estimate import best_weights, mean, uncertain
+from astroorient.orientation.estimate import best_mean, uncertain
 from astroorient.survey.figure import Measurement
 from astroorient.survey.plane import Position
 from astroorient.workflow.ground import Ground, Length, Sight, Turn
@@ -141,7 +141,7 @@ class TrialSights:
                     reading = uncertain("pointing", end, circle.sigmas[end])
                     zeros.append(outward - reading.at(circle.directions[end]))
         if zeros:
-            zero = mean(zeros, best_weights(zeros))
+            zero = best_mean(zeros)
             self._add(Measurement("orientation", zero.value, zero.sigma or LEAST_SIGMA))
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from astroorient.angles import ARCSEC, Radians, bearing_of, signed, wrap
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.observations import Azimuth
+from astroorient.fieldbook.observations import CONTROL_ROLES, Azimuth
 from astroorient.geodesy.frame import Frame, GridTerms, geodesic
 from astroorient.geodesy.plumbline import skew_normal
 from astroorient.orientation.estimate import Estimate, mean, uncertain
@@ -82,7 +82,7 @@ def given_astronomic(book: FieldBook, site: Site, station: Station, row: Azimuth
 def known_astronomic(book: FieldBook, site: Site, station: Station, target: str) -> Estimate | None:
     """The astronomic azimuth of a line between control points, or of one with a given bearing."""
     ends = [book.point_named.get(name) for name in (station.name, target)]
-    controls = [point for point in ends if point and point.role in ("fixed", "weighted")]
+    controls = [point for point in ends if point and point.role in CONTROL_ROLES]
     start, end = site.position(station.name), site.position(target)
     if len(controls) == 2 and start and end and start != end:
         azimuth, length = geodesic(*start, *end)

@@ -177,15 +177,16 @@ def _orientation(
     given = all(part.method == "geodetic" for part in parts)
     known = None if given else known_astronomic(book, site, station, target)
     misfit = None if known is None else signed(known.value - combined.value)
-    origin = book.settings.units.axes.bearing_origin
+    axes = book.settings.units.axes
     terms = {
         "gyro_constant": constant,
         "laplace": station.laplace.value,
         "steep_sight": chain.steepness.value,
         "skew_normal": chain.skew_normal,
         "calibration": sum(shares) - constant,
-        **({**chain.grid_terms._asdict(), "south_origin": -origin} if chain.grid_terms else {}),
     }
+    if chain.grid_terms:
+        terms |= {**chain.grid_terms._asdict(), "south_origin": -axes.bearing_origin}
     working = LineWorking(
         parts, bearings, weights, scatter, observed, terms, chain, bearing, misfit
     )
@@ -196,7 +197,7 @@ def _orientation(
         tuple(dict.fromkeys(part.method for part in parts)),
         wrap(observed + constant) / DEGREE,
         wrap(combined.value + chain.to_geodetic.value) / DEGREE,
-        wrap(bearing.value - origin) / DEGREE if site.frame else None,
+        axes.written_bearing(bearing.value) / DEGREE if site.frame else None,
         bearing.sigma / ARCSEC,
         {name: budget[name] / ARCSEC for name in REMEDIES if budget.get(name, 0) > 1e-3 * ARCSEC},
         _scatter_arcsec(parts, weights),

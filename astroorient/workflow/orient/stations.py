@@ -38,8 +38,7 @@ def oriented_stations(
     Computed ``coordinates`` and ``heights`` take the place of the listed ones.
     """
     coordinates = site.coordinates if coordinates is None else coordinates
-    listed = {point.name: point.height for point in book.points if point.height is not None}
-    heights = {**listed, **(heights or {})}
+    heights = {**book.listed_heights, **(heights or {})}
     names = [row.station for row in book.pointings if row.body]
     names += [row.station for row in book.azimuths]
     found = {name: site.position(name, coordinates.get(name)) for name in dict.fromkeys(names)}

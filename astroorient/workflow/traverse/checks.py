@@ -90,7 +90,7 @@ def blind_spots(run: Run, framework: Framework, *, on_grid: bool) -> Iterator[No
     """What no misclosure of this traverse can show."""
     route, anchors = run.route, [anchor.station for anchor in run.plan.anchors]
     name = f'the traverse from "{route[0]}" to "{route[-1]}"'
-    if anchors[0] > 0 or anchors[-1] < len(route) - 1:
+    if run.is_open:
         loose = route[: anchors[0]] + route[anchors[-1] + 1 :]
         points = f'"{loose[0]}"' + f' to "{loose[-1]}"' * (len(loose) > 1)
         closed = all(chain.closes for chain in run.plan.chains)

@@ -12,6 +12,7 @@ from astroorient.angles import Metres
 from astroorient.errors import Notice
 from astroorient.fieldbook.bundles import LEAST_SIGMA
 from astroorient.fieldbook.misreadings import MISFIT, agreeing, misfit
+from astroorient.fieldbook.observations import CONTROL_ROLES
 from astroorient.survey.traverse import spread
 from astroorient.workflow.ground import Ground, Line, Rise, line_of, reaching
 from astroorient.workflow.traverse.checks import SIGMAS_IN_LIMIT, Check
@@ -51,7 +52,7 @@ def carry_heights(ground: Ground, runs: Sequence[Run]) -> Heights:
         {
             point.name: Level(point.height, point.sigma_height or 0.0)
             for point in ground.book.points
-            if point.height is not None and point.height_role in ("fixed", "weighted")
+            if point.height is not None and point.height_role in CONTROL_ROLES
         }
     )
     lines: dict[Line, list[Rise]] = {}

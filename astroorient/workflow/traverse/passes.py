@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from astroorient.errors import InputError, Notice
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.observations import SetKey
+from astroorient.fieldbook.observations import CONTROL_ROLES, SetKey
 from astroorient.files import PathLike
 from astroorient.orientation.estimate import Estimate
 from astroorient.results import Origin
@@ -75,7 +75,7 @@ def settle(
 def _controls(book: FieldBook, site: Site) -> dict[str, Place]:
     controls = {}
     for point in book.points:
-        if point.name in site.coordinates and point.role in ("fixed", "weighted"):
+        if point.name in site.coordinates and point.role in CONTROL_ROLES:
             place = Place(*(Estimate(float(value)) for value in site.coordinates[point.name]))
             controls[point.name] = (
                 place.with_error("control", point.name, point.sigma)

@@ -56,6 +56,12 @@ class Run:
     def is_loop(self) -> bool:
         return self.route[0] == self.route[-1]
 
+    @property
+    def is_open(self) -> bool:
+        """Whether it begins or ends on a point that is not known."""
+        anchors = self.plan.anchors
+        return anchors[0].station > 0 or anchors[-1].station < len(self.route) - 1
+
     def length(self, start: int = 0, end: int | None = None) -> float:
         return sum(leg.length.value for leg in self.legs[start:end])
 

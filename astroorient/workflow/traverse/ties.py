@@ -9,7 +9,12 @@ from astroorient.angles import Metres, bearing_of, signed
 from astroorient.errors import Notice, Source
 from astroorient.fieldbook.misreadings import MISFIT
 from astroorient.fieldbook.observations import Azimuth, SetKey
-from astroorient.orientation.estimate import Error, Estimate, best_weights, mean, uncertain
+from astroorient.orientation.estimate import (
+    Error,
+    Estimate,
+    best_mean,
+    uncertain,
+)
 from astroorient.units import Units
 from astroorient.workflow.ground import Line, line_of
 from astroorient.workflow.traverse.figure import Circle, Figure
@@ -171,8 +176,7 @@ class Framework:
             return Orientation(ties[0].bearing, ties) if ties else None
         groups = [[other for other in ties if _agree(tie, other)] for tie in ties]
         kept = max(groups, key=len)
-        bearings = [tie.bearing for tie in kept]
-        orientation = Orientation(mean(bearings, best_weights(bearings)), kept)
+        orientation = Orientation(best_mean([tie.bearing for tie in kept]), kept)
         decided = 2 * len(kept) > len(ties)
         for tie in ties:
             if tie not in kept:
