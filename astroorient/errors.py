@@ -71,6 +71,11 @@ def listed(names: Collection[str], most: int = 12) -> str:
     return f"{', '.join(words)} and {last}" if words else last
 
 
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """A number with its noun: 1 set, 2 sets."""
+    return f"{count} {noun if count == 1 else plural or noun + 's'}"
+
+
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """The sentence ' Did you mean "x"?' if one of the choices is close, else nothing."""
     spellings = {choice.casefold(): choice for choice in choices}

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from astroorient.angles import Flags, Floats
-from astroorient.errors import InputError, Notice, listed
+from astroorient.errors import InputError, Notice, counted, listed
 from astroorient.network.approximate import Twins
 from astroorient.network.datum import Freedom, defect_of
 from astroorient.network.equations import Unknowns, linearise, residuals_of, starting_state
@@ -152,7 +152,7 @@ def _lacks(network: Network, points: Flags) -> str:
         counts = Counter(Kind(kind).label for kind in seen.kind if kind != Kind.TETHER)
         others = network.flags(np.concatenate([seen.station, seen.target, seen.back]))
         others[point] = False
-        has = " and ".join(f"{n} {label}{'s' * (n > 1)}" for label, n in counts.items())
+        has = " and ".join(counted(n, label) for label, n in counts.items())
         sentences.append(f'"{network.names[point]}" has {has} with {listed(network.named(others))}')
         resection = seen.of(Kind.DIRECTION, Kind.ANGLE).all() and (seen.station == point).all()
         if resection and others.sum() > 2:

@@ -34,6 +34,8 @@ REMEDIES = {
 }
 # The sources that differ from set to set, and so show in the scatter.
 RANDOM = frozenset({"pointing", "timing", "mismatch", "levelling"})
+# Those that more sets reduce: the same, and what a large scatter has added to them.
+SHRINKING = RANDOM | {"scatter"}
 
 
 class Term(NamedTuple):

@@ -58,8 +58,6 @@ class Listing(NamedTuple):
 
 Item: TypeAlias = Value | Listing | str
 
-UNCHECKED = "No measurement is spare, so a wrong one would not show."
-
 
 @dataclass(frozen=True, kw_only=True)
 class Calculation(Result):

@@ -9,11 +9,11 @@ from astroorient.report.calc import (
     SIGMA,
     SMALL_ANGLE,
     TEXT,
-    UNCHECKED,
     Item,
     Listing,
     Value,
 )
+from astroorient.report.cautions import UNCHECKED
 from astroorient.survey.ellipse import Ellipse
 from astroorient.survey.figure import Fix
 from astroorient.workflow.calc.grid import Place

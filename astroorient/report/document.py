@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
+from astroorient.errors import counted
 from astroorient.results import Result
 from astroorient.version import __version__
 
@@ -80,5 +81,5 @@ class Document:
         if not self.result.passed:
             return "FAILED its checks. Do not use this result until the cause is found."
         if count:
-            return f"Passed its checks, with {count} warning{'s' if count > 1 else ''}."
+            return f"Passed its checks, with {counted(count, 'warning')}."
         return "Passed its checks."

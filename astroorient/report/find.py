@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict
 
 from astroorient.angles import ARCSEC, DEGREE, MGON, signed
-from astroorient.report.calc import UNCHECKED
+from astroorient.report.cautions import UNCHECKED
 from astroorient.report.document import Block, Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
 from astroorient.report.points import point_list, point_table

@@ -5,6 +5,7 @@ from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
 from astroorient.errors import InputError
+from astroorient.report.cautions import SUN_FILTER
 from astroorient.report.document import Column, Section, Table
 from astroorient.sky.bodies import MOON, SUN, body_named
 from astroorient.units import format_position
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
 _USUAL_SETS, _MOST_SETS = 3, 48
 _NONE = "–"  # in a cell that takes no reading
 _POSITION = "Latitude, or north", "Longitude, or east"
-_FILTER = "Never look at the sun through a telescope without a filter over its objective."
 _LEVEL = "Level carefully before each set, and move the circle between sets."
 _LIMBS = "Left and right are as the naked eye sees the sky, whatever the telescope does."
 _ON_LIMBS = {SUN: [_LIMBS], MOON: ["Take the bright limb, and book which it is.", _LIMBS]}
@@ -86,7 +86,7 @@ def _timed(name: str, limb: str | None, sets: int, known: dict[str, str]) -> For
     return Form(
         f"Booking form: {'the ' + body.name.lower() if body in (SUN, MOON) else body.name}",
         _fields("Mark", watch, known),
-        _FILTER * (body == SUN),
+        SUN_FILTER * (body == SUN),
         [_LEVEL, _TIMED, *_ON_LIMBS.get(body, ())],
         _pointings(name, limbs, sets, "time"),
         2 * len(limbs) + 2,
@@ -101,7 +101,7 @@ def _transfer(name: str, limb: str | None, sets: int, known: dict[str, str]) -> 
         yield Form(
             f"Booking form: direction transfer, {end} station",
             _fields(mark.capitalize(), ["Other station"], filled),
-            _FILTER * (body == SUN),
+            SUN_FILTER * (body == SUN),
             [_LEVEL, _TRANSFER, *_ON_LIMBS.get(body, ())],
             _pointings(name, limbs, sets, "event", mark),
             2 * len(limbs) + 2,

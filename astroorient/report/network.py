@@ -7,6 +7,7 @@ from pathlib import PurePath
 import numpy as np
 
 from astroorient.angles import ARCSEC, Floats, Indices
+from astroorient.errors import counted
 from astroorient.network.model import NONE, Kind
 from astroorient.network.reliability import POWER, variance_factors
 from astroorient.report.document import Block, Column, Section, Table
@@ -19,10 +20,6 @@ from astroorient.workflow.points import ComputedPoint
 ALL_POINTS, ALL_OBSERVATIONS, ALL_LINES = 500, 100, 30  # longer lists show only their worst
 WORST = 20
 _FROM_READINGS = {"residual_arcsec", "residual_m", "standardised_residual", "outlier"}
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count} {noun if count == 1 else plural or noun + 's'}"
 
 
 def size_fact(part: Part) -> tuple[str, str]:

@@ -6,8 +6,10 @@ from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 from astroorient.angles import ARCSEC, DEGREE
+from astroorient.errors import counted
 from astroorient.planning.tracks import SET_MINUTES, STEEPEST
 from astroorient.planning.values import Pair, Session, Window
+from astroorient.report.cautions import SUN_FILTER
 from astroorient.report.document import Block, Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
 from astroorient.report.plan_glance import calendar, day_at_a_glance, day_name, shown_days
@@ -81,7 +83,7 @@ class _Report:
                 yield "Check", "One set is accurate enough, but only a second one shows a blunder."
         elif pair := self.schedule.easiest_pair:
             both = " and ".join(f"on {self._session(one)}" for one in (pair.first, pair.second))
-            work = f"{_sets(pair.first.sets)} each {both}"
+            work = f"{counted(pair.first.sets, 'set')} each {both}"
             yield "Only as a pair", f"{work}: expect {self._sigma(pair.sigma_arcsec)}."
         else:
             bodies = ", ".join(map(_named, self.schedule.tracks))
@@ -154,8 +156,7 @@ class _Report:
         if not rows:
             return []
         sun = any(self.schedule.tracks[row.body].body == SUN for row in self.plan.finder)
-        danger = "Never look at the sun through a telescope without a filter over its objective."
-        return [Table(columns, rows), *([danger] if sun else [])]
+        return [Table(columns, rows), *([SUN_FILTER] if sun else [])]
 
     def assumptions(self) -> Iterator[tuple[str, str]]:
         goal, sigmas = self._goal, self._goal.sigmas
@@ -176,7 +177,7 @@ class _Report:
         yield "A set", f"{SET_MINUTES} minutes: {routine}"
 
     def _advice(self, window: Window) -> str:
-        text = f"{_sets(window.sets)} on {self._session(window)}"
+        text = f"{counted(window.sets, 'set')} on {self._session(window)}"
         remark = self._remark(window)
         return f"{text}: expect {self._sigma(window.sigma_arcsec)}{remark and f' ({remark})'}."
 
@@ -188,7 +189,7 @@ class _Report:
     def _caption(self, day: date) -> str:
         windows = (window for window in self.plan.windows if window.best.date() == day)
         if best := self.schedule.recommended(windows):
-            return f"{_clock(best.begin)} {best.body}, {_sets(best.sets)}"
+            return f"{_clock(best.begin)} {best.body}, {counted(best.sets, 'set')}"
         paired = any(pair.first.best.date() == day for pair in self.plan.pairs)
         return "only as a pair" if paired else "none"
 
@@ -267,10 +268,6 @@ def _span(start: datetime, end: datetime) -> str:
 
 def _named(body: str) -> str:
     return f"the {body}" if body.lower() in ("sun", "moon") else body
-
-
-def _sets(count: int) -> str:
-    return f"{count} set{'s' * (count > 1)}"
 
 
 def _compass(session: Session) -> str:

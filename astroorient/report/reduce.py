@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from astroorient.angles import ARCSEC, DEGREE, Radians, signed
-from astroorient.orientation.budget import RANDOM, REMEDIES
+from astroorient.orientation.budget import RANDOM, REMEDIES, SHRINKING
 from astroorient.report.document import Block, Column, Document, Section, Table
 from astroorient.report.json import Json
 from astroorient.report.sessions import session_content, session_name, session_section
@@ -238,7 +238,7 @@ def _budget(orientation: Orientation, units: Units) -> Iterator[Block]:
     sigma = orientation.working.bearing.sigma
     budget = {name: size * ARCSEC for name, size in orientation.budget_arcsec.items()}
     rows = [
-        [name, units.small_angle(size), "yes" if name in (*RANDOM, "scatter") else "no"]
+        [name, units.small_angle(size), "yes" if name in SHRINKING else "no"]
         for name, size in budget.items()
         if size > 0.05 * ARCSEC
     ]

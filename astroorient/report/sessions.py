@@ -21,7 +21,7 @@ _METHODS = {
 
 def session_name(session: Session) -> str:
     times = [row.almanac.time for row in session.sightings if row.almanac]
-    when = f", {min(times).item():%Y-%m-%d %H:%M} {_scale(session)}" if times else ""
+    when = f", {min(times).item():%Y-%m-%d %H:%M} {time_scale(session)}" if times else ""
     return f"{session.body} {_METHODS[session.method]}{when}"
 
 
@@ -33,7 +33,7 @@ def session_section(session: Session, units: Units) -> Section:
         Column("Face"),
         Column("Target", numeric=False),
         Column("Event", numeric=False),
-        Column(_scale(session)),
+        Column(time_scale(session)),
         Column("Hour angle", notation),
         Column("Declination", notation),
         Column("Azimuth", notation),
@@ -50,7 +50,7 @@ def session_content(session: Session) -> Json:
         "station": station.name,
         "body": session.body,
         "method": session.method,
-        "time_scale": _scale(session),
+        "time_scale": time_scale(session),
         "passed": not session.failed,
         "scatter_ratio": ratio,
         "collimation_arcsec": _in(ARCSEC, session.collimation),
@@ -79,7 +79,7 @@ def _in(unit: Radians, angle: Radians | None) -> float | None:
     return None if angle is None else angle / unit
 
 
-def _scale(session: Session) -> str:
+def time_scale(session: Session) -> str:
     return "UT1" if session.sightings[0].pointing.sheet.watch.shows_ut1 else "UTC"
 
 

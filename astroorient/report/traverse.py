@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from astroorient.errors import counted
 from astroorient.report.document import Block, Column, Document, Facts, Table
 from astroorient.report.json import Json
 from astroorient.report.points import point_list, point_table
@@ -65,7 +66,7 @@ def _summary(run: Run, units: Units) -> Iterator[tuple[str, str]]:
     route = run.route
     shown = route if len(route) <= _LONGEST_ROUTE else (*route[:10], "...", *route[-10:])
     kind = "Loop" if run.is_loop else "Open" if run.is_open else "Connecting"
-    legs = f"{len(run.legs)} leg{'s' * (len(run.legs) > 1)}"
+    legs = counted(len(run.legs), "leg")
     yield (
         kind,
         f"{' - '.join(shown)} ({legs}, {units.length(run.length(), decimals=1, named=True)})",

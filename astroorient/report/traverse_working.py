@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from astroorient.angles import signed
+from astroorient.errors import counted
 from astroorient.fieldbook.bundles import join_sets
 from astroorient.fieldbook.faces import Mean
 from astroorient.fieldbook.observations import SetKey
@@ -49,7 +50,7 @@ def _rounds(rounds: Rounds, units: Units) -> Iterator[Block]:
         for sheet, error in errors.items():
             if error.pairs:
                 size = units.small_angle(error.value, sign=True, named=True)
-                pairs = f"{error.pairs} pair{'s' * (error.pairs > 1)} of faces"
+                pairs = f"{counted(error.pairs, 'pair')} of faces"
                 where = f" in {sheet}" * (len(errors) > 1)
                 facts.append((name, f"face 1 reads {size}, from {pairs}{where}"))
     if facts:

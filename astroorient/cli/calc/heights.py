@@ -13,10 +13,10 @@ from astroorient.report.calc import (
     RISE,
     SMALL_ANGLE,
     TEXT,
-    UNCHECKED,
     Listing,
     number,
 )
+from astroorient.report.cautions import UNCHECKED
 from astroorient.workflow.calc.book import checked_lines
 from astroorient.workflow.calc.desk import Desk
 

@@ -13,13 +13,9 @@ from astroorient.cli.calc.words import (
     SigmaOfAngle,
     SigmaOfDistance,
 )
-from astroorient.report.calc import (
-    BEARING,
-    LENGTH,
-    UNCHECKED,
-    Item,
-)
+from astroorient.report.calc import BEARING, LENGTH, Item
 from astroorient.report.calc_fix import ellipse_values, fix_items, residual_listing
+from astroorient.report.cautions import UNCHECKED
 from astroorient.workflow.calc.desk import Desk
 
 

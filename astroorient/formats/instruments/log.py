@@ -7,7 +7,7 @@ from datetime import date, datetime
 from typing import Literal, NamedTuple, TypeVar
 
 from astroorient.angles import DEGREE, Radians, wrap
-from astroorient.errors import InputError, Source
+from astroorient.errors import InputError, Source, counted
 from astroorient.formats import limits
 from astroorient.formats.transcript import SOME_FOOT, UNKNOWN, Entry, Row, Transcript
 from astroorient.notation import ANGLE_WORDS, parse_angle, plain
@@ -223,9 +223,8 @@ class Log:
         self.new_set()
         if self._skipped:
             kinds = ", ".join(f"{kind}: {count}" for kind, count in self._skipped.most_common(12))
-            total = self._skipped.total()
-            counted = "1 record was" if total == 1 else f"{total} records were"
-            self.file.warn("skipped-records", f"{counted} skipped ({kinds}).")
+            records = counted(self._skipped.total(), "record was", "records were")
+            self.file.warn("skipped-records", f"{records} skipped ({kinds}).")
 
 
 def in_degrees(angle: Radians | None) -> str:

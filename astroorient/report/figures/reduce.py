@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from astroorient.angles import ARCSEC
-from astroorient.orientation.budget import RANDOM
+from astroorient.orientation.budget import SHRINKING
 from astroorient.orientation.session import Session
 from astroorient.orientation.sighting import Sighting
 from astroorient.report.figures.canvas import (
@@ -26,7 +26,7 @@ from astroorient.report.figures.canvas import (
     shown,
 )
 from astroorient.report.figures.norths import draw_norths
-from astroorient.report.sessions import session_name
+from astroorient.report.sessions import session_name, time_scale
 from astroorient.report.text import printable
 from astroorient.units import Units
 from astroorient.workflow.orient.reduce import Orientation, Reduction
@@ -101,8 +101,7 @@ def _residuals(session: Session, units: Units, canvas: Canvas) -> None:
             )
         )
         axes.set_xlim(min(along.values()) - span / 20 - 5, max(along.values()) + span / 20 + 5)
-        watch = session.sightings[0].pointing.sheet.watch
-        axes.set_xlabel("UT1" if watch.shows_ut1 else "UTC")
+        axes.set_xlabel(time_scale(session))
     else:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.set_xlabel("pointing, in the order of booking")
@@ -127,7 +126,7 @@ def _budget(line: Orientation, terms: dict[str, float], units: Units, canvas: Ca
     unit, size = units.small_angles
     names = sorted(terms, key=lambda name: -terms[name])
     sigmas = [line.sigma_arcsec * ARCSEC, *(terms[name] * ARCSEC for name in names)]
-    looks = [{"fc": INK}, *(_AVERAGING[name in (*RANDOM, "scatter")] for name in names)]
+    looks = [{"fc": INK}, *(_AVERAGING[name in SHRINKING] for name in names)]
     axes = canvas.axes(78, 54, 16, 4)
     for number, (sigma, look) in enumerate(zip(sigmas, looks, strict=True)):
         bar = axes.barh(number, sigma / size, 0.66, **look)
