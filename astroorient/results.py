@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from astroorient.errors import Notice
 
-_UNIT_SUFFIXES = {"deg": "deg", "arcsec": "arcsec", "m": "m", "m2": "m2", "m3": "m3", "s": "s"}
+_UNIT_SUFFIXES = "deg", "arcsec", "m", "m2", "m3", "s"  # as astropy spells them
 
 
 class Origin(NamedTuple):
@@ -44,7 +44,7 @@ def quantity_table(records: Iterable[object], attributes: Sequence[str]) -> Any:
         name, _, suffix = attribute.rpartition("_")
         if suffix in _UNIT_SUFFIXES:
             numbers = [math.nan if value is None else value for value in values]
-            table[name] = Quantity(numbers, _UNIT_SUFFIXES[suffix])
+            table[name] = Quantity(numbers, suffix)
         else:
             table[attribute] = values
     return table

@@ -80,7 +80,7 @@ def open_book(files: Sequence[Path], options: Sequence[str] | None = None) -> Fi
     if not problems:
         return book
     if any(pointing.body for pointing in book.pointings):
-        from astroorient.workflow.orient.circles import sky_faults
+        from astroorient.workflow.orient.gaps import sky_faults
 
         problems += sky_faults(book)
     raise InputError(problems)

@@ -24,13 +24,14 @@ from astroorient.fieldbook.observations import (
 from astroorient.fieldbook.settings import Settings
 from astroorient.formats.gama_attributes import choice, default_sigma, positive, required, role_of
 from astroorient.formats.gama_covariance import covariance_blocks
-from astroorient.formats.xml import Element, iterparse, root_tag
+from astroorient.formats.xml import Element, iterparse
 from astroorient.notation import parse_angle, parse_number
 from astroorient.units import AngleUnit, Axes, Axis, Cardinal, Units
 
 T = TypeVar("T")
 Reading = tuple[Measurement, float]  # a row, and the signed unit of its standard deviation
 
+ROOTS = "gama-local", "gama-xml"
 _MM = 0.001
 _CC = GON / 10_000
 _COMPASS: dict[str, Cardinal] = {name[0]: name for name in get_args(Cardinal)}
@@ -40,10 +41,6 @@ _AXES = {
 }
 _SEXAGESIMAL = re.compile(r"\s*[+-]?\d+-\d+-[\d.]+\s*")
 _SPATIAL = ("s-distance", "z-angle", "vectors", "vec")
-
-
-def recognises(data: bytes) -> bool:
-    return root_tag(data) in ("gama-local", "gama-xml")
 
 
 def read_gama(data: bytes, name: str) -> FieldBook:

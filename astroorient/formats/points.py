@@ -26,7 +26,7 @@ def written_axes(cells: Cells, row: Mapping[str, str]) -> Axes | None:
     axes, grid = cells.units.axes, cells.settings.grid
     known = {axis.name: axis for axis in (axes.first, axes.second)}
     if grid and grid.xy_axes:
-        known |= {axis.name.lower(): axis for axis in (grid.xy_axes.first, grid.xy_axes.second)}
+        known |= {axis.name: axis for axis in (grid.xy_axes.first, grid.xy_axes.second)}
     found = [known[column] for column in row if column in known]
     if len(found) == 2 and found[0].is_easting != found[1].is_easting:
         return Axes(found[0], found[1], axes.south_oriented)

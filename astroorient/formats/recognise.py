@@ -97,7 +97,7 @@ def _xml(data: bytes, name: str) -> RawFile | FieldBook:
     root = xml.root_tag(data)
     if root == "JOBFile":
         return RawFile(JOBXML, name, data, ())
-    if gama.recognises(data):
+    if root in gama.ROOTS:
         return gama.read_gama(data, name)
     raise _unknown(f'is XML with the root "{root}"', name)
 

@@ -299,5 +299,5 @@ def _millimetres(length: Metres | None) -> str | None:
 
 
 def _absolute(path: str) -> str:
-    """The new sheet may lie in another folder. A grid that PROJ finds by its name stays so."""
+    """The new sheet may lie in another folder. The name of a file that is missing stays."""
     return str(Path(path).resolve()) if Path(path).exists() else path

@@ -34,7 +34,6 @@ class Analysis:
     network: Network  # with the adjusted coordinates
     dof: int
     defect: tuple[Freedom, ...]
-    iterations: int
     covariances: Floats
     lines: Lines | None  # of a plane network
     reliability: Reliability
@@ -67,7 +66,6 @@ def analyse(cofactors: Cofactors) -> Analysis:
         replace(solution.network, coordinates=solution.state.coordinates),
         solution.dof,
         solution.defect,
-        solution.iterations,
         point_covariances(cofactors),
         neighbour_lines(cofactors) if solution.network.is_plane else None,
         reliability_of(cofactors),

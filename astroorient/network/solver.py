@@ -67,7 +67,6 @@ class Solution:
     defect: tuple[datum.Freedom, ...]
     motions: Floats
     gauge: Floats
-    iterations: int
 
     @property
     def dof(self) -> int:
@@ -112,7 +111,7 @@ def solve(network: Network, progress: Progress = silently) -> Solution:
         if settled:
             residuals = residuals_of(seen, computed)
             parts = design, weights, residuals, factor, defect, motions, gauge
-            return Solution(network, state, unknowns, *parts, iteration)
+            return Solution(network, state, unknowns, *parts)
         design = following
         del factor  # two at once would double the memory
     raise DivergenceError(moved >= moved.max() / 3)

@@ -23,7 +23,7 @@ from astroorient.notation import parse_angle_unit, parse_length_unit
 from astroorient.report import calc as report
 from astroorient.report.calc import Calculation, Item, Listing
 from astroorient.workflow.calc.desk import ANGLES_NEEDED, Desk
-from astroorient.workflow.calc.messages import in_units
+from astroorient.workflow.messages import in_units
 
 
 def _common(

@@ -14,9 +14,9 @@ from astroorient.survey.figure import Fix
 from astroorient.survey.lost_point import angle_line, trial_station
 from astroorient.survey.plane import Position, inverse
 from astroorient.units import Units
-from astroorient.workflow.calc.messages import in_units
 from astroorient.workflow.find.sights import TrialSights
 from astroorient.workflow.ground import Ground, Sight, Turn, reduce_ground
+from astroorient.workflow.messages import in_units
 from astroorient.workflow.points import ComputedPoint, computed_point
 from astroorient.workflow.site import Site
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from astroorient.angles import Metres, signed, wrap
-from astroorient.errors import InputError, Notice, Problem
+from astroorient.errors import InputError, Notice
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Azimuth, SetKey
 from astroorient.files import PathLike
@@ -12,10 +12,9 @@ from astroorient.geodesy.frame import Frame
 from astroorient.orientation.estimate import Estimate, best_mean
 from astroorient.orientation.station import Station
 from astroorient.results import Origin
-from astroorient.sky.places import open_sky
 from astroorient.workflow.orient.calibration import Corrections, calibrate
 from astroorient.workflow.orient.chain import Chain, datum_error, given_astronomic, given_value
-from astroorient.workflow.orient.sessions import Sessions, reduce_sessions, timed_groups
+from astroorient.workflow.orient.sessions import Sessions, reduce_sessions
 from astroorient.workflow.orient.stations import missing_deflections, oriented_stations
 from astroorient.workflow.site import Coordinates, Site
 
@@ -66,17 +65,6 @@ def orient(
         (*missing_deflections(book, site, stations), *_notices(sessions), *corrections.notices),
         sessions.provenance,
     )
-
-
-def sky_faults(book: FieldBook) -> list[Problem]:
-    """What the sky has against the readable rows of a faulty book, to list with the rest."""
-    timed = [row for row in book.pointings if row.body and row.time and not row.event]
-    try:
-        stations = oriented_stations(book, Site(book))
-        groups = timed_groups(timed, stations, open_sky()) if timed else ()
-        return [problem for group in groups for problem in group.faults()]
-    except InputError as error:
-        return list(error.problems)
 
 
 def _to_grid(frame: Frame, station: Station) -> Estimate:

@@ -1,11 +1,14 @@
-"""What a book lacks before its stations or sets can orient a line."""
+"""What a book lacks, or has wrong, before its stations or sets can orient a line."""
 
 from collections.abc import Iterator, Mapping
 
-from astroorient.errors import Problem, Source, did_you_mean
+from astroorient.errors import InputError, Problem, Source, did_you_mean
 from astroorient.fieldbook.book import FieldBook
 from astroorient.orientation.station import Station
-from astroorient.workflow.orient.sessions import Sessions
+from astroorient.sky.places import open_sky
+from astroorient.workflow.orient.sessions import Sessions, timed_groups
+from astroorient.workflow.orient.stations import oriented_stations
+from astroorient.workflow.site import Site
 
 
 def unplaced_stations(book: FieldBook, stations: Mapping[str, Station]) -> list[Problem]:
@@ -44,3 +47,14 @@ def nothing_to_reduce(book: FieldBook) -> Problem:
         "that is not on the grid already. For a sheet to start from, run: astroorient new sun FILE",
         Source(book.files[0].path) if book.files else None,
     )
+
+
+def sky_faults(book: FieldBook) -> list[Problem]:
+    """What the sky has against the readable rows of a faulty book, to list with the rest."""
+    timed = [row for row in book.pointings if row.body and row.time and not row.event]
+    try:
+        stations = oriented_stations(book, Site(book))
+        groups = timed_groups(timed, stations, open_sky()) if timed else ()
+        return [problem for group in groups for problem in group.faults()]
+    except InputError as error:
+        return list(error.problems)
