@@ -136,3 +136,16 @@ def test_a_set_without_a_mark_is_named():
     sheet.rows = sheet.at_sky
     with pytest.raises(InputError, match="no reading to a mark"):
         reduced(sheet)
+
+
+def test_a_given_azimuth_takes_the_sigmas_of_its_own_file():
+    head = "angles,deg\nsigma direction,{} arcsec\nsigma deflection,{} arcsec\n"
+    rest = "[points]\npoint,latitude,longitude\n{0},45,{1}\n[azimuths]\nfrom,to,azimuth,kind\n"
+    rest += "{0},Mark,10,astronomic\n"
+    result = reduced(
+        head.format(1, 2) + rest.format("A", 15), head.format(20, 8) + rest.format("B", 16)
+    )
+    budgets = [one.budget_arcsec for one in result.orientations]
+    assert [budget["azimuth"] for budget in budgets] == pytest.approx([1, 20])
+    # Laplace's term is η tan φ, and tan 45° is one.
+    assert [budget["deflection"] for budget in budgets] == pytest.approx([2, 8])

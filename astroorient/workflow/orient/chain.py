@@ -67,7 +67,7 @@ def datum_error(frame: Frame | None) -> Estimate:
 def given_value(book: FieldBook, row: Azimuth) -> Estimate:
     """A row of [azimuths] as it stands."""
     assert row.azimuth is not None
-    usual = _SIGMA_GYRO if row.kind == "gyro" else book.settings.sigmas.direction
+    usual = _SIGMA_GYRO if row.kind == "gyro" else book.sigmas_of(row.source).direction
     return uncertain("azimuth", id(row), usual if row.sigma is None else row.sigma).at(row.azimuth)
 
 

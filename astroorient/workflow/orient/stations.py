@@ -41,6 +41,7 @@ def oriented_stations(
     heights = {**book.listed_heights, **(heights or {})}
     names = [row.station for row in book.pointings if row.body]
     names += [row.station for row in book.azimuths]
+    first_azimuths = {row.station: row.source for row in reversed(book.azimuths)}
     found = {name: site.position(name, coordinates.get(name)) for name in dict.fromkeys(names)}
     positions = {name: position for name, position in found.items() if position}
     if not positions:
@@ -57,7 +58,7 @@ def oriented_stations(
                 book.point_named[name].source if name in book.point_named else None,
             )
         own = sights.pointings[name]
-        sigmas = own[0].sheet.sigmas if own else book.settings.sigmas
+        sigmas = own[0].sheet.sigmas if own else book.sigmas_of(first_azimuths[name])
         xi, eta = site.deflection_parts(name, *position)
         marks = sights.marks(name)
         stations[name] = Station(
