@@ -172,7 +172,7 @@ def _scales(ground: Ground, site: Site, frame: Frame, places: _Places) -> _Scale
     return _Scales(
         height_scale(mean_heights, radii),
         np.asarray(frame.line_scale(*start, *end)),
-        *_assumptions(ground, guessed),
+        *_assumptions(ground, site, guessed),
     )
 
 
@@ -195,7 +195,7 @@ def _heights(
 
 
 def _assumptions(
-    ground: Ground, guessed: Sequence[str]
+    ground: Ground, site: Site, guessed: Sequence[str]
 ) -> tuple[tuple[Notice, ...], tuple[Origin, ...]]:
     settings, known = ground.book.settings, ground.heights.values()
     notices = []
@@ -217,7 +217,7 @@ def _assumptions(
             )
             notices.append(Notice("nearest-height", message))
     geoid = "the geoid grid's heights"
-    if settings.geoid is None:
+    if site.geoid_for_heights is None:
         value = settings.units.height(settings.geoid_height or 0.0, decimals=1, named=True)
         geoid = f"a geoid height of {value}{' (none is set)' * (settings.geoid_height is None)}"
     description = f"ground to ellipsoid with {heights} and {geoid}; then to the grid"

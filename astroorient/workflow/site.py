@@ -62,13 +62,18 @@ class Site:
             return self.frame.to_geographic(*coordinates)
         return self._geographic.get(name)
 
+    @property
+    def geoid_for_heights(self) -> Geoid | None:
+        """The geoid grid, if the geoid heights come from it."""
+        # A national ellipsoid was fitted to the geoid; a geoid grid speaks of GRS 80 instead.
+        fits = self.frame and self.frame.grid.is_geocentric
+        return self.geoid if fits and self._book.settings.geoid_height is None else None
+
     def geoid_height(self, east: Any, north: Any) -> Any:
         """What to add to a height to have it above the grid's ellipsoid."""
-        given = self._book.settings.geoid_height
-        # A national ellipsoid was fitted to the geoid; a geoid grid speaks of GRS 80 instead.
-        if given is None and self.geoid and self.frame and self.frame.grid.is_geocentric:
-            return self.geoid.height(*self.frame.to_geographic(east, north))
-        return given or 0.0
+        if self.frame and (geoid := self.geoid_for_heights):
+            return geoid.height(*self.frame.to_geographic(east, north))
+        return self._book.settings.geoid_height or 0.0
 
     def deflection(self, name: str, east: Metres, north: Metres) -> tuple[Radians, Radians]:
         """ξ and η at a point, or zero where nothing is known of them."""

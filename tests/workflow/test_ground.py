@@ -1,4 +1,5 @@
 import math
+import struct
 
 import pytest
 
@@ -89,3 +90,21 @@ def test_a_steep_sight_is_freed_of_the_deflection(ground):
     points = "point,east,north,xi,eta\nA,500000,5200000,10,0\nB,500100,5200000,,\n"
     sheet = f"crs,EPSG:25833\n[points]\n{points}[pointings]\nstation,target,hz,zenith\nA,B,100,50\n"
     assert on_grid(ground(sheet)).directions / ARCSEC == pytest.approx([324_000 - 10], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("crs", "setting", "geoid_height", "words"),
+    [
+        ("EPSG:25833", "", 47, "the geoid grid's heights"),
+        ("EPSG:25833", "geoid height,20\n", 20, "a geoid height of 20.0 m"),
+        ("EPSG:23033", "", 0, "a geoid height of 0.0 m (none is set)"),  # not on GRS 80
+    ],
+)
+def test_the_sources_name_the_geoid_height_that_was_used(
+    ground, write, crs, setting, geoid_height, words
+):
+    write(struct.pack(">4d2i9f", 46, 14, 1, 1, 3, 3, *[47] * 9), "flat.gtx")
+    sheet = f"geoid,flat.gtx\n{setting}" + UTM.format(0).replace("EPSG:25833", crs) + LEG
+    reduction = on_grid(ground(sheet))
+    assert reduction.height_scales == pytest.approx([1 - geoid_height / 6.38e6], abs=1e-7)
+    assert words in reduction.provenance[0].description
