@@ -43,6 +43,6 @@ def command(
         from astroorient.report.adjust import content, document
         from astroorient.workflow.adjust.job import adjust
 
-        book = open_book(files, settings)
+        book = open_book(files, settings, ephemeris, iers)
         result = adjust(book, reject=reject, ephemeris=ephemeris, iers=iers, progress=progress)
     finish(result, document, content, as_json, outputs)

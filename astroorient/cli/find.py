@@ -37,6 +37,6 @@ def command(
     from astroorient.workflow.find.job import find
 
     outputs = checked_outputs(files, html=html, plot=plot)
-    book = open_book(files, settings)
+    book = open_book(files, settings, ephemeris, iers)
     result = find(book, point, station=station, ephemeris=ephemeris, iers=iers)
     finish(result, report.document, report.content, as_json, outputs)

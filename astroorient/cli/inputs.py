@@ -73,7 +73,12 @@ def parse_settings(options: Sequence[str] | None) -> dict[str, str]:
     return settings
 
 
-def open_book(files: Sequence[Path], options: Sequence[str] | None = None) -> FieldBook:
+def open_book(
+    files: Sequence[Path],
+    options: Sequence[str] | None,
+    ephemeris: Path | None = None,
+    iers: Path | None = None,
+) -> FieldBook:
     """The book, or an error that lists all its faults, those that only the sky shows included."""
     book, problems = load(files, parse_settings(options))
     problems += book.missing_stations()
@@ -82,5 +87,5 @@ def open_book(files: Sequence[Path], options: Sequence[str] | None = None) -> Fi
     if any(pointing.body for pointing in book.pointings):
         from astroorient.workflow.orient.gaps import sky_faults
 
-        problems += sky_faults(book)
+        problems += sky_faults(book, ephemeris, iers)
     raise InputError(problems)

@@ -22,5 +22,6 @@ def command(
     Example: astroorient reduce sun.csv
     """
     outputs = checked_outputs(files, html=html, plot=plot)
-    result = reduce(open_book(files, settings), ephemeris=ephemeris, iers=iers)
+    book = open_book(files, settings, ephemeris, iers)
+    result = reduce(book, ephemeris=ephemeris, iers=iers)
     finish(result, document, content, as_json, outputs)

@@ -46,7 +46,7 @@ def command(
     Example: astroorient traverse fieldsheets/traverse.csv
     """
     outputs = checked_outputs(files, html=html, plot=plot, coordinates=coordinates)
-    book = open_book(files, settings)
+    book = open_book(files, settings, ephemeris, iers)
     names = None if route is None else route.split("," if "," in route else None)
     stops = names and [name.strip() for name in names]
     result = traverse(book, stops, ephemeris=ephemeris, iers=iers)

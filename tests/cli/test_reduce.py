@@ -7,6 +7,7 @@ import pytest
 
 from astroorient.cli.new import Kind
 from astroorient.notation import parse_angle
+from astroorient.sky.places import open_sky
 from astroorient.units import AngleUnit
 from tests.paths import FIELDSHEETS, ROOT, SHEETS
 
@@ -166,3 +167,11 @@ def test_new_overwrites_nothing(cli, write):
     path = write("mine")
     assert cli("new", "sun", path).status == 2
     assert path.read_bytes() == b"mine"
+
+
+def test_a_faulty_sheet_is_held_against_the_ephemeris_that_was_given(cli, write):
+    sheet = write(SUN.replace("2025-06-15", "2075-06-15") + "[nonsense]\n")
+    given = open_sky().ephemeris.path
+    run = cli("reduce", sheet, "--ephemeris", given)
+    assert '"nonsense" is not a table' in run.err
+    assert f"outside the ephemeris {given}," in run.err

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from astroorient.errors import InputError, Problem, Source, did_you_mean
 from astroorient.fieldbook.book import FieldBook
+from astroorient.files import PathLike
 from astroorient.orientation.station import Station
 from astroorient.sky.places import open_sky
 from astroorient.workflow.orient.sessions import Sessions, timed_groups
@@ -49,12 +50,12 @@ def nothing_to_reduce(book: FieldBook) -> Problem:
     )
 
 
-def sky_faults(book: FieldBook) -> list[Problem]:
+def sky_faults(book: FieldBook, ephemeris: PathLike | None, iers: PathLike | None) -> list[Problem]:
     """What the sky has against the readable rows of a faulty book, to list with the rest."""
     timed = [row for row in book.pointings if row.body and row.time and not row.event]
     try:
         stations = oriented_stations(book, Site(book))
-        groups = timed_groups(timed, stations, open_sky()) if timed else ()
+        groups = timed_groups(timed, stations, open_sky(ephemeris, iers)) if timed else ()
         return [problem for group in groups for problem in group.faults()]
     except InputError as error:
         return list(error.problems)
