@@ -144,6 +144,7 @@ def command(
         **numbers,
     )
     result = replace(result, working=result.working._replace(units=Units(unit or AngleUnit.DMS)))
+    result = second.noted_in(result) if second else result
     finish(place.noted_in(result), report.document, report.content, as_json, outputs)
 
 

@@ -26,8 +26,8 @@ class Place(NamedTuple):
     def noted_in(self, result: R) -> R:
         return replace(
             result,
-            warnings=(*self.warnings, *result.warnings),
-            provenance=(*self.provenance, *result.provenance),
+            warnings=tuple(dict.fromkeys([*self.warnings, *result.warnings])),
+            provenance=tuple(dict.fromkeys([*self.provenance, *result.provenance])),
         )
 
 

@@ -94,3 +94,13 @@ def test_all_faulty_options_are_listed_at_once(cli):
 def test_a_place_that_is_incomplete_or_off_its_grid_is_refused(cli, options, words):
     run = cli("plan", *options)
     assert (run.status, words in run.err) == (2, True)
+
+
+def test_the_second_station_of_a_transfer_is_checked_against_the_grid_too(cli):
+    # Zone 33 ends at 18° E.
+    places = "--lat", "48.2", "--lon", "17.9", "--to-lat", "48.2", "--to-lon", "18.6"
+    run = cli(
+        "plan", "--crs", "EPSG:25833", *places, "--date", "2025-06-15", "--body", "sun", "--json"
+    )
+    assert "outside-area" in run.codes
+    assert [origin["what"] for origin in run.json["provenance"]].count("Grid") == 1
