@@ -196,6 +196,11 @@ def parse_angle(text: str, unit: AngleUnit) -> Radians:
     return sign * _unsigned_angle(re.sub(r"^[+-] ?", "", written), unit, text)
 
 
+def is_quadrant_bearing(text: str) -> bool:
+    """Whether an angle names its quadrant, and so counts from north on every grid."""
+    return plain(text).startswith(("n", "s"))
+
+
 def _unsigned_angle(written: str, unit: AngleUnit, text: str) -> Radians:
     digits, word = split_unit(written)
     if word in ANGLE_WORDS:

@@ -1,6 +1,5 @@
 """The tables of ready-made observations: angles, distances, azimuths, heights, levelling."""
 
-import re
 from collections.abc import Iterator
 
 from astroorient.angles import wrap
@@ -13,6 +12,7 @@ from astroorient.fieldbook.observations import (
 )
 from astroorient.formats.cells import Cells
 from astroorient.formats.vocabulary import AZIMUTH_KINDS
+from astroorient.notation import is_quadrant_bearing
 
 
 def read_angles(cells: Cells) -> Iterator[Angle]:
@@ -42,8 +42,7 @@ def read_azimuths(cells: Cells) -> Iterator[Azimuth]:
         azimuth, sigma = cells.angle("azimuth"), cells.angle_sigma()
         kind = cells.value("kind", AZIMUTH_KINDS.parse) or "grid"
         if azimuth is not None:
-            names_its_quadrant = re.match("[NSns]", cells.row.cells["azimuth"])
-            turned = kind == "grid" and not names_its_quadrant
+            turned = kind == "grid" and not is_quadrant_bearing(cells.row.cells["azimuth"])
             azimuth = wrap(azimuth + cells.units.axes.bearing_origin * turned)
         if cells.sound:
             yield Azimuth(station, target, azimuth, kind, sigma, cells.row.source)

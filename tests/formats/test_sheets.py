@@ -56,6 +56,12 @@ def test_south_oriented_grid(write):
     assert book.settings.units.axes.first.name == "y"
 
 
+@pytest.mark.parametrize("bearing", ["Ｎ 10 Ｅ", "n10e"])
+def test_a_quadrant_bearing_counts_from_north_however_it_is_typed(write, bearing):
+    book = read(write(f"crs,EPSG:2048\nangles,deg\n[azimuths]\nfrom,to,azimuth\nT,A,{bearing}\n"))
+    assert math.degrees(book.azimuths[0].azimuth) == pytest.approx(10)
+
+
 @pytest.mark.parametrize("crs", ["crs,EPSG:25833\n", ""])
 def test_x_and_y_are_asked_about(write, crs):
     (fault,) = faults(write(f"{crs}[points]\npoint,x,y\nA,1,2\nB,3,4\n"))

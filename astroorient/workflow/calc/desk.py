@@ -9,7 +9,7 @@ from astroorient.angles import Metres, Radians
 from astroorient.errors import InputError, Notice, did_you_mean
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Point
-from astroorient.notation import parse_angle, parse_length, parse_number, plain
+from astroorient.notation import is_quadrant_bearing, parse_angle, parse_length, parse_number, plain
 from astroorient.results import Origin
 from astroorient.survey.plane import Position
 from astroorient.units import AngleUnit, LengthUnit
@@ -83,8 +83,8 @@ class Desk:
 
     def bearing(self, text: str) -> Radians:
         """A bearing as this grid's surveyors count it, or a quadrant bearing."""
-        from_true_north = plain(text).startswith(("n", "s"))
-        return self.angle(text) + (0.0 if from_true_north else self.units.axes.bearing_origin)
+        origin = 0.0 if is_quadrant_bearing(text) else self.units.axes.bearing_origin
+        return self.angle(text) + origin
 
     def length(self, text: str) -> Metres:
         return parse_length(text, self.units.lengths.metres)
