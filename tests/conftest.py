@@ -4,6 +4,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import settings
 
+import astroorient
 from astroorient.cli.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
@@ -46,3 +47,14 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture
+def adjusted(write):
+    """Adjusts sheets or Gama files, given as text."""
+
+    def run(*texts, **options):
+        paths = [write(text, f"sheet{number}.csv") for number, text in enumerate(texts)]
+        return astroorient.adjust(astroorient.read(*paths), **options)
+
+    return run

@@ -23,7 +23,3 @@ def error_arcsec(result, place):
     (orientation,) = [one for one in result.orientations if one.station == place.name]
     found = orientation.grid_bearing_deg if place.crs else orientation.geodetic_azimuth_deg
     return arcsec_between(found, place.truth)
-
-
-def codes(result):
-    return [warning.code for warning in result.warnings]

@@ -9,6 +9,7 @@ import numpy as np
 from pyproj import CRS, Transformer
 
 from astroorient.angles import GON
+from tests.survey.figures import step
 
 
 def zigzag(legs, seed=0, heading=1.0, start=(5000.0, 8000.0)):
@@ -33,10 +34,6 @@ def polygon(legs, seed=0, clockwise=True):
         for number, name in enumerate(names)
     }
     return points | {"R": step(points["A"], start, 900)}, [*names, "A"]
-
-
-def step(point, bearing, length):
-    return point[0] + length * math.sin(bearing), point[1] + length * math.cos(bearing)
 
 
 @dataclass

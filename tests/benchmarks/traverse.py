@@ -11,7 +11,8 @@ import astroorient
 from astroorient.workflow.ground import reduce_ground
 from astroorient.workflow.ground_grid import reduce_to_grid
 from astroorient.workflow.site import Site
-from tests.traverses import Job, step, zigzag
+from tests.survey.figures import step
+from tests.traverses import Job, zigzag
 
 HEAD = """crs,EPSG:25833
 angles,gon

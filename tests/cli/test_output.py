@@ -1,11 +1,8 @@
-import os
-import subprocess
-import sys
-
 import pytest
 
 import astroorient
 from astroorient import saving
+from tests.cli.processes import in_a_process
 from tests.paths import FIELDSHEETS, ROOT
 from tests.report.jobs import SHEETS, VIENNA, awkward_traverse, result_of
 
@@ -18,12 +15,9 @@ def arguments_of(job):
 
 def run_apart(*arguments, **environment):
     """In a process of its own, which ends by listing the large libraries that it loaded."""
-    code = (
-        "import sys\nfrom astroorient.cli.main import main\ntry: main()\nfinally: print([m for m "
-        "in ('matplotlib', 'matplotlib.pyplot', 'jinja2', 'ezdxf') if m in sys.modules])"
-    )
-    command = [sys.executable, "-c", code, *map(str, arguments)]
-    return subprocess.run(command, cwd=ROOT, env=os.environ | environment, capture_output=True)
+    large = "matplotlib", "matplotlib.pyplot", "jinja2", "ezdxf"
+    report = f"print([m for m in {large} if m in sys.modules])"
+    return in_a_process(*arguments, before="import sys", after=report, **environment)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
-import os
 import re
-import subprocess
 import sys
+from functools import partial
 
 import pytest
 
@@ -9,24 +8,14 @@ from astroorient.cli.new import Kind
 from astroorient.notation import parse_angle
 from astroorient.sky.places import open_sky
 from astroorient.units import AngleUnit
-from tests.paths import FIELDSHEETS, ROOT, SHEETS
+from tests.cli.processes import in_a_process
+from tests.paths import FIELDSHEETS, SHEETS
 
 SUN = (FIELDSHEETS / "sun.csv").read_text("utf-8")
 
-
 # Under numpy 2.0 to 2.3, pyproj itself trips that deprecation.
 STRICT = ["-W", "error", "-W", "ignore:Conversion of an array"]
-
-
-def in_a_process(*arguments, before="", after="", **environment):
-    program = f"{before}\nfrom astroorient.cli.main import main\ntry: main()\nfinally: {after or 0}"
-    return subprocess.run(
-        [sys.executable, *STRICT, "-c", program, *map(str, arguments)],
-        capture_output=True,
-        cwd=ROOT,
-        env=os.environ | environment,
-        check=False,
-    )
+strictly = partial(in_a_process, flags=STRICT)
 
 
 @pytest.mark.parametrize(
@@ -113,7 +102,7 @@ def test_names_cannot_steer_the_terminal(cli, write):
 
 
 def test_reduce_needs_no_network_and_no_heavy_library():
-    run = in_a_process(
+    run = strictly(
         "reduce",
         FIELDSHEETS / "sun.csv",
         before="import sys\ndef watch(event, _): assert not event.startswith('socket.')\n"
@@ -128,7 +117,7 @@ def test_reduce_needs_no_network_and_no_heavy_library():
 def test_the_machines_locale_and_zone_change_nothing(cli, write):
     path = write(SUN.replace("Spire", "Kirche Süd 塔"))
     plain = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "TZ": "Asia/Tehran"}
-    run = in_a_process("reduce", path, **plain, PYTHONTZPATH="", PYTHONIOENCODING="ascii")
+    run = strictly("reduce", path, **plain, PYTHONTZPATH="", PYTHONIOENCODING="ascii")
     assert (run.returncode, run.stderr) == (0, b"")
     assert b"Kirche Sud \\u5854" in run.stdout
     numbers = [

@@ -29,7 +29,3 @@ class _Near(float):
 def faults(*paths, **settings):
     """Each fault as "line: message"."""
     return [f"{p.source and p.source.line}: {p.message}" for p in load(paths, settings)[1]]
-
-
-def codes(book):
-    return [notice.code for notice in book.warnings]

@@ -10,7 +10,8 @@ import openpyxl
 import pytest
 
 from astroorient import read
-from tests.formats.books import codes, essence, faults
+from tests.formats.books import essence, faults
+from tests.notices import codes
 from tests.paths import ROOT, SHEETS
 
 SHEET = SHEETS / "sun-gauss-krueger.csv"

@@ -4,7 +4,7 @@ import math
 import pytest
 
 from astroorient import read
-from tests.formats.books import codes, faults
+from tests.formats.books import faults
 from tests.formats.samples import (
     GSI_STATION,
     JOBS,
@@ -18,6 +18,7 @@ from tests.formats.samples import (
     sdr_header,
     sdr_job,
 )
+from tests.notices import codes
 from tests.paths import OUTSIDE, SHEETS
 
 REAL = sorted(path.with_suffix("") for path in (OUTSIDE / "instruments").glob("*.json"))

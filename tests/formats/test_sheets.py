@@ -7,7 +7,8 @@ import pytest
 
 from astroorient import InputError, adjust, read, reduce, traverse
 from astroorient.angles import ARCSEC, GON, MGON
-from tests.formats.books import codes, faults
+from tests.formats.books import faults
+from tests.notices import codes
 from tests.paths import SHEETS
 
 SKY = "angles,gon\ndate,2026-06-15\ntimezone,Europe/Vienna\n"

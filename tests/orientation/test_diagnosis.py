@@ -4,7 +4,8 @@ from datetime import timedelta
 import pytest
 
 from astroorient import InputError
-from tests.reductions import codes, error_arcsec, reduced
+from tests.notices import codes
+from tests.reductions import error_arcsec, reduced
 from tests.simulate import STAR_SET, USUAL, Errors, Place, Session, simulate, simulate_transfer
 
 PLACE = Place()

@@ -9,7 +9,8 @@ import pytest
 
 import astroorient
 from astroorient import InputError
-from tests.reductions import arcsec_between, codes, error_arcsec, reduced
+from tests.notices import codes
+from tests.reductions import arcsec_between, error_arcsec, reduced
 from tests.simulate import STAR_SET, USUAL, Errors, Place, Session, simulate, simulate_transfer
 
 PLACE = Place(xi=12, eta=-9)

@@ -7,7 +7,8 @@ from scipy import stats
 
 from astroorient.orientation.estimate import best_weights, covariance, mean, uncertain
 from astroorient.orientation.fit import Scatter
-from tests.reductions import codes, error_arcsec, reduced
+from tests.notices import codes
+from tests.reductions import error_arcsec, reduced
 from tests.simulate import STAR_SET, USUAL, Errors, Place, Session, simulate
 
 PLACE = Place()

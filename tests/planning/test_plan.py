@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from astroorient import InputError, plan, sky_position
+from tests.notices import codes
 
 VIENNA = {"latitude": 48.2, "longitude": 16.37, "timezone": "Europe/Vienna"}
 MIDSUMMER = {**VIENNA, "date": "2025-06-16"}
@@ -18,10 +19,6 @@ def altitude(body, time, place=VIENNA):
 
 def events(result, name):
     return [event.time for event in result.events if event.name == name]
-
-
-def codes(result):
-    return [notice.code for notice in result.warnings]
 
 
 def test_the_sun_has_a_morning_and_an_evening_window_and_is_best_when_low():

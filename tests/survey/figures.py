@@ -25,7 +25,3 @@ def bearing(start, end):
 
 def angle(station, back, fore):
     return (bearing(station, fore) - bearing(station, back)) % math.tau
-
-
-def codes(result):
-    return [notice.code for notice in result.warnings]

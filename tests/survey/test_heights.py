@@ -6,7 +6,8 @@ from pytest import approx
 
 from astroorient import InputError, survey
 from astroorient.survey import GON
-from tests.survey.figures import codes, sights
+from tests.notices import codes
+from tests.survey.figures import sights
 
 RADIUS = 6_371_000
 

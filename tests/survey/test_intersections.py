@@ -6,7 +6,8 @@ from pytest import approx
 
 from astroorient import InputError, survey
 from astroorient.survey import ARCSEC, GON
-from tests.survey.figures import angle, bearing, bearings, codes, places, sights, step
+from tests.notices import codes
+from tests.survey.figures import angle, bearing, bearings, places, sights, step
 
 cuts = strategies.floats(0.1, math.pi - 0.1) | strategies.floats(-math.pi + 0.1, -0.1)
 

@@ -5,7 +5,7 @@ from pytest import approx
 
 from astroorient import InputError, survey
 from astroorient.survey import GON
-from tests.survey.figures import codes
+from tests.notices import codes
 
 
 def test_stadia_of_theissen():

@@ -7,7 +7,8 @@ from pytest import approx
 
 from astroorient import InputError, survey
 from astroorient.survey import ARCSEC, GON
-from tests.survey.figures import angle, bearing, bearings, codes, places, sights, step
+from tests.notices import codes
+from tests.survey.figures import angle, bearing, bearings, places, sights, step
 
 gaps = strategies.floats(0.2, 3.0)
 

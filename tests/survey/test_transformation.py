@@ -7,7 +7,8 @@ from pytest import approx
 
 from astroorient import InputError, survey
 from astroorient.survey import GON
-from tests.survey.figures import bearing, bearings, codes, places, step
+from tests.notices import codes
+from tests.survey.figures import bearing, bearings, places, step
 
 SHAPE = [(0, 0), (310, 40), (270, 390), (-50, 220)]
 

@@ -8,16 +8,8 @@ import pytest
 
 import astroorient
 from astroorient import InputError
+from tests.notices import codes
 from tests.paths import FIELDSHEETS, SHEETS
-
-
-@pytest.fixture
-def adjusted(write):
-    def run(*texts, **options):
-        paths = [write(text, f"sheet{number}.csv") for number, text in enumerate(texts)]
-        return astroorient.adjust(astroorient.read(*paths), **options)
-
-    return run
 
 
 def sheet(name):
@@ -26,10 +18,6 @@ def sheet(name):
 
 def named(result):
     return {point.name: point for point in result.points}
-
-
-def codes(result):
-    return [notice.code for notice in result.warnings]
 
 
 def bearing(result, station, target):

@@ -9,8 +9,9 @@ import astroorient
 from astroorient import InputError
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Angle, Point
+from tests.notices import codes
 from tests.paths import FIELDSHEETS, SHEETS
-from tests.survey.figures import angle, bearing, bearings, codes, places, step
+from tests.survey.figures import angle, bearing, bearings, places, step
 
 LASKA = FIELDSHEETS / "lost-point.csv"
 CONTROLS = {"A": (-300, 420), "B": (150, 610), "C": (520, -80), "D": (-90, -700)}

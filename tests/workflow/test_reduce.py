@@ -8,8 +8,9 @@ import pytest
 import astroorient
 from astroorient import InputError
 from astroorient.notation import parse_angle
+from tests.notices import codes
 from tests.paths import FIELDSHEETS, SHEETS
-from tests.reductions import arcsec_between, codes, error_arcsec, reduced
+from tests.reductions import arcsec_between, error_arcsec, reduced
 from tests.simulate import Errors, Place, Session, simulate
 
 EXPECTED = {path.stem: json.loads(path.read_bytes()) for path in sorted(SHEETS.glob("*.json"))}

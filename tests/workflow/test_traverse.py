@@ -11,8 +11,10 @@ from hypothesis import strategies as st
 import astroorient
 from astroorient import InputError
 from astroorient.angles import GON
+from tests.notices import codes
 from tests.paths import OUTSIDE, SHEETS
-from tests.traverses import Job, polygon, sight, step, zigzag
+from tests.survey.figures import step
+from tests.traverses import Job, polygon, sight, zigzag
 
 seeds = st.integers(0, 10**6)
 headings = st.floats(0, math.tau)
@@ -27,10 +29,6 @@ def compute(tmp_path_factory):
         return astroorient.traverse(astroorient.read(path), route and route.split())
 
     return run
-
-
-def codes(result):
-    return [notice.code for notice in result.warnings]
 
 
 def positions(result):
