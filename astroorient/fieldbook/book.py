@@ -8,7 +8,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from astroorient.angles import Metres
-from astroorient.errors import Notice, Problem, Source
+from astroorient.errors import InputError, Notice, Problem, Source
 from astroorient.fieldbook.observations import (
     Angle,
     Azimuth,
@@ -116,3 +116,14 @@ class FieldBook:
         for pointing in self.pointings:
             sets.setdefault(pointing.set_key, []).append(pointing)
         return {key: tuple(pointings) for key, pointings in sets.items()}
+
+
+def require_usable(book: FieldBook, *, planned: bool = False) -> None:
+    """Raise unless this is a book that a job can use. A design may have ``planned`` rows."""
+    if not isinstance(book, FieldBook):
+        raise InputError(
+            f"a job takes a field book, not a {type(book).__name__}. Read the files first, as in "
+            'astroorient.reduce(astroorient.read("day1.csv")).'
+        )
+    if problems := book.missing_stations() if planned else book.missing_readings():
+        raise InputError(problems)

@@ -20,6 +20,8 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|(VALUE|WERT|REF|BEZUG|DIV/0|NU
 _TOTAL = re.compile(r"(?i)(totals?|sums?|summen?|gesamt|Σ|∑):?")
 _NO_VALUE = frozenset(("", "-", "–", "—"))
 
+_OF_THE_CLOCK = re.compile(r"(clock|watch|time|uhr|zeit).*(corr|korr|error|fehler|offset)", re.I)
+
 
 class Layout:
     """Takes rows from the top down, and files them in a transcript."""
@@ -87,11 +89,13 @@ class Layout:
         starts = (" ".join(words[:count]) for count in (1, 2) if 0 < len(words) - count < 3)
         joined = not values and any(SETTINGS.get(start) not in (None, REMARK) for start in starts)
         advice = " Put its name and its value in two cells." if joined else SETTINGS.suggestion(key)
+        if values and _OF_THE_CLOCK.search(key):
+            advice = " Book the watch's error in a [clock] table, with time and correction."
         if self._begun or (values and advice):
             advice = advice or " A table starts with a heading such as [points], a comment with #."
             self._transcript.fault(f'"{key}" is not a setting.{advice}', source)
         elif values or joined:
-            advice = advice or " Start it with #."
+            advice = advice or " If it is one, start it with #."
             message = f'"{key}" is not a setting, so the line was taken as a title.{advice}'
             self._transcript.warn("title", message, source)
 

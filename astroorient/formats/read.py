@@ -41,6 +41,10 @@ def load(
     """
     if not paths:
         raise InputError('no file was given. Call it like read("day1.csv").')
+    if not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise InputError(
+            'each file is one path. Call it like read("a.csv", "b.csv") or read(*paths).'
+        )
     names = [os.fspath(path) for path in paths]
     problems: list[Problem] = []
     options = option_entries(settings or {}, problems)

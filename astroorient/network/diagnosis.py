@@ -132,7 +132,7 @@ def divergence_error(network: Network, restless: Flags) -> InputError:
     worst = int(np.argmax(np.abs(residuals_of(seen, computed)) / seen.sigma))
     return InputError(
         f"the adjustment does not converge at {listed(network.named(restless))}. "
-        f"{_lacks(network, restless)} Or there is a gross error in a name, a reading or an "
+        f"{_lacks(network, restless)} Or there is a gross error in a name, a unit, a reading or an "
         f"approximate coordinate: at the start, the {network.describe(worst)} fitted worst."
     )
 

@@ -1,13 +1,15 @@
 """Whether the observations agree, and how well each is checked by the others (Baarda's tests)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import chdtri, ndtri
 
 from astroorient.angles import Flags, Floats, Indices
-from astroorient.network.model import Kind
+from astroorient.network.model import Kind, Observations
 from astroorient.network.precision import Cofactors
+from astroorient.network.solver import Solution
 
 UNCHECKED = 1e-3  # a redundancy number below this is no check
 FALSE_ALARM = 1e-3  # for one observation of a small network
@@ -74,6 +76,34 @@ def reliability_of(cofactors: Cofactors) -> Reliability:
         residuals * pulls * (solution.dof > 0),
         critical,
     )
+
+
+def detectable_together(solution: Solution, rows: Flags) -> float:
+    """The smallest error common to these observations that would be flagged."""
+    pattern = solution.whitening @ rows.astype(float)
+    pull = solution.design.T @ (solution.whitening.T @ pattern)
+    strength = pattern @ pattern - pull @ solution.factor.solve(pull)
+    if strength <= 1e-9 * (pattern @ pattern):
+        return math.inf
+    return float(ndtri(POWER) - ndtri(FALSE_ALARM / 2)) / math.sqrt(strength)
+
+
+def wrong_line(seen: Observations, found: Reliability) -> tuple[Indices, float] | None:
+    """Repeated distances of one line that explain the misfit better than any single observation,
+    and their common error. They agree with each other, so that none stands out alone."""
+    lines: dict[frozenset[int], list[int]] = {}
+    for row in np.flatnonzero(seen.of(Kind.DISTANCE)).tolist():
+        lines.setdefault(frozenset((seen.station[row], seen.target[row])), []).append(row)
+    best, least = None, np.nanmax(found.standardised**2) + _ALIKE
+    for rows in (np.array(rows) for rows in lines.values() if len(rows) > 1):
+        weights = seen.sigma[rows] ** -2.0
+        # Their mean is one observation, and takes up what they all take up.
+        redundancy = 1 - np.sum(1 - found.redundancy[rows])
+        if redundancy > UNCHECKED:
+            residual = np.average(found.residuals[rows], weights=weights)
+            if (square := residual**2 * weights.sum() / redundancy) > least:
+                best, least = (rows, float(-residual / redundancy)), square
+    return best
 
 
 def variance_factor_limits(dof: int, confidence: float) -> tuple[float, float]:

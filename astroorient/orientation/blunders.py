@@ -16,6 +16,10 @@ _KNOWN_SLIP = 6.0  # in χ², how unlikely a blunder with a recognised cause is
 ONE_BLUNDER = 18.0  # in χ², how unlikely a blunder of no known kind is
 _HARMLESS = 30 * ARCSEC  # a blunder that cannot be placed only widens the result up to this
 _COARSE = 180 * ARCSEC  # up to this, it may be only the scatter of a coarse instrument
+_LIMB_LEFT_OUT = (
+    "this pointing names a limb, yet agrees with others that name none and so count as the centre. "
+    'An empty limb does not mean "as above": book it on every row.'
+)
 _MOVED = " The circle or the tripod has moved; if on purpose, start a new set here."
 
 
@@ -40,6 +44,10 @@ def screen(sightings: Sequence[Sighting], units: Units) -> Screening:
         if blunder.suspect.lost <= aside or math.isinf(blunder.sigma):
             continue
         code, finding, cause = _described(blunder, sightings, units)
+        first = sightings[blunder.suspect.shifted[0]]
+        if first.limb and cause.endswith("the centre."):
+            notices.append(Notice("limb", _LIMB_LEFT_OUT, first.pointing.source, fails=True))
+            break
         explained = code == "limb" or (bool(cause) and blunder.suspect.kind == "reading")
         credit -= not explained
         left = aside | blunder.suspect.lost
@@ -54,7 +62,6 @@ def screen(sightings: Sequence[Sighting], units: Units) -> Screening:
             break
         fit, aside = fit.without(blunder.suspect.lost), left
         what = "It was" if blunder.suspect.kind == "reading" else "The set was"
-        first = sightings[blunder.suspect.shifted[0]]
         message = f"{finding}{cause} {what} set aside.{_partner(first)}"
         notices.append(Notice(code, message, first.pointing.source))
         cost += _KNOWN_SLIP if explained else ONE_BLUNDER

@@ -118,11 +118,20 @@ def reduce_session(
         scatter,
         face_difference,
         tuple(notices),
-        (*unchecked, *_unchecked(kept)),
+        (*unchecked, *_unchecked(kept, method)),
     )
     if session.failed:
         return session
     return replace(session, notices=(*notices, *_weaknesses(session, book)))
+
+
+def unchecked_effects(sessions: Iterable[Session]) -> dict[str, Radians | None]:
+    """Each mistake that some sound session would not reveal, with its greatest effect."""
+    effects: dict[str, Radians | None] = {}
+    for session in sessions:
+        for mistake, effect in () if session.failed else session.unchecked:
+            effects[mistake] = effect and max(effect, effects.get(mistake) or 0.0)
+    return effects
 
 
 def _with_marks(
@@ -172,10 +181,14 @@ def _mean_of_sets(station: Station, mark: str, sets: BySet, first: Sighting) -> 
     return mean(list(sets.values()), best_weights(own)) + centring * (1 / distance)
 
 
-def _unchecked(kept: Sequence[Sighting]) -> Iterator[Unchecked]:
+def _unchecked(kept: Sequence[Sighting], method: Method) -> Iterator[Unchecked]:
     at_body = [row for row in kept if row.azimuth]
     if at_body[0].half_width > ARCMIN and not any(row.limb for row in at_body):
         yield Unchecked("a limb aimed at, where the sheet names none", at_body[0].half_width)
+    if method == "transfer":
+        yield Unchecked("zenith angles that are degrees out")
+        if {row.limb for row in at_body} in ({1}, {-1}):
+            yield Unchecked("the wrong limb at one station", 2 * at_body[0].half_width)
     # Between two faces alone, a slip of a minute or two passes for an error of the axes.
     readings = Counter((row.pointing.target, row.pointing.face) for row in kept)
     repeated = {target for (target, _), count in readings.items() if count > 1}

@@ -95,6 +95,18 @@ def impossible_zenith(events: Sequence[Event], known: Station, new: Station) -> 
         yield Notice("zenith", message, booked[0].pointing.source, fails=True)
 
 
+def unlike_limbs(events: Sequence[Event]) -> Iterator[Notice]:
+    """The two observers are meant to touch the same limb, and a slip in booking it cannot show."""
+    opposite = ({"left", "right"}, {"leading", "trailing"})
+    pairs = [{event.known.side, event.new.side} for event in events]
+    if all(len(pair) == 2 and (pair in opposite or None in pair) for pair in pairs):
+        message = (
+            "the two stations book different limbs at every event. If they touched the same one, "
+            "the bearing is a quarter to half a degree out, or more."
+        )
+        yield Notice("limb", message, events[0].new.source)
+
+
 def _booked_zeniths(events: Sequence[Event], known: Station, new: Station) -> list[_Zenith]:
     return [
         _Zenith(zenith + edge_sign(pointing) * _semidiameter(pointing), pointing, event, number)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from astroorient.angles import ARCSEC, DEGREE, Radians, signed
 from astroorient.orientation.budget import RANDOM, REMEDIES, SHRINKING
+from astroorient.orientation.session import unchecked_effects
 from astroorient.report.document import Block, Column, Document, Section, Table
 from astroorient.report.json import Json
 from astroorient.report.sessions import session_content, session_name, session_section
@@ -51,7 +52,7 @@ def content(result: Reduction) -> Json:
         ],
         "unchecked": [
             {"mistake": mistake, "effect_deg": effect and effect / DEGREE}
-            for mistake, effect in _unchecked_effects(result).items()
+            for mistake, effect in unchecked_effects(result.working.sessions).items()
         ],
         "sessions": [session_content(session) for session in result.working.sessions],
     }
@@ -104,19 +105,11 @@ def _final(orientation: Orientation, value: Radians, units: Units) -> str:
     return units.direction(value) if orientation.grid_bearing_deg is None else units.bearing(value)
 
 
-def _unchecked_effects(result: Reduction) -> dict[str, Radians | None]:
-    effects: dict[str, Radians | None] = {}
-    for session in result.working.sessions:
-        for mistake, effect in () if session.failed else session.unchecked:
-            effects[mistake] = effect and max(effect, effects.get(mistake) or 0.0)
-    return effects
-
-
 def _unchecked(result: Reduction) -> Iterator[Block]:
     units = result.working.units
     rows = [
         [mistake, units.angle(effect, extra=-1) if effect else ""]
-        for mistake, effect in _unchecked_effects(result).items()
+        for mistake, effect in unchecked_effects(result.working.sessions).items()
     ]
     if rows and result.orientations:
         what = Column("Unchecked: these readings would not reveal", numeric=False)

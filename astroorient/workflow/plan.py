@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -50,7 +50,7 @@ class Plan(Result):
     shortfalls: tuple[Shortfall, ...]
     events: tuple[Event, ...]
     finder: tuple[Setting, ...]
-    working: PlanWorking
+    working: PlanWorking = field(repr=False, compare=False)
 
     def to_table(self) -> Any:
         """The windows as an astropy ``QTable``."""

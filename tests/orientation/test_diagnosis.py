@@ -276,3 +276,26 @@ def test_collimation_and_index_error_are_reported():
     session = reduced(sheet).working.sessions[0]
     assert session.collimation * 206265 == pytest.approx(17, abs=0.01)
     assert session.index_error * 206265 == pytest.approx(-40, abs=0.01)
+
+
+def test_a_limb_booked_on_the_first_row_only_gives_no_bearing():
+    sheet = simulate(PLACE, [TRAILING])
+    for row in sheet.at_sky[1:]:
+        row.limb = ""
+    result = reduced(sheet)
+    assert (codes(result), result.passed, result.orientations) == (["limb"], False, ())
+    assert "every row" in result.warnings[0].message
+
+
+@pytest.mark.parametrize(
+    ("dut1", "warnings", "passed"), [(0.1, [], True), (-0.5, ["dut1"], True), (37, ["dut1"], False)]
+)
+def test_dut1_is_held_against_the_table(dut1, warnings, passed):
+    result = reduced(simulate(PLACE, [Session(sets=1)], settings={"dut1": dut1}))  # truly +0.03 s
+    assert (codes(result), result.passed) == (warnings, passed)
+
+
+@pytest.mark.parametrize("name", ["clock correction", "Uhrkorrektur"])
+def test_a_clock_correction_among_the_settings_is_not_taken_for_a_title(name):
+    with pytest.raises(InputError, match=r"sheet0.csv:1: .*\[clock\]"):
+        reduced(f"{name},12.5\n{simulate()}")

@@ -218,3 +218,12 @@ def test_egm96_leans_the_plumb_line_away_from_the_himalaya():
     place = Place(26.9, 88.3, crs=None)
     sheet = simulate(place, [Session(start="2025-06-15 01:30")], USUAL, settings={"geoid": EGM96})
     assert -50 < reduced(sheet).working.sessions[0].station.xi.value * 206265 < -20
+
+
+def test_a_transfer_questions_unlike_limbs_and_lists_what_it_cannot_see():
+    sheet = simulate_transfer(KNOWN, NEW, replace(TRANSFER, order=((1, "right"), (2, "right"))))
+    unchecked = dict(reduced(sheet).working.sessions[-1].unchecked)
+    assert unchecked["the wrong limb at one station"] > math.radians(0.5)
+    for row in sheet.at_sky[4:]:
+        row.limb = "left"
+    assert codes(reduced(sheet)) == ["limb"]

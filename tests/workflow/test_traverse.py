@@ -51,7 +51,9 @@ def test_sun_oriented_sheets_of_an_independent_simulation(name):
     expected = json.loads((SHEETS / f"{name}.json").read_text(encoding="utf-8"))
     result = astroorient.traverse(astroorient.read(SHEETS / f"{name}.csv"))
     assert_recovers(result, expected["east_north"], expected["east_north"], expected["tolerance_m"])
-    assert codes(result) == (["open-traverse"] if name == "traverse-open" else [])
+    assert codes(result) == (
+        ["orientation-unchecked", "open-traverse"] if name == "traverse-open" else []
+    )
 
 
 @given(
@@ -450,5 +452,5 @@ def test_the_reference_mark_of_a_sun_set_is_not_missed_as_a_point(compute):
     text = text.replace("P2,1,2,P3", "P2,1,1,Spire,,,10\nP2,1,2,Spire,,,210\nP2,1,2,P3")
     result = compute(text)
     truth = json.loads((SHEETS / "traverse-open.json").read_text())["east_north"]
-    assert codes(result) == ["open-traverse"]
+    assert codes(result) == ["orientation-unchecked", "open-traverse"]
     assert_recovers(result, truth, truth, tolerance=0.001)

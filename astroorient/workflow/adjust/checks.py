@@ -10,7 +10,7 @@ from astroorient.fieldbook.settings import Settings
 from astroorient.network.analysis import Analysis
 from astroorient.network.diagnosis import weak_notices
 from astroorient.network.model import Kind, Network
-from astroorient.network.reliability import variance_factor_limits
+from astroorient.network.reliability import variance_factor_limits, wrong_line
 from astroorient.units import Units
 from astroorient.workflow.adjust.parts import Part
 from astroorient.workflow.ground import Ground
@@ -89,6 +89,14 @@ def _likely_cause(analysis: Analysis) -> str:
 def _outlier_notice(part: Part, units: Units, *, rejecting: bool) -> Notice:
     found = part.analysis.reliability
     worst, *rivals = found.suspects
+    if line := wrong_line(part.analysis.network.observations, found):
+        rows, error = line
+        message = (
+            f"the {part.analysis.network.describe(rows[0])} seems "
+            f"{units.length(abs(error), named=True)} too {'large' if error > 0 else 'small'}, and "
+            "so do its repetitions. Check them, and any line that runs parallel to it."
+        )
+        return Notice("outlier", message, part.source(rows[0]), fails=True)
     message = (
         f"{finding(part, worst, units)} (standardised residual "
         f"{abs(found.standardised[worst]):.1f}, limit {found.critical:.1f}). "

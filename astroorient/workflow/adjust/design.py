@@ -9,7 +9,7 @@ import numpy as np
 
 from astroorient.angles import ARCSEC, Radians
 from astroorient.errors import InputError, Notice, listed
-from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.book import FieldBook, require_usable
 from astroorient.fieldbook.observations import Azimuth, Direction, Distance, Pointing
 from astroorient.network.analysis import Analysis, analyse, determine
 from astroorient.network.equations import Unknowns, linearise, starting_state
@@ -80,8 +80,7 @@ def design(
     """
     if not 0 < sigma_orientation_arcsec < math.inf:
         raise InputError('the sigma of an orientation must be more than zero, such as "5 arcsec".')
-    if missing := book.missing_stations():
-        raise InputError(missing)
+    require_usable(book, planned=True)
     sigma, site, units = sigma_orientation_arcsec * ARCSEC, Site(book), book.settings.units
     places = _places(book, site)
     ground = reduce_ground(_as_if_read(book, places))

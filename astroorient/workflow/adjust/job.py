@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from astroorient.errors import InputError, Notice
-from astroorient.fieldbook.book import FieldBook
+from astroorient.errors import Notice
+from astroorient.fieldbook.book import FieldBook, require_usable
 from astroorient.files import PathLike
 from astroorient.network.misclosures import Misclosure, height_misclosures
 from astroorient.network.solver import silently
@@ -69,8 +69,7 @@ def adjust(
 
     ``reject`` leaves out outliers one at a time. ``progress`` is told the name of each stage.
     """
-    if missing := book.missing_readings():
-        raise InputError(missing)
+    require_usable(book)
     progress("Reducing the observations")
     ground, site, settings = reduce_ground(book), Site(book), book.settings
     checks.require_grid(ground, site)

@@ -10,7 +10,9 @@ import numpy as np
 from astroorient.errors import Notice
 from astroorient.files import PathLike
 from astroorient.network.analysis import analyse, determine
+from astroorient.network.model import Kind
 from astroorient.network.precision import Cofactors
+from astroorient.network.reliability import detectable_together, wrong_line
 from astroorient.network.solver import Progress, Solution
 from astroorient.results import Origin
 from astroorient.workflow.adjust import checks
@@ -77,7 +79,8 @@ class Runner:
             suspects = part.analysis.reliability.suspects
             most = max(_FEW_REJECTED, _SHARE_REJECTED * len(part.sources))
             may_reject = self.reject and part.analysis.dof > 1 and len(left_out) < most
-            if not may_reject or len(suspects) != 1:
+            seen = part.analysis.network.observations
+            if not may_reject or len(suspects) != 1 or wrong_line(seen, part.analysis.reliability):
                 notices += checks.fit_notices(part, settings, rejecting=self.reject)
                 notices += checks.figure_notices(part, run.booked.network, settings.units)
                 break
@@ -111,6 +114,10 @@ class Runner:
         else:
             warnings.append(Notice("not-converged", _RESTLESS, fails=True))
         warnings += [*grid.warnings, *sky.warnings]
+        if solution and sky.orientations and sky.orientations.unchecked:
+            from_the_sky = solution.network.observations.of(Kind.ORIENTATION, Kind.TRANSFER)
+            revealed = detectable_together(solution, from_the_sky)
+            warnings += sky.orientations.blind_spots(ground.book.settings.units, revealed)
         part = self._analysed(booked, solution)
         return Run(booked, part, warnings, [*grid.provenance, *sky.provenance])
 

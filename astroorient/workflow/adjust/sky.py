@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -18,11 +18,15 @@ from astroorient.workflow.ground import Ground
 from astroorient.workflow.ground_grid import unused_azimuths
 from astroorient.workflow.site import Coordinates, Site
 
+if TYPE_CHECKING:
+    from astroorient.workflow.orient.circles import Orientations
+
 
 class SkyBearings(NamedTuple):
     bearings: Bearings
     warnings: tuple[Notice, ...] = ()
     provenance: tuple[Origin, ...] = ()
+    orientations: "Orientations | None" = None
 
 
 def needs_sky(book: FieldBook) -> bool:
@@ -70,6 +74,7 @@ def sky_bearings(
         Bearings(bearings, _correlation([estimate for *_, estimate in rows])),
         (*found.warnings, *unused_azimuths(book, coordinates)),
         found.provenance,
+        found,
     )
 
 

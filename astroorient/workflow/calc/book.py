@@ -56,7 +56,7 @@ def zero_from_sky(
         from astroorient.workflow.orient.circles import orient
 
         found = orient(book, grid.site, grid.site.coordinates, ephemeris=ephemeris, iers=iers)
-        grid.warnings += found.warnings
+        grid.warnings += [*found.warnings, *found.blind_spots(book.settings.units)]
         grid.provenance += found.provenance
         if keys[-1] in found.circles:
             return keys[-1], found.circles[keys[-1]]

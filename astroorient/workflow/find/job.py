@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from astroorient.angles import ARCMIN, ARCSEC, DEGREE, Radians, bearing_of, wrap
 from astroorient.errors import InputError, Notice, Source, did_you_mean
-from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.book import FieldBook, require_usable
 from astroorient.files import PathLike
 from astroorient.results import Result, quantity_table
 from astroorient.survey.figure import Fix
@@ -74,7 +74,7 @@ class Search(Result):
     walk_east_m: float
     walk_north_m: float
     angles: tuple[SearchAngle, ...]
-    working: Working
+    working: Working = field(repr=False, compare=False)
 
     @property
     def repeat(self) -> SearchAngle | None:
@@ -100,8 +100,7 @@ def find(
     ``station`` defaults to the last one booked, and ``point`` to the only point with coordinates
     that was never sighted. Distances to controls and pointings at the sky are used if booked.
     """
-    if problems := book.missing_readings():
-        raise InputError(problems)
+    require_usable(book)
     site, ground = Site(book), reduce_ground(book)
     station = _station(ground, station)
     point = _sought(ground, site, station, point)

@@ -125,7 +125,7 @@ class TrialSights:
 
         heights = self._ground.heights
         found = orient(book, self._site, self._coordinates, heights, ephemeris=ephemeris, iers=iers)
-        self.warnings += found.warnings
+        self.warnings += [*found.warnings, *found.blind_spots(book.settings.units)]
         self.provenance += found.provenance
         turns = circle.zeros if circle else {}
         zeros = [found.circles[key] - turn for key, turn in turns.items() if key in found.circles]

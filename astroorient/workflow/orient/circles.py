@@ -1,17 +1,20 @@
 """Orientations on the grid, in the form that a traverse or an adjustment takes them."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from astroorient.angles import Metres, signed, wrap
+from astroorient.angles import Metres, Radians, signed, wrap
 from astroorient.errors import InputError, Notice
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Azimuth, SetKey
 from astroorient.files import PathLike
 from astroorient.geodesy.frame import Frame
 from astroorient.orientation.estimate import Estimate, best_mean
+from astroorient.orientation.session import unchecked_effects
 from astroorient.orientation.station import Station
 from astroorient.results import Origin
+from astroorient.units import Units
 from astroorient.workflow.orient.calibration import Corrections, calibrate
 from astroorient.workflow.orient.chain import Chain, datum_error, given_astronomic, given_value
 from astroorient.workflow.orient.sessions import Sessions, reduce_sessions
@@ -32,6 +35,23 @@ class Orientations:
     lines: tuple[tuple[Azimuth, Estimate], ...] = ()  # of the chord
     warnings: tuple[Notice, ...] = ()
     provenance: tuple[Origin, ...] = ()
+    unchecked: Mapping[str, Radians | None] = field(default_factory=dict)
+
+    def blind_spots(self, units: Units, revealed: Radians = math.inf) -> list[Notice]:
+        """A warning of the mistakes that show neither in the sky nor on the ground.
+
+        ``revealed`` is the least turn of all orientations that the job's own checks would find.
+        """
+        hidden = [
+            f"{mistake} ({units.angle(effect, extra=-1)} {units.angles})"
+            for mistake, effect in self.unchecked.items()
+            if effect and effect < revealed
+        ]
+        message = (
+            f"the orientation is unchecked against {'; '.join(hidden)}. Such a mistake would turn "
+            "the result by that much and show nowhere. Rule it out, or sight one more control."
+        )
+        return [Notice("orientation-unchecked", message)] if hidden else []
 
 
 def orient(
@@ -64,6 +84,7 @@ def orient(
         tuple(_lines(book, site, stations, corrections)),
         (*missing_deflections(book, site, stations), *_notices(sessions), *corrections.notices),
         sessions.provenance,
+        unchecked_effects(sessions.found),
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from astroorient.angles import ARCSEC, DEGREE, Radians, signed, wrap
 from astroorient.errors import InputError, Notice, Source
-from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.book import FieldBook, require_usable
 from astroorient.files import PathLike
 from astroorient.orientation.budget import RANDOM, REMEDIES
 from astroorient.orientation.estimate import Estimate, best_weights, mean, uncertain
@@ -97,8 +97,7 @@ def reduce(
 
     ``ephemeris`` (a JPL .bsp file) and ``iers`` (finals2000A or C04) replace the installed data.
     """
-    if missing := book.missing_readings():
-        raise InputError(missing)
+    require_usable(book)
     site = Site(book)
     stations = oriented_stations(book, site)
     unplaced = unplaced_stations(book, stations)
@@ -223,8 +222,8 @@ def _doubts(orientation: Orientation, units: Units) -> Iterator[Notice]:
         spread = units.small_angle(max(offsets) - min(offsets), named=True)
         message = (
             f"the sessions {line} differ by {spread}, "
-            f"{working.agreement.ratio:.1f} times what their errors explain. Check the watch, the "
-            "limbs, the station's position and the mark."
+            f"{working.agreement.ratio:.1f} times what their errors explain. Check the dates, "
+            "the watch, the limbs, the station's position and the mark."
         )
         yield Notice("sessions-disagree", message, source, fails=True)
     distance = working.chain.station.marks[orientation.target].distance or math.inf

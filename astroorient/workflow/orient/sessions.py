@@ -16,7 +16,7 @@ from astroorient.orientation.session import Session, reduce_session
 from astroorient.orientation.sighting import Sighting, circle_reading
 from astroorient.orientation.station import Station
 from astroorient.orientation.timed import TimedPointings, instant
-from astroorient.orientation.transfer import Event, impossible_zenith, transferred
+from astroorient.orientation.transfer import Event, impossible_zenith, transferred, unlike_limbs
 from astroorient.results import Origin
 from astroorient.sky.places import Sky, open_sky
 from astroorient.workflow.orient.chain import given_astronomic, known_astronomic
@@ -135,7 +135,8 @@ def _reduce_timed(
 
 def _timed_session(book: FieldBook, group: TimedPointings) -> Session:
     method, sightings = group.sheet.method, group.sightings()
-    return reduce_session(book, group.station, method, sightings, group, dark_limb(group))
+    doubts = *dark_limb(group), *group.odd_dut1()
+    return reduce_session(book, group.station, method, sightings, group, doubts)
 
 
 def _why_below_horizon(book: FieldBook, group: TimedPointings) -> list[Notice]:
@@ -202,7 +203,8 @@ def _reduce_transfers(
 def _transfer_session(
     book: FieldBook, events: Sequence[Event], known: Station, new: Station
 ) -> Session:
-    sightings, doubts = transferred(events, known, new), impossible_zenith(events, known, new)
+    sightings = transferred(events, known, new)
+    doubts = *impossible_zenith(events, known, new), *unlike_limbs(events)
     return reduce_session(book, new, "transfer", sightings, doubts=doubts)
 
 

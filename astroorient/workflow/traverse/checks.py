@@ -1,12 +1,12 @@
 """Holds a traverse's misclosures against their limits, and says what nothing checks."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from astroorient.angles import Metres
+from astroorient.angles import Metres, Radians
 from astroorient.errors import Notice
 from astroorient.fieldbook.settings import Limits
 from astroorient.workflow.traverse.run import Run
@@ -68,6 +68,18 @@ def checks_of(run: Run, limits: Limits) -> list[Check]:
             checks.append(_part(span, "across", misclosure.imag, limits.across, across))
         checks.append(span)
     return checks
+
+
+def least_turn_revealed(runs: Sequence[Run], framework: Framework, limits: Limits) -> Radians:
+    """How far all orientations can be turned before a span is sure to miss its end."""
+    turns = [
+        2 * check.limit / reach
+        for run in runs
+        for check in checks_of(run, limits)
+        if check.kind in ("across", "ratio") and check.limit
+        if (reach := math.dist(*(framework.places[end].position for end in check[1:3])))
+    ]
+    return min(turns, default=math.inf)
 
 
 def default_limits(run: Run, span: int) -> tuple[Metres, Metres]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from astroorient.errors import InputError, Notice, listed
-from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.book import FieldBook, require_usable
 from astroorient.files import PathLike
 from astroorient.results import Result
 from astroorient.survey.ellipse import error_ellipse
@@ -77,8 +77,7 @@ def traverse(
     """
     if isinstance(route, str):
         raise InputError(f'the route "{route}" is one text. Give a list, such as ["A", "P1", "B"].')
-    if problems := book.missing_readings():
-        raise InputError(problems)
+    require_usable(book)
     site, ground = Site(book), reduce_ground(book)
     final = settle(ground, site, route, ephemeris, iers)
     runs, heights = final.runs, carry_heights(ground, final.runs)

@@ -15,6 +15,7 @@ from astroorient.workflow.ground import Ground, line_of
 from astroorient.workflow.ground_grid import reduce_to_grid
 from astroorient.workflow.orient.circles import orient
 from astroorient.workflow.site import Coordinates, Site
+from astroorient.workflow.traverse.checks import least_turn_revealed
 from astroorient.workflow.traverse.figure import build_figure
 from astroorient.workflow.traverse.routing import HOW_TO_ORIENT, run_all
 from astroorient.workflow.traverse.run import Run
@@ -65,7 +66,9 @@ def settle(
         before, coordinates = coordinates, {n: p.position for n, p in framework.places.items()}
         guessed = {}
         if site.frame is None or _moved(before, coordinates) < _SETTLED:
-            warnings = (*sky.warnings, *reduction.warnings, *figure.warnings)
+            revealed = least_turn_revealed(runs, framework, book.settings.limits)
+            blind = sky.blind_spots(units, revealed)
+            warnings = (*sky.warnings, *blind, *reduction.warnings, *figure.warnings)
             return Pass(framework, runs, shots, warnings, (*sky.provenance, *reduction.provenance))
     raise InputError(
         "the coordinates do not settle. Check the distances for a gross error, and the crs."
