@@ -150,3 +150,10 @@ def test_a_given_azimuth_takes_the_sigmas_of_its_own_file():
     assert [budget["azimuth"] for budget in budgets] == pytest.approx([1, 20])
     # Laplace's term is η tan φ, and tan 45° is one.
     assert [budget["deflection"] for budget in budgets] == pytest.approx([2, 8])
+
+
+def test_a_reading_under_a_mistyped_set_is_not_dropped_silently():
+    sheet = simulate()
+    sheet.rows[0].set = 11
+    (warning,) = reduced(sheet).warnings
+    assert (warning.code, warning.source.line) == ("set-unused", sheet.line_of(sheet.rows[0]))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from astroorient.errors import InputError, Problem, Source, did_you_mean
+from astroorient.errors import InputError, Notice, Problem, Source, did_you_mean
 from astroorient.fieldbook.book import FieldBook
 from astroorient.files import PathLike
 from astroorient.orientation.station import Station
@@ -40,6 +40,19 @@ def markless_sets(sessions: Sessions) -> Iterator[Problem]:
                     "no line. Add the mark's rows, with the same station and set."
                 )
                 yield Problem(message, firsts[key].source)
+
+
+def skyless_sets(book: FieldBook, sessions: Sessions) -> Iterator[Notice]:
+    """A mistyped set label would otherwise drop its reading without a word."""
+    stations = {session.station.name for session in sessions.found}
+    for key, rows in book.sets.items():
+        if key.station in stations and not any(row.body for row in rows):
+            stations.remove(key.station)
+            message = (
+                f'set {key.label} at "{key.station}" has no pointing at the sky, so its readings '
+                "are not used, nor those of any other such set there. Check its label."
+            )
+            yield Notice("set-unused", message, rows[0].source)
 
 
 def nothing_to_reduce(book: FieldBook) -> Problem:

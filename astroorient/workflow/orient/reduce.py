@@ -18,7 +18,12 @@ from astroorient.results import Result, quantity_table
 from astroorient.units import Units
 from astroorient.workflow.orient.calibration import Corrections, calibrate
 from astroorient.workflow.orient.chain import Chain, given_astronomic, known_astronomic
-from astroorient.workflow.orient.gaps import markless_sets, nothing_to_reduce, unplaced_stations
+from astroorient.workflow.orient.gaps import (
+    markless_sets,
+    nothing_to_reduce,
+    skyless_sets,
+    unplaced_stations,
+)
 from astroorient.workflow.orient.sessions import Sessions, reduce_sessions
 from astroorient.workflow.orient.stations import missing_deflections, oriented_stations
 from astroorient.workflow.site import Site
@@ -118,6 +123,7 @@ def reduce(
         *site.warnings,
         *(Notice("no-position", one.message, one.source) for one in unplaced),
         *(Notice("no-mark", one.message, one.source) for one in markless_sets(sessions)),
+        *skyless_sets(book, sessions),
         *missing_deflections(book, site, stations),
         *sessions.notices,
         *(notice for session in all_sessions for notice in session.notices),
