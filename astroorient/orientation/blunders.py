@@ -16,6 +16,7 @@ _KNOWN_SLIP = 6.0  # in χ², how unlikely a blunder with a recognised cause is
 ONE_BLUNDER = 18.0  # in χ², how unlikely a blunder of no known kind is
 _HARMLESS = 30 * ARCSEC  # a blunder that cannot be placed only widens the result up to this
 _COARSE = 180 * ARCSEC  # up to this, it may be only the scatter of a coarse instrument
+_LIMBS = {1: "right limb", -1: "left limb", 0: "centre"}
 _LIMB_LEFT_OUT = (
     "this pointing names a limb, yet agrees with others that name none and so count as the centre. "
     'An empty limb does not mean "as above": book it on every row.'
@@ -45,7 +46,7 @@ def screen(sightings: Sequence[Sighting], units: Units) -> Screening:
             continue
         code, finding, cause = _described(blunder, sightings, units)
         first = sightings[blunder.suspect.shifted[0]]
-        if first.limb and cause.endswith("the centre."):
+        if blunder.suspect.kind in ("reading", "set") and _limb_that_fits(first, blunder) == 0:
             notices.append(Notice("limb", _LIMB_LEFT_OUT, first.pointing.source, fails=True))
             break
         explained = code == "limb" or (bool(cause) and blunder.suspect.kind == "reading")
@@ -96,12 +97,9 @@ def _described(
 
 def _cause(sighting: Sighting, blunder: Blunder, units: Units) -> tuple[str, str]:
     pointing, size = sighting.pointing, blunder.size
-    tolerance = 4 * blunder.sigma + 0.01 * min(abs(size), sighting.half_width or math.inf)
-    for limb, name in ((1, "right limb"), (-1, "left limb"), (0, "centre")):
-        shift = (limb - sighting.limb) * sighting.half_width
-        if shift and abs(size - shift) < min(tolerance, sighting.half_width / 4):
-            booked = pointing.side or "the centre"
-            return "limb", f" It is booked as {booked}, but fits the {name}."
+    if (limb := _limb_that_fits(sighting, blunder)) is not None:
+        booked = pointing.side or "the centre"
+        return "limb", f" It is booked as {booked}, but fits the {_LIMBS[limb]}."
     assert pointing.hz is not None
     slip = angle_slip(pointing.hz, size, 4 * blunder.sigma, units)
     if blunder.suspect.kind != "reading" and abs(signed(size)) < math.pi / 2:
@@ -119,6 +117,17 @@ def _cause(sighting: Sighting, blunder: Blunder, units: Units) -> tuple[str, str
             f" Its time may be booked {count} {'late' if late > 0 else 'early'}.{slip}",
         )
     return "outlier", slip
+
+
+def _limb_that_fits(sighting: Sighting, blunder: Blunder) -> int | None:
+    """The limb, other than the booked one, that would explain the blunder; 0 is the centre."""
+    size, half_width = blunder.size, sighting.half_width
+    tolerance = 4 * blunder.sigma + 0.01 * min(abs(size), half_width or math.inf)
+    for limb in _LIMBS:
+        shift = (limb - sighting.limb) * half_width
+        if shift and abs(size - shift) < min(tolerance, half_width / 4):
+            return limb
+    return None
 
 
 def _time_tolerance(sighting: Sighting, blunder: Blunder) -> float:

@@ -85,9 +85,10 @@ class TimedPointings:
 
     def odd_dut1(self) -> Iterator[Notice]:
         """A warning if the sheet's own UT1 − UTC contradicts the table."""
-        given, (tabled, sigmas, _) = self.sheet.watch.dut1, self.sky.rotation(self.times[:1])
+        given = self.sheet.watch.dut1
         if given is None or self.sheet.watch.shows_ut1:
             return
+        tabled, sigmas, _ = self.sky.rotation(self.times[:1])
         if (miss := abs(given - tabled[0])) > _DUT1_BROADCAST + 3 * sigmas[0]:
             message = (
                 f"dut1 is set to {given:g} s, but the IERS table has UT1 - UTC = {tabled[0]:+.3f} "

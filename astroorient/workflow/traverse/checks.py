@@ -70,14 +70,14 @@ def checks_of(run: Run, limits: Limits) -> list[Check]:
     return checks
 
 
-def least_turn_revealed(runs: Sequence[Run], framework: Framework, limits: Limits) -> Radians:
+def least_turn_revealed(checks: Sequence[Check], framework: Framework) -> Radians:
     """How far all orientations can be turned before a span is sure to miss its end."""
+    places = framework.places
     turns = [
         2 * check.limit / reach
-        for run in runs
-        for check in checks_of(run, limits)
+        for check in checks
         if check.kind in ("across", "ratio") and check.limit
-        if (reach := math.dist(*(framework.places[end].position for end in check[1:3])))
+        if (reach := math.dist(places[check.start].position, places[check.end].position))
     ]
     return min(turns, default=math.inf)
 

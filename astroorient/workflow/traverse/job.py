@@ -15,7 +15,7 @@ from astroorient.workflow.ground import Ground, reduce_ground
 from astroorient.workflow.ground_grid import unused_azimuths
 from astroorient.workflow.points import ComputedPoint, computed_point, points_table
 from astroorient.workflow.site import Site
-from astroorient.workflow.traverse.checks import Check, blind_spots, checks_of
+from astroorient.workflow.traverse.checks import Check, blind_spots, checks_of, least_turn_revealed
 from astroorient.workflow.traverse.diagnosis import diagnose
 from astroorient.workflow.traverse.heights import Heights, carry_heights
 from astroorient.workflow.traverse.passes import Pass, settle
@@ -86,11 +86,13 @@ def traverse(
     checks = [plane + vertical for plane, vertical in zip(checks, heights.checks, strict=True)]
     every = [check for own in checks for check in own]
     angular, on_grid = _worst(every, "angular"), site.frame is not None
+    revealed = least_turn_revealed(every, final.framework)
     notices = (
         *book.warnings,
         *site.warnings,
         *ground.warnings,
         *final.warnings,
+        *final.orientations.blind_spots(book.settings.units, revealed),
         *(notice for diagnosis in diagnoses for notice in diagnosis.notices),
         *final.framework.notices,
         *heights.notices,

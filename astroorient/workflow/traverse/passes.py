@@ -13,9 +13,8 @@ from astroorient.orientation.estimate import Estimate
 from astroorient.results import Origin
 from astroorient.workflow.ground import Ground, line_of
 from astroorient.workflow.ground_grid import reduce_to_grid
-from astroorient.workflow.orient.circles import orient
+from astroorient.workflow.orient.circles import Orientations, orient
 from astroorient.workflow.site import Coordinates, Site
-from astroorient.workflow.traverse.checks import least_turn_revealed
 from astroorient.workflow.traverse.figure import build_figure
 from astroorient.workflow.traverse.routing import HOW_TO_ORIENT, run_all
 from astroorient.workflow.traverse.run import Run
@@ -34,6 +33,7 @@ class Pass:
     shots: Shots
     warnings: tuple[Notice, ...]
     provenance: tuple[Origin, ...]
+    orientations: Orientations
 
 
 def settle(
@@ -66,10 +66,9 @@ def settle(
         before, coordinates = coordinates, {n: p.position for n, p in framework.places.items()}
         guessed = {}
         if site.frame is None or _moved(before, coordinates) < _SETTLED:
-            revealed = least_turn_revealed(runs, framework, book.settings.limits)
-            blind = sky.blind_spots(units, revealed)
-            warnings = (*sky.warnings, *blind, *reduction.warnings, *figure.warnings)
-            return Pass(framework, runs, shots, warnings, (*sky.provenance, *reduction.provenance))
+            warnings = (*sky.warnings, *reduction.warnings, *figure.warnings)
+            provenance = (*sky.provenance, *reduction.provenance)
+            return Pass(framework, runs, shots, warnings, provenance, sky)
     raise InputError(
         "the coordinates do not settle. Check the distances for a gross error, and the crs."
     )
