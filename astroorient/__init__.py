@@ -7,8 +7,8 @@ releases. Every other module is internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from astroorient.errors import InputError, Notice
-from astroorient.version import __version__
+from astroorient.base.errors import InputError, Notice
+from astroorient.base.version import __version__
 
 __all__ = [
     "Adjustment",
@@ -42,30 +42,30 @@ __all__ = [
 _HOMES = {
     "fieldbook.book": ("FieldBook",),
     "formats.read": ("read",),
-    "saving": ("booking_form", "figures", "save"),
+    "report.saving": ("booking_form", "figures", "save"),
     "sky.position": ("SkyPosition", "sky_position"),
-    "workflow.adjust.design": ("Design", "design"),
-    "workflow.adjust.job": ("Adjustment", "adjust"),
-    "workflow.almanac": ("Almanac", "almanac"),
-    "workflow.find.job": ("Search", "find"),
-    "workflow.orient.reduce": ("Reduction", "reduce"),
-    "workflow.plan": ("Plan", "plan"),
-    "workflow.traverse.job": ("Traverse", "traverse"),
+    "jobs.adjust.design": ("Design", "design"),
+    "jobs.adjust.job": ("Adjustment", "adjust"),
+    "jobs.almanac": ("Almanac", "almanac"),
+    "jobs.find.job": ("Search", "find"),
+    "jobs.reduce": ("Reduction", "reduce"),
+    "jobs.plan": ("Plan", "plan"),
+    "jobs.traverse.job": ("Traverse", "traverse"),
 }
 
 if TYPE_CHECKING:
     from astroorient import survey
     from astroorient.fieldbook.book import FieldBook
     from astroorient.formats.read import read
-    from astroorient.saving import booking_form, figures, save
+    from astroorient.jobs.adjust.design import Design, design
+    from astroorient.jobs.adjust.job import Adjustment, adjust
+    from astroorient.jobs.almanac import Almanac, almanac
+    from astroorient.jobs.find.job import Search, find
+    from astroorient.jobs.plan import Plan, plan
+    from astroorient.jobs.reduce import Reduction, reduce
+    from astroorient.jobs.traverse.job import Traverse, traverse
+    from astroorient.report.saving import booking_form, figures, save
     from astroorient.sky.position import SkyPosition, sky_position
-    from astroorient.workflow.adjust.design import Design, design
-    from astroorient.workflow.adjust.job import Adjustment, adjust
-    from astroorient.workflow.almanac import Almanac, almanac
-    from astroorient.workflow.find.job import Search, find
-    from astroorient.workflow.orient.reduce import Reduction, reduce
-    from astroorient.workflow.plan import Plan, plan
-    from astroorient.workflow.traverse.job import Traverse, traverse
 else:
 
     def __getattr__(name: str) -> Any:

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from pyproj import CRS, Transformer
 
-from astroorient.angles import GON
+from astroorient.base.angles import GON
 from tests.survey.figures import step
 
 

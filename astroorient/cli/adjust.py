@@ -40,8 +40,8 @@ def command(
     """
     outputs = checked_outputs(files, html=html, plot=plot, coordinates=coordinates)
     with long_run() as progress:
+        from astroorient.jobs.adjust.job import adjust
         from astroorient.report.adjust import content, document
-        from astroorient.workflow.adjust.job import adjust
 
         book = open_book(files, settings, ephemeris, iers)
         result = adjust(book, reject=reject, ephemeris=ephemeris, iers=iers, progress=progress)

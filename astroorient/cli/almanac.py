@@ -8,16 +8,16 @@ from typing import Annotated
 
 import typer
 
+from astroorient.base.errors import InputError, Source
+from astroorient.base.files import write_atomically
+from astroorient.base.notation import parse_length, parse_number, parse_seconds, split_unit
+from astroorient.base.units import AngleUnit, Units
 from astroorient.cli import place_options as where
 from astroorient.cli.output import AsJson, finish
-from astroorient.cli.place_options import Reading, option
+from astroorient.cli.place_options import OptionParser, option
 from astroorient.cli.sky_options import EphemerisOption, IersOption
-from astroorient.errors import InputError, Source
-from astroorient.files import write_atomically
 from astroorient.formats.times import parse_time, with_offset
-from astroorient.notation import parse_length, parse_number, parse_seconds, split_unit
 from astroorient.sky.bodies import body_named
-from astroorient.units import AngleUnit, Units
 
 _LONG_STEPS = {"h": 3600, "hour": 3600, "hours": 3600, "d": 86_400, "day": 86_400, "days": 86_400}
 
@@ -52,8 +52,8 @@ def command(
 
     Example: astroorient almanac --body sun --date 2026-06-15 --lat 48.2 --lon 16.37
     """
+    from astroorient.jobs.almanac import almanac
     from astroorient.report import almanac as report
-    from astroorient.workflow.almanac import almanac
 
     if at and (start or end or until):
         raise InputError("--time is one instant. For a table use --start and --end instead.")
@@ -61,7 +61,7 @@ def command(
         raise InputError("--csv and --json both print. Choose one, or write the CSV with --output.")
     if output and output.suffix.lower() != ".csv":
         raise InputError("would hold CSV. Give a name that ends in .csv.", Source(str(output)))
-    read = Reading()
+    read = OptionParser()
     read.value("--body", body, body_named)
     place = read.place(crs, (lat, lon), (east, north))
     day, last, zone = read.days(date, until, timezone)

@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
+from astroorient.base.errors import InputError
 from astroorient.cli.inputs import Files, SettingOptions, parse_settings, with_setting_flags
 from astroorient.cli.output import AsJson, finish
-from astroorient.errors import InputError
 from astroorient.formats.read import load
 from astroorient.formats.write import write_sheet
+from astroorient.jobs.convert import conversion
 from astroorient.report.convert import content, document
-from astroorient.workflow.convert import conversion
 
 
 @with_setting_flags

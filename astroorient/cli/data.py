@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
+from astroorient.base.notation import parse_date
 from astroorient.cli.output import AsJson, finish
 from astroorient.cli.sky_options import EphemerisOption, IersOption
-from astroorient.notation import parse_date
 
 
 def command(
@@ -23,8 +23,8 @@ def command(
 
     Example: astroorient data --stars
     """
+    from astroorient.jobs.data import sky_data
     from astroorient.report import data as report
-    from astroorient.workflow.data import sky_data
 
     day = parse_date(date) if date else datetime.now(UTC).date()
     result = sky_data(day, ephemeris=ephemeris, iers=iers)

@@ -4,11 +4,11 @@ from typing import Annotated
 
 import typer
 
-from astroorient.angles import ARCSEC
+from astroorient.base.angles import ARCSEC
+from astroorient.base.notation import parse_small_angle
 from astroorient.cli.inputs import Files, SettingOptions, open_book, with_setting_flags
 from astroorient.cli.output import AsJson, HtmlOption, PlotOption, checked_outputs, finish
 from astroorient.cli.progress import long_run
-from astroorient.notation import parse_small_angle
 
 
 @with_setting_flags
@@ -32,8 +32,8 @@ def command(
     sigma = parse_small_angle(sigma_orientation) / ARCSEC
     outputs = checked_outputs(files, html=html, plot=plot)
     with long_run() as progress:
+        from astroorient.jobs.adjust.design import design
         from astroorient.report.design import content, document
-        from astroorient.workflow.adjust.design import design
 
         result = design(
             open_book(files, settings), sigma_orientation_arcsec=sigma, progress=progress

@@ -33,8 +33,8 @@ def command(
 
     Example: astroorient find fieldsheets/lost-point.csv
     """
+    from astroorient.jobs.find.job import find
     from astroorient.report import find as report
-    from astroorient.workflow.find.job import find
 
     outputs = checked_outputs(files, html=html, plot=plot)
     book = open_book(files, settings, ephemeris, iers)

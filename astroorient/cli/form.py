@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from astroorient.report.saving import booking_form
 from astroorient.report.text import printable
-from astroorient.saving import booking_form
 
 
 def command(

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from astroorient.errors import InputError
+from astroorient.base.errors import InputError
 from astroorient.fieldbook.book import FieldBook
 from astroorient.formats.read import load
 
@@ -85,7 +85,7 @@ def open_book(
     if not problems:
         return book
     if any(pointing.body for pointing in book.pointings):
-        from astroorient.workflow.orient.gaps import sky_faults
+        from astroorient.orientation.checks.missing_input import sky_faults
 
         problems += sky_faults(book, ephemeris, iers)
     raise InputError(problems)

@@ -11,10 +11,10 @@ from typing import Annotated
 
 import typer
 
-from astroorient.errors import InputError
+from astroorient.base.errors import InputError
+from astroorient.base.version import __version__
 from astroorient.report.json import render_json_error
 from astroorient.report.text import printable
-from astroorient.version import __version__
 
 # Each is a module of this package whose ``command`` is a function or a group of them.
 COMMANDS = (

@@ -7,12 +7,12 @@ from typing import Annotated
 
 import typer
 
-from astroorient.errors import InputError, Source
-from astroorient.files import shipped, write_atomically
+from astroorient.base.errors import InputError, Source
+from astroorient.base.files import shipped, write_atomically
 from astroorient.report.text import printable
 
 
-class Kind(StrEnum):
+class SheetKind(StrEnum):
     SUN = "sun"
     POLARIS = "polaris"
     ALTITUDE = "altitude"
@@ -24,10 +24,10 @@ class Kind(StrEnum):
 
 def command(
     kind: Annotated[
-        Kind,
+        SheetKind,
         typer.Argument(
             metavar="KIND",
-            help=f"{', '.join(Kind)}. The sun sheet serves the moon too, and polaris any star.",
+            help=f"{', '.join(SheetKind)}. Use sun for the moon too, and polaris for any star.",
         ),
     ],
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A new .csv or .xlsx file.")],
@@ -50,6 +50,6 @@ def command(
         write_rows(rows, file, ())
     else:
         write_atomically(file, sheet.read_bytes())
-    job = "traverse" if kind is Kind.TRAVERSE else "reduce"
+    job = "traverse" if kind is SheetKind.TRAVERSE else "reduce"
     step = "Now run" if example else "Fill it in, then run"
     print(printable(f"Wrote {file}. {step}: astroorient {job} {file}"))

@@ -7,13 +7,13 @@ from typing import Annotated, NamedTuple, NoReturn, TypeVar
 
 import typer
 
-from astroorient import saving
-from astroorient.errors import InputError, Problem, Source
-from astroorient.files import refuse_overwriting, write_atomically
+from astroorient.base.errors import InputError, Problem, Source
+from astroorient.base.files import refuse_overwriting, write_atomically
+from astroorient.base.results import Result
+from astroorient.report import saving
 from astroorient.report.document import Document
 from astroorient.report.json import Json, render_json
 from astroorient.report.text import printable, render_text
-from astroorient.results import Result
 
 R = TypeVar("R", bound=Result)
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from astroorient.errors import InputError, Problem
-from astroorient.notation import (
+from astroorient.base.errors import InputError, Problem
+from astroorient.base.notation import (
     parse_angle_unit,
     parse_date,
     parse_latitude,
@@ -15,8 +15,8 @@ from astroorient.notation import (
     parse_number,
     parse_timezone,
 )
-from astroorient.units import AngleUnit
-from astroorient.workflow.place import Place, locate
+from astroorient.base.units import AngleUnit
+from astroorient.jobs.observer import Observer, locate
 
 T = TypeVar("T")
 
@@ -39,7 +39,7 @@ Zone = Annotated[
 Angles = Annotated[str | None, option("--angles", "UNIT", "gon, deg, dms, dmmss or mil.", "dms")]
 
 
-class Reading:
+class OptionParser:
     """Parses options one by one, and reports all their faults together."""
 
     def __init__(self) -> None:
@@ -68,7 +68,7 @@ class Reading:
         angles: tuple[str | None, str | None],
         coordinates: tuple[str | None, str | None],
         prefix: str = "--",
-    ) -> Place | None:
+    ) -> Observer | None:
         """The place, or nothing if none of its options is given."""
         given = [text is not None for text in (*angles, *coordinates)]
         if not any(given):

@@ -8,15 +8,15 @@ from typing import Annotated
 
 import typer
 
-from astroorient.angles import ARCSEC
+from astroorient.base.angles import ARCSEC
+from astroorient.base.errors import InputError
+from astroorient.base.notation import parse_angle, parse_length, parse_seconds, parse_small_angle
+from astroorient.base.units import AngleUnit, Units
 from astroorient.cli import place_options as where
 from astroorient.cli.output import AsJson, HtmlOption, PlotOption, checked_outputs, finish
-from astroorient.cli.place_options import Reading, option
+from astroorient.cli.place_options import OptionParser, option
 from astroorient.cli.sky_options import EphemerisOption, IersOption
-from astroorient.errors import InputError
-from astroorient.notation import parse_angle, parse_length, parse_seconds, parse_small_angle
 from astroorient.sky.bodies import body_named
-from astroorient.units import AngleUnit, Units
 
 Text = str | None
 
@@ -93,11 +93,11 @@ def command(
 
     Example: astroorient plan --lat 48.2 --lon 16.37 --timezone Europe/Vienna --accuracy 5
     """
+    from astroorient.jobs.plan import plan
     from astroorient.report import plan as report
-    from astroorient.workflow.plan import plan
 
     outputs = checked_outputs([horizon, to_horizon], html=html, plot=plot, form=form)
-    read = Reading()
+    read = OptionParser()
     place = read.place(crs, (lat, lon), (east, north))
     second = read.place(crs, (to_lat, to_lon), (to_east, to_north), "--to-")
     day, last, zone = read.days(date, until, timezone)

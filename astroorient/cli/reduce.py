@@ -3,8 +3,8 @@
 from astroorient.cli.inputs import Files, SettingOptions, open_book, with_setting_flags
 from astroorient.cli.output import AsJson, HtmlOption, PlotOption, checked_outputs, finish
 from astroorient.cli.sky_options import EphemerisOption, IersOption
+from astroorient.jobs.reduce import reduce
 from astroorient.report.reduce import content, document
-from astroorient.workflow.orient.reduce import reduce
 
 
 @with_setting_flags

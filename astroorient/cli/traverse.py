@@ -14,8 +14,8 @@ from astroorient.cli.output import (
     finish,
 )
 from astroorient.cli.sky_options import EphemerisOption, IersOption
+from astroorient.jobs.traverse.job import traverse
 from astroorient.report.traverse import content, document
-from astroorient.workflow.traverse.job import traverse
 
 RouteOption = Annotated[
     str | None,

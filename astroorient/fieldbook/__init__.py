@@ -1,1 +1,1 @@
-"""The immutable record of what was observed, and the reduction of its rounds."""
+"""The immutable record of what was observed."""

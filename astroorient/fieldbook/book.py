@@ -7,8 +7,9 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import NamedTuple
 
-from astroorient.angles import Metres
-from astroorient.errors import InputError, Notice, Problem, Source
+from astroorient.base.angles import Metres
+from astroorient.base.errors import InputError, Notice, Problem, Source
+from astroorient.base.results import Origin
 from astroorient.fieldbook.observations import (
     Angle,
     Azimuth,
@@ -23,7 +24,6 @@ from astroorient.fieldbook.observations import (
     StaffReading,
 )
 from astroorient.fieldbook.settings import Settings, Sigmas
-from astroorient.results import Origin
 
 NO_STATION = "this pointing has no station. Name it in the sheet, or with --set station=A1."
 
@@ -64,7 +64,7 @@ class FieldBook:
 
     @property
     def listed_heights(self) -> dict[str, Metres]:
-        """Those of the points, be they known or only rough."""
+        """The heights in [points] by name, whether known or only rough."""
         return {point.name: point.height for point in self.points if point.height is not None}
 
     @property

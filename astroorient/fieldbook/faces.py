@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from statistics import fmean, median
 from typing import NamedTuple
 
-from astroorient.angles import ARCMIN, ARCSEC, Radians, signed, wrap
+from astroorient.base.angles import ARCMIN, ARCSEC, Radians, signed, wrap
 from astroorient.fieldbook.observations import Pointing
 
 # A face difference of more than twice this is a misreading, unless most others show it too.

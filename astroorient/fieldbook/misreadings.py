@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
-from astroorient.angles import ARCMIN, Metres, Radians, signed
-from astroorient.errors import Notice, Source
-from astroorient.units import FOOT, AngleUnit, Units
+from astroorient.base.angles import ARCMIN, Metres, Radians, signed
+from astroorient.base.errors import Notice, Source
+from astroorient.base.units import FOOT, AngleUnit, Units
 
 # Two sound readings differ by less than this many standard deviations of their difference.
 # It is wide because a sheet's sigmas are often the maker's, which field work does not reach.

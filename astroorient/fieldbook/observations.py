@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal, NamedTuple, TypeAlias
 
-from astroorient.angles import Metres, Radians
-from astroorient.errors import Source
+from astroorient.base.angles import Metres, Radians
+from astroorient.base.errors import Source
 from astroorient.fieldbook.settings import Sheet
 
 # fixed: held. weighted: observed with its sigma. new: approximate or planned, to be computed.
@@ -79,7 +79,7 @@ class Pointing:
 
     @property
     def limb(self) -> str:
-        """In a sheet's words, such as "upper left". Empty for the centre."""
+        """The limb in a sheet's words, such as "upper left". Empty for the centre."""
         return " ".join(filter(None, (self.edge, self.side)))
 
     @property

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Literal, NamedTuple
 
-from astroorient.angles import ARCSEC, Metres, Radians
-from astroorient.errors import Source
-from astroorient.units import Units
+from astroorient.base.angles import ARCSEC, Metres, Radians
+from astroorient.base.errors import Source
+from astroorient.base.units import Units
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,13 +4,13 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from astroorient.errors import Problem
+from astroorient.base.errors import Problem
 from astroorient.fieldbook.book import FieldBook, InputFile
 from astroorient.fieldbook.observations import Pointing
 from astroorient.fieldbook.settings import Sheet, Watch
 from astroorient.formats import tables
 from astroorient.formats.cells import Cells
-from astroorient.formats.doubts import (
+from astroorient.formats.plausibility import (
     notice_doubtful_times,
     notice_twelve_hour_watch,
     similar_names,

@@ -5,11 +5,9 @@ import re
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-from astroorient.angles import ARCSEC, Metres, Radians
-from astroorient.errors import InputError, Notice, Problem, Source
-from astroorient.formats.settings import FileSettings
-from astroorient.formats.transcript import SOME_FOOT, UNKNOWN, Row, Transcript
-from astroorient.notation import (
+from astroorient.base.angles import ARCSEC, Metres, Radians
+from astroorient.base.errors import InputError, Notice, Problem, Source
+from astroorient.base.notation import (
     ANGLE_WORDS,
     parse_angle,
     parse_distance_sigma,
@@ -18,7 +16,9 @@ from astroorient.notation import (
     parse_small_angle,
     split_unit,
 )
-from astroorient.units import FOOT, US_FOOT, AngleUnit, LengthUnit
+from astroorient.base.units import FOOT, US_FOOT, AngleUnit, LengthUnit
+from astroorient.formats.settings import FileSettings
+from astroorient.formats.transcript import SOME_FOOT, UNKNOWN, Row, Transcript
 
 T = TypeVar("T")
 

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 
-from astroorient.errors import InputError, Source
+from astroorient.base.errors import InputError, Source
 from astroorient.formats.layout import Layout
 from astroorient.formats.transcript import Transcript
 from astroorient.formats.vocabulary import COLUMNS, SETTINGS

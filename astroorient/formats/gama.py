@@ -7,8 +7,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar, get_args
 
-from astroorient.angles import ARCSEC, GON, wrap
-from astroorient.errors import InputError, Notice, Problem, Source, listed
+from astroorient.base.angles import ARCSEC, GON, wrap
+from astroorient.base.errors import InputError, Notice, Problem, Source, listed
+from astroorient.base.notation import parse_angle, parse_number
+from astroorient.base.units import AngleUnit, Axes, Axis, Cardinal, Units
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import (
     Angle,
@@ -25,8 +27,6 @@ from astroorient.fieldbook.settings import Settings
 from astroorient.formats.gama_attributes import choice, default_sigma, positive, required, role_of
 from astroorient.formats.gama_covariance import covariance_blocks
 from astroorient.formats.xml import Element, iterparse
-from astroorient.notation import parse_angle, parse_number
-from astroorient.units import AngleUnit, Axes, Axis, Cardinal, Units
 
 T = TypeVar("T")
 Reading = tuple[Measurement, float]  # a row, and the signed unit of its standard deviation

@@ -3,10 +3,10 @@
 from functools import lru_cache
 from typing import TypeVar
 
-from astroorient.errors import InputError
+from astroorient.base.errors import InputError
+from astroorient.base.notation import parse_number
 from astroorient.fieldbook.observations import Role
 from astroorient.formats.xml import Element
-from astroorient.notation import parse_number
 
 T = TypeVar("T")
 
@@ -25,7 +25,7 @@ def default_sigma(tag: str, text: str) -> tuple[float, float, float]:
 
 
 def role_of(element: Element, axes: str) -> Role | None:
-    """Of the axes ``xy`` or ``z``. ``fix`` wins over ``adj``, in which capitals mark the datum."""
+    """A point's role in ``xy`` or ``z``. ``fix`` wins over ``adj``; capitals mark the datum."""
     fix, adjust = element.attributes.get("fix", ""), element.attributes.get("adj", "")
     for value in (fix, adjust):
         if value.strip().lower() not in ("", "xy", "z", "xyz"):

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from astroorient.errors import InputError
+from astroorient.base.errors import InputError
+from astroorient.base.notation import parse_number
 from astroorient.formats.xml import Element
-from astroorient.notation import parse_number
 
 LARGEST_BLOCK = 3000  # observations that are correlated with one another
 

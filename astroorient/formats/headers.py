@@ -3,9 +3,9 @@
 import re
 from collections.abc import Mapping, Sequence
 
+from astroorient.base.notation import ANGLE_WORDS, LENGTH_WORDS, plain
+from astroorient.base.units import AngleUnit
 from astroorient.formats.vocabulary import COLUMNS, SETTINGS
-from astroorient.notation import ANGLE_WORDS, LENGTH_WORDS, plain
-from astroorient.units import AngleUnit
 
 _NAMING = frozenset(("point", "station", "target", "from", "to"))
 

@@ -5,12 +5,12 @@ import re
 from collections.abc import Mapping, Sequence
 from unicodedata import normalize
 
-from astroorient.errors import InputError, Source
+from astroorient.base.errors import InputError, Source
+from astroorient.base.notation import parse_number, plain, split_unit
 from astroorient.formats import limits
 from astroorient.formats.headers import name_and_unit, table_of, units_in, with_unit
 from astroorient.formats.transcript import UNKNOWN, Entry, Row, Transcript
 from astroorient.formats.vocabulary import COLUMNS, REMARK, SETTINGS, SETTINGS_TABLE, TABLES
-from astroorient.notation import parse_number, plain, split_unit
 
 # A spreadsheet would run a cell that starts with one of these, or this reader would skip it.
 # An apostrophe in front keeps it text.

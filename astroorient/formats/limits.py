@@ -2,7 +2,7 @@
 
 from typing import NoReturn
 
-from astroorient.errors import InputError, Source
+from astroorient.base.errors import InputError, Source
 
 MEGABYTE = 1_000_000
 

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator
 from datetime import datetime
 from functools import lru_cache
 
-from astroorient.angles import wrap
-from astroorient.errors import did_you_mean
+from astroorient.base.angles import wrap
+from astroorient.base.errors import did_you_mean
 from astroorient.fieldbook.book import NO_STATION
 from astroorient.fieldbook.observations import Pointing
 from astroorient.fieldbook.settings import Sheet

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from astroorient.angles import ARCSEC, Metres
-from astroorient.errors import Problem
+from astroorient.base.angles import ARCSEC, Metres
+from astroorient.base.errors import Problem
+from astroorient.base.notation import parse_latitude, parse_longitude
+from astroorient.base.units import Axes
 from astroorient.fieldbook.observations import Point, Role
 from astroorient.formats.cells import Cells
 from astroorient.formats.transcript import UNKNOWN
 from astroorient.formats.vocabulary import ROLES
-from astroorient.notation import parse_latitude, parse_longitude
-from astroorient.units import Axes
 
 # Two statements of a point agree if they differ by less than this, which is rounding.
 _SAME = {

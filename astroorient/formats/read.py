@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from dataclasses import fields, replace
 from pathlib import Path
 
-from astroorient.errors import InputError, Problem, Source
+from astroorient.base.errors import InputError, Problem, Source
+from astroorient.base.files import PathLike
 from astroorient.fieldbook.book import FieldBook, InputFile
-from astroorient.files import PathLike
 from astroorient.formats import limits
 from astroorient.formats.assemble import assemble
 from astroorient.formats.points import merge_points

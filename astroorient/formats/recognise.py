@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from importlib import import_module
 from typing import NamedTuple
 
-from astroorient.errors import InputError, Source
+from astroorient.base.errors import InputError, Source
 from astroorient.fieldbook.book import FieldBook
 from astroorient.formats.delimited import read_delimited
 from astroorient.formats.text import decode, split_lines

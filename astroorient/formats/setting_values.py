@@ -4,10 +4,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from astroorient.errors import InputError
-from astroorient.formats.vocabulary import names
-from astroorient.geodesy.grid import open_grid
-from astroorient.notation import (
+from astroorient.base.errors import InputError
+from astroorient.base.notation import (
     parse_angle_unit,
     parse_date,
     parse_distance_sigma,
@@ -19,7 +17,9 @@ from astroorient.notation import (
     parse_timezone,
     split_unit,
 )
-from astroorient.units import Units
+from astroorient.base.units import Units
+from astroorient.formats.vocabulary import names
+from astroorient.geodesy.grid import open_grid
 
 
 def _within(value: float, least: float, most: float, text: str, unit: str = "") -> float:

@@ -6,14 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from astroorient.errors import InputError, Problem
+from astroorient.base.errors import InputError, Problem
+from astroorient.base.notation import plain, zone_doubt
+from astroorient.base.units import METRE, AngleUnit, Axes, Units
 from astroorient.fieldbook.settings import Calibration, Limits, Settings, Sigmas
 from astroorient.formats.setting_values import PARSERS
 from astroorient.formats.transcript import OPTIONS, Entry, Transcript
 from astroorient.formats.vocabulary import REMARK, SETTINGS
 from astroorient.geodesy.grid import Grid
-from astroorient.notation import plain, zone_doubt
-from astroorient.units import METRE, AngleUnit, Axes, Units
 
 # These hold for the whole job, so files must agree on them.
 _OF_THE_JOB = (
@@ -80,7 +80,7 @@ class FileSettings:
 
 
 def as_keywords(values: Mapping[str, Any], *keys: str, prefix: str = "") -> dict[str, Any]:
-    """Those of the settings that were given, as keyword arguments. The others keep defaults."""
+    """The settings that were given, as keyword arguments. The others keep their defaults."""
     return {key.replace(" ", "_"): values[prefix + key] for key in keys if prefix + key in values}
 
 

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from astroorient.errors import InputError, Source
-from astroorient.files import PathLike, write_atomically
+from astroorient.base.errors import InputError, Source
+from astroorient.base.files import PathLike, write_atomically
 from astroorient.formats.layout import NEEDS_APOSTROPHE
 
 _WORKSHEET_ROWS = 1_048_576

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from astroorient.angles import wrap
+from astroorient.base.angles import wrap
+from astroorient.base.notation import is_quadrant_bearing
 from astroorient.fieldbook.observations import (
     Angle,
     Azimuth,
@@ -12,7 +13,6 @@ from astroorient.fieldbook.observations import (
 )
 from astroorient.formats.cells import Cells
 from astroorient.formats.vocabulary import AZIMUTH_KINDS
-from astroorient.notation import is_quadrant_bearing
 
 
 def read_angles(cells: Cells) -> Iterator[Angle]:

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from astroorient.errors import InputError, Source
+from astroorient.base.errors import InputError, Source
 from astroorient.formats import limits
 
 _MARKS = (

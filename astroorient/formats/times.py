@@ -6,11 +6,11 @@ from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from itertools import pairwise
 from typing import NamedTuple
 
-from astroorient.errors import InputError, Problem
+from astroorient.base.errors import InputError, Problem
+from astroorient.base.notation import parse_date, parse_seconds, parse_timezone, plain
 from astroorient.fieldbook.settings import ClockCheck
 from astroorient.formats.cells import Cells
 from astroorient.formats.transcript import OPTIONS
-from astroorient.notation import parse_date, parse_seconds, parse_timezone, plain
 
 DAY = timedelta(days=1)
 
@@ -30,7 +30,7 @@ _TIMES = [
 _NO_STOPWATCH_READING = re.compile(r"\d{4}\D\d\d?\D\d|\D\d{4} |[mMzZ]\.?$")
 
 
-class Booked(NamedTuple):
+class BookedTime(NamedTuple):
     """A time as its cell gives it."""
 
     day: date | None
@@ -39,7 +39,7 @@ class Booked(NamedTuple):
     zone: tzinfo | None = None
 
 
-def parse_time(text: str) -> Booked:
+def parse_time(text: str) -> BookedTime:
     """A time of day, perhaps with a date before it and a zone after it."""
     written = plain(text)
     match = next(filter(None, (pattern.fullmatch(written) for pattern in _TIMES)), None)
@@ -60,7 +60,7 @@ def parse_time(text: str) -> Booked:
     elif match["half"] or hours > 24 or minutes > 59 or seconds > 59:
         raise InputError(f'"{text}" is not on the clock. Check its hours, minutes and seconds.')
     fraction = match["fraction"] or ""
-    return Booked(
+    return BookedTime(
         parse_date(match["date"]) if match["date"] else None,
         timedelta(hours=hours, minutes=minutes, seconds=float(f"{seconds}.{fraction}")),
         10.0 ** -min(len(fraction), 6) if match["s"] else 60.0,
@@ -110,16 +110,16 @@ class Timekeeper:
         self._day: date | None = values.get("date")
         self._zone: tzinfo | None = values.get("timezone")
         self._previous: timedelta | None = None
-        self._start: Booked | None = None
+        self._start: BookedTime | None = None
         entry = cells.settings.entries.get("stopwatch start")
         if entry and not cells.file.from_instrument:
             try:
                 self._start = parse_time(values["stopwatch start"])
             except InputError as error:
                 cells.file.problems.append(Problem(f"stopwatch start {error}", entry.source))
-                self._start = Booked(None, timedelta(0), 1.0)
+                self._start = BookedTime(None, timedelta(0), 1.0)
 
-    def booked(self) -> Booked | None:
+    def booked(self) -> BookedTime | None:
         """The current row's time, with the date in its own column if there is one."""
         cells = self._cells
         day, booked = cells.value("date", parse_date), cells.value("time", self._parse)
@@ -129,7 +129,7 @@ class Timekeeper:
             self._day, self._previous = day, None
         return booked._replace(day=day) if booked and day else booked
 
-    def _parse(self, text: str) -> Booked:
+    def _parse(self, text: str) -> BookedTime:
         if not self._start or _NO_STOPWATCH_READING.search(text):
             return parse_time(text)
         elapsed, step = parse_elapsed(text)
@@ -143,9 +143,9 @@ class Timekeeper:
                 "the start. Remove that setting, or book what the stopwatch showed."
             )
         day = self._start.day or self._cells.settings.values.get("date")
-        return Booked(day, start + elapsed, step, self._start.zone)
+        return BookedTime(day, start + elapsed, step, self._start.zone)
 
-    def local(self, booked: Booked) -> datetime | None:
+    def local(self, booked: BookedTime) -> datetime | None:
         """A time over 12 h before the previous one is on the next day. None if no date is known."""
         if booked.day:
             self._day = booked.day
@@ -154,7 +154,7 @@ class Timekeeper:
         self._previous = booked.since_midnight
         return datetime.combine(self._day, time()) + booked.since_midnight if self._day else None
 
-    def zoned(self, local: datetime, booked: Booked) -> datetime:
+    def zoned(self, local: datetime, booked: BookedTime) -> datetime:
         """The time with its offset, if a zone is known."""
         cells, zone = self._cells, booked.zone or self._zone
         if self._start:  # a stopwatch runs on through a change of summer time
@@ -212,7 +212,7 @@ def _correction(text: str) -> float:
     return seconds
 
 
-def _check_days(checks: Sequence[Booked], first: datetime, last: datetime) -> list[datetime]:
+def _check_days(checks: Sequence[BookedTime], first: datetime, last: datetime) -> list[datetime]:
     """Dates for checks that have none.
 
     Best are those that put the checks in order and around the pointings; failing that, the nearest.

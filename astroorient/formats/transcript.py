@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from astroorient.errors import InputError, Notice, Problem, Source
+from astroorient.base.errors import InputError, Notice, Problem, Source
 from astroorient.formats import limits
 
 OPTIONS = Source("options")

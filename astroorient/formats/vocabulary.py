@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from typing import Generic, Literal, TypeVar
 
-from astroorient.errors import InputError, did_you_mean
+from astroorient.base.errors import InputError, did_you_mean
+from astroorient.base.notation import plain, spellings
 from astroorient.fieldbook.observations import AzimuthKind, Edge, Role, Side
-from astroorient.notation import plain, spellings
 
 T = TypeVar("T")
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import openpyxl
 
-from astroorient.errors import InputError, Source
+from astroorient.base.errors import InputError, Source
 from astroorient.formats import limits
 from astroorient.formats.delimited import find_decimal_mark
 from astroorient.formats.layout import Layout

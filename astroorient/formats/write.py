@@ -6,17 +6,11 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from astroorient.angles import ARCSEC, Metres, Radians, wrap
-from astroorient.errors import InputError
-from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.observations import Point, Pointing
-from astroorient.fieldbook.settings import Settings, Sheet, Sigmas
-from astroorient.files import PathLike
-from astroorient.formats.points import default_role
-from astroorient.formats.spreadsheet import Keyword, Number, write_rows
-from astroorient.formats.transcript import UNKNOWN
-from astroorient.notation import format_time, parse_timezone
-from astroorient.units import (
+from astroorient.base.angles import ARCSEC, Metres, Radians, wrap
+from astroorient.base.errors import InputError
+from astroorient.base.files import PathLike
+from astroorient.base.notation import format_time, parse_timezone
+from astroorient.base.units import (
     LENGTH_UNITS,
     AngleUnit,
     Axes,
@@ -25,6 +19,12 @@ from astroorient.units import (
     format_angle,
     format_number,
 )
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import Point, Pointing
+from astroorient.fieldbook.settings import Settings, Sheet, Sigmas
+from astroorient.formats.points import default_role
+from astroorient.formats.spreadsheet import Keyword, Number, write_rows
+from astroorient.formats.transcript import UNKNOWN
 
 _Record = Mapping[str, str | None]
 _APART = (
@@ -276,7 +276,7 @@ class _Writer:
         }
 
     def time(self, time: datetime, step: float) -> str:
-        """With its offset, unless the sheet's zone gives that without doubt."""
+        """A time as text, with its offset unless the sheet's zone gives that without doubt."""
         offsets = {time.replace(tzinfo=self.tzinfo, fold=fold).utcoffset() for fold in (0, 1)}
         follows = time.tzinfo is None or offsets == {time.utcoffset()}
         return format_time(time, step) + ("" if follows else f" {time.tzinfo}")

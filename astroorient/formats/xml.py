@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NoReturn
 from xml.parsers import expat
 
-from astroorient.errors import InputError, Source
+from astroorient.base.errors import InputError, Source
 from astroorient.formats import limits
 
 _CHUNK = 1 << 16
@@ -52,7 +52,7 @@ def iterparse(data: bytes, name: str, *, depth: int) -> Iterator[Element]:
     Those at ``depth`` hold all their descendants in ``children``. Those above it hold none, so
     memory stays small; their attributes are within reach through ``parent`` before they end.
     """
-    builder = _Builder(name, depth)
+    builder = _TreeBuilder(name, depth)
     try:
         for start in range(0, len(data) + 1, _CHUNK):
             builder.parser.Parse(data[start : start + _CHUNK], start + _CHUNK > len(data))
@@ -72,7 +72,7 @@ def iterparse(data: bytes, name: str, *, depth: int) -> Iterator[Element]:
         ) from None
 
 
-class _Builder:
+class _TreeBuilder:
     def __init__(self, name: str, depth: int) -> None:
         self.name = name
         self.depth = depth

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from astroorient.angles import Metres, Radians
+from astroorient.base.angles import Metres, Radians
 
 EARTH_RADIUS = 6_371_000.0
 USUAL_REFRACTION = 0.13

@@ -12,8 +12,8 @@ import numpy as np
 from pyproj import Geod, Transformer, network
 from pyproj.transformer import AreaOfInterest, TransformerGroup
 
-from astroorient.angles import DEGREE, Metres, Radians, bearing_of, signed
-from astroorient.errors import InputError
+from astroorient.base.angles import DEGREE, Metres, Radians, bearing_of, signed
+from astroorient.base.errors import InputError
 from astroorient.geodesy.grid import Grid
 
 WGS84 = Geod(ellps="WGS84")
@@ -154,7 +154,7 @@ def _best_transformation(grid: Grid, latitude_deg: float, longitude_deg: float) 
 
 
 def _rank(transformer: Transformer) -> tuple[float, float]:
-    """By accuracy and then by the smaller area of use, as PROJ itself chooses."""
+    """Sort key of a datum transformation: accuracy, then the smaller area, as PROJ chooses."""
     area = transformer.area_of_use
     size = (area.east - area.west) % 360 * (area.north - area.south) if area else 0.0
     return transformer.accuracy if transformer.accuracy >= 0 else math.inf, size or math.inf

@@ -8,10 +8,10 @@ import numpy as np
 from pyproj import Transformer
 from pyproj.exceptions import ProjError
 
-from astroorient.angles import Radians
-from astroorient.errors import InputError, Source
+from astroorient.base.angles import Radians
+from astroorient.base.errors import InputError, Source
+from astroorient.base.units import format_position
 from astroorient.geodesy.frame import WGS84
-from astroorient.units import format_position
 
 _HALF_BASE = 500.0  # metres to either side of the station, for the slope
 

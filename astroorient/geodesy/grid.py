@@ -9,9 +9,9 @@ import numpy as np
 from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import ProjError
 
-from astroorient.angles import DEGREE, Floats, Radians
-from astroorient.errors import InputError, Source
-from astroorient.units import LENGTH_UNITS, METRE, Axes, Axis, Cardinal, LengthUnit
+from astroorient.base.angles import DEGREE, Floats, Radians
+from astroorient.base.errors import InputError, Source
+from astroorient.base.units import LENGTH_UNITS, METRE, Axes, Axis, Cardinal, LengthUnit
 
 _DIRECTIONS: dict[str, Cardinal] = {name: name for name in get_args(Cardinal)}
 _METRES_PER_DEGREE = 111_200.0

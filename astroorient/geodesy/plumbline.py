@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from astroorient.angles import ARCSEC
+from astroorient.base.angles import ARCSEC
 
 
 def lean_factors(azimuth: Any, zenith: Any) -> tuple[Any, Any]:

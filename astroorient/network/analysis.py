@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from astroorient.angles import Flags, Floats
-from astroorient.errors import Notice, listed
+from astroorient.base.angles import Flags, Floats
+from astroorient.base.errors import Notice, listed
+from astroorient.base.units import Units
 from astroorient.network import diagnosis
 from astroorient.network.approximate import approximate
 from astroorient.network.datum import Freedom
@@ -21,7 +22,6 @@ from astroorient.network.solver import (
     silently,
     solve,
 )
-from astroorient.units import Units
 
 _TETHER_LENGTH = 1000.0
 _TETHER_SIGMA = 0.01

@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from astroorient.errors import InputError
+from astroorient.base.errors import InputError
 from astroorient.network.datum import Freedom, defect_of
 from astroorient.network.factor import Factor
 from astroorient.network.fronts import plan_elimination
-from astroorient.network.growth import Figure
+from astroorient.network.growth import PlacedPoints
+from astroorient.network.linked_lines import LinkedLines
 from astroorient.network.loci import clearly_less
 from astroorient.network.model import NONE, Network
-from astroorient.network.ties import Ties
 from astroorient.survey.plane import to_complex, to_position
 from astroorient.survey.transformation import similarity
 
@@ -35,7 +35,7 @@ def approximate(network: Network) -> tuple[Network, Twins]:
         return network, {}
     known = np.flatnonzero(network.observed & network.located).tolist()
     given = {point: to_complex(network.coordinates[point]) for point in known}
-    job = Figure(Ties(network))
+    job = PlacedPoints(LinkedLines(network))
     job.add(given)
     job.complete()
     while places := next(filter(None, _local_attempts(network, job)), None):
@@ -47,7 +47,7 @@ def approximate(network: Network) -> tuple[Network, Twins]:
     return replace(network, coordinates=coordinates), job.twins
 
 
-def _local_attempts(network: Network, job: Figure) -> Iterator[Places]:
+def _local_attempts(network: Network, job: PlacedPoints) -> Iterator[Places]:
     bases = [
         (near, far, tie)
         for near in np.flatnonzero(network.observed & ~network.marks).tolist()
@@ -60,7 +60,7 @@ def _local_attempts(network: Network, job: Figure) -> Iterator[Places]:
     tried: set[tuple[int, int]] = set()
     for near, far, tie in bases:
         if (near, far) not in tried:
-            local = Figure(job.ties, job, scaled=tie.length is not None)
+            local = PlacedPoints(job.ties, job, scaled=tie.length is not None)
             local.add({near: 0j, far: complex(tie.length or _NOMINAL_BASE)})
             local.complete()
             tried.update(
@@ -76,7 +76,7 @@ def _local_attempts(network: Network, job: Figure) -> Iterator[Places]:
             yield {point: place for point, place in places.items() if point not in job.places}
 
 
-def _fitted(local: Figure, job: Figure) -> Places:
+def _fitted(local: PlacedPoints, job: PlacedPoints) -> Places:
     """A local figure, turned and scaled onto the points that it shares with the job."""
     images = [local.places]
     if local.mirrorable:
@@ -94,7 +94,7 @@ def _fitted(local: Figure, job: Figure) -> Places:
     return {point: to_complex(fit.apply(to_position(place))) for point, place in image.items()}
 
 
-def _shifted(local: Figure, job: Figure, defect: tuple[Freedom, ...]) -> Places:
+def _shifted(local: PlacedPoints, job: PlacedPoints, defect: tuple[Freedom, ...]) -> Places:
     """A local figure whose bearings are known, or are nowhere known in the whole network."""
     shared = local.zeros.keys() & job.zeros.keys() if not local.mirrorable else ()
     turns = [job.zeros[family] - local.zeros[family] for family in shared]
@@ -118,7 +118,7 @@ def _shifted(local: Figure, job: Figure, defect: tuple[Freedom, ...]) -> Places:
     return _slid(places, job, scaled=bool(scales)) if turns else {}
 
 
-def _slid(places: Places, job: Figure, *, scaled: bool) -> Places:
+def _slid(places: Places, job: PlacedPoints, *, scaled: bool) -> Places:
     """A rightly turned figure, shifted and scaled until its rays meet the job's points."""
     rays = [
         (place, tie.bearing + job.zeros[tie.family], job.places[other])
@@ -140,7 +140,7 @@ def _slid(places: Places, job: Figure, *, scaled: bool) -> Places:
     return {point: place * scale + complex(*found[:2]) for point, place in places.items()}
 
 
-def _close_gaps(job: Figure, given: Places) -> Places:
+def _close_gaps(job: PlacedPoints, given: Places) -> Places:
     """Spread over all the polar lines the gaps that open where two runs of points meet.
 
     In a long traverse such a gap can be longer than the leg, and no iteration would recover.

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import qr
 
-from astroorient.angles import Floats
+from astroorient.base.angles import Floats
 from astroorient.network.equations import State, Unknowns
 from astroorient.network.model import Kind, Network, Sparse
 

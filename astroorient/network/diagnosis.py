@@ -6,14 +6,14 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from astroorient.angles import Flags, Floats
-from astroorient.errors import InputError, Notice, counted, listed
+from astroorient.base.angles import Flags, Floats
+from astroorient.base.errors import InputError, Notice, counted, listed
+from astroorient.base.units import Units
 from astroorient.network.approximate import Twins
 from astroorient.network.datum import Freedom, defect_of
 from astroorient.network.equations import Unknowns, linearise, residuals_of, starting_state
 from astroorient.network.model import NONE, Kind, Network
 from astroorient.network.precision import Lines
-from astroorient.units import Units
 
 _DETAILED = 5
 # A line's ends are this uncertain against each other: in metres, and as a share of its length.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from astroorient.angles import Flags, Floats, Indices, signed
+from astroorient.base.angles import Flags, Floats, Indices, signed
 from astroorient.network.model import NONE, Kind, Network, Observations, Sparse
 
 

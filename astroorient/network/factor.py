@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.linalg.blas import dgemm, dtrsm
 from scipy.linalg.lapack import dgeqrt
 
-from astroorient.angles import Floats
+from astroorient.base.angles import Floats
 from astroorient.network.fronts import Elimination
 from astroorient.network.model import Sparse
 

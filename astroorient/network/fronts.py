@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import depth_first_order
 from scipy.sparse.linalg import splu
 
-from astroorient.angles import Indices
+from astroorient.base.angles import Indices
 from astroorient.network.model import Sparse
 
 SMALL_FRONT = 40  # unknowns; below this a front costs more in Python than in arithmetic

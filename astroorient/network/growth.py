@@ -6,22 +6,32 @@ from collections import deque
 from collections.abc import Mapping
 from itertools import pairwise
 
-from astroorient.angles import Radians
-from astroorient.network.loci import Arc, Circle, Locus, Ray, best_crossing, clearly_less, misfit
+from astroorient.base.angles import Radians
+from astroorient.network.linked_lines import ABSOLUTE, LinkedLine, LinkedLines
+from astroorient.network.loci import (
+    Arc,
+    CircleLocus,
+    Locus,
+    RayLocus,
+    best_crossing,
+    clearly_less,
+    misfit,
+)
 from astroorient.network.model import NONE
-from astroorient.network.ties import ABSOLUTE, Tie, Ties
 
 _GOOD_CUT = 0.25
 _LOOK_AHEAD = 8  # points that are placed on trial to tell a place from its mirror image
 
 
-class Figure:
+class PlacedPoints:
     """Points in one coordinate system: the job's, or a local one that grows from a single line.
 
     A local figure knows the job's as ``outer``, and has no scale unless that line was measured.
     """
 
-    def __init__(self, ties: Ties, outer: "Figure | None" = None, *, scaled: bool = True) -> None:
+    def __init__(
+        self, ties: LinkedLines, outer: "PlacedPoints | None" = None, *, scaled: bool = True
+    ) -> None:
         self.ties, self.outer, self.scaled = ties, outer, scaled
         self.places: dict[int, complex] = {}
         self.zeros: dict[int, Radians] = {} if outer else {ABSOLUTE: 0.0}  # of each family
@@ -49,7 +59,7 @@ class Figure:
                 self.zeros[family] = zero
                 self._waiting.extend(self.ties.members[family])
 
-    def span(self, tie: Tie) -> complex | None:
+    def span(self, tie: LinkedLine) -> complex | None:
         """The line as a vector, if both its bearing and its length are known."""
         if self.scaled and tie.length and tie.family in self.zeros and not self.mirrorable:
             return cmath.rect(tie.length, tie.bearing + self.zeros[tie.family])
@@ -89,17 +99,17 @@ class Figure:
             if (place := self.places.get(other)) is None:
                 continue
             if tie.length and self.scaled:
-                circles.append(Circle(place, tie.length))
+                circles.append(CircleLocus(place, tie.length))
             if self.mirrorable:
                 continue
             if tie.family in self.zeros:
-                rays.append(Ray(place, tie.bearing + self.zeros[tie.family] + math.pi))
+                rays.append(RayLocus(place, tie.bearing + self.zeros[tie.family] + math.pi))
             elif tie.family != NONE:
                 bundles.setdefault(tie.family, {})[place] = tie.bearing
         if self.outer and self.scaled and self.common and point in self.outer.places:
             known = self.outer.places
             if radius := abs(known[point] - known[self.common[0]]):
-                circles.append(Circle(self.places[self.common[0]], radius))
+                circles.append(CircleLocus(self.places[self.common[0]], radius))
         arcs = [
             Arc(start, end, bundle[end] - bundle[start])
             for bundle in bundles.values()
@@ -132,7 +142,7 @@ class Figure:
             key=lambda trial: trial[0],
         )
         if not clearly_less(less, more):
-            by_distances = all(isinstance(locus, Circle) for locus in self.loci(point))
+            by_distances = all(isinstance(locus, CircleLocus) for locus in self.loci(point))
             if not (self.outer and len(self.places) == 2 and by_distances):
                 return False
             self.mirrorable = True  # a first triangle of distances may lie either way
@@ -141,7 +151,7 @@ class Figure:
 
     def _trial(self, point: int, place: complex) -> float:
         """The misfit of the next few points, were this one put here."""
-        trial = Figure(self.ties, self.outer, scaled=self.scaled)
+        trial = PlacedPoints(self.ties, self.outer, scaled=self.scaled)
         trial.places, trial.zeros = dict(self.places), dict(self.zeros)
         trial.common, trial.mirrorable = list(self.common), self.mirrorable
         trial.add({point: place})

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
-from astroorient.angles import Metres, Radians, signed
-from astroorient.errors import InputError
+from astroorient.base.angles import Metres, Radians, signed
+from astroorient.base.errors import InputError
 from astroorient.survey.intersections import arc_section, meeting_of_rays
 from astroorient.survey.plane import to_complex, to_position
 
 _MOST_CROSSED = 6  # lines of position that are crossed in pairs; all of them judge the crossings
 
 
-class Ray(NamedTuple):
+class RayLocus(NamedTuple):
     origin: complex
     bearing: Radians
 
@@ -25,7 +25,7 @@ class Ray(NamedTuple):
         return self.bearing
 
 
-class Circle(NamedTuple):
+class CircleLocus(NamedTuple):
     origin: complex
     radius: Metres
 
@@ -47,15 +47,15 @@ class Arc(NamedTuple):
         return signed(cmath.phase(self.end - place) - cmath.phase(self.origin - place) - self.angle)
 
     @property
-    def curve(self) -> Ray | Circle:
+    def curve(self) -> RayLocus | CircleLocus:
         if abs(math.sin(self.angle)) < 1e-4:
-            return Ray(self.origin, cmath.phase(self.end - self.origin))
+            return RayLocus(self.origin, cmath.phase(self.end - self.origin))
         at_centre = cmath.rect(1, 2 * self.angle)
         centre = (self.end - self.origin * at_centre) / (1 - at_centre)
-        return Circle(centre, abs(self.origin - centre))
+        return CircleLocus(centre, abs(self.origin - centre))
 
 
-Locus: TypeAlias = Ray | Circle | Arc
+Locus: TypeAlias = RayLocus | CircleLocus | Arc
 
 
 class Crossing(NamedTuple):
@@ -75,7 +75,7 @@ def clearly_less(better: float, worse: float) -> bool:
 
 
 def best_crossing(loci: Sequence[Locus]) -> Crossing | None:
-    sighted = [locus.origin for locus in loci if not isinstance(locus, Circle)]
+    sighted = [locus.origin for locus in loci if not isinstance(locus, CircleLocus)]
     sighted += [locus.end for locus in loci if isinstance(locus, Arc)]
     best, least = None, math.inf
     for pair in combinations(loci[:_MOST_CROSSED], 2):
@@ -95,13 +95,16 @@ def best_crossing(loci: Sequence[Locus]) -> Crossing | None:
     return best
 
 
-def _crossings(one: Ray | Circle, other: Ray | Circle) -> list[complex]:
+def _crossings(one: RayLocus | CircleLocus, other: RayLocus | CircleLocus) -> list[complex]:
     first, second = (to_position(one.origin), one[1]), (to_position(other.origin), other[1])
     try:
         match one, other:
-            case Ray(), Ray():
+            case RayLocus(), RayLocus():
                 return [meeting_of_rays(*first, *second)]
-            case (Ray() as ray, Circle() as circle) | (Circle() as circle, Ray() as ray):
+            case (RayLocus() as ray, CircleLocus() as circle) | (
+                CircleLocus() as circle,
+                RayLocus() as ray,
+            ):
                 unit = cmath.rect(1, ray.bearing)
                 centre = (circle.origin - ray.origin) / unit
                 half = cmath.sqrt(circle.radius**2 - centre.imag**2).real

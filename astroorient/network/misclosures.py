@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from astroorient.angles import Metres
+from astroorient.base.angles import Metres
 from astroorient.network.model import NONE, Network
 
 MOST = 20

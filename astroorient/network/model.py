@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from astroorient.angles import Flags, Floats, Indices
+from astroorient.base.angles import Flags, Floats, Indices
 
 Sparse: TypeAlias = Any  # a SciPy sparse array
 NONE = -1

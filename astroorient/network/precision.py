@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from astroorient.angles import Floats, Indices
+from astroorient.base.angles import Floats, Indices
 from astroorient.network.equations import linearise
 from astroorient.network.model import Kind, Observations, Sparse
 from astroorient.network.solver import Solution
@@ -60,7 +60,7 @@ class Lines:
 
     @property
     def sigma(self) -> Floats:
-        """Of one end against the other."""
+        """The standard deviation of one end of the line against the other."""
         return np.hypot(self.sigma_length, self.sigma_bearing * self.length)
 
 

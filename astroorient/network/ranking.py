@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from astroorient.angles import Radians
+from astroorient.base.angles import Radians
 from astroorient.network.equations import linearise
 from astroorient.network.model import Kind, Observations
 from astroorient.network.precision import Cofactors

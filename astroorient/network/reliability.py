@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtri, ndtri
 
-from astroorient.angles import Flags, Floats, Indices
+from astroorient.base.angles import Flags, Floats, Indices
 from astroorient.network.model import Kind, Observations
 from astroorient.network.precision import Cofactors
 from astroorient.network.solver import Solution

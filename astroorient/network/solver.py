@@ -8,8 +8,8 @@ from typing import TypeAlias
 import numpy as np
 from scipy import sparse
 
-from astroorient.angles import Flags, Floats
-from astroorient.errors import InputError
+from astroorient.base.angles import Flags, Floats
+from astroorient.base.errors import InputError
 from astroorient.network import datum
 from astroorient.network.equations import (
     State,

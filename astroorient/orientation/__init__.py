@@ -1,1 +1,1 @@
-"""Pointings at a body to the azimuth of a circle's zero, with its errors."""
+"""From pointings at the sky, and given azimuths, to checked bearings."""

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from astroorient.angles import Metres
+from astroorient.base.angles import Metres
 from astroorient.fieldbook.settings import Settings, Sigmas
 from astroorient.geodesy.plumbline import lean_factors
 from astroorient.sky.horizon import EARTH_RATE
@@ -75,7 +75,7 @@ def azimuth_rate(azimuth: Any, zenith: Any, latitude: Any) -> Any:
 
 
 def mismatch_errors(rate: Any, known: Sigmas, new: Sigmas) -> dict[Term, Any]:
-    """In a transfer: each observer's timing, and the lag of the one who follows the command."""
+    """A transfer's errors of time: each observer's, and the lag of the one who follows."""
     return {
         Term("mismatch", "pointing"): rate * math.hypot(known.time, new.time),
         Term("mismatch", "set"): rate * new.clock,
@@ -135,7 +135,7 @@ def planned_transfer_budget(
     deflection_known: bool = False,
     mark_distance: Metres | None = None,
 ) -> dict[str, Any]:
-    """The same for a transfer between two like stations, the known bearing taken as exact."""
+    """Standard deviation by source of a transfer between like stations, from an exact bearing."""
     unlike = math.sqrt(2 - 2 * deflection_correlation(separation, Settings().calibration_range))
     deflection = sigmas.of_deflection(known=deflection_known) * unlike
     own = _station_errors(session, sigmas, tilt_read, mark_distance)

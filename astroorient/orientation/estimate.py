@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from astroorient.angles import Floats, Radians, mean_direction
+from astroorient.base.angles import Floats, Radians, mean_direction
 
 
 class Error(NamedTuple):

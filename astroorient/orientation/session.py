@@ -6,20 +6,20 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
-from astroorient.angles import ARCMIN, Radians, median_direction, wrap
-from astroorient.errors import Notice
+from astroorient.base.angles import ARCMIN, Radians, median_direction, wrap
+from astroorient.base.errors import Notice
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import SetKey
-from astroorient.orientation.altitude import azimuth_per_zenith
-from astroorient.orientation.blunders import Screening, screen
 from astroorient.orientation.budget import RANDOM
+from astroorient.orientation.checks.blunders import Screening, screen
+from astroorient.orientation.checks.fit import Fit, Scatter, agreement
+from astroorient.orientation.checks.trials import Unchecked, examine
 from astroorient.orientation.estimate import Error, Estimate, best_weights, mean, uncertain
-from astroorient.orientation.fit import Fit, Scatter, agreement
+from astroorient.orientation.methods.altitude import azimuth_per_zenith
+from astroorient.orientation.methods.hour_angle import TimedPointings
 from astroorient.orientation.sets import BySet, set_means
 from astroorient.orientation.sighting import Sighting, circle_reading, reduced_reading
 from astroorient.orientation.station import Station
-from astroorient.orientation.timed import TimedPointings
-from astroorient.orientation.trials import Unchecked, examine
 
 Method: TypeAlias = Literal["hour-angle", "altitude", "transfer", "reference"]
 
@@ -28,8 +28,8 @@ _IRRECONCILABLE = 10.0  # times the expected scatter
 
 
 @dataclass(frozen=True, eq=False)
-class Session:
-    """All azimuths are astronomic."""
+class ReducedSession:
+    """One station's sets on one body, screened and averaged. All azimuths are astronomic."""
 
     station: Station
     method: Method
@@ -55,7 +55,7 @@ class Session:
 
     @property
     def index_error(self) -> Radians | None:
-        """From the marks, or else from what it does to the faces in the altitude method."""
+        """The index error from the marks, or else from the faces of the altitude method."""
         if self.station.index_error.pairs:
             return self.station.index_error.value
         if self.method != "altitude" or self.face_difference is None or self.collimation is None:
@@ -66,7 +66,7 @@ class Session:
         return rest / azimuth_per_zenith(azimuth or 0.0, zenith, self.station.latitude)
 
     def azimuth_of(self, sighting: Sighting) -> Radians | None:
-        """Of the body's limb; or of a mark, by this one reading and its set's zero."""
+        """The azimuth of the body's limb, or of a mark by this reading and its set's zero."""
         if sighting.azimuth:
             return sighting.azimuth.value
         circle = self.circles.get(sighting.pointing.set_key)
@@ -80,7 +80,7 @@ def reduce_session(
     oriented: Sequence[Sighting],
     timed: TimedPointings | None = None,
     doubts: Iterable[Notice] = (),
-) -> Session:
+) -> ReducedSession:
     """``oriented`` are the pointings whose azimuth is known; the marks are those of their sets.
 
     ``doubts`` are what the method itself has against them.
@@ -105,7 +105,7 @@ def reduce_session(
     scatter = _worst_scatter(screening.fit, sets)
     sets = {mark: _widened(own, scatter.widening) for mark, own in sets.items()}
     residuals = dict(zip(checked, screening.fit.residuals.tolist(), strict=True))
-    session = Session(
+    session = ReducedSession(
         station,
         method,
         oriented[0].pointing.body or oriented[0].pointing.target,
@@ -125,7 +125,7 @@ def reduce_session(
     return replace(session, notices=(*notices, *_weaknesses(session, book)))
 
 
-def unchecked_effects(sessions: Iterable[Session]) -> dict[str, Radians | None]:
+def unchecked_effects(sessions: Iterable[ReducedSession]) -> dict[str, Radians | None]:
     """Each mistake that some sound session would not reveal, with its greatest effect."""
     effects: dict[str, Radians | None] = {}
     for session in sessions:
@@ -152,7 +152,7 @@ def _with_marks(
 
 
 def _worst_scatter(fit: Fit, marks: Mapping[str, BySet]) -> Scatter:
-    """Of all residuals, or of a mark's sets against each other."""
+    """The larger scatter: that of all residuals, or that of a mark's sets against each other."""
     scatters = [fit.scatter, *(agreement([*sets.values()]) for sets in marks.values())]
     # An absurd misfit must not vanish into an error that the readings share.
     whole = Scatter(fit.squares, max(fit.scatter.redundancy, 1.0))
@@ -196,7 +196,7 @@ def _unchecked(kept: Sequence[Sighting], method: Method) -> Iterator[Unchecked]:
         yield Unchecked("a small slip or a moved circle, where no face is repeated")
 
 
-def _weaknesses(session: Session, book: FieldBook) -> Iterator[Notice]:
+def _weaknesses(session: ReducedSession, book: FieldBook) -> Iterator[Notice]:
     kept = [row for row in session.sightings if row.azimuth and row not in session.aside]
     source, scatter = kept[0].pointing.source, session.scatter
     subject = f'{session.body} at "{session.station.name}"'

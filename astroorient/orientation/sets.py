@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from astroorient.angles import Radians, signed
+from astroorient.base.angles import Radians, signed
 from astroorient.fieldbook.observations import SetKey
 from astroorient.orientation.estimate import Estimate, mean
 from astroorient.orientation.sighting import Sighting, face_sign

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from astroorient.angles import ARCSEC, Radians
+from astroorient.base.angles import ARCSEC, Radians
 from astroorient.fieldbook.faces import direction_reading
 from astroorient.fieldbook.observations import Pointing, Side
 from astroorient.orientation.budget import Term, sight_errors
@@ -18,7 +18,7 @@ from astroorient.orientation.station import Station
 _AXIS_ERROR = 15 * ARCSEC
 
 
-class Almanac(NamedTuple):
+class BodyPlace(NamedTuple):
     """Where a timed pointing found its body."""
 
     time: np.datetime64
@@ -38,7 +38,7 @@ class Sighting:
     rate: float = 0.0  # of the azimuth, rad/s
     half_width: Radians = 0.0  # of the disc, in azimuth
     limb: int = 0  # +1 right, −1 left
-    almanac: Almanac | None = None
+    almanac: BodyPlace | None = None
 
     @property
     def zero(self) -> Estimate:

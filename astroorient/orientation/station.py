@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from astroorient.angles import Metres, Radians
+from astroorient.base.angles import Metres, Radians
 from astroorient.fieldbook.faces import FaceError
 from astroorient.geodesy.plumbline import lean_factors
 from astroorient.orientation.budget import deflection_correlation
@@ -24,7 +24,7 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Station:
-    """On WGS 84. ``gridless`` means that no grid vouches for the signs of the position."""
+    """An oriented station, on WGS 84. ``gridless``: no grid vouches for its position's signs."""
 
     name: str
     latitude: Radians

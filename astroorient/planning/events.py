@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from astroorient.angles import DEGREE, Floats
+from astroorient.base.angles import DEGREE, Floats
 from astroorient.planning.timeline import Timeline
 from astroorient.planning.tracks import SUNSET, Scene, Track
 from astroorient.planning.values import Event

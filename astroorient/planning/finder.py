@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from astroorient.angles import Radians, wrap
+from astroorient.base.angles import Radians, wrap
 from astroorient.planning.tracks import Scene, Track
 from astroorient.planning.values import Setting
 from astroorient.sky.times import as_datetime64

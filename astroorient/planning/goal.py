@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from astroorient.angles import Flags, Floats, Metres, Radians
+from astroorient.base.angles import Flags, Floats, Metres, Radians
 from astroorient.fieldbook.settings import Sigmas
 from astroorient.orientation.budget import (
     RANDOM,

@@ -9,7 +9,7 @@ from itertools import permutations
 
 import numpy as np
 
-from astroorient.angles import ARCSEC, DEGREE, Indices, signed
+from astroorient.base.angles import ARCSEC, DEGREE, Indices, signed
 from astroorient.planning.goal import Goal, Visit
 from astroorient.planning.tracks import SET_MINUTES, Scene, Track
 from astroorient.planning.values import Pair

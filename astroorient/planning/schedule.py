@@ -96,5 +96,5 @@ class Schedule:
 
 
 def _utc(moment: datetime) -> datetime:
-    """For sorting: times of one zone compare by the clock, which repeats an hour in autumn."""
+    """A sort key in UTC: local times compare by the clock, which repeats an hour in autumn."""
     return moment.astimezone(UTC)

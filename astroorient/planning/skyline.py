@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from astroorient.angles import DEGREE
-from astroorient.errors import InputError, Problem, Source
-from astroorient.files import PathLike
-from astroorient.notation import parse_angle
+from astroorient.base.angles import DEGREE
+from astroorient.base.errors import InputError, Problem, Source
+from astroorient.base.files import PathLike
+from astroorient.base.notation import parse_angle
+from astroorient.base.units import AngleUnit
 from astroorient.planning.tracks import Profile
-from astroorient.units import AngleUnit
 
 _LARGEST_FILE = 1_000_000  # bytes
 _HEIGHT_FIRST = re.compile(r"\b(alt|elev|zenit|h[öo]e?he)[^;,\t]*[;,\t ]+\W*az")

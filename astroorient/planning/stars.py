@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from astroorient.angles import Floats, signed
+from astroorient.base.angles import Floats, signed
 from astroorient.orientation.budget import PlannedSession
 from astroorient.planning.events import CIVIL_TWILIGHT
 from astroorient.planning.goal import CHECKED, Goal

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from astroorient.angles import Flags, Floats, Indices
-from astroorient.errors import InputError
+from astroorient.base.angles import Flags, Floats, Indices
+from astroorient.base.errors import InputError
 from astroorient.sky.times import Times, as_datetime64
 
 _DAYS_BY_THE_MINUTE = 31  # longer plans take every fifth minute

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from astroorient.angles import DEGREE, Flags, Floats, Metres, Radians
+from astroorient.base.angles import DEGREE, Flags, Floats, Metres, Radians
 from astroorient.orientation.budget import PlannedSession
 from astroorient.planning.timeline import Timeline
 from astroorient.sky.bodies import MOON, SUN, Body
@@ -42,7 +42,7 @@ class Profile(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Station:
+class PlannedStation:
     latitude: Radians
     longitude: Radians
     height: Metres = 0.0
@@ -58,7 +58,7 @@ class Station:
         return apparent_zenith(zenith, pressure=standard_pressure(self.height))
 
     def in_view(self, places: Places) -> dict[str, Flags]:
-        """Where each limit is kept, under the words for a body that never keeps it."""
+        """When the body is within each limit, keyed by the words for a body that never is."""
         altitude = np.pi / 2 - places.zenith
         lowest: Any = self.lowest
         steepest: Any = self.steepest
@@ -119,7 +119,7 @@ class Scene:
     """The sky over one station, or over the two of a transfer, along a timeline."""
 
     def __init__(
-        self, sky: Sky, timeline: Timeline, stations: tuple[Station, ...], ut1_sigma: Floats
+        self, sky: Sky, timeline: Timeline, stations: tuple[PlannedStation, ...], ut1_sigma: Floats
     ) -> None:
         self.sky = sky
         self.timeline = timeline
@@ -156,7 +156,7 @@ class Scene:
         return replace(polaris, usable=usable, room=self.timeline.room(usable))
 
     def _in_view(self, sights: tuple[Places, ...]) -> list[tuple[str, Flags]]:
-        first, *others = map(Station.in_view, self.stations, sights)
+        first, *others = map(PlannedStation.in_view, self.stations, sights)
         apart = "is never in view from both stations at once"
         return [*first.items(), *((apart, kept) for view in others for kept in view.values())]
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from astroorient.angles import ARCSEC
+from astroorient.base.angles import ARCSEC
 from astroorient.orientation.budget import RANDOM, REMEDIES
 from astroorient.planning.events import NAUTICAL_TWILIGHT
 from astroorient.planning.goal import Goal, Outlook, Visit
@@ -78,7 +78,7 @@ def inconvenience(session: Session) -> int:
 
 
 def in_arcsec(budgets: Mapping[str, Any], number: int) -> Mapping[str, float]:
-    """One of many budgets, with the largest source first."""
+    """The budget at one index of the arrays, in arc seconds, with the largest source first."""
     sizes = {
         source: float(sigma[number] if sigma.ndim else sigma) / ARCSEC
         for source, sigma in budgets.items()

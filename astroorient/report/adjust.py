@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 
+from astroorient.jobs.adjust.job import Adjustment, AdjustmentWorking
+from astroorient.jobs.adjust.results import CheckedObservation
 from astroorient.network.reliability import variance_factor_limits
 from astroorient.report import network
 from astroorient.report.document import Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
 from astroorient.report.points import point_list
-from astroorient.workflow.adjust.job import Adjustment, AdjustmentWorking
-from astroorient.workflow.adjust.parts import CheckedObservation
 
 _LONGEST_ROUTE = 8
 

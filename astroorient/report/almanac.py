@@ -3,11 +3,11 @@
 import math
 from datetime import datetime
 
-from astroorient.angles import ARCSEC
+from astroorient.base.angles import ARCSEC
+from astroorient.base.units import Units, format_number, format_position
+from astroorient.jobs.almanac import COLUMNS, Almanac, AlmanacRow
 from astroorient.report.document import Column, Document, Table
 from astroorient.report.json import Json
-from astroorient.units import Units, format_number, format_position
-from astroorient.workflow.almanac import COLUMNS, Almanac, AlmanacRow
 
 _DECIMALS = {"deg": 8, "arcsec": 3, "s": 5}  # in CSV, by a column's unit
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple, TypeAlias
 
-from astroorient.angles import ARCSEC, DEGREE, wrap
+from astroorient.base.angles import ARCSEC, DEGREE, wrap
+from astroorient.base.results import Result
+from astroorient.base.units import FOOT, US_FOOT, Units, format_number
 from astroorient.report.document import Block, Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
-from astroorient.results import Result
-from astroorient.units import FOOT, US_FOOT, Units, format_number
 
 _FEET = FOOT, US_FOOT
 _HECTARE = "ha", 10_000.0
@@ -25,7 +25,7 @@ class Cell(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Kind:
+class QuantityKind:
     """How one kind of quantity is written, and what JSON makes of it. Call it to label a value."""
 
     cells: Callable[[Units, Any], Sequence[Cell]]
@@ -39,10 +39,10 @@ class Kind:
 
 
 class Value(NamedTuple):
-    """In radians and metres. One that is ``None`` is left out of the text, and null in JSON."""
+    """A labelled value in radians or metres. ``None`` is left out of the text, and null in JSON."""
 
     label: str
-    kind: Kind
+    kind: QuantityKind
     value: Any
 
     def cells(self, units: Units) -> Sequence[Cell]:
@@ -72,8 +72,12 @@ def _point(units: Units, point: tuple[float, float], *, sign: bool = False) -> l
     return [Cell(t, units.coordinates.name, axis.name) for t, axis in zip(texts, axes, strict=True)]
 
 
-def _angle(write: Callable[[Units, float], str], degrees: Callable[[Units, float], float]) -> Kind:
-    return Kind(lambda units, to: [Cell(write(units, to), units.angles)], "deg", degrees, True)
+def _angle(
+    write: Callable[[Units, float], str], degrees: Callable[[Units, float], float]
+) -> QuantityKind:
+    return QuantityKind(
+        lambda units, to: [Cell(write(units, to), units.angles)], "deg", degrees, True
+    )
 
 
 def _axis(units: Units, bearing: float) -> list[Cell]:
@@ -81,20 +85,20 @@ def _axis(units: Units, bearing: float) -> list[Cell]:
     return [Cell(format_number(bearing / units.angles.radians, 0), name)]
 
 
-def _length(decimals: int, *, sign: bool = False, vertical: bool = False) -> Kind:
+def _length(decimals: int, *, sign: bool = False, vertical: bool = False) -> QuantityKind:
     def cells(units: Units, length: float) -> list[Cell]:
         unit = units.heights if vertical else units.lengths
         return [Cell(format_number(length / unit.metres, decimals, sign=sign), unit.name)]
 
-    return Kind(cells, "m")
+    return QuantityKind(cells, "m")
 
 
-def _power(power: int, decimals: int) -> Kind:
+def _power(power: int, decimals: int) -> QuantityKind:
     def cells(units: Units, size: float) -> list[Cell]:
         name, metres = units.lengths
         return [Cell(format_number(size / metres**power, decimals), f"{name}{power}")]
 
-    return Kind(cells, f"m{power}")
+    return QuantityKind(cells, f"m{power}")
 
 
 def _land(units: Units, area: float) -> list[Cell]:
@@ -102,19 +106,19 @@ def _land(units: Units, area: float) -> list[Cell]:
     return [*AREA.cells(units, area), Cell(format_number(area / size, 4), name)]
 
 
-def number(decimals: int) -> Kind:
-    return Kind(lambda _, value: [Cell(format_number(value, decimals))])
+def number(decimals: int) -> QuantityKind:
+    return QuantityKind(lambda _, value: [Cell(format_number(value, decimals))])
 
 
 def _east_north(_: Units, point: tuple[float, float]) -> Json:
     return {"east_m": point[0], "north_m": point[1]}
 
 
-TEXT = Kind(lambda _, text: [Cell(text)], named=True)
-NUMBER = Kind(lambda _, value: [Cell(f"{value:g}")])
-POINT = Kind(_point, public=_east_north)
-SHIFT = Kind(lambda units, shift: _point(units, shift, sign=True), public=_east_north)
-PLACE = Kind(
+TEXT = QuantityKind(lambda _, text: [Cell(text)], named=True)
+NUMBER = QuantityKind(lambda _, value: [Cell(f"{value:g}")])
+POINT = QuantityKind(_point, public=_east_north)
+SHIFT = QuantityKind(lambda units, shift: _point(units, shift, sign=True), public=_east_north)
+PLACE = QuantityKind(
     lambda units, place: [Cell(place.name), *_point(units, place.at)],
     public=lambda units, place: {"name": place.name or None, **_east_north(units, place.at)},
     named=True,
@@ -122,8 +126,8 @@ PLACE = Kind(
 ANGLE = _angle(Units.angle, lambda _, angle: angle / DEGREE)
 DIRECTION = _angle(Units.direction, lambda _, angle: wrap(angle) / DEGREE)
 BEARING = _angle(Units.bearing, lambda units, to: units.axes.written_bearing(to) / DEGREE)
-AXIS = Kind(_axis, "deg", ANGLE.public, angular=True)
-SMALL_ANGLE = Kind(
+AXIS = QuantityKind(_axis, "deg", ANGLE.public, angular=True)
+SMALL_ANGLE = QuantityKind(
     lambda units, angle: [Cell(units.small_angle(angle), units.small_angles[0])],
     "arcsec",
     lambda _, angle: angle / ARCSEC,
@@ -137,7 +141,7 @@ RISE = _length(3, sign=True, vertical=True)
 FINE_HEIGHT = _length(4, vertical=True)
 FINE_RISE = _length(4, sign=True, vertical=True)
 AREA = _power(2, 2)
-LAND = Kind(_land, "m2")
+LAND = QuantityKind(_land, "m2")
 VOLUME = _power(3, 2)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from astroorient.jobs.calc.grid import NamedPoint
 from astroorient.report.calc import (
     AXIS,
     CORRECTION,
@@ -15,8 +16,7 @@ from astroorient.report.calc import (
 )
 from astroorient.report.cautions import UNCHECKED
 from astroorient.survey.ellipse import Ellipse
-from astroorient.survey.figure import Fix
-from astroorient.workflow.calc.grid import Place
+from astroorient.survey.point_fix import Fix
 
 
 def fix_items(fix: Fix, *more: Item) -> list[Item]:
@@ -32,7 +32,7 @@ def ellipse_values(ellipse: Ellipse | None) -> list[Value]:
     ]
 
 
-def residual_listing(controls: Sequence[Place], fix: Fix) -> Listing:
+def residual_listing(controls: Sequence[NamedPoint], fix: Fix) -> Listing:
     rows = [
         [TEXT("Control", control.name or str(index + 1)), SMALL_ANGLE("Direction residual", angle)]
         for index, (control, angle) in enumerate(

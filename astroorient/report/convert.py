@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable
 
+from astroorient.base.notation import format_time
+from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Pointing
-from astroorient.notation import format_time
+from astroorient.jobs.convert import Conversion
 from astroorient.report.document import Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
-from astroorient.units import Units
-from astroorient.workflow.convert import Conversion
 
 
 def document(result: Conversion) -> Document:

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from astroorient.angles import ARCSEC
+from astroorient.base.angles import ARCSEC
+from astroorient.base.units import format_number
+from astroorient.jobs.data import SkyData
 from astroorient.report.document import Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
 from astroorient.sky.earth import STATUS_WORDS
 from astroorient.sky.horizon import EARTH_RATE
-from astroorient.units import format_number
-from astroorient.workflow.data import SkyData
 
 
 def document(data: SkyData) -> Document:

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
+from astroorient.base.units import Units
+from astroorient.jobs.adjust.design import Design
+from astroorient.jobs.adjust.results import AdjustedNetwork
 from astroorient.report import network
 from astroorient.report.document import Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
 from astroorient.report.points import point_list
-from astroorient.units import Units
-from astroorient.workflow.adjust.design import Design
-from astroorient.workflow.adjust.parts import Part
 
 _BEST_STATIONS = 10
 
@@ -57,7 +57,7 @@ def _facts(result: Design) -> Iterator[tuple[str, str]]:
         yield "Orientations", f"{sigma} each unless the book says otherwise, and independent"
 
 
-def _point_errors(part: Part, units: Units) -> str:
+def _point_errors(part: AdjustedNetwork, units: Units) -> str:
     network, errors = part.analysis.network, part.analysis.point_errors
     mean, worst = (
         units.length(error, decimals=4, named=True)

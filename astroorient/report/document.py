@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from astroorient.errors import counted
-from astroorient.results import Result
-from astroorient.version import __version__
+from astroorient.base.errors import counted
+from astroorient.base.results import Result
+from astroorient.base.version import __version__
 
 
 class Column(NamedTuple):

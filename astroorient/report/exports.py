@@ -8,23 +8,23 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from astroorient.angles import DEGREE
-from astroorient.errors import InputError
+from astroorient.base.angles import DEGREE
+from astroorient.base.errors import InputError
+from astroorient.base.results import Result
+from astroorient.base.units import format_number
+from astroorient.base.version import __version__
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Point, Role
 from astroorient.fieldbook.settings import Settings
+from astroorient.ground.points import ComputedPoint
+from astroorient.ground.site import Site
+from astroorient.jobs.traverse.job import Traverse
 from astroorient.report.json import provenance_list
 from astroorient.report.points import point_list
 from astroorient.report.text import printable
-from astroorient.results import Result
-from astroorient.units import format_number
-from astroorient.version import __version__
-from astroorient.workflow.points import ComputedPoint
-from astroorient.workflow.site import Site
-from astroorient.workflow.traverse.job import Traverse
 
 if TYPE_CHECKING:
-    from astroorient.workflow.adjust.job import Adjustment
+    from astroorient.jobs.adjust.job import Adjustment
 
 Computed: TypeAlias = "Traverse | Adjustment"
 
@@ -37,7 +37,7 @@ def computed(result: Result) -> Computed:
     """The result, if it is of a kind that has coordinates to pass on."""
     if isinstance(result, Traverse):
         return result
-    from astroorient.workflow.adjust.job import Adjustment  # slow to import
+    from astroorient.jobs.adjust.job import Adjustment  # slow to import
 
     if isinstance(result, Adjustment):
         return result

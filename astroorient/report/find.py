@@ -3,13 +3,13 @@
 import math
 from dataclasses import asdict
 
-from astroorient.angles import ARCSEC, DEGREE, MGON, signed
+from astroorient.base.angles import ARCSEC, DEGREE, MGON, signed
+from astroorient.base.units import Units
+from astroorient.jobs.find.job import Search
 from astroorient.report.cautions import UNCHECKED
 from astroorient.report.document import Block, Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
 from astroorient.report.points import point_list, point_table
-from astroorient.units import Units
-from astroorient.workflow.find.job import Search
 
 NINETY_FIVE = math.sqrt(-2 * math.log(0.05))  # standard ellipses in that of 95%
 _COMPASS = (

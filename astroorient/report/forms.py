@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
-from astroorient.errors import InputError
+from astroorient.base.errors import InputError
+from astroorient.base.units import format_position
 from astroorient.report.cautions import SUN_FILTER
 from astroorient.report.document import Column, Section, Table
 from astroorient.sky.bodies import MOON, SUN, body_named
-from astroorient.units import format_position
 
 if TYPE_CHECKING:
-    from astroorient.workflow.plan import Plan
+    from astroorient.jobs.plan import Plan
 
 _USUAL_SETS, _MOST_SETS = 3, 48
 _NONE = "–"  # in a cell that takes no reading

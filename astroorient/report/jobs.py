@@ -3,7 +3,12 @@
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from astroorient.errors import InputError
+from astroorient.base.errors import InputError
+from astroorient.base.results import Result
+from astroorient.jobs.find.job import Search
+from astroorient.jobs.plan import Plan
+from astroorient.jobs.reduce import Reduction
+from astroorient.jobs.traverse.job import Traverse
 from astroorient.report import find, plan, reduce, traverse
 from astroorient.report.document import Document
 from astroorient.report.figures.canvas import Picture
@@ -11,11 +16,6 @@ from astroorient.report.figures.find import pictures as find_pictures
 from astroorient.report.figures.plan import pictures as plan_pictures
 from astroorient.report.figures.reduce import pictures as reduce_pictures
 from astroorient.report.figures.traverse import pictures as traverse_pictures
-from astroorient.results import Result
-from astroorient.workflow.find.job import Search
-from astroorient.workflow.orient.reduce import Reduction
-from astroorient.workflow.plan import Plan
-from astroorient.workflow.traverse.job import Traverse
 
 
 class Views(NamedTuple):
@@ -42,12 +42,12 @@ def views_of(result: Result) -> Views:
 
 
 def _network_views() -> dict[type[Result], Views]:
-    """These load scipy, which the other jobs need not wait for."""
+    """The views of an adjustment and a design. They load scipy, which other jobs do without."""
+    from astroorient.jobs.adjust.design import Design
+    from astroorient.jobs.adjust.job import Adjustment
     from astroorient.report import adjust, design
     from astroorient.report.figures.adjust import pictures as adjust_pictures
     from astroorient.report.figures.design import pictures as design_pictures
-    from astroorient.workflow.adjust.design import Design
-    from astroorient.workflow.adjust.job import Adjustment
 
     return {
         Adjustment: Views(adjust.document, adjust_pictures),

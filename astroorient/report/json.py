@@ -5,9 +5,9 @@ import math
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
-from astroorient.errors import InputError, Notice, Problem
-from astroorient.results import Result
-from astroorient.version import __version__
+from astroorient.base.errors import InputError, Notice, Problem
+from astroorient.base.results import Result
+from astroorient.base.version import __version__
 
 Json: TypeAlias = dict[str, Any]
 

@@ -6,23 +6,23 @@ from pathlib import PurePath
 
 import numpy as np
 
-from astroorient.angles import ARCSEC, Floats, Indices
-from astroorient.errors import counted
+from astroorient.base.angles import ARCSEC, Floats, Indices
+from astroorient.base.errors import counted
+from astroorient.base.units import Units, format_number
+from astroorient.ground.points import ComputedPoint
+from astroorient.jobs.adjust.results import RECORD_KEYS, AdjustedNetwork, NetworkWorking
 from astroorient.network.model import NONE, Kind
 from astroorient.network.reliability import POWER, variance_factors
 from astroorient.report.document import Block, Column, Section, Table
 from astroorient.report.json import Json
 from astroorient.report.points import point_table
-from astroorient.units import Units, format_number
-from astroorient.workflow.adjust.parts import RECORD_KEYS, Part, Working
-from astroorient.workflow.points import ComputedPoint
 
 ALL_POINTS, ALL_OBSERVATIONS, ALL_LINES = 500, 100, 30  # longer lists show only their worst
 WORST = 20
 _FROM_READINGS = {"residual_arcsec", "residual_m", "standardised_residual", "outlier"}
 
 
-def size_fact(part: Part) -> tuple[str, str]:
+def size_fact(part: AdjustedNetwork) -> tuple[str, str]:
     network, dof = part.analysis.network, part.analysis.dof
     fixed = network.anchors & network.fixed
     held = [
@@ -51,7 +51,7 @@ def point_blocks(points: Sequence[ComputedPoint], units: Units) -> list[Block]:
     return [_shortened("least precise", len(points)), point_table(worst, units, decimals=decimals)]
 
 
-def observation_section(part: Part, units: Units, *, read: bool) -> Section:
+def observation_section(part: AdjustedNetwork, units: Units, *, read: bool) -> Section:
     """Each observation's reliability, and if they were ``read``, its residual."""
     found, rows = part.analysis.reliability, part.rows
     blocks: list[Block] = [_kind_table(part, read=read)]
@@ -74,7 +74,7 @@ def observation_section(part: Part, units: Units, *, read: bool) -> Section:
     return Section(f"Observations of the {part.title}", [*blocks, table, legend])
 
 
-def line_sections(working: Working) -> Iterator[Section]:
+def line_sections(working: NetworkWorking) -> Iterator[Section]:
     lines = working.plane.analysis.lines if working.plane else None
     if not working.plane or not lines or not len(lines.near):
         return
@@ -105,7 +105,7 @@ def line_sections(working: Working) -> Iterator[Section]:
     yield Section("Between neighbours", [*blocks, Table(columns, rows)])
 
 
-def network_content(working: Working, *, read: bool) -> Json:
+def network_content(working: NetworkWorking, *, read: bool) -> Json:
     return {
         "networks": [_part_content(part, read=read) for part in working.parts],
         "observations": [
@@ -127,7 +127,7 @@ def _number(value: float, decimals: int, *, sign: bool = False) -> str:
     return "" if math.isnan(value) else format_number(value, decimals, sign=sign)
 
 
-def _kind_table(part: Part, *, read: bool) -> Table:
+def _kind_table(part: AdjustedNetwork, *, read: bool) -> Table:
     kinds = variance_factors(part.analysis.network.observations.kind, part.analysis.reliability)
     rows = [
         [kind.label, str(count), _number(redundancy, 1), _number(factor, 2) if read else ""]
@@ -137,7 +137,9 @@ def _kind_table(part: Part, *, read: bool) -> Table:
     return Table([Column("kind", numeric=False), *figures], rows)
 
 
-def _observation_row(part: Part, row: int, units: Units, *, read: bool, by_file: bool) -> list[str]:
+def _observation_row(
+    part: AdjustedNetwork, row: int, units: Units, *, read: bool, by_file: bool
+) -> list[str]:
     network, found = part.analysis.network, part.analysis.reliability
     seen, source = network.observations, part.source(row)
     kind = Kind(seen.kind[row])
@@ -166,7 +168,7 @@ def _observation_row(part: Part, row: int, units: Units, *, read: bool, by_file:
     ]
 
 
-def _part_content(part: Part, *, read: bool) -> Json:
+def _part_content(part: AdjustedNetwork, *, read: bool) -> Json:
     analysis = part.analysis
     kinds = variance_factors(analysis.network.observations.kind, analysis.reliability)
     return {
@@ -187,7 +189,7 @@ def _part_content(part: Part, *, read: bool) -> Json:
     }
 
 
-def _observation_list(part: Part, *, read: bool) -> Iterator[Json]:
+def _observation_list(part: AdjustedNetwork, *, read: bool) -> Iterator[Json]:
     rows = part.rows
     serials = part.analysis.network.observations.serial[rows].tolist()
     for serial, (angular, values) in zip(serials, part.records(rows), strict=True):
@@ -196,7 +198,7 @@ def _observation_list(part: Part, *, read: bool) -> Iterator[Json]:
         yield entry if read else {k: v for k, v in entry.items() if k not in _FROM_READINGS}
 
 
-def _line_list(working: Working) -> list[Json]:
+def _line_list(working: NetworkWorking) -> list[Json]:
     if not working.plane or not (lines := working.plane.analysis.lines):
         return []
     names = np.array(working.plane.analysis.network.names, dtype=object)

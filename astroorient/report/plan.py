@@ -5,8 +5,10 @@ from dataclasses import fields, is_dataclass
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
-from astroorient.angles import ARCSEC, DEGREE
-from astroorient.errors import counted
+from astroorient.base.angles import ARCSEC, DEGREE
+from astroorient.base.errors import counted
+from astroorient.base.units import AngleUnit, format_number, format_position
+from astroorient.jobs.plan import Plan
 from astroorient.planning.tracks import SET_MINUTES, STEEPEST
 from astroorient.planning.values import Pair, Session, Window
 from astroorient.report.cautions import SUN_FILTER
@@ -14,8 +16,6 @@ from astroorient.report.document import Block, Column, Document, Facts, Section,
 from astroorient.report.json import Json
 from astroorient.report.plan_glance import calendar, day_at_a_glance, day_name, shown_days
 from astroorient.sky.bodies import SUN
-from astroorient.units import AngleUnit, format_number, format_position
-from astroorient.workflow.plan import Plan
 
 _COMPASS = tuple("N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split())  # noqa: SIM905
 # The finder table needs no more than a telescope's field of view resolves.
@@ -256,7 +256,7 @@ class _Report:
 
 
 def _clock(moment: datetime) -> str:
-    """To the nearest minute; with the offset, in the hour that comes twice."""
+    """A time to the nearest minute, with its offset in the hour that comes twice."""
     moment = (moment.astimezone(UTC) + timedelta(seconds=30)).astimezone(moment.tzinfo)
     repeated = moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()
     return f"{moment:%H:%M}" + (f" {moment.tzname()}" if repeated else "")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 
-from astroorient.angles import Flags
+from astroorient.base.angles import Flags
 from astroorient.planning.events import NAUTICAL_TWILIGHT
 from astroorient.planning.schedule import Schedule
 from astroorient.planning.tracks import SUNSET

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from astroorient.base.units import LengthUnit, Units, format_number
+from astroorient.ground.points import ComputedPoint
 from astroorient.report.document import Column, Table
 from astroorient.report.json import Json
-from astroorient.units import LengthUnit, Units, format_number
-from astroorient.workflow.points import ComputedPoint
 
 
 def point_table(points: Sequence[ComputedPoint], units: Units, *, decimals: int = 3) -> Table:

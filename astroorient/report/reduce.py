@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator
 
-from astroorient.angles import ARCSEC, DEGREE, Radians, signed
+from astroorient.base.angles import ARCSEC, DEGREE, Radians, signed
+from astroorient.base.units import Units
+from astroorient.jobs.reduce import Orientation, Reduction
 from astroorient.orientation.budget import RANDOM, REMEDIES, SHRINKING
 from astroorient.orientation.session import unchecked_effects
 from astroorient.report.document import Block, Column, Document, Section, Table
 from astroorient.report.json import Json
 from astroorient.report.sessions import session_content, session_name, session_section
-from astroorient.units import Units
-from astroorient.workflow.orient.reduce import Orientation, Reduction
 
 _GIVEN = {"gyro": "gyro", "astronomic": "given astronomic", "geodetic": "given geodetic"}
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from astroorient.angles import ARCSEC, DEGREE, Radians, wrap
-from astroorient.orientation.session import Session
+from astroorient.base.angles import ARCSEC, DEGREE, Radians, wrap
+from astroorient.base.units import Units, format_position
+from astroorient.orientation.session import ReducedSession
 from astroorient.orientation.sighting import Sighting
 from astroorient.report.document import Column, Facts, Section, Table
 from astroorient.report.json import Json
-from astroorient.units import Units, format_position
 
 _METHODS = {
     "hour-angle": "by the hour angle",
@@ -19,13 +19,13 @@ _METHODS = {
 }
 
 
-def session_name(session: Session) -> str:
+def session_name(session: ReducedSession) -> str:
     times = [row.almanac.time for row in session.sightings if row.almanac]
     when = f", {min(times).item():%Y-%m-%d %H:%M} {time_scale(session)}" if times else ""
     return f"{session.body} {_METHODS[session.method]}{when}"
 
 
-def session_section(session: Session, units: Units) -> Section:
+def session_section(session: ReducedSession, units: Units) -> Section:
     notation = units.angles.value
     columns = [
         Column("Line"),
@@ -44,7 +44,7 @@ def session_section(session: Session, units: Units) -> Section:
     return Section(title, [Table(columns, rows), Facts(list(_facts(session, units)))])
 
 
-def session_content(session: Session) -> Json:
+def session_content(session: ReducedSession) -> Json:
     station, ratio = session.station, session.scatter.ratio
     return {
         "station": station.name,
@@ -59,7 +59,7 @@ def session_content(session: Session) -> Json:
     }
 
 
-def _pointing_content(session: Session, sighting: Sighting) -> Json:
+def _pointing_content(session: ReducedSession, sighting: Sighting) -> Json:
     pointing, almanac = sighting.pointing, sighting.almanac
     return {
         "line": pointing.source and pointing.source.line,
@@ -79,11 +79,11 @@ def _in(unit: Radians, angle: Radians | None) -> float | None:
     return None if angle is None else angle / unit
 
 
-def time_scale(session: Session) -> str:
+def time_scale(session: ReducedSession) -> str:
     return "UT1" if session.sightings[0].pointing.sheet.watch.shows_ut1 else "UTC"
 
 
-def _row(session: Session, sighting: Sighting, units: Units) -> list[str]:
+def _row(session: ReducedSession, sighting: Sighting, units: Units) -> list[str]:
     pointing, almanac = sighting.pointing, sighting.almanac
     azimuth, residual = session.azimuth_of(sighting), session.residuals.get(sighting)
     verdict = "" if residual is None else units.small_angle(residual, sign=True)
@@ -106,7 +106,7 @@ def _row(session: Session, sighting: Sighting, units: Units) -> list[str]:
     ]
 
 
-def _facts(session: Session, units: Units) -> Iterator[tuple[str, str]]:
+def _facts(session: ReducedSession, units: Units) -> Iterator[tuple[str, str]]:
     station, scatter = session.station, session.scatter
     yield "Station", f"{format_position(station.latitude, station.longitude)} (WGS 84)"
     first = next((row for row in session.sightings if row.almanac), None)

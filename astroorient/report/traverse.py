@@ -3,16 +3,16 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from astroorient.errors import counted
+from astroorient.base.errors import counted
+from astroorient.base.units import Units
+from astroorient.jobs.traverse.job import Traverse
 from astroorient.report.document import Block, Column, Document, Facts, Table
 from astroorient.report.json import Json
 from astroorient.report.points import point_list, point_table
 from astroorient.report.traverse_working import working_sections
-from astroorient.units import Units
-from astroorient.workflow.traverse.checks import LEAST_LIMIT, SIGMAS_IN_LIMIT, Check
-from astroorient.workflow.traverse.job import Traverse
-from astroorient.workflow.traverse.run import Run
-from astroorient.workflow.traverse.ties import CONTROL_ALLOWANCE
+from astroorient.traversing.checks import LEAST_LIMIT, SIGMAS_IN_LIMIT, Check
+from astroorient.traversing.computation import ComputedRoute
+from astroorient.traversing.control import CONTROL_ALLOWANCE
 
 _LONGEST_ROUTE = 30
 _BEST_RATIO = 1_000_000
@@ -62,7 +62,7 @@ def _basis(check: Check) -> str:
     return "sheet" if check.from_sheet else "default"
 
 
-def _summary(run: Run, units: Units) -> Iterator[tuple[str, str]]:
+def _summary(run: ComputedRoute, units: Units) -> Iterator[tuple[str, str]]:
     route = run.route
     shown = route if len(route) <= _LONGEST_ROUTE else (*route[:10], "...", *route[-10:])
     kind = "Loop" if run.is_loop else "Open" if run.is_open else "Connecting"

@@ -4,23 +4,23 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from astroorient.angles import signed
-from astroorient.errors import counted
-from astroorient.fieldbook.bundles import join_sets
+from astroorient.base.angles import signed
+from astroorient.base.errors import counted
+from astroorient.base.units import Units, format_number
 from astroorient.fieldbook.faces import Mean
 from astroorient.fieldbook.observations import SetKey
-from astroorient.fieldbook.rounds import Rounds
+from astroorient.ground.joined_sets import join_sets
+from astroorient.ground.rounds import Rounds
+from astroorient.jobs.traverse.job import TraverseWorking
 from astroorient.report.document import Block, Column, Facts, Section, Table
-from astroorient.units import Units, format_number
-from astroorient.workflow.traverse.figure import Circle
-from astroorient.workflow.traverse.heights import Climb
-from astroorient.workflow.traverse.job import Working
-from astroorient.workflow.traverse.run import Run
-from astroorient.workflow.traverse.shots import Shots
-from astroorient.workflow.traverse.ties import Orientation, is_real
+from astroorient.traversing.computation import ComputedRoute
+from astroorient.traversing.control import MeanBearing, is_real
+from astroorient.traversing.heights import Climb
+from astroorient.traversing.observations import Circle
+from astroorient.traversing.shots import Shots
 
 
-def working_sections(working: Working) -> Iterator[Section]:
+def working_sections(working: TraverseWorking) -> Iterator[Section]:
     units = working.units
     if blocks := list(_rounds(working.ground.rounds, units)):
         yield Section("Rounds", blocks)
@@ -74,7 +74,7 @@ def _rounds(rounds: Rounds, units: Units) -> Iterator[Block]:
         yield Table([*_names("station", "target"), Column("sets"), *numbers], rows)
 
 
-def _orientations(orientations: Mapping[Circle, Orientation], units: Units) -> Table:
+def _orientations(orientations: Mapping[Circle, MeanBearing], units: Units) -> Table:
     small = units.small_angles[0]
     columns = [
         *_names("station", "by"),
@@ -97,7 +97,7 @@ def _orientations(orientations: Mapping[Circle, Orientation], units: Units) -> T
     return Table(columns, rows)
 
 
-def _angles(run: Run, units: Units) -> Iterator[Block]:
+def _angles(run: ComputedRoute, units: Units) -> Iterator[Block]:
     """A table for each section: a bearing is the one above, plus the angle, less a half turn."""
     columns = [
         *_names("station", "to"),
@@ -123,7 +123,7 @@ def _angles(run: Run, units: Units) -> Iterator[Block]:
         yield Table(columns, rows, totals=int(chain.closes))
 
 
-def _distances(run: Run, units: Units) -> Table:
+def _distances(run: ComputedRoute, units: Units) -> Table:
     unit = units.lengths.name
     columns = [
         *_names("from", "to"),
@@ -147,7 +147,7 @@ def _distances(run: Run, units: Units) -> Table:
     return Table(columns, rows)
 
 
-def _coordinates(run: Run, units: Units) -> Table:
+def _coordinates(run: ComputedRoute, units: Units) -> Table:
     """A point is the one above, plus the differences, plus their corrections."""
     unit, axes = units.coordinates.name, (units.axes.first.name, units.axes.second.name)
     columns = [

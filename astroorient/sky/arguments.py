@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from astroorient.angles import Floats
-from astroorient.errors import InputError, Notice
-from astroorient.notation import parse_date, parse_timezone, zone_doubt
+from astroorient.base.angles import Floats
+from astroorient.base.errors import InputError, Notice
+from astroorient.base.notation import parse_date, parse_timezone, zone_doubt
 from astroorient.sky.bodies import Body, body_named
 from astroorient.sky.earth import C04_BEGINS, Earth, historic_delta_t
 from astroorient.sky.times import Times, as_datetime64, as_timedelta64, modified_julian_dates

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
-from astroorient.angles import ARCSEC, Metres, Radians
-from astroorient.errors import InputError, did_you_mean
-from astroorient.files import shipped
+from astroorient.base.angles import ARCSEC, Metres, Radians
+from astroorient.base.errors import InputError, did_you_mean
+from astroorient.base.files import shipped
 
 
 class Astrometry(NamedTuple):
@@ -60,7 +60,7 @@ def find_body(name: str) -> Body | None:
 
 
 def body_named(name: str) -> Body:
-    """As ``find_body``, where nothing but a body can be meant."""
+    """The body of this name. Raises ``InputError`` if there is none."""
     body = find_body(str(name))
     if body is None:
         hint = did_you_mean(str(name), body_names()) or (

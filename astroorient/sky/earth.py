@@ -8,10 +8,10 @@ import astropy_iers_data
 import numpy as np
 from numpy.typing import NDArray
 
-from astroorient.angles import ARCSEC, Floats
-from astroorient.errors import Notice
-from astroorient.results import Origin
-from astroorient.sky.iers import Table
+from astroorient.base.angles import ARCSEC, Floats
+from astroorient.base.errors import Notice
+from astroorient.base.results import Origin
+from astroorient.sky.iers import IersTable
 from astroorient.sky.times import DAY, JULIAN_DATE_OF_MJD_ZERO, calendar_date
 
 REFRESH = "pip install --upgrade astropy-iers-data"
@@ -47,7 +47,7 @@ class Earth:
 
     def __init__(self, path: Path | None = None) -> None:
         self._given = path is not None
-        self.table = Table(path or Path(astropy_iers_data.IERS_A_FILE))
+        self.table = IersTable(path or Path(astropy_iers_data.IERS_A_FILE))
 
     def attitude(self, mjd: Floats) -> tuple[Floats, Floats, Floats]:
         """UT1 − UTC in seconds, and the pole's x and y in radians."""
@@ -97,7 +97,7 @@ class Earth:
         state = ", ".join(STATUS_WORDS[status] for status in statuses)
         return (Origin("Earth rotation", "; ".join([*names, state])),)
 
-    def describe(self, table: Table) -> str:
+    def describe(self, table: IersTable) -> str:
         if self._is_given(table):
             return str(table.path)
         return f"IERS {table.path.name} from astropy-iers-data {astropy_iers_data.__version__}"
@@ -117,17 +117,17 @@ class Earth:
         return (Notice("ut1-beyond-table", message),)
 
     @cached_property
-    def _finals(self) -> Table:
-        return Table(Path(astropy_iers_data.IERS_A_FILE)) if self._given else self.table
+    def _finals(self) -> IersTable:
+        return IersTable(Path(astropy_iers_data.IERS_A_FILE)) if self._given else self.table
 
     @cached_property
-    def _c04(self) -> Table:
-        return Table(Path(astropy_iers_data.IERS_B_FILE))
+    def _c04(self) -> IersTable:
+        return IersTable(Path(astropy_iers_data.IERS_B_FILE))
 
-    def _is_given(self, table: Table) -> bool:
+    def _is_given(self, table: IersTable) -> bool:
         return self._given and table is self.table
 
-    def _table(self, day: int) -> Table:
+    def _table(self, day: int) -> IersTable:
         if day >= self.table.first:
             return self.table
         return self._finals if day >= self._finals.first else self._c04

@@ -20,8 +20,8 @@ from skyfield.jpllib import SpiceKernel
 from skyfield.starlib import Star
 from skyfield.timelib import Timescale
 
-from astroorient.angles import Floats
-from astroorient.errors import InputError, Source
+from astroorient.base.angles import Floats
+from astroorient.base.errors import InputError, Source
 from astroorient.sky.bodies import MOON, SUN, Body
 from astroorient.sky.horizon import SPEED_OF_LIGHT
 from astroorient.sky.times import DAY, JULIAN_DATE_OF_MJD_ZERO
@@ -151,7 +151,7 @@ class Ephemeris:
 
 
 def _nodes_for(body: Body) -> int:
-    """As many in a span as it takes to keep within 0.001″."""
+    """How many nodes a span of this body needs to keep within 0.001″."""
     return 10 if body == MOON else 6
 
 

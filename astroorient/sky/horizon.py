@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from astroorient.angles import Floats, Metres
+from astroorient.base.angles import Floats, Metres
 from astroorient.sky.times import DAY
 
 Vector: TypeAlias = tuple[Floats, Floats, Floats]

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from astroorient.errors import InputError, Source
+from astroorient.base.errors import InputError, Source
 from astroorient.sky.times import calendar_date
 
 _LARGEST_FILE = 50_000_000  # bytes; the longest series has a tenth of that
@@ -18,7 +18,7 @@ _LEAP_SECONDS_BEGIN = 41_317  # 1972-01-01
 _REMEDY = 'Give a copy of "finals2000A.all" or "eopc04.1962-now" as the IERS publishes it.'
 
 
-class Row(NamedTuple):
+class IersRow(NamedTuple):
     """The values at 0 h UTC of one day."""
 
     mjd: float
@@ -29,7 +29,7 @@ class Row(NamedTuple):
     predicted: bool
 
 
-class Table:
+class IersTable:
     """A file with one line a day. Only the lines that are asked for are parsed."""
 
     def __init__(self, path: Path) -> None:
@@ -58,7 +58,7 @@ class Table:
         days = range(self.first, self.last + 1)
         return self.first - 1 + bisect_left(days, True, key=lambda day: self.row(day).predicted)
 
-    def row(self, day: int) -> Row:
+    def row(self, day: int) -> IersRow:
         """The row of a Modified Julian Date; outside the table, the nearest row."""
         day = min(max(day, self.first), self.last)
         row = self._parse(self._start + day - self.first)
@@ -90,7 +90,7 @@ class Table:
         line = self._start + day - self.first + 1
         return InputError(f"{fault}. {_REMEDY}", Source(str(self.path), line))
 
-    def _parse(self, index: int) -> Row | None:
+    def _parse(self, index: int) -> IersRow | None:
         try:
             line = self._lines[index]
             row = _finals_row(line) if line[12:17] in (b".00 I", b".00 P") else _c04_row(line)
@@ -100,16 +100,16 @@ class Table:
         return row if plausible else None
 
 
-def _finals_row(line: bytes) -> Row:
+def _finals_row(line: bytes) -> IersRow:
     """The Bulletin A columns of finals2000A.all, .data or .daily."""
     fields = line[7:15], line[58:68], line[68:78], line[18:27], line[37:46]
     mjd, dut1, sigma, pole_x, pole_y = map(float, fields)
-    return Row(mjd, dut1, sigma, pole_x, pole_y, predicted=line[57:58] == b"P")
+    return IersRow(mjd, dut1, sigma, pole_x, pole_y, predicted=line[57:58] == b"P")
 
 
-def _c04_row(line: bytes) -> Row:
+def _c04_row(line: bytes) -> IersRow:
     """A line of the series 20 C04, or of 14 C04, which has no column for the hour."""
     fields = [float(field) for field in line.split()]
     has_hour = fields[3] < 24
     mjd, pole_x, pole_y, dut1 = fields[3 + has_hour : 7 + has_hour]
-    return Row(mjd, dut1, fields[15 if has_hour else 12], pole_x, pole_y, predicted=False)
+    return IersRow(mjd, dut1, fields[15 if has_hour else 12], pole_x, pole_y, predicted=False)

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from astroorient.angles import Flags, Floats
-from astroorient.errors import InputError, Notice
-from astroorient.files import PathLike
-from astroorient.results import Origin
+from astroorient.base.angles import Flags, Floats
+from astroorient.base.errors import InputError, Notice
+from astroorient.base.files import PathLike
+from astroorient.base.results import Origin
 from astroorient.sky.bodies import Body
 from astroorient.sky.earth import Earth, Rotation
 from astroorient.sky.ephemeris import Ephemeris

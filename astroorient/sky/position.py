@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from astroorient.angles import Floats
-from astroorient.errors import InputError
-from astroorient.files import PathLike
-from astroorient.results import Result
+from astroorient.base.angles import Floats
+from astroorient.base.errors import InputError
+from astroorient.base.files import PathLike
+from astroorient.base.results import Result
 from astroorient.sky.arguments import instants_of, place_of
 from astroorient.sky.bodies import body_named
 from astroorient.sky.places import open_sky

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from astroorient.angles import ARCMIN, ARCSEC, DEGREE, FloatOrArray, Metres
+from astroorient.base.angles import ARCMIN, ARCSEC, DEGREE, FloatOrArray, Metres
 
 STANDARD_TEMPERATURE = 10.0
 STANDARD_PRESSURE = 1013.25

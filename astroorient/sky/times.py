@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from astroorient.angles import Floats
+from astroorient.base.angles import Floats
 
 Times: TypeAlias = NDArray[np.datetime64]
 

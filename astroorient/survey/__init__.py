@@ -5,7 +5,7 @@ names its unit, and angles are given by keyword only, as in ``bearing_rad=235.68
 that has no answer raises ``InputError``; a doubtful answer carries ``warnings``.
 """
 
-from astroorient.angles import ARCSEC, DEGREE, GON
+from astroorient.base.angles import ARCSEC, DEGREE, GON
 from astroorient.survey.areas import parcel
 from astroorient.survey.curves import circular_curve
 from astroorient.survey.heights import (

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from astroorient.angles import Metres
-from astroorient.errors import InputError
+from astroorient.base.angles import Metres
+from astroorient.base.errors import InputError
 from astroorient.survey.checks import require_positive
 from astroorient.survey.plane import COINCIDENT, Pair, to_complex
 

@@ -2,8 +2,8 @@
 
 import math
 
-from astroorient.angles import Radians
-from astroorient.errors import InputError
+from astroorient.base.angles import Radians
+from astroorient.base.errors import InputError
 
 _NEXT_TO_NOTHING = 1e-12  # below any measurement, and still safe to square and divide by
 

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from astroorient.angles import Metres, Radians
-from astroorient.errors import InputError
+from astroorient.base.angles import Metres, Radians
+from astroorient.base.errors import InputError
 from astroorient.survey.checks import require_positive
 
 _MOST_PEGS = 10_000

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from astroorient.angles import Floats, Metres, Radians, wrap
+from astroorient.base.angles import Floats, Metres, Radians, wrap
 
 
 @dataclass(frozen=True, slots=True)

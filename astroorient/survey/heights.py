@@ -7,12 +7,12 @@ With k = 1 the two cancel, which is the flat earth of short sights.
 import math
 from dataclasses import dataclass
 
-from astroorient.angles import Metres, Radians
-from astroorient.errors import InputError, Notice
+from astroorient.base.angles import Metres, Radians
+from astroorient.base.errors import InputError, Notice
 from astroorient.geodesy.distances import EARTH_RADIUS, USUAL_REFRACTION, horizontal_distance
 from astroorient.survey.checks import require_finite, require_positive, require_zenith
-from astroorient.survey.figure import HOPELESS, WEAK
 from astroorient.survey.intersections import intersection_by_angles
+from astroorient.survey.point_fix import HOPELESS, WEAK
 
 SIGMA_REFRACTION = 0.25  # near the ground, k strays this far from its usual value in a day
 

@@ -3,11 +3,11 @@
 import cmath
 import math
 
-from astroorient.angles import Metres, Radians, wrap
-from astroorient.errors import InputError
+from astroorient.base.angles import Metres, Radians, wrap
+from astroorient.base.errors import InputError
 from astroorient.survey.checks import require_angles, require_positive
-from astroorient.survey.figure import HOPELESS, Fix, Flaw, Measurement, fix, no_solution
 from astroorient.survey.plane import Pair, cross, inverse, span, to_complex
+from astroorient.survey.point_fix import HOPELESS, Fix, Flaw, Measurement, fix, no_solution
 
 PARALLEL_RAYS = Flaw(
     "the rays are parallel or nearly so",

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from astroorient.angles import Metres, Radians
-from astroorient.errors import InputError, Problem, Source
+from astroorient.base.angles import Metres, Radians
+from astroorient.base.errors import InputError, Problem, Source
 from astroorient.fieldbook.observations import HeightDifference, StaffReading
 from astroorient.survey.checks import require_finite
 from astroorient.survey.heights import curvature_and_refraction

@@ -4,9 +4,9 @@ import cmath
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from astroorient.angles import Metres, Radians, wrap
-from astroorient.survey.figure import Fix, Flaw, Measurement, fix
+from astroorient.base.angles import Metres, Radians, wrap
 from astroorient.survey.plane import Pair, span, to_complex
+from astroorient.survey.point_fix import Fix, Flaw, Measurement, fix
 
 _NARROW_CUT = Flaw(
     "the controls lie close together, or on one circle with the station (the danger circle)",

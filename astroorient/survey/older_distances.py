@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from astroorient.angles import Metres, Radians
-from astroorient.errors import InputError, Notice
+from astroorient.base.angles import Metres, Radians
+from astroorient.base.errors import InputError, Notice
 from astroorient.survey.checks import require_finite, require_positive, require_zenith
 from astroorient.survey.heights import one_way_height_difference
 

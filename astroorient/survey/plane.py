@@ -3,8 +3,8 @@
 import cmath
 from typing import NamedTuple, TypeAlias
 
-from astroorient.angles import Metres, Radians, bearing_of
-from astroorient.errors import InputError
+from astroorient.base.angles import Metres, Radians, bearing_of
+from astroorient.base.errors import InputError
 from astroorient.survey.checks import require_finite
 
 Pair: TypeAlias = tuple[Metres, Metres]  # east, north

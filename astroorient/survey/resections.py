@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from astroorient.angles import Metres, Radians
-from astroorient.errors import InputError
+from astroorient.base.angles import Metres, Radians
+from astroorient.base.errors import InputError
 from astroorient.survey.checks import require_angles, require_positive
-from astroorient.survey.figure import (
+from astroorient.survey.intersections import PARALLEL_RAYS, meeting_of_rays
+from astroorient.survey.plane import Pair, cross, span, to_complex
+from astroorient.survey.point_fix import (
     HOPELESS,
     ORIENTATION_CURES,
     WEAK,
@@ -19,8 +21,6 @@ from astroorient.survey.figure import (
     fix,
     no_solution,
 )
-from astroorient.survey.intersections import PARALLEL_RAYS, meeting_of_rays
-from astroorient.survey.plane import Pair, cross, span, to_complex
 from astroorient.survey.transformation import similarity
 
 DANGER_CIRCLE = Flaw(

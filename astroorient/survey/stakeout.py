@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from astroorient.angles import Metres, Radians, wrap
-from astroorient.errors import InputError
+from astroorient.base.angles import Metres, Radians, wrap
+from astroorient.base.errors import InputError
 from astroorient.survey.checks import require_angles, require_finite, require_positive
 from astroorient.survey.plane import Pair, Position, inverse, span, to_complex, to_position
 

@@ -5,10 +5,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from astroorient.angles import Metres, Radians
-from astroorient.errors import InputError, Notice
-from astroorient.survey.figure import CONTROL_ERROR
+from astroorient.base.angles import Metres, Radians
+from astroorient.base.errors import InputError, Notice
 from astroorient.survey.plane import COINCIDENT, Pair, Position, to_complex, to_position
+from astroorient.survey.point_fix import CONTROL_ERROR
 
 _OLD_SURVEY_ERROR = 1e-4  # of a length
 _MIRRORED = Notice(
@@ -68,7 +68,7 @@ def similarity(source: Sequence[Pair], target: Sequence[Pair]) -> Similarity:
 
 
 def _large_residual(residuals: Sequence[complex], radius: Metres) -> list[Notice]:
-    """It fails nothing: an old map may fit no better."""
+    """A warning of a large residual. It fails nothing: an old map may fit no better."""
     worst = max(residuals, key=abs)
     if abs(worst) < CONTROL_ERROR + _OLD_SURVEY_ERROR * radius:
         return []

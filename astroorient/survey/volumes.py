@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TypeAlias
 
-from astroorient.angles import Metres
-from astroorient.errors import InputError
+from astroorient.base.angles import Metres
+from astroorient.base.errors import InputError
 from astroorient.survey.checks import require_finite
 from astroorient.survey.plane import COINCIDENT, cross, to_complex
 

@@ -8,9 +8,9 @@ import time
 from pathlib import Path
 
 import astroorient
-from astroorient.workflow.ground import reduce_ground
-from astroorient.workflow.ground_grid import reduce_to_grid
-from astroorient.workflow.site import Site
+from astroorient.ground.lines import reduce_ground
+from astroorient.ground.site import Site
+from astroorient.ground.to_grid import reduce_to_grid
 from tests.survey.figures import step
 from tests.traverses import Job, zigzag
 

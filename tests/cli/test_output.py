@@ -1,7 +1,7 @@
 import pytest
 
 import astroorient
-from astroorient import saving
+from astroorient.report import saving
 from tests.cli.processes import in_a_process
 from tests.paths import FIELDSHEETS, ROOT
 from tests.report.jobs import SHEETS, VIENNA, awkward_traverse, result_of

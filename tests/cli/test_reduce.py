@@ -4,10 +4,10 @@ from functools import partial
 
 import pytest
 
-from astroorient.cli.new import Kind
-from astroorient.notation import parse_angle
+from astroorient.base.notation import parse_angle
+from astroorient.base.units import AngleUnit
+from astroorient.cli.new import SheetKind
 from astroorient.sky.places import open_sky
-from astroorient.units import AngleUnit
 from tests.cli.processes import in_a_process
 from tests.paths import FIELDSHEETS, SHEETS
 
@@ -128,7 +128,7 @@ def test_the_machines_locale_and_zone_change_nothing(cli, write):
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
-@pytest.mark.parametrize("kind", list(Kind))
+@pytest.mark.parametrize("kind", list(SheetKind))
 def test_new_writes_an_example_that_works_and_a_blank_that_says_so(cli, tmp_path, kind, suffix):
     job = "traverse" if kind == "traverse" else "reduce"
     example, blank = tmp_path / f"example.{suffix}", tmp_path / f"blank.{suffix}"

@@ -4,7 +4,7 @@ import pytest
 
 import astroorient
 from astroorient import InputError
-from astroorient.angles import ARCSEC, GON
+from astroorient.base.angles import ARCSEC, GON
 from tests.network.simulated import gama
 
 POINTS = '<point id="A" x="10" y="20" z="5" fix="xyz"/><point id="B" adj="XYz"/>\n'

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import pytest
 
 from astroorient import InputError, adjust, read, reduce, traverse
-from astroorient.angles import ARCSEC, GON, MGON
+from astroorient.base.angles import ARCSEC, GON, MGON
 from tests.formats.books import faults
 from tests.notices import codes
 from tests.paths import SHEETS

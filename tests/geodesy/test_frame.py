@@ -4,7 +4,7 @@ import pyproj
 import pytest
 
 from astroorient import InputError
-from astroorient.angles import ARCSEC, DEGREE, signed
+from astroorient.base.angles import ARCSEC, DEGREE, signed
 from astroorient.geodesy.frame import Frame
 from astroorient.geodesy.grid import open_grid
 from astroorient.geodesy.plumbline import sight_correction

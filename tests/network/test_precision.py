@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from astroorient.angles import GON
+from astroorient.base.angles import GON
 from tests.network import simulated
 
 SIGMA = GON / 1000

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from astroorient.orientation.checks.fit import Scatter
 from astroorient.orientation.estimate import best_weights, covariance, mean, uncertain
-from astroorient.orientation.fit import Scatter
 from tests.notices import codes
 from tests.reductions import error_arcsec, reduced
 from tests.simulate import STAR_SET, USUAL, Errors, Place, Session, simulate

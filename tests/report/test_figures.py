@@ -9,10 +9,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
 import astroorient
+from astroorient.base.units import Units
+from astroorient.ground.points import ComputedPoint
 from astroorient.report.figures.render import titled_figure
 from astroorient.report.figures.site_plan import SitePlan
-from astroorient.units import Units
-from astroorient.workflow.points import ComputedPoint
 from tests.network import simulated
 from tests.paths import FIELDSHEETS, SHEETS
 from tests.report.jobs import BRACKETS, FORMULA, JOBS, MARKUP, awkward_traverse, result_of

@@ -4,7 +4,7 @@ from jplephem.excerpter import write_excerpt
 from jplephem.spk import SPK
 
 from astroorient import InputError
-from astroorient.angles import ARCSEC, DEGREE, signed
+from astroorient.base.angles import ARCSEC, DEGREE, signed
 from astroorient.sky.bodies import MOON, SUN, body_named
 from astroorient.sky.places import open_sky
 

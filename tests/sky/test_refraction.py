@@ -2,7 +2,7 @@ import erfa
 import numpy as np
 import pytest
 
-from astroorient.angles import ARCMIN, ARCSEC, DEGREE
+from astroorient.base.angles import ARCMIN, ARCSEC, DEGREE
 from astroorient.sky.refraction import (
     apparent_zenith,
     refraction,

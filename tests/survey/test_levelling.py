@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from astroorient import InputError, survey
-from astroorient.errors import Source
+from astroorient.base.errors import Source
 from astroorient.fieldbook.observations import StaffReading
 from astroorient.survey.levelling import levelled_differences
 

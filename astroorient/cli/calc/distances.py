@@ -18,13 +18,13 @@ from astroorient.cli.calc.words import (
     Staff,
     Zenith,
 )
+from astroorient.jobs.calc.context import CalcContext
 from astroorient.report.calc import CORRECTION, LENGTH, RISE, SIGMA
 from astroorient.survey.older_distances import STEEL_EXPANSION, STEEL_MODULUS
-from astroorient.workflow.calc.desk import Desk
 
 
 def stadia(
-    desk: Desk,
+    context: CalcContext,
     upper: Staff,
     lower: Staff,
     zenith: Zenith,
@@ -52,7 +52,7 @@ def stadia(
 
 
 def subtense(
-    desk: Desk,
+    context: CalcContext,
     angle: Angle,
     *,
     bar: Annotated[Distance, "The bar's length. Default: 2 m."] = 2.0,
@@ -69,7 +69,7 @@ def subtense(
 
 
 def tape(
-    desk: Desk,
+    context: CalcContext,
     reading: Distance,
     *,
     temperature: Annotated[Celsius | None, "The tape's, in deg C."] = None,

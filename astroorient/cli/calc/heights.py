@@ -4,6 +4,8 @@ from typing import Annotated
 
 from astroorient import survey
 from astroorient.cli.calc.words import Angle, Answer, Distance, Height, Number, Staff, Zenith
+from astroorient.jobs.calc.book import checked_lines
+from astroorient.jobs.calc.context import CalcContext
 from astroorient.report.calc import (
     FINE_HEIGHT,
     FINE_RISE,
@@ -17,8 +19,6 @@ from astroorient.report.calc import (
     number,
 )
 from astroorient.report.cautions import UNCHECKED
-from astroorient.workflow.calc.book import checked_lines
-from astroorient.workflow.calc.desk import Desk
 
 Slope = Annotated[Distance | None, "The slope distance."]
 Level = Annotated[Distance | None, "The horizontal distance, in place of --slope."]
@@ -28,7 +28,7 @@ Refraction = Annotated[
 
 
 def height(
-    desk: Desk,
+    context: CalcContext,
     zenith: Zenith,
     *,
     slope: Slope = None,
@@ -41,7 +41,7 @@ def height(
 
     Example: 94.1310 --slope 850.125 --hi 1.55 --ht 1.50 --angles gon
     """
-    k = desk.refraction(refraction)
+    k = context.refraction(refraction)
     difference, flat = (
         survey.one_way_height_difference(
             zenith_rad=zenith,
@@ -62,7 +62,7 @@ def height(
 
 
 def reciprocal(
-    desk: Desk,
+    context: CalcContext,
     zenith: Zenith,
     back_zenith: Zenith,
     *,
@@ -88,7 +88,7 @@ def reciprocal(
 
 
 def tower_in_line(
-    desk: Desk,
+    context: CalcContext,
     base: Distance,
     far_axis: Height,
     far_zenith: Zenith,
@@ -103,7 +103,11 @@ def tower_in_line(
 
     Example: 72.954 101.08 92.791 102.90 86.437 --angles gon
     """
-    axes, zeniths, k = (far_axis, near_axis), (far_zenith, near_zenith), desk.refraction(refraction)
+    axes, zeniths, k = (
+        (far_axis, near_axis),
+        (far_zenith, near_zenith),
+        context.refraction(refraction),
+    )
     found = survey.remote_height_in_line(base, axes, zeniths_rad=zeniths, refraction=k)
     items = [
         HEIGHT("Height", found.height_m),
@@ -114,7 +118,7 @@ def tower_in_line(
 
 
 def tower_across(
-    desk: Desk,
+    context: CalcContext,
     base: Distance,
     first_axis: Height,
     first_zenith: Zenith,
@@ -137,7 +141,7 @@ def tower_across(
         (first_axis, second_axis),
         zeniths_rad=(first_zenith, second_zenith),
         angles_rad=(first_angle, second_angle),
-        refraction=desk.refraction(refraction),
+        refraction=context.refraction(refraction),
     )
     rows = [
         [TEXT("Station", name), LENGTH("Distance", distance), HEIGHT("Height", top)]
@@ -149,14 +153,14 @@ def tower_across(
     return Answer("Height of an inaccessible point", items, found.warnings)
 
 
-def level(desk: Desk) -> Answer:
+def level(context: CalcContext) -> Answer:
     """Heights and misclosures of a [levelling] table.
 
     The bench marks are the points of the book that have a height.
 
     Example: --book fieldsheets/levelling.csv
     """
-    lines = checked_lines(desk.book)
+    lines = checked_lines(context.book)
     points = [
         [
             TEXT("Point", point.name),
@@ -185,7 +189,7 @@ def level(desk: Desk) -> Answer:
 
 
 def peg_test(
-    desk: Desk,
+    context: CalcContext,
     *,
     middle: Annotated[tuple[Staff, Staff], "The readings on both pegs from midway."],
     end: Annotated[tuple[Staff, Staff], "The readings on both pegs from near one of them."],

@@ -15,6 +15,7 @@ from astroorient.cli.calc.words import (
     SigmaOfDistance,
     Text,
 )
+from astroorient.jobs.calc.context import CalcContext
 from astroorient.report.calc import (
     ANGLE,
     BEARING,
@@ -28,11 +29,10 @@ from astroorient.report.calc import (
     number,
 )
 from astroorient.report.calc_fix import fix_items
-from astroorient.workflow.calc.desk import Desk
 
 
 def polar(
-    desk: Desk,
+    context: CalcContext,
     station: Point,
     bearing: Bearing,
     distance: Distance,
@@ -45,7 +45,7 @@ def polar(
     Example: 2515.70,1433.25 235.6840 98.97 --angles gon
     """
     sigma = sigma_distance.at([distance]) if sigma_distance else None
-    fix = desk.grid.fixed_by_distances(
+    fix = context.grid.fixed_by_distances(
         [station],
         [distance],
         lambda reduced: survey.polar(
@@ -56,10 +56,10 @@ def polar(
             sigma_distance_m=sigma,
         ),
     )
-    return Answer("Polar point", fix_items(fix, desk.grid.note_on_distances), fix.warnings)
+    return Answer("Polar point", fix_items(fix, context.grid.note_on_distances), fix.warnings)
 
 
-def inverse(desk: Desk, start: Point, end: Point) -> Answer:
+def inverse(context: CalcContext, start: Point, end: Point) -> Answer:
     """The bearing and the distance between two points.
 
     Example: 450.66,619.17 307.16,807.08 --angles gon
@@ -68,14 +68,14 @@ def inverse(desk: Desk, start: Point, end: Point) -> Answer:
     items: list[Item] = [
         BEARING("Bearing", bearing),
         LENGTH("Distance", distance),
-        LENGTH("Ground distance", desk.grid.ground_distance(start, end)),
-        "The bearing and the distance are those on the grid." if desk.grid.projected else "",
+        LENGTH("Ground distance", context.grid.ground_distance(start, end)),
+        "The bearing and the distance are those on the grid." if context.grid.projected else "",
     ]
     return Answer("Inverse", items)
 
 
 def intersection(
-    desk: Desk,
+    context: CalcContext,
     first: Point,
     first_angle: Angle,
     second: Point,
@@ -100,12 +100,12 @@ def intersection(
         second_backsight=second_backsight.at if second_backsight else None,
         sigma_rad=sigma_angle,
     )
-    desk.grid.check_plane_angles(fix.point, [first, second])
+    context.grid.check_plane_angles(fix.point, [first, second])
     return Answer("Intersection", fix_items(fix), fix.warnings)
 
 
 def rays(
-    desk: Desk,
+    context: CalcContext,
     first: Point,
     first_bearing: Bearing,
     second: Point,
@@ -128,7 +128,7 @@ def rays(
 
 
 def arc_section(
-    desk: Desk,
+    context: CalcContext,
     first: Point,
     first_distance: Distance,
     second: Point,
@@ -145,18 +145,18 @@ def arc_section(
     """
     distances = first_distance, second_distance
     sigma = sigma_distance.at(distances) if sigma_distance else None
-    fix = desk.grid.fixed_by_distances(
+    fix = context.grid.fixed_by_distances(
         [first, second],
         distances,
         lambda reduced: survey.arc_section(
             first.at, reduced[0], second.at, reduced[1], side, sigma_m=sigma
         ),
     )
-    return Answer("Arc section", fix_items(fix, desk.grid.note_on_distances), fix.warnings)
+    return Answer("Arc section", fix_items(fix, context.grid.note_on_distances), fix.warnings)
 
 
 def similarity(
-    desk: Desk,
+    context: CalcContext,
     pairs: list[tuple[OldPoint, NewPoint]],
     *,
     apply: Annotated[list[Point] | None, "A point to transform. May be repeated."] = None,

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from astroorient import survey
+from astroorient.base.errors import InputError
 from astroorient.cli.calc.words import (
     Answer,
     Area,
@@ -13,13 +14,12 @@ from astroorient.cli.calc.words import (
     Spot,
     Text,
 )
-from astroorient.errors import InputError
+from astroorient.jobs.calc.context import CalcContext
 from astroorient.report.calc import AREA, LAND, LENGTH, NUMBER, VOLUME, Item
-from astroorient.workflow.calc.desk import Desk
 
 
 def area(
-    desk: Desk,
+    context: CalcContext,
     corners: list[Point],
     *,
     sigma: Annotated[
@@ -33,9 +33,9 @@ def area(
 
     Example: 24.56,48.35 48.32,33.98 41.90,-5.96 7.08,-12.49 --sigma 2cm
     """
-    sigmas = desk.sigmas(corners) if sigma is None else sigma
+    sigmas = context.sigmas(corners) if sigma is None else sigma
     found = survey.parcel([corner.at for corner in corners], sigma_m=sigmas)
-    ground = desk.grid.on_the_ground(corners, found)
+    ground = context.grid.on_the_ground(corners, found)
     items: list[Item] = [
         LAND("Area", found.area_m2),
         AREA("Sigma area", found.sigma_area_m2),
@@ -49,7 +49,7 @@ def area(
     return Answer("Area", items)
 
 
-def sections(desk: Desk, sections: list[tuple[Chainage, Area]]) -> Answer:
+def sections(context: CalcContext, sections: list[tuple[Chainage, Area]]) -> Answer:
     """The volume between cross-sections.
 
     By end areas, and by Simpson's rule if every second section lies midway.
@@ -66,7 +66,7 @@ def sections(desk: Desk, sections: list[tuple[Chainage, Area]]) -> Answer:
 
 
 def triangles(
-    desk: Desk,
+    context: CalcContext,
     spots: list[Spot],
     *,
     level: Annotated[Height, "The height that cut and fill count from."],
@@ -81,14 +81,14 @@ def triangles(
 
     Example: 0,0,99 40,0,103 40,10,103 0,10,99 --level 100
     """
-    faces = [desk.triangle(text, spots) for text in triangle] if triangle else None
+    faces = [context.triangle(text, spots) for text in triangle] if triangle else None
     work = survey.triangle_volume([(*each.at, each.height or 0.0) for each in spots], level, faces)
     items: list[Item] = [
         VOLUME("Cut", work.cut_m3),
         VOLUME("Fill", work.fill_m3),
         AREA("Area", work.area_m2),
         NUMBER("Triangles", len(work.triangles)),
-        "The plan is that of the grid, not of the ground." if desk.grid.projected else "",
+        "The plan is that of the grid, not of the ground." if context.grid.projected else "",
     ]
     return Answer("Volume over triangles", items)
 

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from astroorient import survey
+from astroorient.base.errors import InputError
 from astroorient.cli.calc.words import (
     Along,
     Angle,
@@ -14,7 +15,8 @@ from astroorient.cli.calc.words import (
     Reading,
     Right,
 )
-from astroorient.errors import InputError
+from astroorient.jobs.calc.book import pegs, zero_from_backsight, zero_from_sky
+from astroorient.jobs.calc.context import CalcContext
 from astroorient.report.calc import (
     ANGLE,
     BEARING,
@@ -27,14 +29,12 @@ from astroorient.report.calc import (
     Item,
     Listing,
 )
-from astroorient.workflow.calc.book import pegs, zero_from_backsight, zero_from_sky
-from astroorient.workflow.calc.desk import Desk
 
 Taped = Annotated[Distance | None, "The line's length as taped. The offsets share its scale."]
 
 
 def setout(
-    desk: Desk,
+    context: CalcContext,
     station: Point,
     targets: list[Point],
     *,
@@ -51,7 +51,7 @@ def setout(
 
     Example: 130.992,127.346 157.13,40.17 --backsight 135.12,160.54 --angles gon
     """
-    grid = desk.grid
+    grid = context.grid
     if (backsight and orientation is not None) or (reading is not None and not backsight):
         raise InputError("give either --backsight, perhaps with --reading, or --orientation.")
     notes, sigma = [], None
@@ -78,7 +78,7 @@ def setout(
 
 
 def offsets(
-    desk: Desk, start: Point, end: Point, points: list[Point], *, taped: Taped = None
+    context: CalcContext, start: Point, end: Point, points: list[Point], *, taped: Taped = None
 ) -> Answer:
     """How far along a line points are, and how far off it.
 
@@ -86,16 +86,18 @@ def offsets(
 
     Example: 57684.75,17820.45 57692.82,17813.66 57688.55,17814.37
     """
-    length = desk.grid.taped_length(start, end, taped)
+    length = context.grid.taped_length(start, end, taped)
     rows = []
     for point in points:
         along, right = survey.offsets(start.at, end.at, point.at, taped_m=length)
         rows.append([PLACE("Point", point), LENGTH("Along", along), OFFSET("Right", right)])
-    return Answer("Offsets from a line", [Listing("Points", rows), *_line(desk, start, end, taped)])
+    return Answer(
+        "Offsets from a line", [Listing("Points", rows), *_line(context, start, end, taped)]
+    )
 
 
 def from_offsets(
-    desk: Desk,
+    context: CalcContext,
     start: Point,
     end: Point,
     places: list[tuple[Along, Right]],
@@ -108,7 +110,7 @@ def from_offsets(
 
     Example: 2535135.67,5633689.32 2535184.46,5633784.66 80.45 -68.90 --taped 107.00
     """
-    length = desk.grid.taped_length(start, end, taped)
+    length = context.grid.taped_length(start, end, taped)
     rows = [
         [
             LENGTH("Along", along),
@@ -119,20 +121,22 @@ def from_offsets(
         ]
         for along, right in places
     ]
-    return Answer("Points from offsets", [Listing("Points", rows), *_line(desk, start, end, taped)])
+    return Answer(
+        "Points from offsets", [Listing("Points", rows), *_line(context, start, end, taped)]
+    )
 
 
-def _line(desk: Desk, start: Point, end: Point, taped: float | None) -> list[Item]:
-    on_ground = desk.grid.measures_on_ground
+def _line(context: CalcContext, start: Point, end: Point, taped: float | None) -> list[Item]:
+    on_ground = context.grid.measures_on_ground
     return [
-        LENGTH("Line from coordinates", desk.grid.taped_length(start, end)),
+        LENGTH("Line from coordinates", context.grid.taped_length(start, end)),
         LENGTH("Line as taped", taped),
-        "Lengths are on the ground." if on_ground else desk.grid.note_on_distances,
+        "Lengths are on the ground." if on_ground else context.grid.note_on_distances,
     ]
 
 
 def curve(
-    desk: Desk,
+    context: CalcContext,
     turn: Angle,
     *,
     radius: Distance | None = None,

@@ -13,14 +13,14 @@ from astroorient.cli.calc.words import (
     SigmaOfAngle,
     SigmaOfDistance,
 )
+from astroorient.jobs.calc.context import CalcContext
 from astroorient.report.calc import BEARING, LENGTH, Item
 from astroorient.report.calc_fix import ellipse_values, fix_items, residual_listing
 from astroorient.report.cautions import UNCHECKED
-from astroorient.workflow.calc.desk import Desk
 
 
 def resection(
-    desk: Desk,
+    context: CalcContext,
     left: Point,
     middle: Point,
     right: Point,
@@ -43,12 +43,12 @@ def resection(
         right_angle_rad=right_angle,
         sigma_rad=sigma_angle,
     )
-    desk.grid.check_plane_angles(fix.point, [left, middle, right])
+    context.grid.check_plane_angles(fix.point, [left, middle, right])
     return Answer("Resection", fix_items(fix), fix.warnings)
 
 
 def resection_sides(
-    desk: Desk,
+    context: CalcContext,
     left_side: Distance,
     right_side: Distance,
     corner: Angle,
@@ -83,7 +83,7 @@ def resection_sides(
 
 
 def oriented_resection(
-    desk: Desk,
+    context: CalcContext,
     sights: list[tuple[Point, Reading]],
     *,
     orientation: Annotated[Bearing, "The grid bearing of the circle's zero."],
@@ -105,7 +105,7 @@ def oriented_resection(
         sigma_direction_rad=sigma_direction,
         sigma_orientation_rad=sigma_orientation,
     )
-    desk.grid.check_plane_angles(fix.point, controls)
+    context.grid.check_plane_angles(fix.point, controls)
     return Answer(
         "Resection with an orientation",
         fix_items(fix, residual_listing(controls, fix)),
@@ -114,7 +114,7 @@ def oriented_resection(
 
 
 def free_station(
-    desk: Desk,
+    context: CalcContext,
     sights: list[tuple[Point, Reading, Distance]],
     *,
     sigma_direction: SigmaOfAngle = None,
@@ -127,7 +127,7 @@ def free_station(
     Example: 117.20,139.48 338.065 18.37 135.12,160.54 0 33.45 --angles gon
     """
     controls, readings, distances = zip(*sights, strict=True)
-    fix = desk.grid.fixed_by_distances(
+    fix = context.grid.fixed_by_distances(
         controls,
         distances,
         lambda reduced: survey.free_station(
@@ -138,14 +138,14 @@ def free_station(
             sigma_distance_m=sigma_distance.at(distances) if sigma_distance else None,
         ),
     )
-    desk.grid.check_plane_angles(fix.point, controls)
+    context.grid.check_plane_angles(fix.point, controls)
     return Answer(
         "Free station",
         fix_items(
             fix,
             BEARING("Orientation", fix.orientation_rad),
             residual_listing(controls, fix),
-            desk.grid.note_on_distances,
+            context.grid.note_on_distances,
         ),
         fix.warnings,
     )

@@ -1,6 +1,6 @@
 """Turns a typed function into a subcommand of ``calc``.
 
-The function takes a ``Desk`` and then its values, annotated with the aliases of ``words``:
+The function takes a ``CalcContext`` and then its values, annotated with the aliases of ``words``:
 positional parameters become arguments, keyword-only ones options. A list repeats, and a tuple
 takes one word for each member. So all subcommands read, refuse and echo their input alike.
 """
@@ -15,15 +15,15 @@ from typing import Annotated, Any
 
 import typer
 
+from astroorient.base.errors import InputError, Problem
+from astroorient.base.notation import parse_angle_unit, parse_length_unit
 from astroorient.cli.calc.words import Answer, Word
 from astroorient.cli.inputs import SettingOptions, open_book
 from astroorient.cli.output import AsJson, finish
-from astroorient.errors import InputError, Problem
-from astroorient.notation import parse_angle_unit, parse_length_unit
+from astroorient.jobs.calc.context import ANGLES_NEEDED, CalcContext
+from astroorient.jobs.messages import in_units
 from astroorient.report import calc as report
 from astroorient.report.calc import Calculation, Item, Listing
-from astroorient.workflow.calc.desk import ANGLES_NEEDED, Desk
-from astroorient.workflow.messages import in_units
 
 
 def _common(
@@ -43,7 +43,7 @@ def _common(
         str | None, typer.Option(metavar="UNIT", help="m, ft or us-ft. Default: the book's, or m.")
     ] = None,
     as_json: AsJson = False,
-) -> tuple[Desk, bool]:
+) -> tuple[CalcContext, bool]:
     """The options that every subcommand has."""
     settings = [*([f"crs={crs}"] if crs else []), *(settings or ())]
     if settings and not book:
@@ -52,7 +52,7 @@ def _common(
         parse_angle_unit(angles) if angles else None,
         parse_length_unit(lengths) if lengths else None,
     )
-    return Desk(open_book(book, settings) if book else None, *units), as_json
+    return CalcContext(open_book(book, settings) if book else None, *units), as_json
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,9 @@ class _Input:
             annotation=Annotated[shape if required else shape | None, info],
         )
 
-    def read(self, desk: Desk, typed: str | Sequence[str], problems: list[Problem]) -> Any:
+    def read(
+        self, context: CalcContext, typed: str | Sequence[str], problems: list[Problem]
+    ) -> Any:
         texts, size = [typed] if isinstance(typed, str) else typed, len(self.words)
         if strays := [text for text in texts if text.startswith("--")]:
             raise InputError(f'"{strays[0]}" is not an option here. See --help.')
@@ -113,7 +115,7 @@ class _Input:
         values = []
         for index, text in enumerate(texts):
             try:
-                values.append(self.words[index % size].read(desk, text))
+                values.append(self.words[index % size].read(context, text))
             except InputError as error:
                 values.append(None)
                 problems += [self._named(problem) for problem in error.problems]
@@ -154,30 +156,30 @@ def add_subcommand(group: typer.Typer, function: Callable[..., Answer]) -> None:
     common = inspect.signature(_common).parameters
 
     def run(**typed: Any) -> None:
-        desk, as_json = _common(**{name: typed[name] for name in common})
+        context, as_json = _common(**{name: typed[name] for name in common})
         problems: list[Problem] = []
         given = [each for each in inputs if typed[each.parameter.name] not in (None, [])]
         values = {
-            each.parameter.name: each.read(desk, typed[each.parameter.name], problems)
+            each.parameter.name: each.read(context, typed[each.parameter.name], problems)
             for each in given
         }
         if problems:
             raise InputError(problems)
         try:
-            title, items, warnings = function(desk, **values)
+            title, items, warnings = function(context, **values)
         except InputError as error:
-            restated = [in_units(problem, desk.units) for problem in error.problems]
+            restated = [in_units(problem, context.units) for problem in error.problems]
             raise InputError(restated, warnings=error.warnings) from None
         shown = (each for each in report.values(items) if each.value is not None)
-        if not desk.knows_angles and any(each.kind.angular for each in shown):
+        if not context.knows_angles and any(each.kind.angular for each in shown):
             raise InputError(ANGLES_NEEDED)
         result = Calculation(
             title=title,
             answer=items,
             given=[item for each in given for item in each.echo(values[each.parameter.name])],
-            units=desk.units,
-            warnings=(*desk.warnings, *(in_units(each, desk.units) for each in warnings)),
-            provenance=desk.provenance,
+            units=context.units,
+            warnings=(*context.warnings, *(in_units(each, context.units) for each in warnings)),
+            provenance=context.provenance,
         )
         finish(result, report.document, report.content, as_json)
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any, NamedTuple, TypeAlias
 
-from astroorient import notation
-from astroorient.errors import Notice
+from astroorient.base import notation
+from astroorient.base.errors import Notice
+from astroorient.jobs.calc.context import CalcContext, DistanceSigma
+from astroorient.jobs.calc.grid import NamedPoint
 from astroorient.report import calc as report
-from astroorient.report.calc import Cell, Item, Kind
-from astroorient.workflow.calc.desk import Desk, DistanceSigma
-from astroorient.workflow.calc.grid import Place
+from astroorient.report.calc import Cell, Item, QuantityKind
 
 
 class Answer(NamedTuple):
@@ -21,47 +21,47 @@ class Word(NamedTuple):
     """One word of the command line: how it is read, and how it is echoed."""
 
     metavar: str
-    read: Callable[[Desk, str], Any]
-    kind: Kind
+    read: Callable[[CalcContext, str], Any]
+    kind: QuantityKind
 
 
 def _number_of(unit: str, size: float = 1.0) -> Word:
-    kind = Kind(lambda _, value: [Cell(f"{value / size:g}", unit)])
+    kind = QuantityKind(lambda _, value: [Cell(f"{value / size:g}", unit)])
     return Word("NUMBER", lambda _, text: notation.parse_number(text) * size, kind)
 
 
-def _distance_sigma(desk: Desk, text: str) -> DistanceSigma:
+def _distance_sigma(context: CalcContext, text: str) -> DistanceSigma:
     return DistanceSigma(*notation.parse_distance_sigma(text))
 
 
-_SPOT = Kind(
+_SPOT = QuantityKind(
     lambda units, place: [
         *report.PLACE.cells(units, place),
         Cell(units.height(place.height), units.heights.name, "height"),
     ],
     named=True,
 )
-_DISTANCE_SIGMA = Kind(
+_DISTANCE_SIGMA = QuantityKind(
     lambda units, sigma: [
         Cell(f"{units.length(sigma[0], decimals=4, named=True)} + {sigma[1]:g} ppm")
     ]
 )
 
-Point: TypeAlias = Annotated[Place, Word("POINT", Desk.point, report.PLACE)]
-OldPoint: TypeAlias = Annotated[Place, Word("OLD", Desk.point, report.PLACE)]
-NewPoint: TypeAlias = Annotated[Place, Word("NEW", Desk.point, report.PLACE)]
-Spot: TypeAlias = Annotated[Place, Word("SPOT", Desk.spot, _SPOT)]
-Angle: TypeAlias = Annotated[float, Word("ANGLE", Desk.angle, report.ANGLE)]
-Reading: TypeAlias = Annotated[float, Word("READING", Desk.angle, report.DIRECTION)]
-Zenith: TypeAlias = Annotated[float, Word("ZENITH", Desk.angle, report.ANGLE)]
-Bearing: TypeAlias = Annotated[float, Word("BEARING", Desk.bearing, report.BEARING)]
-Distance: TypeAlias = Annotated[float, Word("DISTANCE", Desk.length, report.LENGTH)]
-Along: TypeAlias = Annotated[float, Word("ALONG", Desk.length, report.LENGTH)]
-Right: TypeAlias = Annotated[float, Word("RIGHT", Desk.length, report.OFFSET)]
-Chainage: TypeAlias = Annotated[float, Word("CHAINAGE", Desk.length, report.LENGTH)]
-Height: TypeAlias = Annotated[float, Word("HEIGHT", Desk.height, report.HEIGHT)]
-Staff: TypeAlias = Annotated[float, Word("READING", Desk.height, report.FINE_HEIGHT)]
-Area: TypeAlias = Annotated[float, Word("AREA", Desk.area, report.AREA)]
+Point: TypeAlias = Annotated[NamedPoint, Word("POINT", CalcContext.point, report.PLACE)]
+OldPoint: TypeAlias = Annotated[NamedPoint, Word("OLD", CalcContext.point, report.PLACE)]
+NewPoint: TypeAlias = Annotated[NamedPoint, Word("NEW", CalcContext.point, report.PLACE)]
+Spot: TypeAlias = Annotated[NamedPoint, Word("SPOT", CalcContext.spot, _SPOT)]
+Angle: TypeAlias = Annotated[float, Word("ANGLE", CalcContext.angle, report.ANGLE)]
+Reading: TypeAlias = Annotated[float, Word("READING", CalcContext.angle, report.DIRECTION)]
+Zenith: TypeAlias = Annotated[float, Word("ZENITH", CalcContext.angle, report.ANGLE)]
+Bearing: TypeAlias = Annotated[float, Word("BEARING", CalcContext.bearing, report.BEARING)]
+Distance: TypeAlias = Annotated[float, Word("DISTANCE", CalcContext.length, report.LENGTH)]
+Along: TypeAlias = Annotated[float, Word("ALONG", CalcContext.length, report.LENGTH)]
+Right: TypeAlias = Annotated[float, Word("RIGHT", CalcContext.length, report.OFFSET)]
+Chainage: TypeAlias = Annotated[float, Word("CHAINAGE", CalcContext.length, report.LENGTH)]
+Height: TypeAlias = Annotated[float, Word("HEIGHT", CalcContext.height, report.HEIGHT)]
+Staff: TypeAlias = Annotated[float, Word("READING", CalcContext.height, report.FINE_HEIGHT)]
+Area: TypeAlias = Annotated[float, Word("AREA", CalcContext.area, report.AREA)]
 Text: TypeAlias = Annotated[str, Word("TEXT", lambda _, text: text, report.TEXT)]
 File: TypeAlias = Annotated[str, Word("FILE", lambda _, text: text, report.TEXT)]
 Number: TypeAlias = Annotated[float, _number_of("")]

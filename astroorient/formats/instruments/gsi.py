@@ -3,12 +3,12 @@
 import re
 from typing import NamedTuple
 
-from astroorient.angles import ARCSEC, Radians
-from astroorient.errors import InputError
+from astroorient.base.angles import ARCSEC, Radians
+from astroorient.base.errors import InputError
+from astroorient.base.notation import parse_date
+from astroorient.base.units import AngleUnit
 from astroorient.formats.instruments.log import Log, date_of, stamp
 from astroorient.formats.transcript import SOME_FOOT, Row
-from astroorient.notation import parse_date
-from astroorient.units import AngleUnit
 
 _LENGTHS = {"0": (3, "m"), "6": (4, "m"), "8": (5, "m"), "1": (3, SOME_FOOT), "7": (4, SOME_FOOT)}
 _ANGLES = {"2": (5, AngleUnit.GON), "3": (5, AngleUnit.DEG), "5": (4, AngleUnit.MIL)}
@@ -22,7 +22,7 @@ _WORD = re.compile(r"(\d\d[\d.]{2,4})([+-])(.*?)(?: +(?=\d\d[\d.]{2,4}[+-])| *$)
 _Place = tuple[str, str]  # east and north
 
 
-class Word(NamedTuple):
+class GsiWord(NamedTuple):
     mode: str  # how the value came about
     unit: str
     sign: str
@@ -51,8 +51,8 @@ def read(log: Log) -> None:
     log.each_line(_Blocks(log).read)
 
 
-def _words(line: str) -> dict[str, Word]:
-    words: dict[str, Word] = {}
+def _words(line: str) -> dict[str, GsiWord]:
+    words: dict[str, GsiWord] = {}
     start = 0
     line = line.strip(" \t\x02\x03\x1a").removeprefix("*")
     while start < len(line):
@@ -61,14 +61,14 @@ def _words(line: str) -> dict[str, Word]:
             raise InputError(f'"{line[start : start + 24]}" is not a GSI word here.')
         head, start = match[1], match.end()
         index = head[:3] if head[2] != "." and head[:2] not in ("11", "41") else head[:2]
-        words[index] = Word(head[4:5], head[5:6], match[2], match[3])
+        words[index] = GsiWord(head[4:5], head[5:6], match[2], match[3])
     return words
 
 
 class _Blocks:
     def __init__(self, log: Log) -> None:
         self.log = log
-        self.words: dict[str, Word] = {}
+        self.words: dict[str, GsiWord] = {}
         self.station_place: _Place | None = None
         self.name_at: dict[_Place, str] = {}
         self.records_coordinates = False  # with every shot, but for those of a resection
@@ -132,7 +132,7 @@ class _Blocks:
             log.point(name, *self.station_place, self.length("86"), keyed_in=False)
 
     def resection_shots(self, name: str) -> list[Row]:
-        """Those of a station that was computed but never sighted. They come before its block."""
+        """The shots that resected a station. They come before its block."""
         log, east = self.log, self.words.get("84")
         if not east or east.mode != _COMPUTED or name == log.station or name in log.targets:
             return []

@@ -4,12 +4,12 @@ from datetime import timedelta, timezone
 from itertools import takewhile
 from typing import Literal
 
-from astroorient.angles import Radians, signed
-from astroorient.errors import InputError
+from astroorient.base.angles import Radians, signed
+from astroorient.base.errors import InputError
+from astroorient.base.notation import parse_number
+from astroorient.base.units import AngleUnit
 from astroorient.formats.instruments.log import CIRCLE_MOVED, Log, stamp
 from astroorient.formats.xml import Element, iterparse
-from astroorient.notation import parse_number
-from astroorient.units import AngleUnit
 
 _FACES: dict[str, Literal[1, 2]] = {"Face1": 1, "Face2": 2}
 _DISPLAYED = {
@@ -24,13 +24,13 @@ _DERIVED = ("MeanTurnedAngle", "MatchedPair", "Offset", "CircularObject", "Remot
 
 def read(log: Log) -> None:
     log.file.why_no_time = "This record has no time stamp"
-    records = _Records(log)
+    records = _JobXmlRecords(log)
     for element in iterparse(log.data, log.file.name, depth=2):
         if element.parent and element.parent.tag == "FieldBook":
             log.attempt(element.line, records.read, element)
 
 
-class _Records:
+class _JobXmlRecords:
     def __init__(self, log: Log) -> None:
         self.log = log
         self.by_id: dict[str, Element] = {}

@@ -6,12 +6,12 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
 from typing import Literal, NamedTuple, TypeVar
 
-from astroorient.angles import DEGREE, Radians, wrap
-from astroorient.errors import InputError, Source, counted
+from astroorient.base.angles import DEGREE, Radians, wrap
+from astroorient.base.errors import InputError, Source, counted
+from astroorient.base.notation import ANGLE_WORDS, parse_angle, plain
+from astroorient.base.units import AngleUnit
 from astroorient.formats import limits
 from astroorient.formats.transcript import SOME_FOOT, UNKNOWN, Entry, Row, Transcript
-from astroorient.notation import ANGLE_WORDS, parse_angle, plain
-from astroorient.units import AngleUnit
 
 T = TypeVar("T")
 
@@ -135,7 +135,7 @@ class Log:
             rows.append(shot)
 
     def change_heights(self, instrument: str, target: str = "") -> None:
-        """Each holds from now on. An empty one stays as it was."""
+        """Set the heights of instrument and target from now on. An empty one stays as it was."""
         self.instrument_height = instrument or self.instrument_height
         self.target_height = target or self.target_height
 

@@ -2,11 +2,11 @@
 
 import re
 
-from astroorient.angles import Radians, wrap
-from astroorient.errors import InputError
+from astroorient.base.angles import Radians, wrap
+from astroorient.base.errors import InputError
+from astroorient.base.units import AngleUnit
 from astroorient.formats.instruments.log import Log, in_degrees, zenith_of
 from astroorient.formats.transcript import SOME_FOOT, Row
-from astroorient.units import AngleUnit
 
 _ANGLES = {
     "gon": AngleUnit.GON,
@@ -23,10 +23,10 @@ _NAME_WIDTH = 12
 
 def read(log: Log) -> None:
     log.file.why_no_time = "M5 files have no field for the time"
-    log.each_line(_Lines(log).read)
+    log.each_line(_M5Lines(log).read)
 
 
-class _Lines:
+class _M5Lines:
     def __init__(self, log: Log) -> None:
         self.log = log
         self.values: dict[str, tuple[str, str]] = {}
@@ -138,7 +138,7 @@ class _Lines:
 
 
 def _code_and_name(information: str) -> tuple[str, str]:
-    """As on the Trimble M3. Where another layout leaves that field empty, all of it is the name."""
+    """Code and name as the Trimble M3 lays them out. With that name empty, all is the name."""
     code, name = information[:-_NAME_WIDTH].strip(), information[-_NAME_WIDTH:].strip()
     return (code, name) if name else ("", " ".join(code.split()))
 

@@ -4,12 +4,12 @@ import re
 from datetime import date, timedelta
 from typing import Literal
 
-from astroorient.angles import Radians, signed
-from astroorient.errors import InputError
+from astroorient.base.angles import Radians, signed
+from astroorient.base.errors import InputError
+from astroorient.base.notation import MONTHS
+from astroorient.base.units import AngleUnit
 from astroorient.formats.instruments.log import CIRCLE_MOVED, Log, date_of, stamp, zenith_of
 from astroorient.formats.transcript import SOME_FOOT, Row
-from astroorient.notation import MONTHS
-from astroorient.units import AngleUnit
 
 _ANGLES = {
     "mmss": AngleUnit.DMMSS,
@@ -25,10 +25,10 @@ _TIME = r"\d\d?:\d\d(?::\d\d)?"
 def read(log: Log) -> None:
     log.file.why_no_time = "This Nikon file has no time for the shot"
     log.file.dates_are_inferred = True
-    log.each_line(_Records(log).read)
+    log.each_line(_NikonRecords(log).read)
 
 
-class _Records:
+class _NikonRecords:
     def __init__(self, log: Log) -> None:
         self.log = log
         self.declared: dict[str, str] = {}

@@ -7,13 +7,13 @@ import re
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 
-from astroorient.errors import InputError
+from astroorient.base.errors import InputError
+from astroorient.base.notation import format_time
 from astroorient.formats.cells import Cells
 from astroorient.formats.pointings import find_bodies, has_distance
 from astroorient.formats.times import DAY, Timekeeper, parse_time
 from astroorient.formats.transcript import Row
 from astroorient.formats.vocabulary import parse_limb
-from astroorient.notation import format_time
 
 _SKY_NAME = re.compile(r"(sun|sonne|moon|mond|polaris|polarstern)[\W_\d]*(.*?)[\W_\d]*", re.I)
 

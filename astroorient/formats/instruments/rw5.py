@@ -5,11 +5,11 @@ import re
 from datetime import date
 from typing import Literal
 
-from astroorient.angles import Radians, wrap
-from astroorient.errors import InputError
+from astroorient.base.angles import Radians, wrap
+from astroorient.base.errors import InputError
+from astroorient.base.units import AngleUnit
 from astroorient.formats.instruments.log import Log, date_of, stamp, zenith_of
 from astroorient.formats.transcript import Row
-from astroorient.units import AngleUnit
 
 _ANGLES = {"0": AngleUnit.DMMSS, "1": AngleUnit.GON}
 _LENGTHS = {"0": "ft", "1": "m", "2": "us-ft"}
@@ -25,10 +25,10 @@ _NAMES = {"SU": "TDS sun shot lines", "RD": "TDS set lines", "MD": "TDS set line
 
 def read(log: Log) -> None:
     log.file.why_no_time = "RW5 files have no time for the shots of a set"
-    log.each_line(_Records(log).read)
+    log.each_line(_Rw5Records(log).read)
 
 
-class _Records:
+class _Rw5Records:
     def __init__(self, log: Log) -> None:
         self.log = log
         self.tags: dict[str, str] = {}

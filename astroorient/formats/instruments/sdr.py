@@ -3,12 +3,12 @@
 import re
 from typing import Literal
 
-from astroorient.angles import Radians
-from astroorient.errors import InputError
+from astroorient.base.angles import Radians
+from astroorient.base.errors import InputError
+from astroorient.base.notation import MONTHS
+from astroorient.base.units import AngleUnit
 from astroorient.formats.instruments.log import Log, date_of, stamp, zenith_of
 from astroorient.formats.transcript import Row
-from astroorient.notation import MONTHS
-from astroorient.units import AngleUnit
 
 _ANGLES = {"1": AngleUnit.DEG, "2": AngleUnit.GON, "3": AngleUnit.MIL, "4": AngleUnit.MIL}
 _LENGTHS = {"1": "m", "2": "ft"}
@@ -18,7 +18,7 @@ _NO_READINGS = ("04", "05", "06", "10")
 
 def read(log: Log) -> None:
     log.file.why_no_time = "SDR files have no time for each shot, only notes to the minute"
-    log.each_line(_Records(log).read)
+    log.each_line(_SdrRecords(log).read)
     _check_sum(log)
 
 
@@ -30,7 +30,7 @@ def _check_sum(log: Log) -> None:
         log.warn_once("truncated", "the closing line is missing, so the file is cut short.")
 
 
-class _Records:
+class _SdrRecords:
     def __init__(self, log: Log) -> None:
         self.log = log
         self.name_width = self.number_width = 16

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from astroorient.angles import Radians, signed
+from astroorient.base.angles import Radians, signed
 from astroorient.fieldbook.observations import Pointing
 from astroorient.formats.instruments.log import CIRCLE_MOVED
 from astroorient.formats.transcript import Transcript

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from astroorient.base.units import Units
+from astroorient.ground.points import ComputedPoint
+from astroorient.jobs.adjust.job import Adjustment
+from astroorient.jobs.adjust.results import AdjustedNetwork, NetworkWorking
 from astroorient.network.model import NONE, Kind
 from astroorient.report.figures.canvas import BLUE, Canvas, Picture, shown
 from astroorient.report.figures.labels import text_width
 from astroorient.report.figures.site_plan import SitePlan
-from astroorient.units import Units
-from astroorient.workflow.adjust.job import Adjustment
-from astroorient.workflow.adjust.parts import Part, Working
-from astroorient.workflow.points import ComputedPoint
 
 _MOST_BARS = 30
 
@@ -32,7 +32,9 @@ def pictures(result: Adjustment) -> list[Picture]:
     return [replace(plan, flagged=flagged, suspects=suspects).picture("Plan of the network")]
 
 
-def network_plan(points: Sequence[ComputedPoint], working: Working, plane: Part) -> SitePlan:
+def network_plan(
+    points: Sequence[ComputedPoint], working: NetworkWorking, plane: AdjustedNetwork
+) -> SitePlan:
     """What the plans of an adjustment and of a design have in common."""
     network = plane.analysis.network
     seen = network.observations

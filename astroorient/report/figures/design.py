@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from astroorient.jobs.adjust.design import Design
+from astroorient.jobs.adjust.results import computed_points
 from astroorient.report.figures.adjust import height_pictures, network_plan
 from astroorient.report.figures.canvas import Picture
-from astroorient.workflow.adjust.design import Design
-from astroorient.workflow.adjust.parts import computed_points
 
 
 def pictures(result: Design) -> list[Picture]:

@@ -10,7 +10,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
-from astroorient.angles import ARCSEC, DEGREE, Floats, Radians, signed, wrap
+from astroorient.base.angles import ARCSEC, DEGREE, Floats, Radians, signed, wrap
+from astroorient.base.units import AngleUnit, Units, format_angle
+from astroorient.ground.points import computed_point
+from astroorient.jobs.find.job import Search, SearchAngle
 from astroorient.report.figures import ground
 from astroorient.report.figures.canvas import (
     BLUE,
@@ -28,9 +31,6 @@ from astroorient.report.figures.labels import Labels
 from astroorient.report.figures.site_plan import SitePlan
 from astroorient.report.find import NINETY_FIVE
 from astroorient.survey.plane import to_complex
-from astroorient.units import AngleUnit, Units, format_angle
-from astroorient.workflow.find.job import Search, SearchAngle
-from astroorient.workflow.points import computed_point
 
 _FAMILIES: tuple[Look, ...] = (
     {"color": BLUE, "linestyle": "-"},

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from astroorient.angles import Floats, Metres
+from astroorient.base.angles import Floats, Metres
+from astroorient.base.units import Units, format_number
+from astroorient.ground.points import ComputedPoint
 from astroorient.report.figures.canvas import GREY, INK, WIDTH, Canvas, round_down
 from astroorient.report.figures.labels import text_width
-from astroorient.units import Units, format_number
-from astroorient.workflow.points import ComputedPoint
 
 _LEFT, _RIGHT, _TOP, _BELOW = 36.0, 28.0, 4.0, 58.0
 INNER_WIDTH = WIDTH - _LEFT - _RIGHT
@@ -81,7 +81,7 @@ def outlines(points: Sequence[ComputedPoint], magnification: float) -> Floats:
 
 
 def distance_text(length: Metres, units: Units) -> str:
-    """To three figures or so."""
+    """A distance as text, to about three figures."""
     return units.length(length, decimals=0 if length > 100 else 1 if length > 10 else 2, named=True)
 
 

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from astroorient.angles import DEGREE, Floats, Radians, signed, wrap
+from astroorient.base.angles import DEGREE, Floats, Radians, signed, wrap
+from astroorient.base.units import Units
+from astroorient.jobs.reduce import Orientation
 from astroorient.report.figures.canvas import BLUE, GREEN, GREY, INK, RED, Canvas, Look, shown
 from astroorient.report.figures.labels import Labels
-from astroorient.units import Units
-from astroorient.workflow.orient.reduce import Orientation
 
 _RADII = 0.36, 0.55, 0.74  # of the arcs from each north to the mark
 _FAN = 19 * DEGREE  # between two norths

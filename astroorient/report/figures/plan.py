@@ -11,7 +11,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from astroorient.angles import ARCSEC
+from astroorient.base.angles import ARCSEC
+from astroorient.jobs.plan import Plan
 from astroorient.planning.events import NAUTICAL_TWILIGHT
 from astroorient.planning.goal import CHECKED
 from astroorient.planning.schedule import Schedule
@@ -36,7 +37,6 @@ from astroorient.report.figures.labels import Labels
 from astroorient.report.figures.sky import CHOICE, SKY_HEIGHT, draw_sky
 from astroorient.report.plan_glance import day_name
 from astroorient.sky.bodies import MOON, SUN
-from astroorient.workflow.plan import Plan
 
 _ROW, _GAP, _FOOT = 46.0, 17.0, 72.0
 _MOST_ROWS = 10

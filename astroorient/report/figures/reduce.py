@@ -8,9 +8,11 @@ from matplotlib.artist import Artist
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
-from astroorient.angles import ARCSEC
+from astroorient.base.angles import ARCSEC
+from astroorient.base.units import Units
+from astroorient.jobs.reduce import Orientation, Reduction
 from astroorient.orientation.budget import SHRINKING
-from astroorient.orientation.session import Session
+from astroorient.orientation.session import ReducedSession
 from astroorient.orientation.sighting import Sighting
 from astroorient.report.figures.canvas import (
     BLUE,
@@ -28,8 +30,6 @@ from astroorient.report.figures.canvas import (
 from astroorient.report.figures.norths import draw_norths
 from astroorient.report.sessions import session_name, time_scale
 from astroorient.report.text import printable
-from astroorient.units import Units
-from astroorient.workflow.orient.reduce import Orientation, Reduction
 
 _MOST = 8  # lines, and sessions, that get pictures
 _OWN = "pointing", "timing", "mismatch"  # the errors that differ from pointing to pointing
@@ -66,7 +66,7 @@ def pictures(result: Reduction) -> Iterator[Picture]:
         )
 
 
-def _residuals(session: Session, units: Units, canvas: Canvas) -> None:
+def _residuals(session: ReducedSession, units: Units, canvas: Canvas) -> None:
     unit, size = units.small_angles
     axes = canvas.axes(52, 70, 16, 6)
     along = _abscissae(session)
@@ -112,7 +112,7 @@ def _kind(row: Sighting) -> int:
     return row.limb if row.pointing.body else 2
 
 
-def _abscissae(session: Session) -> dict[Sighting, float]:
+def _abscissae(session: ReducedSession) -> dict[Sighting, float]:
     """Seconds for the timed pointings; if there are none, every pointing's number."""
     timed = {
         row: float((row.almanac.time - np.datetime64(0, "s")) / np.timedelta64(1, "s"))

@@ -10,7 +10,9 @@ from matplotlib.artist import Artist
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
-from astroorient.angles import Floats
+from astroorient.base.angles import Floats
+from astroorient.base.units import Units
+from astroorient.ground.points import ComputedPoint
 from astroorient.report.figures import ground
 from astroorient.report.figures.canvas import (
     BLUE,
@@ -28,8 +30,6 @@ from astroorient.report.figures.canvas import (
     shown,
 )
 from astroorient.report.figures.labels import Labels
-from astroorient.units import Units
-from astroorient.workflow.points import ComputedPoint
 
 Line = tuple[str, str]
 
@@ -206,7 +206,7 @@ class _Drawing:
         self.keys.append(Patch(label="error ellipse", **_ELLIPSE))
 
     def _thinned(self, points: Sequence[ComputedPoint]) -> list[ComputedPoint]:
-        """From the largest ellipse down, each that is a cell away from those before it."""
+        """The ellipses to draw: from the largest down, each a cell away from those before it."""
         ranked = sorted(points, key=lambda point: -(point.ellipse_major_m or 0.0))
         places = self.places[[self.index[point.name] for point in ranked]] * self.scale
         kept, left = [], np.arange(len(ranked))

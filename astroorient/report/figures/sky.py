@@ -9,7 +9,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from astroorient.angles import DEGREE, Floats
+from astroorient.base.angles import DEGREE, Floats
+from astroorient.jobs.plan import Plan
 from astroorient.planning.tracks import Profile
 from astroorient.report.figures.canvas import (
     BLUE,
@@ -27,7 +28,6 @@ from astroorient.report.figures.canvas import (
 )
 from astroorient.report.figures.labels import Labels
 from astroorient.sky.bodies import MOON, SUN
-from astroorient.workflow.plan import Plan
 
 SKY_HEIGHT = 384.0
 CHOICE: Look = {

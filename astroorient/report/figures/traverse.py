@@ -2,9 +2,9 @@
 
 from itertools import pairwise
 
+from astroorient.jobs.traverse.job import Traverse
 from astroorient.report.figures.canvas import Picture
 from astroorient.report.figures.site_plan import SitePlan
-from astroorient.workflow.traverse.job import Traverse
 
 
 def pictures(result: Traverse) -> list[Picture]:

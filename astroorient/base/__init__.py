@@ -1,0 +1,1 @@
+"""What every package builds on: angles, units, notation, errors, results and files."""

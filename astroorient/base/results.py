@@ -1,0 +1,50 @@
+"""What every result has: its warnings, its verdict, and where its numbers came from."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from astroorient.base.errors import Notice
+
+_UNIT_SUFFIXES = "deg", "arcsec", "m", "m2", "m3", "s"  # as astropy spells them
+
+
+class Origin(NamedTuple):
+    """One thing that a result rests on: an input file, an ephemeris, a datum transformation."""
+
+    what: str
+    description: str
+    path: Path | None = None  # absolute, if it is one of the user's files
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The base of everything that a command or its library function returns."""
+
+    warnings: tuple[Notice, ...] = ()
+    provenance: tuple[Origin, ...] = ()
+
+    @property
+    def passed(self) -> bool:
+        """Whether the result passed its checks."""
+        return not any(notice.fails for notice in self.warnings)
+
+
+def quantity_table(records: Iterable[object], attributes: Sequence[str]) -> Any:
+    """An astropy ``QTable`` of the records. A suffix such as ``_deg`` becomes the unit."""
+    from astropy.table import QTable
+    from astropy.units import Quantity
+
+    rows = list(records)
+    table = QTable()
+    for attribute in attributes:
+        values = [getattr(row, attribute) for row in rows]
+        name, _, suffix = attribute.rpartition("_")
+        if suffix in _UNIT_SUFFIXES:
+            numbers = [math.nan if value is None else value for value in values]
+            table[name] = Quantity(numbers, suffix)
+        else:
+            table[attribute] = values
+    return table

@@ -1,0 +1,193 @@
+"""A surveyor's units and axes, and how numbers are written in them."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Literal, NamedTuple, TypeAlias
+
+from astroorient.base.angles import (
+    ARCSEC,
+    DEGREE,
+    GON,
+    MGON,
+    MIL,
+    FloatOrArray,
+    Metres,
+    Radians,
+    wrap,
+)
+
+Cardinal: TypeAlias = Literal["east", "north", "west", "south"]
+
+
+class AngleUnit(StrEnum):
+    """The five notations. The values are the words of the ``angles`` setting."""
+
+    GON = "gon"
+    DEG = "deg"
+    DMS = "dms"
+    DMMSS = "dmmss"
+    MIL = "mil"
+
+    @property
+    def radians(self) -> Radians:
+        """The size of one whole unit."""
+        return {"gon": GON, "mil": MIL}.get(self.value, DEGREE)
+
+    @property
+    def is_sexagesimal(self) -> bool:
+        return self in (AngleUnit.DMS, AngleUnit.DMMSS)
+
+    @property
+    def decimals(self) -> int:
+        """How many give about 0.1″; of the seconds, where there are seconds."""
+        return 1 if self.is_sexagesimal else 4 if self is AngleUnit.MIL else 5
+
+    def last_digit(self, extra: int = 0) -> Radians:
+        return (ARCSEC if self.is_sexagesimal else self.radians) * 0.1 ** (self.decimals + extra)
+
+
+class LengthUnit(NamedTuple):
+    """A unit of length. Old grids bring their own, so this is not a closed list."""
+
+    name: str
+    metres: Metres
+
+
+METRE = LengthUnit("m", 1.0)
+FOOT = LengthUnit("ft", 0.3048)
+US_FOOT = LengthUnit("us-ft", 1200 / 3937)
+LENGTH_UNITS = {unit.name: unit for unit in (METRE, FOOT, US_FOOT)}
+
+
+class Axis(NamedTuple):
+    """A coordinate axis as its users call it, and where it points."""
+
+    name: str
+    direction: Cardinal
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.direction in ("west", "south") else 1
+
+    @property
+    def is_easting(self) -> bool:
+        return self.direction in ("east", "west")
+
+
+class Axes(NamedTuple):
+    """A pair of axes in written order. Inside the program all is true east and north."""
+
+    first: Axis = Axis("east", "east")
+    second: Axis = Axis("north", "north")
+    south_oriented: bool = False
+
+    @property
+    def bearing_origin(self) -> Radians:
+        """Where written bearings count from, clockwise from grid north."""
+        return math.pi if self.south_oriented else 0.0
+
+    def written_bearing(self, bearing: FloatOrArray) -> FloatOrArray:
+        """A bearing from grid north, counted as this grid's surveyors count it."""
+        return wrap(bearing - self.bearing_origin)
+
+    def written(self, east: float, north: float) -> tuple[float, float]:
+        """True east and north as the two written coordinates."""
+        first, second = (east, north) if self.first.is_easting else (north, east)
+        return self.first.sign * first, self.second.sign * second
+
+    def east_north(self, first: float, second: float) -> tuple[float, float]:
+        """The two written coordinates as true east and north."""
+        first, second = self.first.sign * first, self.second.sign * second
+        return (first, second) if self.first.is_easting else (second, first)
+
+
+def format_number(value: float, decimals: int, *, sign: bool = False) -> str:
+    """Fixed-point text that is never a negative zero."""
+    return f"{value:{'+' if sign else ''}z.{decimals}f}"
+
+
+def format_angle(
+    angle: Radians, unit: AngleUnit, *, extra: int = 0, sign: bool = False, circle: bool = False
+) -> str:
+    """An angle to about 0.1″, or ``extra`` digits more, as a field sheet would hold it.
+
+    With ``circle`` it is a direction, so one that rounds to a full turn is written as zero.
+    """
+    decimals, step = unit.decimals + extra, unit.last_digit(extra)
+    steps = round(angle / step)
+    if circle:
+        steps %= round(math.tau / step)
+    prefix = "-" if steps < 0 else "+" if sign else ""
+    whole, fraction = divmod(abs(steps), 10**decimals)
+    digits = f"{fraction:0{decimals}d}" if decimals else ""
+    tail = f".{digits}" if digits else ""
+    if not unit.is_sexagesimal:
+        return f"{prefix}{whole}{tail}"
+    degrees, minutes, seconds = whole // 3600, whole // 60 % 60, whole % 60
+    if unit is AngleUnit.DMMSS:
+        return f"{prefix}{degrees}.{minutes:02d}{seconds:02d}{digits}"
+    return f"{prefix}{degrees} {minutes:02d} {seconds:02d}{tail}"
+
+
+def format_position(latitude: Radians, longitude: Radians) -> str:
+    """Latitude and longitude in degrees, minutes and seconds with hemisphere letters."""
+    return ", ".join(
+        f"{format_angle(abs(angle), AngleUnit.DMS, extra=1)} {letters[1 if angle < 0 else 0]}"
+        for angle, letters in ((latitude, "NS"), (longitude, "EW"))
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class Units:
+    """The units of a field book. Its methods write radians and metres in them."""
+
+    angles: AngleUnit = AngleUnit.DMS
+    lengths: LengthUnit = METRE
+    heights: LengthUnit = METRE
+    coordinates: LengthUnit = METRE
+    axes: Axes = Axes()
+
+    @property
+    def small_angles(self) -> tuple[str, Radians]:
+        """Name and size of the unit for residuals and standard deviations."""
+        return ("mgon", MGON) if self.angles is AngleUnit.GON else ("arcsec", ARCSEC)
+
+    def angle(self, angle: Radians, *, extra: int = 0, sign: bool = False) -> str:
+        return format_angle(angle, self.angles, extra=extra, sign=sign)
+
+    def direction(self, angle: Radians, *, extra: int = 0) -> str:
+        """A circle reading or an azimuth."""
+        return format_angle(wrap(angle), self.angles, extra=extra, circle=True)
+
+    def bearing(self, bearing: Radians, *, extra: int = 0) -> str:
+        """A bearing from grid north, as this grid's surveyors write it."""
+        return self.direction(self.axes.written_bearing(bearing), extra=extra)
+
+    def small_angle(self, angle: Radians, *, sign: bool = False, named: bool = False) -> str:
+        """A residual or standard deviation; ``named`` appends the unit."""
+        name, size = self.small_angles
+        text = format_number(angle / size, 2 if size == MGON else 1, sign=sign)
+        return f"{text} {name}" if named else text
+
+    def length(
+        self, length: Metres, *, decimals: int = 3, sign: bool = False, named: bool = False
+    ) -> str:
+        text = format_number(length / self.lengths.metres, decimals, sign=sign)
+        return f"{text} {self.lengths.name}" if named else text
+
+    def height(
+        self, height: Metres, *, decimals: int = 3, sign: bool = False, named: bool = False
+    ) -> str:
+        text = format_number(height / self.heights.metres, decimals, sign=sign)
+        return f"{text} {self.heights.name}" if named else text
+
+    def position(
+        self, east: Metres, north: Metres, *, decimals: int = 3, sign: bool = False
+    ) -> tuple[str, str]:
+        """Coordinates, or their differences, on the written axes."""
+        first, second = (
+            format_number(value / self.coordinates.metres, decimals, sign=sign)
+            for value in self.axes.written(east, north)
+        )
+        return first, second

@@ -1,0 +1,77 @@
+"""What reads without a fault, but may not be what was meant."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import timedelta
+from itertools import pairwise
+
+from astroorient.base.errors import Notice
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import Pointing
+from astroorient.formats.transcript import Transcript
+
+_NEAR_THE_POLE = ("polaris", "sigma octantis")
+
+
+def with_common_step(pointings: list[Pointing]) -> list[Pointing]:
+    """A spreadsheet keeps no trailing zeros, so among tenths a whole second is a tenth too."""
+    finest = min((row.time_step for row in pointings if row.time), default=0.0)
+    return [replace(row, time_step=finest) if row.time_step == 1 else row for row in pointings]
+
+
+def notice_doubtful_times(file: Transcript, pointings: Sequence[Pointing]) -> None:
+    """Spreadsheets drop fractions and seconds without a word, and instruments stamp late."""
+    timed = [
+        pointing
+        for pointing in pointings
+        if pointing.time
+        and pointing.body
+        and pointing.body.lower() not in _NEAR_THE_POLE
+        and pointing.sheet.method == "hour-angle"
+        and pointing.time_step < 60
+        and not pointing.event
+    ]
+    times = [pointing.time for pointing in timed if pointing.time]
+    if timed and file.from_instrument and not (file.timed_by or timed[0].sheet.watch.checks):
+        file.warn(
+            "instrument-clock",
+            "the times are from the instrument's clock, which is set by hand and may be minutes "
+            "out. Give its correction in a [clock] table, or better times in a [times] table.",
+            timed[0].source,
+        )
+    if len(times) < 2 or any(time.microsecond for time in times):
+        return
+    if not any(time.second for time in times):
+        lost = "a whole minute. If the seconds were lost, the bearing is minutes of arc out"
+    elif file.from_spreadsheet:
+        lost = "a whole second. If fractions were cut off, the bearing is up to 15 arcsec out"
+    else:
+        return
+    advice = "" if file.from_instrument else " In a spreadsheet, format the cells as hh:mm:ss.00."
+    file.warn("time-resolution", f"every time is {lost}.{advice}", timed[0].source)
+
+
+def notice_twelve_hour_watch(file: Transcript, pointings: Sequence[Pointing]) -> None:
+    """From 12:58 to 1:02 is too short a step back to count as the next day."""
+    timed = [(row.time.replace(tzinfo=None), row.source) for row in pointings if row.time]
+    for (earlier, _), (later, source) in pairwise(timed):
+        if earlier.hour == 12 and timedelta(hours=10) < earlier - later < timedelta(hours=12):
+            message = (
+                f"the time goes back from {earlier:%H:%M} to {later:%H:%M}. If the watch shows "
+                "twelve hours, add am or pm to every time."
+            )
+            file.warn("time-order", message, source)
+
+
+def similar_names(book: FieldBook) -> list[Notice]:
+    """Names are text, so m1 is not M1; but it is seldom meant to be another point."""
+    named = [(point.name, point.source) for point in book.points]
+    named += [(row.station, row.source) for row in book.pointings]
+    named += [(row.target, row.source) for row in book.pointings if not row.body]
+    first: dict[str, str] = {}
+    notices: dict[str, Notice] = {}
+    for name, source in named:
+        if (other := first.setdefault(name.casefold(), name)) != name:
+            message = f'"{name}" and "{other}" are taken as two points. If not, spell them alike.'
+            notices.setdefault(name, Notice("similar-names", message, source))
+    return list(notices.values())

@@ -1,0 +1,1 @@
+"""A job's site, its rounds, and their reduction to the grid."""

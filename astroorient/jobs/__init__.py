@@ -1,0 +1,1 @@
+"""One short script a command: a field book in, a result out."""

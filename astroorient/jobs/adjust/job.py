@@ -1,0 +1,115 @@
+"""Least-squares adjustment of a whole field book."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from astroorient.base.errors import Notice
+from astroorient.base.files import PathLike
+from astroorient.base.results import Result
+from astroorient.fieldbook.book import FieldBook, require_usable
+from astroorient.ground.lines import reduce_ground
+from astroorient.ground.points import ComputedPoint, points_table
+from astroorient.ground.site import Site
+from astroorient.jobs.adjust import checks
+from astroorient.jobs.adjust.heights import with_all_rises, with_better_heights
+from astroorient.jobs.adjust.passes import Adjuster, AdjustmentPass
+from astroorient.jobs.adjust.results import CheckedObservation, NetworkWorking, computed_points
+from astroorient.network.misclosures import Misclosure, height_misclosures
+from astroorient.network.solver import silently
+
+_NO_PRECISION = (
+    "the standard deviations are to be scaled by the residuals, and without redundancy there are "
+    "none: they come out as zero and mean nothing. For those that follow from the stated "
+    "precision, add --set variance=apriori."
+)
+
+
+@dataclass(frozen=True)
+class AdjustmentWorking(NetworkWorking):
+    misclosures: Sequence[Misclosure] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Adjustment(Result):
+    """Adjusted points. ``dof`` and ``variance_factor`` are of plane and heights together.
+
+    ``rejected`` holds what was left out as an outlier, with its figures at that moment.
+    """
+
+    points: tuple[ComputedPoint, ...]
+    dof: int
+    variance_factor: float | None
+    rejected: tuple[CheckedObservation, ...]
+    working: AdjustmentWorking = field(repr=False, compare=False)
+
+    @cached_property
+    def observations(self) -> tuple[CheckedObservation, ...]:
+        """Every observation that was used, with its residual and reliability."""
+        return tuple(row for part in self.working.parts for row in part.checked(part.rows))
+
+    def to_table(self) -> Any:
+        """The points as an astropy ``QTable``."""
+        return points_table(self.points)
+
+
+def adjust(
+    book: FieldBook,
+    *,
+    reject: bool = False,
+    ephemeris: PathLike | None = None,
+    iers: PathLike | None = None,
+    progress: Callable[[str], None] = silently,
+) -> Adjustment:
+    """Adjust the book's plane network and its heights.
+
+    ``reject`` leaves out outliers one at a time. ``progress`` is told the name of each stage.
+    """
+    require_usable(book)
+    progress("Reducing the observations")
+    ground, site, settings = reduce_ground(book), Site(book), book.settings
+    checks.require_grid(ground, site)
+    runner = Adjuster(ground, site, reject, ephemeris, iers, progress)
+    plane = runner.plane()
+    heights = replace(runner, ground=with_all_rises(ground, site, plane.part)).heights()
+    if better := with_better_heights(ground, site, heights.part):
+        plane = replace(runner, ground=better).plane()
+    warnings = [
+        *book.warnings,
+        *site.warnings,
+        *ground.warnings,
+        *plane.warnings,
+        *heights.warnings,
+    ]
+    warnings += checks.unobserved_notices(book, [plane.booked.network, heights.booked.network])
+    analyses = [run.part.analysis for run in (plane, heights) if run.part]
+    dof = sum(analysis.dof for analysis in analyses)
+    if not dof and not any(analysis.network.computed.any() for analysis in analyses):
+        raise checks.nothing_determined(warnings)
+
+    factor = sum(analysis.squares for analysis in analyses) / dof if dof else None
+    scale = math.sqrt(factor or 0.0) if settings.variance == "aposteriori" else 1.0
+    if settings.variance == "aposteriori" and not dof:
+        warnings.append(Notice("no-precision", _NO_PRECISION))
+    working = AdjustmentWorking(book, plane.part, heights.part, scale, _misclosures(heights))
+    return Adjustment(
+        points=computed_points(working),
+        dof=dof,
+        variance_factor=factor,
+        rejected=(*plane.rejected, *heights.rejected),
+        working=working,
+        warnings=tuple(dict.fromkeys(warnings)),
+        provenance=tuple(dict.fromkeys([*book.provenance, *site.provenance, *plane.provenance])),
+    )
+
+
+def _misclosures(heights: AdjustmentPass) -> list[Misclosure]:
+    """The misclosures of the height differences that were used, between the given heights."""
+    if not heights.part:
+        return []
+    given = np.nan_to_num(heights.booked.network.coordinates)
+    return height_misclosures(replace(heights.part.analysis.network, coordinates=given))

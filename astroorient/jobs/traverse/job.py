@@ -1,0 +1,154 @@
+"""Coordinates from a traverse, oriented by backsights, azimuths or the sky."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from astroorient.base.errors import InputError, Notice, listed
+from astroorient.base.files import PathLike
+from astroorient.base.results import Result
+from astroorient.base.units import Units
+from astroorient.fieldbook.book import FieldBook, require_usable
+from astroorient.ground.lines import Ground, reduce_ground
+from astroorient.ground.points import ComputedPoint, computed_point, points_table
+from astroorient.ground.site import Site
+from astroorient.ground.to_grid import unused_azimuths
+from astroorient.jobs.traverse.passes import TraversePass, settle
+from astroorient.survey.ellipse import error_ellipse
+from astroorient.traversing.checks import Check, blind_spots, checks_of, least_turn_revealed
+from astroorient.traversing.computation import ComputedRoute
+from astroorient.traversing.control import is_real
+from astroorient.traversing.diagnosis import diagnose
+from astroorient.traversing.heights import Heights, carry_heights
+from astroorient.traversing.shots import Shots
+
+
+@dataclass(frozen=True)
+class TraverseWorking:
+    """What the reports need. Internal: it may change in any release."""
+
+    units: Units
+    ground: Ground
+    runs: Sequence[ComputedRoute]
+    checks: Sequence[Sequence[Check]]  # by run
+    heights: Heights
+    shots: Shots
+
+
+@dataclass(frozen=True, kw_only=True)
+class Traverse(Result):
+    """The points of a book's traverses and side shots, and how well the traverses closed.
+
+    ``routes`` has the main traverse first. Misclosures are known minus observed. Where there are
+    several of a kind, this is the one that takes most of its limit; where there is none, ``None``.
+    ``ratio`` is the n of 1:n. If a limit is exceeded and one blunder explains it, ``suspect`` names
+    the station with the wrong angle, or ``suspect_leg`` the ends of the wrong distance.
+    ``working`` is internal.
+    """
+
+    points: tuple[ComputedPoint, ...]
+    routes: tuple[tuple[str, ...], ...]
+    angular_misclosure_deg: float | None
+    along_misclosure_m: float | None
+    across_misclosure_m: float | None
+    height_misclosure_m: float | None
+    ratio: float | None
+    suspect: str | None
+    suspect_leg: tuple[str, str] | None
+    working: TraverseWorking = field(repr=False, compare=False)
+
+    def to_table(self) -> Any:
+        """The points as an astropy ``QTable`` with units."""
+        return points_table(self.points)
+
+
+def traverse(
+    book: FieldBook,
+    route: Sequence[str] | None = None,
+    *,
+    ephemeris: PathLike | None = None,
+    iers: PathLike | None = None,
+) -> Traverse:
+    """Compute the traverses and side shots of a field book in the classical way.
+
+    ``route`` names the points of the main traverse in order; without it the route is found.
+    Raises ``InputError`` if the book holds no traverse that can be computed.
+    """
+    if isinstance(route, str):
+        raise InputError(f'the route "{route}" is one text. Give a list, such as ["A", "P1", "B"].')
+    require_usable(book)
+    site, ground = Site(book), reduce_ground(book)
+    final = settle(ground, site, route, ephemeris, iers)
+    runs, heights = final.runs, carry_heights(ground, final.runs)
+    checks = [checks_of(run, book.settings.limits) for run in runs]
+    diagnoses = [diagnose(*pair, final.control) for pair in zip(runs, checks, strict=True)]
+    checks = [plane + vertical for plane, vertical in zip(checks, heights.checks, strict=True)]
+    every = [check for own in checks for check in own]
+    angular, on_grid = _worst(every, "angular"), site.frame is not None
+    revealed = least_turn_revealed(every, final.control)
+    notices = (
+        *book.warnings,
+        *site.warnings,
+        *ground.warnings,
+        *final.warnings,
+        *final.orientations.blind_spots(book.settings.units, revealed),
+        *(notice for diagnosis in diagnoses for notice in diagnosis.notices),
+        *final.control.notices,
+        *heights.notices,
+        *(notice for run in runs for notice in blind_spots(run, final.control, on_grid=on_grid)),
+        *_left_out(book, final),
+    )
+    return Traverse(
+        points=tuple(_points(final, heights)),
+        routes=tuple(run.route for run in runs),
+        angular_misclosure_deg=None if angular is None else math.degrees(angular),
+        along_misclosure_m=_worst(every, "along"),
+        across_misclosure_m=_worst(every, "across"),
+        height_misclosure_m=_worst(every, "height"),
+        ratio=min((check.ratio for check in every if check.kind == "ratio"), default=None),
+        suspect=next((one.station for one in diagnoses if one.station), None),
+        suspect_leg=next((one.leg for one in diagnoses if one.leg), None),
+        working=TraverseWorking(book.settings.units, ground, runs, checks, heights, final.shots),
+        warnings=tuple(dict.fromkeys(notices)),
+        provenance=(*book.provenance, *site.provenance, *final.provenance),
+    )
+
+
+def _worst(checks: Sequence[Check], kind: str) -> float | None:
+    own = [check for check in checks if check.kind == kind]
+    return max(own, key=lambda check: (check.share, abs(check.value))).value if own else None
+
+
+def _points(final: TraversePass, heights: Heights) -> Iterator[ComputedPoint]:
+    """The points in the order of travel, then the side shots, then the other controls used."""
+    control = final.control
+    names = [name for run in final.runs for name in run.route]
+    names += [name for shot in final.shots.side for name in shot[:2]]
+    sighted = {target for circle in control.figure.circles for target in circle.targets}
+    names += [name for name in control.controls if name in sighted]
+    for name in dict.fromkeys(names):
+        place, fixed = control.places[name], name in control.controls
+        east, north = (part.only(is_real) for part in place)
+        shared = sum(size * north.errors.get(error, 0.0) for error, size in east.errors.items())
+        ellipse = error_ellipse(east.sigma**2, north.sigma**2, shared) if east.errors else None
+        height, sigma = heights.levels.get(name, (None, None))
+        yield computed_point(name, place.position, ellipse, height, sigma or None, fixed=fixed)
+
+
+def _left_out(book: FieldBook, final: TraversePass) -> Iterator[Notice]:
+    control = final.control
+    if not final.runs:
+        message = "the book holds no traverse, only side shots, and no misclosure checks them."
+        yield Notice("no-traverse", message)
+    yield from unused_azimuths(book, control.places)
+    references = {target for _, target in control.used}
+    names = [name for line in control.figure.legs for name in line]
+    names += [name for c in control.figure.circles for name in (c.station, *c.targets)]
+    left = [n for n in dict.fromkeys(names) if n not in control.places and n not in references]
+    if left:
+        message = (
+            f"no coordinates for {listed(left)}: a point needs a direction and a distance from an "
+            'oriented station. "astroorient adjust" also solves intersections and resections.'
+        )
+        yield Notice("not-computed", message)

@@ -1,0 +1,134 @@
+"""Repeats the computation until the reductions that depend on its coordinates have settled."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from astroorient.base.errors import InputError, Notice
+from astroorient.base.files import PathLike
+from astroorient.base.results import Origin
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import CONTROL_ROLES, SetKey
+from astroorient.ground.lines import Ground, line_of
+from astroorient.ground.site import Coordinates, Site
+from astroorient.ground.to_grid import reduce_to_grid
+from astroorient.orientation.estimate import Estimate
+from astroorient.orientation.set_orientations import Orientations, orient
+from astroorient.traversing.computation import ComputedRoute
+from astroorient.traversing.control import BearingSource, KnownPoint, TraverseControl
+from astroorient.traversing.observations import traverse_observations
+from astroorient.traversing.routing import HOW_TO_ORIENT, run_all
+from astroorient.traversing.shots import Shots, take_shots
+
+# A point that is 10 mm out changes a convergence by 0.001″, and a scale by next to nothing.
+_SETTLED = 0.01
+_MOST_PASSES = 10
+
+
+@dataclass(frozen=True)
+class TraversePass:
+    control: TraverseControl
+    runs: Sequence[ComputedRoute]
+    shots: Shots
+    warnings: tuple[Notice, ...]
+    provenance: tuple[Origin, ...]
+    orientations: Orientations
+
+
+def settle(
+    ground: Ground,
+    site: Site,
+    route: Sequence[str] | None,
+    ephemeris: PathLike | None,
+    iers: PathLike | None,
+) -> TraversePass:
+    """The last pass. The first takes every new station to be beside a control point."""
+    book = ground.book
+    controls = _controls(book, site)
+    coordinates = {name: place.position for name, place in controls.items()}
+    guessed = _first_guess(book, coordinates)
+    for _ in range(_MOST_PASSES):
+        sky = orient(
+            book, site, guessed | coordinates, ground.heights, ephemeris=ephemeris, iers=iers
+        )
+        reduction = reduce_to_grid(ground, site, coordinates)
+        figure = traverse_observations(ground, reduction, coordinates)
+        located = {*controls, *(name for line in figure.legs for name in line)}
+        ties = {key: _sky_tie(book, key, circle, located) for key, circle in sky.circles.items()}
+        units = book.settings.units
+        control = TraverseControl(figure, units, controls, dict(controls), ties, sky.lines)
+        runs = run_all(control, route)
+        walked = {line_of(*ends) for run in runs for ends in pairwise(run.route)}
+        shots = take_shots(control, walked, book.settings.limits)
+        if not runs and not shots.side:
+            raise InputError(_nothing(control))
+        before, coordinates = coordinates, {n: p.position for n, p in control.places.items()}
+        guessed = {}
+        if site.frame is None or _moved(before, coordinates) < _SETTLED:
+            warnings = (*sky.warnings, *reduction.warnings, *figure.warnings)
+            provenance = (*sky.provenance, *reduction.provenance)
+            return TraversePass(control, runs, shots, warnings, provenance, sky)
+    raise InputError(
+        "the coordinates do not settle. Check the distances for a gross error, and the crs."
+    )
+
+
+def _controls(book: FieldBook, site: Site) -> dict[str, KnownPoint]:
+    controls = {}
+    for point in book.points:
+        if point.name in site.coordinates and point.role in CONTROL_ROLES:
+            place = KnownPoint(*(Estimate(float(value)) for value in site.coordinates[point.name]))
+            controls[point.name] = (
+                place.with_error("control", point.name, point.sigma)
+                if point.sigma
+                else place.with_allowance(point.name)
+            )
+    if not controls:
+        raise InputError(
+            "a traverse needs a fixed point with plane coordinates. Give one its east and north in "
+            '[points], or set "crs" if the points are latitudes and longitudes. For heights alone '
+            'or a local system, use "astroorient adjust".'
+        )
+    return controls
+
+
+def _first_guess(book: FieldBook, known: Coordinates) -> dict[str, tuple[float, float]]:
+    """The stations that look at the sky, a metre apart beside a control point of this job."""
+    stations = {row.station for row in book.pointings if row.body}
+    stations |= {row.station for row in book.azimuths if row.kind != "grid"}
+    names = [name for row in book.pointings for name in (row.station, row.target)]
+    names += [name for row in book.distances for name in (row.station, row.target)]
+    east, north = next(known[name] for name in (*names, *known) if name in known)
+    return {name: (east + step, north) for step, name in enumerate(sorted(stations), 1)}
+
+
+def _sky_tie(
+    book: FieldBook, key: SetKey, circle: Estimate, located: Collection[str]
+) -> BearingSource:
+    """A target of the set that can have no coordinates is its reference mark."""
+    rows = book.sets[key]
+    first = next(row for row in rows if row.body)
+    marks = (row.target for row in rows if not row.body and row.hz is not None)
+    mark = next((name for name in marks if name not in located), None)
+    return BearingSource(f"{first.body} (set {key.label})", circle, mark, first.source)
+
+
+def _moved(before: Coordinates, after: Coordinates) -> float:
+    return max(math.dist(before[n], at) if n in before else math.inf for n, at in after.items())
+
+
+def _nothing(control: TraverseControl) -> str:
+    if not control.figure.legs:
+        return (
+            'the book has no distances, so it holds no traverse. For bearings use "astroorient '
+            'reduce", and for intersections and resections "astroorient adjust".'
+        )
+    for circle in control.figure.circles:
+        if circle.station in control.controls and not control.orientation(circle):
+            return f'nothing orients the readings at "{circle.station}". {HOW_TO_ORIENT}.'
+    return (
+        "no new point is joined to a control point by a direction and a distance. Check the "
+        'spelling of the names, and give the role "new" to points that are listed but not known. '
+        'If the traverse starts from a resection, use "astroorient adjust".'
+    )

@@ -1,0 +1,109 @@
+"""Local calibration on a line of known bearing (Gerstbach's 3b), and a gyro's constant."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from astroorient.base.angles import ARCMIN, signed
+from astroorient.base.errors import InputError, Notice
+from astroorient.fieldbook.book import FieldBook
+from astroorient.geodesy.frame import geodesic
+from astroorient.ground.site import Site
+from astroorient.orientation.estimate import Estimate, best_mean
+from astroorient.orientation.session import ReducedSession
+from astroorient.orientation.station import Station
+from astroorient.orientation.to_grid import given_value, known_astronomic
+
+_LARGEST_DEFLECTION = 1.5 * ARCMIN
+
+
+@dataclass(frozen=True)
+class CalibrationCorrections:
+    """Known less observed on the calibration line: to be added to every orientation of its kind."""
+
+    sky: Estimate | None = None
+    gyro: Estimate | None = None
+    notices: tuple[Notice, ...] = ()
+    line: tuple[str, str] | None = None
+
+    def spent(self, station: str, target: str, method: str) -> bool:
+        """Whether this observation went into a correction, and so has nothing more to give."""
+        return (station, target) == self.line and bool(self.of(method).errors)
+
+    def of(self, method: str) -> Estimate:
+        """A transferred or a given bearing is already tied to the grid, and takes none."""
+        by_sky = dict.fromkeys(("hour-angle", "altitude", "astronomic"), self.sky)
+        return {**by_sky, "gyro": self.gyro}.get(method) or Estimate()
+
+
+def calibrate(
+    book: FieldBook, site: Site, stations: Mapping[str, Station], sessions: Sequence[ReducedSession]
+) -> CalibrationCorrections:
+    line = book.settings.calibration
+    if line is None or line.station not in stations:
+        return CalibrationCorrections(notices=tuple(_uncalibrated(book, None)))
+    station = stations[line.station]
+    rows = [row for row in book.azimuths if (row.station, row.target) == line[:2]]
+    by_gyro = _mean([given_value(book, row) for row in rows if row.kind == "gyro"])
+    by_sky = _mean(
+        [
+            session.azimuths[line.target]
+            for session in sessions
+            if session.station is station
+            and session.method != "transfer"
+            and line.target in session.azimuths
+        ]
+        + [given_value(book, row) for row in rows if row.kind == "astronomic"]
+    )
+    name = f'the calibration line from "{line.station}" to "{line.target}"'
+    if by_sky is by_gyro is None:
+        raise InputError(f"{name} was not observed by sky or gyro. Check its names.", line.source)
+    known = known_astronomic(book, site, station, line.target)
+    if known is None and not (by_sky and by_gyro):
+        raise InputError(
+            f"{name} has no known bearing. List both ends in [points], or its grid bearing in "
+            "[azimuths].",
+            line.source,
+        )
+    sky, gyro = _difference(known, by_sky), _difference(known or by_sky, by_gyro)
+    notices = [*_uncalibrated(book, gyro), *_out_of_range(book, station, stations)]
+    if sky and abs(sky.value) > _LARGEST_DEFLECTION + 3 * sky.sigma:
+        message = (
+            f"{name} is {book.settings.units.angle(sky.value, sign=True)} off its known bearing, "
+            "more than a plumb line or a datum explains. Check its coordinates and the times."
+        )
+        notices.append(Notice("calibration", message, line.source, fails=True))
+    return CalibrationCorrections(sky, gyro, tuple(notices), line[:2])
+
+
+def _mean(estimates: Sequence[Estimate]) -> Estimate | None:
+    return best_mean(estimates) if estimates else None
+
+
+def _difference(known: Estimate | None, observed: Estimate | None) -> Estimate | None:
+    if known is None or observed is None:
+        return None
+    return (known - observed).at(signed(known.value - observed.value))
+
+
+def _uncalibrated(book: FieldBook, constant: Estimate | None) -> Iterator[Notice]:
+    first = next((row for row in book.azimuths if row.kind == "gyro"), None)
+    if first and constant is None:
+        message = (
+            "the gyro's constant is taken as zero, and its error is not in the budget. Unless it "
+            'is already applied, observe a line of known bearing and name it in "calibration".'
+        )
+        yield Notice("gyro-constant", message, first.source)
+
+
+def _out_of_range(
+    book: FieldBook, origin: Station, stations: Mapping[str, Station]
+) -> Iterator[Notice]:
+    reach = book.settings.calibration_range
+    for other in stations.values():
+        distance = geodesic(origin.latitude, origin.longitude, other.latitude, other.longitude)[1]
+        if distance > reach:
+            message = (
+                f'"{other.name}" is {distance / 1000:.1f} km from the calibration line, beyond the '
+                f"calibration range of {reach / 1000:g} km. The plumb line may differ there."
+            )
+            yield Notice("calibration-range", message)

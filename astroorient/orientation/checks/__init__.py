@@ -1,0 +1,1 @@
+"""What can be wrong with an orientation: blunders, sheet-wide mistakes, disagreement."""

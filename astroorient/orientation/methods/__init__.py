@@ -1,0 +1,1 @@
+"""The ways to an astronomic azimuth, one module each."""

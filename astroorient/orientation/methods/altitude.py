@@ -1,0 +1,71 @@
+"""The formulas of the altitude method: a body's azimuth from its measured zenith angle."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from astroorient.base.angles import ARCSEC, Radians, signed
+from astroorient.fieldbook.observations import Pointing
+from astroorient.orientation.budget import Term
+from astroorient.orientation.estimate import Estimate
+from astroorient.orientation.sighting import errors_of, face_sign
+from astroorient.orientation.station import Station
+from astroorient.sky.refraction import (
+    STANDARD_TEMPERATURE,
+    refraction,
+    refraction_sigma,
+    standard_pressure,
+)
+
+_INDEX_ERROR = 30 * ARCSEC  # of an instrument in ordinary adjustment; two faces cancel it
+_EDGE_SIGNS = {None: 0, "upper": 1, "lower": -1}
+
+
+def true_zenith(pointing: Pointing, station: Station) -> Radians:
+    """The booked zenith angle as in face 1, freed of refraction; NaN if none was booked."""
+    if pointing.zenith is None:
+        return math.nan
+    sheet, seen = pointing.sheet, abs(signed(pointing.zenith))
+    temperature = STANDARD_TEMPERATURE if sheet.temperature is None else sheet.temperature
+    return seen + refraction(seen, temperature, sheet.pressure or standard_pressure(station.height))
+
+
+def edge_sign(pointing: Pointing) -> int:
+    """How many semidiameters the centre's zenith angle is greater than the one read."""
+    return _EDGE_SIGNS[pointing.edge]
+
+
+def azimuth_from_altitude(zenith: Any, declination: Any, latitude: Any, hour_angle: Any) -> Any:
+    """cos A = (sin δ − sin Φ cos z) / (cos Φ sin z), east or west by the hour angle.
+
+    A body higher than it can ever be is put on the meridian, where the uncertainty is boundless.
+    """
+    cosine = (np.sin(declination) - np.sin(latitude) * np.cos(zenith)) / (
+        np.cos(latitude) * np.sin(zenith)
+    )
+    return -np.copysign(np.arccos(np.clip(cosine, -1, 1)), hour_angle)
+
+
+def azimuth_per_zenith(azimuth: Radians, zenith: Radians, latitude: Radians) -> float:
+    """dA/dz along the body's path. On the meridian it is held at what 1″ of z really does."""
+    sine = math.copysign(max(abs(math.sin(azimuth)), math.sqrt(ARCSEC)), math.sin(azimuth))
+    return (math.cos(azimuth) / math.tan(zenith) - math.tan(latitude)) / sine
+
+
+def altitude_errors(
+    pointing: Pointing, station: Station, azimuth: Radians, zenith: Radians
+) -> Estimate:
+    """The errors that reach the azimuth through the zenith angle."""
+    sheet = pointing.sheet
+    measured = sheet.temperature is not None and sheet.pressure is not None
+    air = refraction_sigma(zenith, measured=measured)
+    terms = {
+        # Low down, the air also changes from one pointing to the next.
+        Term("pointing", "pointing", "zenith"): math.hypot(sheet.sigmas.direction, air / 5),
+        Term("axes", "job", "index"): face_sign(pointing) * _INDEX_ERROR,
+        Term("refraction", "job"): air,
+    }
+    plumb_line = station.xi * math.cos(azimuth) + station.eta * math.sin(azimuth)
+    of_zenith = errors_of(pointing, terms, (sheet.name, station.name)) + plumb_line.at(0.0)
+    return of_zenith * azimuth_per_zenith(azimuth, zenith, station.latitude)

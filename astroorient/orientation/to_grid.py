@@ -1,0 +1,115 @@
+"""Carries an azimuth from the plumb line to the grid, and a known bearing back again."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from astroorient.base.angles import ARCSEC, Radians, bearing_of, signed, wrap
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import CONTROL_ROLES, Azimuth
+from astroorient.geodesy.frame import Frame, GridTerms, geodesic
+from astroorient.geodesy.plumbline import skew_normal
+from astroorient.ground.site import Site
+from astroorient.orientation.estimate import Estimate, mean, uncertain
+from astroorient.orientation.station import Station
+
+_SIGMA_BALLPARK = 10 * ARCSEC
+_SIGMA_GYRO = 20 * ARCSEC
+
+
+@dataclass(frozen=True)
+class AzimuthCorrections:
+    """The corrections on one line, each to be added. They need its azimuth only roughly."""
+
+    station: Station
+    target: str
+    frame: Frame | None
+    astronomic: Radians
+
+    @cached_property
+    def steepness(self) -> Estimate:
+        return self.station.steepness(self.astronomic, self.station.marks[self.target].zenith)
+
+    @cached_property
+    def skew_normal(self) -> Radians:
+        zenith, distance = self.station.marks[self.target]
+        height = self.station.height + (distance or 0.0) / math.tan(zenith)
+        return float(skew_normal(self.astronomic, self.station.latitude, height))
+
+    @cached_property
+    def to_geodetic(self) -> Estimate:
+        return self.station.laplace + self.steepness + self.skew_normal
+
+    @cached_property
+    def grid_terms(self) -> GridTerms | None:
+        return self._grid_terms(self.station.marks[self.target].distance)
+
+    @cached_property
+    def to_grid(self) -> Estimate:
+        """What takes the astronomic azimuth to the grid; with no grid, to the geodetic one."""
+        return self.to_geodetic + datum_error(self.frame) + sum(self.grid_terms or ())
+
+    @property
+    def arc_to_chord_per_km(self) -> Radians:
+        return sum(self._grid_terms(1000.0) or ()) - sum(self._grid_terms(None) or ())
+
+    def _grid_terms(self, distance: float | None) -> GridTerms | None:
+        if self.frame is None:
+            return None
+        geodetic = self.astronomic + self.to_geodetic.value
+        return self.frame.terms(self.station.latitude, self.station.longitude, geodetic, distance)
+
+
+def datum_error(frame: Frame | None) -> Estimate:
+    return uncertain("datum", None, _SIGMA_BALLPARK) if frame and frame.is_ballpark else Estimate()
+
+
+def given_value(book: FieldBook, row: Azimuth) -> Estimate:
+    """A row of [azimuths] as it stands."""
+    assert row.azimuth is not None
+    usual = _SIGMA_GYRO if row.kind == "gyro" else book.sigmas_of(row.source).direction
+    return uncertain("azimuth", id(row), usual if row.sigma is None else row.sigma).at(row.azimuth)
+
+
+def given_astronomic(book: FieldBook, site: Site, station: Station, row: Azimuth) -> Estimate:
+    """A row of [azimuths] of any kind as an astronomic azimuth."""
+    value = given_value(book, row)
+    if row.kind in ("astronomic", "gyro"):
+        return value
+    return _carried_back(value, station, row.target, site.frame if row.kind == "grid" else None)
+
+
+def known_astronomic(book: FieldBook, site: Site, station: Station, target: str) -> Estimate | None:
+    """The astronomic azimuth of a line between control points, or of one with a given bearing."""
+    ends = [book.point_named.get(name) for name in (station.name, target)]
+    controls = [point for point in ends if point and point.role in CONTROL_ROLES]
+    start, end = site.position(station.name), site.position(target)
+    if len(controls) == 2 and start and end and start != end:
+        azimuth, length = geodesic(*start, *end)
+        if site.frame:
+            (east, north), (to_east, to_north) = (site.coordinates[p.name] for p in controls)
+            azimuth = bearing_of(to_east - east, to_north - north)
+        offset = math.hypot(*(point.sigma or 0.0 for point in controls))
+        value = uncertain("reference", (station.name, target), offset / length).at(azimuth)
+        return _carried_back(value, station, target, site.frame)
+    given = [
+        given_astronomic(book, site, station, row)
+        for row in book.azimuths
+        if (row.station, row.target) == (station.name, target)
+        and row.kind in ("grid", "geodetic")
+        and row.azimuth is not None
+    ]
+    return mean(given) if given else None
+
+
+def _carried_back(value: Estimate, station: Station, target: str, frame: Frame | None) -> Estimate:
+    astronomic = value
+    for _ in range(5 if frame else 2):  # a grid that is not conformal needs the later rounds
+        previous, chain = (
+            astronomic.value,
+            AzimuthCorrections(station, target, frame, astronomic.value),
+        )
+        astronomic = value - chain.to_grid
+        if abs(signed(astronomic.value - previous)) < 1e-10:
+            break
+    return astronomic.at(wrap(astronomic.value))

@@ -1,0 +1,134 @@
+"""Results as files and figures. Each format's libraries are loaded only when it is asked for."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from astroorient.base.errors import InputError, Source
+from astroorient.base.files import PathLike, write_atomically
+from astroorient.base.results import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from astroorient.jobs.plan import Plan
+    from astroorient.report.figures.canvas import Picture
+
+Maker: TypeAlias = Callable[[Any], bytes]
+
+
+def save(result: Result, path: PathLike) -> None:
+    """Write a result in the format that the name ends in.
+
+    ``.html`` is the report, and ``.png``, ``.svg`` and ``.pdf`` its pictures. A traverse or an
+    adjustment also gives coordinates: ``.csv`` (point, north, east, height), ``.geojson``,
+    ``.dxf``, and as the next job's field sheet ``.sheet.csv`` or ``.xlsx``.
+    """
+    content = maker_for(path, PAGES | IMAGES | COORDINATES)(result)
+    write_atomically(path, content, _inputs(result))
+
+
+def figures(result: Result) -> dict[str, "Figure"]:
+    """A result's pictures as matplotlib figures. A name that repeats goes on as ``budget-2``."""
+    from astroorient.report.figures.render import titled_figure
+
+    seen, found = Counter[str](), {}
+    for picture in _pictures(result):
+        seen[picture.name] += 1
+        name = picture.name + (f"-{seen[picture.name]}" if seen[picture.name] > 1 else "")
+        found[name] = titled_figure([picture], failed=not result.passed)
+    return found
+
+
+def booking_form(session: "str | Plan", path: PathLike, *, sets: int | None = None) -> None:
+    """Write a form to print and fill in, as ``.html``.
+
+    ``session`` is ``"sun"``, ``"moon"``, a star's name or ``"transfer"``; or a plan, whose
+    recommended session and finder table the form then carries.
+    """
+    maker_for(path, FORMS)
+    inputs = () if isinstance(session, str) else _inputs(session)
+    write_atomically(path, _form(session, sets), inputs)
+
+
+def maker_for(path: PathLike, makers: Mapping[str, Maker]) -> Maker:
+    """What makes the content of a file with this name."""
+    name = Path(path).name.lower()
+    if fitting := [suffix for suffix in makers if name.endswith(suffix)]:
+        return makers[max(fitting, key=len)]
+    *most, last = makers
+    endings = f"{', '.join(most)} or {last}" if most else last
+    raise InputError(f"the ending says which format to write. Use {endings}.", Source(str(path)))
+
+
+def _inputs(result: Result) -> list[Path]:
+    return [origin.path for origin in result.provenance if origin.path]
+
+
+def _pictures(result: Result) -> list["Picture"]:
+    from astroorient.report.jobs import views_of
+
+    return list(views_of(result).pictures(result))
+
+
+def _page(result: Result) -> bytes:
+    from astroorient.report.html import render_html
+    from astroorient.report.jobs import views_of
+
+    return render_html(views_of(result).document(result), _pictures(result))
+
+
+def _image(kind: str, result: Result) -> bytes:
+    from astroorient.report.figures.render import image_bytes
+
+    return image_bytes(_pictures(result), kind, failed=not result.passed)
+
+
+def _form(session: "str | Plan", sets: int | None = None) -> bytes:
+    from astroorient.report.forms import form_pages
+    from astroorient.report.html import render_forms
+
+    return render_forms(form_pages(session, sets))
+
+
+def _geojson(result: Result) -> bytes:
+    from astroorient.report.exports import computed, geojson_bytes
+
+    return geojson_bytes(computed(result))
+
+
+def _dxf(result: Result) -> bytes:
+    from astroorient.report.exports import computed, dxf_bytes
+
+    return dxf_bytes(computed(result))
+
+
+def _list(result: Result) -> bytes:
+    from astroorient.formats.spreadsheet import Number, csv_bytes
+    from astroorient.report.exports import computed, coordinate_rows
+
+    return csv_bytes(coordinate_rows(computed(result), Number))
+
+
+def _sheet(result: Result, *, workbook: bool) -> bytes:
+    from astroorient.formats.spreadsheet import Keyword, csv_bytes, workbook_bytes
+    from astroorient.formats.write import sheet_rows
+    from astroorient.report.exports import computed, next_book
+
+    remark, book = next_book(computed(result))
+    rows = [[Keyword(f"# {remark}")], *sheet_rows(book)]
+    return workbook_bytes(rows, Source("the workbook")) if workbook else csv_bytes(rows)
+
+
+PAGES: dict[str, Maker] = {".html": _page, ".htm": _page}
+FORMS: dict[str, Maker] = {".html": _form, ".htm": _form}
+IMAGES: dict[str, Maker] = {f".{kind}": partial(_image, kind) for kind in ("png", "svg", "pdf")}
+COORDINATES: dict[str, Maker] = {
+    ".csv": _list,
+    ".geojson": _geojson,
+    ".dxf": _dxf,
+    ".sheet.csv": partial(_sheet, workbook=False),
+    ".xlsx": partial(_sheet, workbook=True),
+}

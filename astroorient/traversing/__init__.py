@@ -1,0 +1,1 @@
+"""The classical traverse: its routes, misclosures, heights and side shots."""

@@ -1,0 +1,228 @@
+"""Computes one route, and follows every error through the very same computation."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from astroorient.base.angles import Floats, signed
+from astroorient.ground.lines import line_of
+from astroorient.orientation.estimate import Error, Estimate
+from astroorient.traversing.control import (
+    BearingSource,
+    KnownPoint,
+    MeanBearing,
+    TraverseControl,
+    is_real,
+)
+from astroorient.traversing.observations import Circle, Leg
+from astroorient.traversing.routes import Route
+from astroorient.traversing.sections import (
+    AngleSection,
+    own_orientations,
+    route_circles,
+    sections_of,
+)
+from astroorient.traversing.solver import (
+    Anchor,
+    AngleChain,
+    TraverseLayout,
+    TraverseSolution,
+    solve,
+)
+
+_BATCH = 128
+_MOST_COLUMNS = 1024
+
+
+class Precision(NamedTuple):
+    """Standard deviations of the misclosures, with the allowance for the known points."""
+
+    angular: Floats  # by section
+    along: Floats  # by span
+    across: Floats
+
+
+@dataclass(frozen=True)
+class ComputedRoute:
+    """One computed traverse. The solution has a single column."""
+
+    route: Route
+    legs: Sequence[Leg]
+    orientations: Mapping[Circle, MeanBearing]
+    sections: Sequence[AngleSection]
+    plan: TraverseLayout
+    observations: Floats
+    solution: TraverseSolution
+    axes: Floats  # by span, the bearing that "along" follows
+    precision: Precision
+
+    @property
+    def is_oriented(self) -> bool:
+        return self.sections[0].is_oriented
+
+    @property
+    def is_loop(self) -> bool:
+        return self.route[0] == self.route[-1]
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it begins or ends on a point that is not known."""
+        anchors = self.plan.anchors
+        return anchors[0].station > 0 or anchors[-1].station < len(self.route) - 1
+
+    def length(self, start: int = 0, end: int | None = None) -> float:
+        return sum(leg.length.value for leg in self.legs[start:end])
+
+
+def run_traverse(
+    route: Route, control: TraverseControl, *, may_assume: bool
+) -> ComputedRoute | None:
+    """Compute the route and add its points to the control; ``None`` if it cannot be oriented.
+
+    With ``may_assume``, a loop that nothing orients is laid with its first leg to the north.
+    """
+    orientations = own_orientations(route, control)
+    sections = sections_of(route, control, orientations)
+    second_hand = not any(section.is_oriented for section in sections)
+    circles = {circle: None for _, circle, _ in route_circles(route, control)}
+    if second_hand and (borrowed := control.borrowed(list(circles))):
+        orientations = dict([borrowed])
+        sections = sections_of(route, control, orientations)
+    legs = [control.figure.legs[line_of(*ends)] for ends in pairwise(route)]
+    plan, inputs = _plan(route, legs, sections, control.places)
+    assumed = may_assume and route[0] == route[-1]
+    if not all(section.is_oriented for section in sections) and not (
+        len(sections) == 1 and (plan.fit or assumed)
+    ):
+        return None
+    observations = np.array([estimate.value for estimate in inputs])
+    solution = solve(plan, observations[:, None])
+    axes = np.array([_axis(solution.positions[start : end + 1, 0]) for start, end in plan.spans])
+    precision, covariances = _propagated(plan, inputs, solution, axes)
+    run = ComputedRoute(
+        route, legs, orientations, sections, plan, observations, solution, axes, precision
+    )
+    _extend(control, run, covariances)
+    if second_hand:
+        control.second_hand.update(circles)
+    return run
+
+
+def _plan(
+    route: Route,
+    legs: Sequence[Leg],
+    sections: Sequence[AngleSection],
+    places: Mapping[str, KnownPoint],
+) -> tuple[TraverseLayout, list[Estimate]]:
+    inputs = [leg.length for leg in legs]
+
+    def entered(estimate: Estimate) -> int:
+        inputs.append(estimate)
+        return len(inputs) - 1
+
+    chains = [
+        AngleChain(
+            [entered(step.angle) for step in section.steps],
+            [ray.leg for ray in section.rays],
+            entered(section.start.bearing) if section.start else None,
+            entered(section.end.bearing) if section.end else None,
+            section.ring,
+        )
+        for section in sections
+    ]
+    known = {number: places[name] for number, name in enumerate(route) if name in places}
+    anchors = [Anchor(number, *map(entered, place)) for number, place in known.items()]
+    fit = None
+    if not sections[0].is_oriented:
+        points = [complex(*place.position) for place in known.values()]
+        pairs = [(abs(a - b), i, j) for (i, a), (j, b) in combinations(enumerate(points), 2)]
+        base, *ends = max(pairs, default=(0.0, 0, 0))
+        fit = (int(ends[0]), int(ends[1])) if base else None
+    return TraverseLayout(len(legs), chains, anchors, fit), inputs
+
+
+def _axis(positions: NDArray[np.complex128]) -> float:
+    """The bearing from start to end; in a loop, to the station farthest from the start."""
+    reaches = positions - positions[0]
+    is_loop = abs(reaches[-1]) < 1e-3
+    return float(np.angle(reaches[np.abs(reaches).argmax() if is_loop else -1]))
+
+
+def _nudges(inputs: Sequence[Estimate]) -> Iterator[tuple[Floats, bool]]:
+    """Batches of columns, each one error's effect on all inputs, and whether they are real.
+
+    That takes quadratic time. So a very long traverse gets a fixed number of columns, each of all
+    errors with random signs, whose squares have the same sum to a few percent (Hutchinson).
+    """
+    effects: dict[Error, list[tuple[int, float]]] = {}
+    for row, estimate in enumerate(inputs):
+        for error, size in estimate.errors.items():
+            effects.setdefault(error, []).append((row, size))
+    random = np.random.default_rng(0)
+    for real in (True, False):
+        errors = [error for error in effects if is_real(error) == real]
+        sampled = len(errors) > _MOST_COLUMNS
+        for first in range(0, min(len(errors), _MOST_COLUMNS), _BATCH):
+            batch = errors if sampled else errors[first : first + _BATCH]
+            if sampled:
+                mixes = random.choice([-1, 1], (len(batch), _BATCH)) / _MOST_COLUMNS**0.5
+            else:
+                mixes = np.eye(len(batch))
+            nudges = np.zeros((len(inputs), mixes.shape[1]))
+            for error, mix in zip(batch, mixes, strict=True):
+                for row, size in effects[error]:
+                    nudges[row] += size * mix
+            yield nudges, real
+
+
+def _propagated(
+    plan: TraverseLayout, inputs: Sequence[Estimate], solution: TraverseSolution, axes: Floats
+) -> tuple[Precision, Floats]:
+    """The misclosures' sigmas, and each station's covariance of place and leg bearings."""
+    values = np.array([[estimate.value] for estimate in inputs])
+    angular, along, across = np.zeros(len(plan.chains)), np.zeros(len(axes)), np.zeros(len(axes))
+    covariances = np.zeros((plan.leg_count + 1, 4, 4))
+    legs = np.diff(solution.positions, axis=0)
+    for nudges, real in _nudges(inputs):
+        moved = solve(plan, values + nudges)
+        angular += np.square(signed(moved.angular - solution.angular)).sum(axis=1)
+        linear = (moved.linear - solution.linear) * np.exp(-1j * axes)[:, None]
+        along += np.square(linear.real).sum(axis=1)
+        across += np.square(linear.imag).sum(axis=1)
+        if real:
+            shifts = moved.positions - solution.positions
+            turns = np.pad((np.diff(shifts, axis=0) / legs).imag, ((1, 1), (0, 0)))
+            effects = np.stack([shifts.imag, shifts.real, turns[:-1], turns[1:]], axis=1)
+            covariances += effects @ effects.transpose(0, 2, 1)
+    return Precision(np.sqrt(angular), np.sqrt(along), np.sqrt(across)), covariances
+
+
+def _extend(control: TraverseControl, run: ComputedRoute, covariances: Floats) -> None:
+    """Each station gets its place, and each circle its orientation from the final coordinates."""
+    variances, axes = np.linalg.eigh(covariances)
+    roots = axes * np.sqrt(np.maximum(variances, 0))[:, None, :]
+
+    def estimate(place: int, part: int, value: float) -> Estimate:
+        key = run.route[1], run.route[place], place
+        sizes = roots[place, part].tolist()
+        return Estimate(value, {Error("station", (key, n)): size for n, size in enumerate(sizes)})
+
+    positions = dict(zip(run.route, run.solution.positions[:, 0].tolist(), strict=True))
+    for place, name in enumerate(run.route):
+        if name not in control.places:
+            at = positions[name]
+            found = KnownPoint(estimate(place, 0, at.imag), estimate(place, 1, at.real))
+            control.places[name] = found.with_allowance(name)
+    for place, circle, neighbour in route_circles(run.route, control):
+        control.used.add((circle.station, neighbour))
+        if circle not in control.inherited:
+            is_back = place > 0 and neighbour == run.route[place - 1]
+            bearing = float(np.angle(positions[neighbour] - positions[circle.station]))
+            zero = estimate(place, 2 if is_back else 3, bearing) - circle.direction(neighbour)
+            control.inherited[circle] = BearingSource(f"sight to {neighbour}", zero, neighbour)
+    for circle, orientation in run.orientations.items():
+        control.used.update((circle.station, tie.target or "") for tie in orientation.ties)

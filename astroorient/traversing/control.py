@@ -1,0 +1,203 @@
+"""What a traverse is tied to: known points, and the bearings that orient its circles."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from astroorient.base.angles import Metres, bearing_of, signed
+from astroorient.base.errors import Notice, Source
+from astroorient.base.units import Units
+from astroorient.fieldbook.misreadings import MISFIT
+from astroorient.fieldbook.observations import Azimuth, SetKey
+from astroorient.ground.lines import Line, line_of
+from astroorient.orientation.estimate import (
+    Error,
+    Estimate,
+    best_mean,
+    uncertain,
+)
+from astroorient.traversing.observations import Circle, TraverseObservations
+
+# Known points are held, but are not perfect. This error widens limits, and enters no point's sigma.
+ALLOWANCE = "allowance"
+CONTROL_ALLOWANCE = 0.02
+# Neighbours share most of it, so the line between two is better: in metres, and per metre.
+_LINE_ALLOWANCE, _LINE_ALLOWANCE_RATE = 0.005, 30e-6
+
+
+class KnownPoint(NamedTuple):
+    east: Estimate
+    north: Estimate
+
+    @property
+    def position(self) -> tuple[Metres, Metres]:
+        return self.east.value, self.north.value
+
+    def with_error(self, source: str, name: str, sigma: Metres) -> "KnownPoint":
+        """The same place with one more error in each coordinate."""
+        return KnownPoint(
+            *(part + uncertain(source, (name, n), sigma) for n, part in enumerate(self))
+        )
+
+    def with_allowance(self, name: str) -> "KnownPoint":
+        return self.with_error(ALLOWANCE, name, CONTROL_ALLOWANCE)
+
+    def towards(self, other: "KnownPoint") -> tuple[Estimate, Estimate]:
+        """Bearing and distance."""
+        east, north = other.east - self.east, other.north - self.north
+        bearing, length = bearing_of(east.value, north.value), math.hypot(east.value, north.value)
+        sine, cosine = math.sin(bearing), math.cos(bearing)
+        across = (east * cosine - north * sine) * (1 / max(length, CONTROL_ALLOWANCE))
+        return across.at(bearing), east * sine + north * cosine
+
+
+def is_real(error: Error) -> bool:
+    """Whether it is an error of measurement, and not the allowance for a known point."""
+    return error.source != ALLOWANCE
+
+
+class BearingSource(NamedTuple):
+    """One source of a bearing: that of a circle's zero, or of a line."""
+
+    label: str
+    bearing: Estimate
+    target: str | None = None  # the mark that it was taken from
+    source: Source | None = None
+
+
+class MeanBearing(NamedTuple):
+    """The weighted mean of the ties that agree."""
+
+    bearing: Estimate
+    ties: Sequence[BearingSource]
+
+    @property
+    def label(self) -> str:
+        return " and ".join(dict.fromkeys(tie.label for tie in self.ties))
+
+
+@dataclass
+class TraverseControl:
+    """All that is known so far. It grows as each traverse is computed."""
+
+    figure: TraverseObservations
+    units: Units
+    controls: Collection[str]
+    places: dict[str, KnownPoint]
+    sky: Mapping[SetKey, BearingSource]
+    azimuths: Sequence[tuple[Azimuth, Estimate]]
+    notices: list[Notice] = field(default_factory=list)
+    # Circles that an earlier traverse has oriented, and those of them whose traverse had no
+    # bearing of its own. A branch may have lent that bearing, so it cannot close on them.
+    inherited: dict[Circle, BearingSource] = field(default_factory=dict)
+    second_hand: set[Circle] = field(default_factory=set)
+    used: set[tuple[str, str]] = field(default_factory=set)  # directions
+    _booked: dict[Line, list[tuple[Azimuth, Estimate]]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for row, bearing in self.azimuths:
+            self._booked.setdefault(line_of(row.station, row.target), []).append((row, bearing))
+
+    def booked_bearing(self, station: str, target: str) -> MeanBearing | None:
+        """The bearing that [azimuths] gives for a line, from either end."""
+        ties = [
+            BearingSource(
+                f"{row.kind} azimuth {row.station} to {row.target}",
+                bearing + math.pi * (row.station != station),
+                target,
+                row.source,
+            )
+            for row, bearing in self._booked.get(line_of(station, target), ())
+        ]
+        return self._combined(station, ties)
+
+    def known_bearing(self, station: str, target: str) -> Estimate:
+        """The bearing of a line from the coordinates of its two known ends."""
+        bearing, length = self.places[station].towards(self.places[target])
+        allowance = bearing.only(lambda error: not is_real(error)).sigma
+        allowance = min(allowance, _LINE_ALLOWANCE / length.value + _LINE_ALLOWANCE_RATE)
+        return bearing.only(is_real) + uncertain(ALLOWANCE, line_of(station, target), allowance)
+
+    def has_bearing(self, one: str, other: str) -> bool:
+        """Whether a line has a bearing of its own, booked or from the sky."""
+        circles = self.figure.circle(one, other), self.figure.circle(other, one)
+        return line_of(one, other) in self._booked or any(
+            key in self.sky for circle in circles if circle for key in circle.bundle.zeros
+        )
+
+    def orientation(self, circle: Circle, legs: Collection[str] = ()) -> MeanBearing | None:
+        """A circle's own orientation. Bearings of the route's ``legs`` are held, and not here."""
+        ties = [*self._absolute(circle, legs), *self._backsights(circle, legs, self.controls)]
+        if not ties and circle not in self.second_hand:
+            inherited = self.inherited.get(circle)
+            ties = [inherited] if inherited else list(self._backsights(circle, legs, self.places))
+        return self._combined(circle.station, ties)
+
+    def borrowed(self, circles: Sequence[Circle]) -> tuple[Circle, MeanBearing] | None:
+        """An orientation for one of the circles, carried through angles from the nearest one."""
+        queue = [(circle, circle, Estimate(), "") for circle in circles]
+        seen = set(circles)
+        for origin, circle, turn, first in queue:
+            found = self.orientation(circle) if first else None
+            tie = BearingSource(found.label, found.bearing) if found else self.inherited.get(circle)
+            if tie:
+                label = f"{tie.label} at {circle.station}" if first else tie.label
+                carried = BearingSource(label, tie.bearing + turn, first or tie.target)
+                return origin, MeanBearing(carried.bearing, [carried])
+            for target in circle.targets:
+                far = self.figure.circle(target, circle.station)
+                if far and far not in seen:
+                    seen.add(far)
+                    step = far.direction(circle.station) - circle.direction(target) + math.pi
+                    queue.append((origin, far, turn + step, first or target))
+        return None
+
+    def _absolute(self, circle: Circle, legs: Collection[str]) -> Iterator[BearingSource]:
+        for key in circle.bundle.zeros:
+            if isinstance(key, SetKey) and (tie := self.sky.get(key)):
+                yield tie._replace(bearing=tie.bearing - circle.zero(key))
+        for target in circle.targets:
+            if target not in legs and (line := self.booked_bearing(circle.station, target)):
+                zero = line.bearing - circle.direction(target)
+                yield BearingSource(line.label, zero, target, line.ties[0].source)
+
+    def _backsights(
+        self, circle: Circle, legs: Collection[str], known: Collection[str]
+    ) -> Iterator[BearingSource]:
+        if circle.station not in known:
+            return
+        here = self.places[circle.station].position
+        for target in circle.targets:
+            if target in known and target not in legs and self.places[target].position != here:
+                zero = self.known_bearing(circle.station, target) - circle.direction(target)
+                yield BearingSource(f"sight to {target}", zero, target, circle.sources[target])
+
+    def _combined(self, station: str, ties: Sequence[BearingSource]) -> MeanBearing | None:
+        if len(ties) < 2:
+            return MeanBearing(ties[0].bearing, ties) if ties else None
+        groups = [[other for other in ties if _agree(tie, other)] for tie in ties]
+        kept = max(groups, key=len)
+        orientation = MeanBearing(best_mean([tie.bearing for tie in kept]), kept)
+        decided = 2 * len(kept) > len(ties)
+        for tie in ties:
+            if tie not in kept:
+                off = self.units.angle(
+                    signed(tie.bearing.value - orientation.bearing.value), sign=True
+                )
+                message = (
+                    f'at "{station}", the orientation by {tie.label} is {off} off that by '
+                    f"{orientation.label}, and was left out. Check its readings, and that each "
+                    "point is the one listed and has not moved."
+                )
+                if not decided:
+                    message += " Nothing shows which is right."
+                notice = Notice("orientations-disagree", message, tie.source, fails=not decided)
+                self.notices.append(notice)
+                self.used.add((station, tie.target or ""))
+        return orientation
+
+
+def _agree(one: BearingSource, other: BearingSource) -> bool:
+    difference = one.bearing - other.bearing
+    return abs(signed(difference.value)) <= MISFIT * difference.sigma

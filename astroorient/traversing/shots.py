@@ -1,0 +1,125 @@
+"""Side shots from the finished traverse, and the sights between known points that check it."""
+
+import math
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from astroorient.base.angles import Metres, Radians, signed, wrap
+from astroorient.base.errors import Notice, Source
+from astroorient.fieldbook.misreadings import MISFIT
+from astroorient.fieldbook.settings import Limits
+from astroorient.ground.lines import Line, line_of
+from astroorient.orientation.estimate import Estimate
+from astroorient.traversing.control import KnownPoint, MeanBearing, TraverseControl
+from astroorient.traversing.observations import Circle
+
+_POLE = 0.05  # the least miss that fails a check shot
+
+
+class Shot(NamedTuple):
+    station: str
+    target: str
+    bearing: Radians
+    distance: Metres
+
+
+class CheckShot(NamedTuple):
+    """A sight that no point was computed from. Its misses are known minus observed."""
+
+    station: str
+    target: str
+    along: Metres | None
+    across: Metres | None
+    exceeded: bool
+    source: Source | None
+
+
+class Shots(NamedTuple):
+    orientations: dict[Circle, MeanBearing]
+    side: list[Shot]
+    checks: list[CheckShot]
+
+
+def take_shots(control: TraverseControl, walked: Collection[Line], limits: Limits) -> Shots:
+    """Add the side shots to the control. A point's first shot places it, and others check it."""
+    figure, places = control.figure, control.places
+    orientations = dict(_orientations(control))
+    side, spare = [], {line: leg for line, leg in figure.legs.items() if line not in walked}
+    sights = []
+    for circle, orientation in orientations.items():
+        for target in circle.targets:
+            if (circle.station, target) in control.used:
+                continue
+            bearing = orientation.bearing + circle.direction(target)
+            leg = spare.pop(line_of(circle.station, target), None)
+            if target in places:
+                length = leg.length if leg else None
+                sights.append((circle.station, target, bearing, length, circle.sources[target]))
+            elif leg:
+                places[target] = _polar(places[circle.station], bearing, leg.length)
+                side.append(Shot(circle.station, target, wrap(bearing.value), leg.length.value))
+    checks = [_check(control, limits, *sight) for sight in sights]
+    checks += [
+        _check(control, limits, *line, None, leg.length, leg.source)
+        for line, leg in spare.items()
+        if all(name in places for name in line)
+    ]
+    control.notices += [_notice(check, control) for check in checks if check.exceeded]
+    shooting = {shot.station for shot in side}
+    return Shots({c: o for c, o in orientations.items() if c.station in shooting}, side, checks)
+
+
+def _orientations(control: TraverseControl) -> Iterator[tuple[Circle, MeanBearing]]:
+    for circle in control.figure.circles:
+        if circle.station not in control.places:
+            continue
+        orientation = control.orientation(circle)
+        if orientation is None and (borrowed := control.borrowed([circle])):
+            orientation = borrowed[1]
+        if orientation:
+            control.used.update((circle.station, tie.target or "") for tie in orientation.ties)
+            yield circle, orientation
+
+
+def _polar(station: KnownPoint, bearing: Estimate, distance: Estimate) -> KnownPoint:
+    sine, cosine = math.sin(bearing.value), math.cos(bearing.value)
+    swing = bearing.at(0.0) * distance.value
+    return KnownPoint(
+        station.east + distance * sine + swing * cosine,
+        station.north + distance * cosine - swing * sine,
+    )
+
+
+def _check(
+    control: TraverseControl,
+    limits: Limits,
+    station: str,
+    target: str,
+    bearing: Estimate | None,
+    length: Estimate | None,
+    source: Source | None,
+) -> CheckShot:
+    known_bearing, known_length = control.places[station].towards(control.places[target])
+    along = None if length is None else known_length - length
+    across = None
+    if bearing is not None:
+        turn = known_bearing - bearing
+        across = turn.at(signed(turn.value)) * known_length.value
+    # A shot's errors cancel against its station's, but a prism pole is not held to a millimetre.
+    least = max(limits.along or 0.0, limits.across or 0.0, _POLE)
+    exceeded = any(abs(m.value) > max(MISFIT * m.sigma, least) for m in (along, across) if m)
+    along_m, across_m = (None if miss is None else miss.value for miss in (along, across))
+    return CheckShot(station, target, along_m, across_m, exceeded, source)
+
+
+def _notice(check: CheckShot, control: TraverseControl) -> Notice:
+    misses = " and ".join(
+        f"{control.units.length(miss, sign=True, named=True)} {name}"
+        for name, miss in (("along", check.along), ("across", check.across))
+        if miss is not None
+    )
+    message = (
+        f'the sight between "{check.station}" and "{check.target}" misses their coordinates by '
+        f"{misses}. Check the readings, and that no name is used for two points."
+    )
+    return Notice("check-shot", message, check.source, fails=True)

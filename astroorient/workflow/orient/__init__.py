@@ -1,1 +1,0 @@
-"""From the sky to the grid: for ``reduce``, and as ``circles`` for the jobs on the ground."""
