@@ -9,7 +9,7 @@ from typing import Any, TypeVar, get_args
 
 from astroorient.base.angles import ARCSEC, GON, wrap
 from astroorient.base.errors import InputError, Notice, Problem, Source, listed
-from astroorient.base.notation import parse_angle, parse_number
+from astroorient.base.notation import parse_number
 from astroorient.base.units import AngleUnit, Axes, Axis, Cardinal, Units
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import (
@@ -24,7 +24,14 @@ from astroorient.fieldbook.observations import (
     Point,
 )
 from astroorient.fieldbook.settings import Settings
-from astroorient.formats.gama_attributes import choice, default_sigma, positive, required, role_of
+from astroorient.formats.gama_attributes import (
+    check_attributes,
+    choice,
+    default_sigma,
+    positive,
+    required,
+    role_of,
+)
 from astroorient.formats.gama_covariance import covariance_blocks
 from astroorient.formats.xml import Element, iterparse
 
@@ -39,7 +46,7 @@ _AXES = {
     x + y: Axes(Axis("x", _COMPASS[x]), Axis("y", _COMPASS[y]), south_oriented=x == "s")
     for x, y in ("ne", "sw", "es", "wn", "en", "nw", "se", "ws")
 }
-_SEXAGESIMAL = re.compile(r"\s*[+-]?\d+-\d+-[\d.]+\s*")
+_SEXAGESIMAL = re.compile(r"\s*([+-]?)(\d+)-(\d+)-([\d.]+)\s*")
 _SPATIAL = ("s-distance", "z-angle", "vectors", "vec")
 
 
@@ -66,10 +73,12 @@ class _Reader:
         self.axes, self.sense = _AXES["ne"], 1
         self.unit_sigma = 10.0
         self.defaults: dict[str, str] = {}
+        self.stated_parameters: dict[str, str] = {}
         self.sets = 0
 
     def attempt(self, read: Callable[[Element], T], element: Element) -> T | None:
         try:
+            check_attributes(element)
             return read(element)
         except InputError as error:
             source = Source(self.name, element.line)
@@ -103,6 +112,8 @@ class _Reader:
         )
 
     def parameters(self, element: Element) -> None:
+        """There may be several <parameters>; each adds to those before it."""
+        element.attributes = self.stated_parameters = self.stated_parameters | element.attributes
         self.unit_sigma = positive(element.attributes.get("sigma-apr", "10"), "sigma-apr")
         confidence = parse_number(element.attributes.get("conf-pr", "0.95"))
         if not 0 < confidence < 1:
@@ -187,10 +198,13 @@ class _Reader:
 
     def angle(self, text: str) -> tuple[float, float]:
         """The clockwise angle, and the unit of its standard deviation."""
-        if "-" in text and _SEXAGESIMAL.fullmatch(text):
+        if "-" in text and (parts := _SEXAGESIMAL.fullmatch(text)):
             self.angle_unit = self.angle_unit or AngleUnit.DMS
-            size = parse_angle(text.strip().lstrip("+-").replace("-", " "), AngleUnit.DMS)
-            return wrap(self.sense * (-size if text.strip()[0] == "-" else size)), ARCSEC
+            degrees, minutes, seconds = map(parse_number, parts.groups()[1:])
+            if minutes >= 60 or seconds > 60:  # programs round 59.996 seconds to 60.00
+                raise InputError(f'"{text}" has too many minutes or seconds. Correct it.')
+            size = (degrees * 3600 + minutes * 60 + seconds) * ARCSEC
+            return wrap(self.sense * (-size if parts[1] == "-" else size)), ARCSEC
         self.angle_unit = self.angle_unit or AngleUnit.GON
         return wrap(self.sense * parse_number(text) * GON), _CC
 

@@ -3,12 +3,46 @@
 from functools import lru_cache
 from typing import TypeVar
 
-from astroorient.base.errors import InputError
+from astroorient.base.errors import InputError, did_you_mean
 from astroorient.base.notation import parse_number
 from astroorient.fieldbook.observations import Role
 from astroorient.formats.xml import Element
 
 T = TypeVar("T")
+
+# What Gama's schema and parser allow. Those that do not bear on a plane network are not read.
+_SIGHT = "from to val stdev from_dh to_dh extern"
+_ATTRIBUTES = {
+    tag: frozenset(names.split())
+    for tag, names in {
+        "network": "axes-xy angles epoch",
+        "parameters": "sigma-apr conf-pr tol-abs sigma-act update-constrained-coordinates "
+        "algorithm language encoding angular angles latitude ellipsoid cov-band",
+        "points-observations": "distance-stdev direction-stdev angle-stdev zenith-angle-stdev "
+        "azimuth-stdev",
+        "point": "id x y z fix adj",
+        "obs": "from orientation from_dh",
+        "direction": _SIGHT,
+        "distance": _SIGHT,
+        "azimuth": _SIGHT,
+        "angle": "from bs fs val stdev from_dh bs_dh fs_dh extern",
+        "height-differences": "",
+        "dh": "from to val stdev dist extern",
+        "coordinates": "extern",
+        "cov-mat": "dim band",
+    }.items()
+}
+
+
+def check_attributes(element: Element) -> None:
+    """A misspelt attribute would leave its default in force, so it is refused."""
+    known = _ATTRIBUTES.get(element.tag)
+    if known is None or known.issuperset(element.attributes):
+        return
+    for name in element.attributes:
+        if name not in known and ":" not in name and name != "xmlns":
+            advice = did_you_mean(name, sorted(known)) or " Correct it or remove it."
+            raise InputError(f'<{element.tag}> has the unknown attribute "{name}".{advice}')
 
 
 @lru_cache

@@ -91,3 +91,31 @@ def test_all_faults_are_listed_with_their_lines(read):
     assert [problem.source.line for problem in error.value.problems] == list(range(6, 14))
     for problem, words in zip(error.value.problems, faulty.values(), strict=True):
         assert words in problem.message
+
+
+def test_sixty_seconds_are_a_rounded_value_and_more_are_a_fault(read):
+    row = '<obs from="A"><direction to="B" val="89-59-{}" stdev="2"/></obs>'.format
+    assert read(POINTS + row("60.00")).directions[0].direction == pytest.approx(math.pi / 2)
+    with pytest.raises(InputError, match="too many"):
+        read(POINTS + row("60.01"))
+
+
+def test_repeated_parameters_add_up(write):
+    text = f"""<gama-local><network><parameters sigma-act="apriori" conf-pr="0.9"/>
+        <parameters conf-pr="0.99"/><points-observations>{POINTS}</points-observations>
+        </network></gama-local>"""
+    settings = astroorient.read(write(text)).settings
+    assert (settings.variance, settings.confidence) == ("apriori", 0.99)
+
+
+@pytest.mark.parametrize(
+    ("rows", "network", "advice"),
+    [
+        ('<obs from="A"><distance to="B" val="5" stddev="1"/></obs>', "", '"stddev".*"stdev"'),
+        ('<point id="C" x="1" y="2" fixed="xy"/>', "", '"fixed".*"fix"'),
+        ("", 'axes_xy="en"', '"axes_xy".*"axes-xy"'),
+    ],
+)
+def test_an_unknown_attribute_is_refused(read, rows, network, advice):
+    with pytest.raises(InputError, match=advice):
+        read(POINTS + rows, network)
