@@ -152,7 +152,7 @@ class _Reader:
         readings: list[Reading] = []
         for element in cluster.children:
             if element is not matrix:
-                if matrix:
+                if matrix and element.tag != "point":
                     element.attributes["stdev"] = "1"  # until the matrix has been read
                 readings += self.attempt(self.readings, element) or ()
         rows = [row for row, _ in readings]
