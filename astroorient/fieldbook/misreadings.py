@@ -86,6 +86,31 @@ def length_slip(booked: Metres, error: Metres, tolerance: Metres, units: Units) 
     return ""
 
 
+def unpacked(degrees: float) -> float | None:
+    """The degrees that a number means as D.MMSS. None if its minutes or seconds reach 60."""
+    whole, digits = f"{abs(degrees):.10f}".split(".")
+    minutes, seconds = int(digits[:2]), float(f"{digits[2:4]}.{digits[4:]}")
+    if max(minutes, seconds) >= 60:
+        return None
+    return math.copysign(int(whole) + minutes / 60 + seconds / 3600, degrees)
+
+
+def chance_of_packed(degrees: Iterable[float]) -> float:
+    """The chance that true decimal degrees all look like D.MMSS, as these do; 0 if these do not.
+
+    Six digits in ten can be the tens of minutes or of seconds. Repetitions and second faces share
+    their leading digits, and round values are chosen, so neither is evidence.
+    """
+    tens: set[tuple[int, str]] = set()
+    for value in degrees:
+        if unpacked(value) is None:
+            return 0.0
+        whole, digits = f"{abs(value):.10f}".rstrip("0").split(".")
+        if digits not in ("", "5", "25"):
+            tens |= {(int(whole) % 180, digits[:end]) for end in (1, 3) if len(digits) >= end}
+    return max(0.6 ** len(tens), 1e-300)
+
+
 def _transpositions(text: str) -> Iterator[str]:
     """The text with each pair of neighbouring digits swapped."""
     places = [place for place, char in enumerate(text) if char.isdigit()]

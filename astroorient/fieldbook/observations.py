@@ -3,7 +3,7 @@
 A reading of ``None`` was not taken. A row with no reading at all is a planned one.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -38,6 +38,8 @@ class Point:
     sigma: Metres | None = None  # of each coordinate
     sigma_height: Metres | None = None
     source: Source | None = None
+    # Latitude and longitude were bare numbers, which D.MMSS looks like too.
+    bare_degrees: bool = field(default=False, compare=False)
 
 
 class SetKey(NamedTuple):

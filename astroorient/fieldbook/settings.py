@@ -1,13 +1,13 @@
 """The settings of a job, and those that belong to one sheet's readings."""
 
 from bisect import bisect
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Literal, NamedTuple
 
 from astroorient.base.angles import ARCSEC, Metres, Radians
 from astroorient.base.errors import Source
-from astroorient.base.units import Units
+from astroorient.base.units import AngleUnit, Units
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +19,7 @@ class Sigmas:
     clock: float = 0.2  # seconds, common to the sheet
     tilt: Radians | None = None
     deflection: Radians | None = None
+    position: Metres | None = None  # of the station on the earth, in each coordinate
     centring: Metres = 0.001
     distance: Metres = 0.002
     distance_ppm: float = 2.0
@@ -39,6 +40,7 @@ class ClockCheck(NamedTuple):
 
     time: datetime
     correction: float
+    from_signal: bool = False  # the true time was booked, so nobody worked out a sign
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,6 +83,8 @@ class Sheet:
     method: Literal["hour-angle", "altitude"] = "hour-angle"
     temperature: float | None = None  # deg C
     pressure: float | None = None  # hPa
+    # What bare readings were taken to be in. None for an instrument's file, which states it.
+    angles: AngleUnit | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, slots=True)

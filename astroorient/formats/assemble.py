@@ -12,6 +12,7 @@ from astroorient.formats import tables
 from astroorient.formats.cells import Cells
 from astroorient.formats.plausibility import (
     notice_doubtful_times,
+    notice_packed_degrees,
     notice_twelve_hour_watch,
     similar_names,
     with_common_step,
@@ -36,6 +37,7 @@ def assemble(
         return FieldBook()
     for cells in readers:
         fill_down(cells.file, cells.settings.values.get("station"))
+        notice_packed_degrees(cells.file, cells.units.angles)
     on_the_ground = {
         row.cells.get(column, "")
         for file in files
@@ -97,7 +99,8 @@ def _pointings(
         **as_keywords(timing.values, "reaction time", "dut1"),
     )
     conditions = as_keywords(settings.values, "method", "temperature", "pressure")
-    sheet = Sheet(file.name, watch, settings.sigmas, **conditions)
+    angles = None if file.from_instrument else settings.values.get("angles")
+    sheet = Sheet(file.name, watch, settings.sigmas, angles=angles, **conditions)
     pointings = list(PointingReader(cells, points, draft=draft).read(sheet))
     if file.from_spreadsheet:
         pointings = with_common_step(pointings)

@@ -18,7 +18,7 @@ _SIGNS = {
     "pointings": ({"target"}, {"hz", "zenith", "slope"}),
     "points": ({"point"}, {"east", "north", "x", "y", "latitude", "longitude", "height"}),
     "distances": ({"from"}, {"to"}, {"distance"}),
-    "clock": ({"time"}, {"correction"}),
+    "clock": ({"time"}, {"correction", "true"}),
     "times": ({"time"}, {"limb", "event"}),
 }
 

@@ -1,16 +1,49 @@
 """What reads without a fault, but may not be what was meant."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 from itertools import pairwise
 
 from astroorient.base.errors import Notice
+from astroorient.base.units import AngleUnit
 from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.misreadings import chance_of_packed
 from astroorient.fieldbook.observations import Pointing
 from astroorient.formats.transcript import Transcript
 
 _NEAR_THE_POLE = ("polaris", "sigma octantis")
+_BARE = re.compile(r"[+-]? ?(?:[nsew] ?)?(\d+[.,]\d+) ?[nsew]?", re.IGNORECASE)
+_NO_COINCIDENCE = 0.001  # the share of sound files that may get a needless warning
+
+
+def is_bare(text: str) -> bool:
+    """Whether an angle is a decimal number with no unit, but perhaps with its hemisphere."""
+    return bool(_BARE.fullmatch(text))
+
+
+def notice_packed_degrees(file: Transcript, unit: AngleUnit) -> None:
+    """Decimals that never reach 60 where minutes and seconds would stand are likelier D.MMSS."""
+    kinds = {("latitude", "longitude"): "write them with spaces, as 47 23 12.5"}
+    if unit is AngleUnit.DEG and not file.from_instrument:
+        kinds["hz", "zenith", "angle", "azimuth"] = 'set "angles" to dmmss'
+    for columns, remedy in kinds.items():
+        found = [
+            (float(match[1].replace(",", ".")), column, row)
+            for table in ("points", "pointings", "angles", "azimuths")
+            for row in file.tables.get(table, ())
+            for column in columns
+            if column in row.cells and (match := _BARE.fullmatch(row.cells[column]))
+        ]
+        if 0 < chance_of_packed(degrees for degrees, _, _ in found) < _NO_COINCIDENCE:
+            _, column, row = found[0]
+            message = (
+                f'{column} "{row.cells[column]}" was read as decimal degrees, but none of '
+                f"{len(found)} such values has 60 or more where minutes and seconds would stand. "
+                f"If they are D.MMSS, {remedy}."
+            )
+            file.warnings.append(Notice("packed-degrees", message, row.source))
 
 
 def with_common_step(pointings: list[Pointing]) -> list[Pointing]:

@@ -10,6 +10,7 @@ from astroorient.base.notation import parse_latitude, parse_longitude
 from astroorient.base.units import Axes
 from astroorient.fieldbook.observations import Point, Role
 from astroorient.formats.cells import Cells
+from astroorient.formats.plausibility import is_bare
 from astroorient.formats.transcript import UNKNOWN
 from astroorient.formats.vocabulary import ROLES
 
@@ -69,6 +70,7 @@ def read_points(cells: Cells) -> Iterator[Point]:
             sigma,
             sigma_height,
             row.source,
+            all(is_bare(row.cells.get(column, "")) for column in ("latitude", "longitude")),
         )
         if cells.sound:
             yield point
@@ -142,7 +144,7 @@ def merge_points(points: Iterable[Point], problems: list[Problem]) -> tuple[Poin
             key: getattr(point, key) for key in _SAME if getattr(first, key) is None
         }
         if not _is_placed(first):
-            more["role"] = point.role
+            more |= {"role": point.role, "bare_degrees": point.bare_degrees}
         if first.height is None:
             more["height_role"] = point.height_role
         merged[point.name] = replace(first, **more)

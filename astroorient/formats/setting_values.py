@@ -128,7 +128,10 @@ PARSERS: dict[str, Callable[[str, Units], Any]] = {
         ("sigma tilt", "sigma deflection"),
         lambda text, _: _not_negative(parse_small_angle(text), text),
     ),
-    "sigma centring": lambda text, _: _not_negative(parse_length(text), text),
+    **dict.fromkeys(
+        ("sigma position", "sigma centring"),
+        lambda text, _: _not_negative(parse_length(text), text),
+    ),
     "sigma distance": lambda text, _: _distance_sigma(text),
     "sigma levelling": lambda text, _: _above_zero(parse_length(text.removesuffix("/km")), text),
     "confidence": lambda text, _: _confidence(text),

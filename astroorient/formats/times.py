@@ -1,5 +1,6 @@
 """Booked times to instants: dates that run past midnight, zones, stopwatches, clock checks."""
 
+import math
 import re
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
@@ -13,6 +14,7 @@ from astroorient.formats.cells import Cells
 from astroorient.formats.transcript import OPTIONS
 
 DAY = timedelta(days=1)
+LEAST_ZONE = 25 * 60.0  # seconds: a signal farther from the watch may be in another zone
 
 _SECONDS = r"(?P<s>\d\d?)(?:[.,](?P<fraction>\d{1,12}))?"
 _AFTER = (
@@ -181,26 +183,57 @@ def read_clock(cells: Cells, times: Sequence[datetime]) -> tuple[ClockCheck, ...
     keeper = Timekeeper(cells, clock_checks=True)
     rows = []
     for row in cells.rows("clock"):
-        booked, correction = keeper.booked(), cells.value("correction", _correction)
-        if cells.sound and (
-            correction is None or (not booked and len(cells.file.tables["clock"]) > 1)
-        ):
-            cells.fault("a clock check needs its time and its correction. Fill in both.")
-        if cells.sound and correction is not None and times:
-            rows.append((row, booked or parse_time(times[0].isoformat()), correction))
+        booked, signal = keeper.booked(), cells.value("true", parse_time)
+        correction = cells.value("correction", _correction)
+        needs_time = signal is not None or len(cells.file.tables["clock"]) > 1
+        if cells.sound and ((correction is None and not signal) or (needs_time and not booked)):
+            cells.fault(
+                'a clock check needs its time and its correction, or the watch\'s "time" and the '
+                '"true" time of the signal. Fill in both.'
+            )
+        if cells.sound and times:
+            rows.append((row, booked or parse_time(times[0].isoformat()), signal, correction))
     if not rows:
         return ()
     shown = [moment.replace(tzinfo=None) for moment in times]
-    days = _check_days([booked for _, booked, _ in rows], min(shown), max(shown))
+    days = _check_days([booked for _, booked, _, _ in rows], min(shown), max(shown))
     checks: dict[datetime, ClockCheck] = {}
-    for (row, booked, correction), local in zip(rows, days, strict=True):
+    for (row, booked, signal, correction), local in zip(rows, days, strict=True):
         cells.row = row
         moment = keeper.zoned(local, booked)
-        check = ClockCheck(moment.replace(tzinfo=moment.tzinfo or times[0].tzinfo), correction)
+        moment = moment.replace(tzinfo=moment.tzinfo or times[0].tzinfo)
+        if signal:
+            correction = _against_signal(cells, moment, signal, correction)
+        check = ClockCheck(moment, correction or 0.0, from_signal=bool(signal))
         instant = local - (check.time.utcoffset() or timedelta(0))
-        if checks.setdefault(instant, check).correction != correction:
+        if checks.setdefault(instant, check).correction != check.correction:
             cells.fault(f"there are two corrections for {local:%H:%M:%S}. Give each its date.")
     return tuple(checks[instant] for instant in sorted(checks))
+
+
+def _against_signal(
+    cells: Cells, watch: datetime, signal: BookedTime, stated: float | None
+) -> float:
+    """True minus watch time. The signal is in the watch's zone, unless it names its own."""
+    shown = watch.astimezone(signal.zone) if signal.zone and watch.tzinfo else watch
+    true = datetime.combine(signal.day or shown.date(), time()) + signal.since_midnight
+    seconds = (true - shown.replace(tzinfo=None)).total_seconds()
+    if not signal.day:
+        seconds = round(math.remainder(seconds, DAY.total_seconds()), 6)
+    text = cells.row.cells["true"]
+    if abs(seconds) > DAY.total_seconds():
+        cells.fault(f'true "{text}" is more than a day from the watch\'s time. Check the dates.')
+    elif abs(seconds) > LEAST_ZONE and not signal.zone:
+        cells.fault(
+            f'true "{text}" is {abs(seconds) / 3600:.1f} h from the watch\'s time. Write the '
+            "signal's zone after it, such as UTC or UTC+2."
+        )
+    elif stated is not None and abs(stated - seconds) > 0.051:  # more than rounding to tenths
+        cells.fault(
+            f'true "{text}" makes the correction {seconds:+g} s, not {stated:+g} s. It is true '
+            "minus watch time. Mend one, or leave the correction out."
+        )
+    return seconds
 
 
 def _correction(text: str) -> float:

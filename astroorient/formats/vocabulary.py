@@ -87,6 +87,7 @@ SETTINGS = names(
     "sigma clock|sigma uhr",
     "sigma tilt|sigma neigung",
     "sigma deflection|sigma lotabweichung",
+    "sigma position|sigma lage",
     "sigma centring|sigma centering|sigma zentrierung",
     "sigma distance|sigma strecke",
     "sigma levelling|sigma leveling|sigma nivellement",
@@ -140,7 +141,12 @@ _COLUMNS = {
         _SIGMA,
         "sigma height|sigma höhe",
     ),
-    "clock": (_TIME, _DATE, "correction|clock correction|korrektur|korrektion|uhrkorrektur"),
+    "clock": (
+        f"{_TIME}|watch",
+        _DATE,
+        "correction|clock correction|korrektur|korrektion|uhrkorrektur",
+        "true|true time|signal|signal time|time signal|wahr|wahre zeit|zeitsignal|sollzeit",
+    ),
     "pointings": (
         f"{_STATION}|from",
         "set|round|satz",

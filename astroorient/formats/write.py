@@ -21,9 +21,10 @@ from astroorient.base.units import (
 )
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Point, Pointing
-from astroorient.fieldbook.settings import Settings, Sheet, Sigmas
+from astroorient.fieldbook.settings import ClockCheck, Settings, Sheet, Sigmas
 from astroorient.formats.points import default_role
 from astroorient.formats.spreadsheet import Keyword, Number, write_rows
+from astroorient.formats.times import LEAST_ZONE
 from astroorient.formats.transcript import UNKNOWN
 
 _Record = Mapping[str, str | None]
@@ -176,6 +177,7 @@ class _Writer:
             "sigma clock": _measure(sigmas.clock, 1, "s"),
             "sigma tilt": self.small_angle(sigmas.tilt),
             "sigma deflection": self.small_angle(sigmas.deflection),
+            "sigma position": _measure(sigmas.position, 1, "m"),
             "sigma centring": _millimetres(sigmas.centring),
             "sigma distance": f"{_millimetres(sigmas.distance)} + {ppm}",
             "sigma levelling": _millimetres(sigmas.levelling),
@@ -189,14 +191,7 @@ class _Writer:
         )
         return {
             "points": map(self.point, book.points),
-            "clock": (
-                {
-                    "date": check.time.date().isoformat(),
-                    "time": self.time(check.time, 1.0),
-                    "correction": _number(check.correction),
-                }
-                for check in sheet.watch.checks
-            ),
+            "clock": map(self.clock_check, sheet.watch.checks),
             "pointings": map(self.pointing, book.pointings),
             "angles": (
                 {"station": row.station, "from": row.back, "to": row.fore}
@@ -250,6 +245,17 @@ class _Writer:
             "height role": None if point.height_role == implied else point.height_role,
             "sigma": _millimetres(point.sigma),
             "sigma height": _millimetres(point.sigma_height),
+        }
+
+    def clock_check(self, check: ClockCheck) -> _Record:
+        true = check.time + timedelta(seconds=check.correction)
+        # Far from the watch's time, the signal's needs its zone, and perhaps its date.
+        far = abs(check.correction) > LEAST_ZONE
+        return {
+            "date": check.time.date().isoformat(),
+            "time": self.time(check.time, 1.0),
+            "true": (true.isoformat() if far else self.time(true, 1.0)) * check.from_signal,
+            "correction": None if check.from_signal else _number(check.correction),
         }
 
     def pointing(self, row: Pointing) -> _Record:

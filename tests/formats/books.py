@@ -12,8 +12,8 @@ def essence(value):
     """A book as nested lists, without where it came from, and rounded to 0.1 µm or 0.0002″."""
     if dataclasses.is_dataclass(value):
         skipped = _WHERE_FROM + (("name",) if type(value).__name__ in ("Sheet", "Watch") else ())
-        fields = (field.name for field in dataclasses.fields(value) if field.name not in skipped)
-        return [(name, essence(getattr(value, name))) for name in fields]
+        names = (field.name for field in dataclasses.fields(value) if field.compare)
+        return [(name, essence(getattr(value, name))) for name in names if name not in skipped]
     if isinstance(value, tuple):
         return [essence(item) for item in value if type(item).__name__ != "Source"]
     return _Near(value) if isinstance(value, float) else value
