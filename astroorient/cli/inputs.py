@@ -85,7 +85,8 @@ def open_book(
     if not problems:
         return book
     if any(pointing.body for pointing in book.pointings):
+        from astroorient.jobs.job import Job
         from astroorient.orientation.checks.missing_input import sky_faults
 
-        problems += sky_faults(book, ephemeris, iers)
+        problems += sky_faults(book, Job(book, ephemeris, iers).sky)
     raise InputError(problems)

@@ -8,7 +8,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from astroorient.base.angles import Metres
-from astroorient.base.errors import InputError, Notice, Problem, Source
+from astroorient.base.errors import InputError, Notice, Problem, Source, did_you_mean
 from astroorient.base.results import Origin
 from astroorient.fieldbook.observations import (
     Angle,
@@ -106,6 +106,25 @@ class FieldBook:
         message = "this row has no reading. Fill it in, or start the line with # to leave it out."
         return [*self.missing_stations(), *(Problem(message, source) for source in sources)]
 
+    def unknown_names(self) -> list[Problem]:
+        """A problem for a setting that names a station or a mark which was never observed."""
+        line = self.settings.calibration
+        if line is None:
+            return []
+        rows: list[Pointing | Azimuth] = [*self.pointings, *self.azimuths]
+        stations = {row.station for row in rows}
+        marks = {row.target for row in rows if row.station == line.station}
+        marks |= {row.station for row in self.azimuths if row.target == line.station}
+        if line.target in marks:
+            return []
+        name, known = (line.target, marks) if marks else (line.station, stations)
+        what = f'sighted from "{line.station}"' if marks else "a station"
+        message = (
+            f'the calibration line names "{name}", which is not {what} in [pointings] or '
+            f"[azimuths].{did_you_mean(name, known) or ' Check its spelling.'}"
+        )
+        return [Problem(message, line.source)]
+
     @cached_property
     def _points_by_name(self) -> dict[str, Point]:
         return {point.name: point for point in self.points}
@@ -126,4 +145,6 @@ def require_usable(book: FieldBook, *, planned: bool = False) -> None:
             'astroorient.reduce(astroorient.read("day1.csv")).'
         )
     if problems := book.missing_stations() if planned else book.missing_readings():
+        raise InputError(problems)
+    if problems := book.unknown_names():
         raise InputError(problems)

@@ -14,7 +14,7 @@ from astroorient.fieldbook.settings import Sheet
 # fixed: held. weighted: observed with its sigma. new: approximate or planned, to be computed.
 # datum: to be computed, and one of those that place a free network.
 Role: TypeAlias = Literal["fixed", "weighted", "new", "datum"]
-CONTROL_ROLES = "fixed", "weighted"
+_CONTROL_ROLES = "fixed", "weighted"
 Side: TypeAlias = Literal["left", "right", "leading", "trailing"]
 Edge: TypeAlias = Literal["upper", "lower"]
 AzimuthKind: TypeAlias = Literal["grid", "geodetic", "astronomic", "gyro"]
@@ -38,6 +38,17 @@ class Point:
     sigma: Metres | None = None  # of each coordinate
     sigma_height: Metres | None = None
     source: Source | None = None
+
+    @property
+    def is_control(self) -> bool:
+        """Whether a job may rest on its position, which is then neither rough nor planned."""
+        return self.role in _CONTROL_ROLES and not (self.east is self.latitude is None)
+
+    @property
+    def is_bench_mark(self) -> bool:
+        """Whether a job may rest on its height."""
+        return self.height_role in _CONTROL_ROLES and self.height is not None
+
     # Latitude and longitude were bare numbers, which D.MMSS looks like too.
     bare_degrees: bool = field(default=False, compare=False)
 

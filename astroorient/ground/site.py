@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 from statistics import median
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -52,6 +53,12 @@ class Site:
             self._tie(open_grid(settings.crs, settings.crs_source))
         if settings.geoid:
             self.provenance += (Origin("Geoid", settings.geoid),)
+
+    @cached_property
+    def controls(self) -> Coordinates:
+        """The coordinates that a job may rest on, as against rough or planned ones."""
+        points = self._book.point_named
+        return {name: at for name, at in self.coordinates.items() if points[name].is_control}
 
     def position(
         self, name: str, coordinates: tuple[Metres, Metres] | None = None

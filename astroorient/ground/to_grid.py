@@ -1,6 +1,6 @@
 """Reduces ground observations to the grid, given approximate coordinates."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,7 +9,6 @@ import numpy as np
 from astroorient.base.angles import Flags, Floats, Indices, Metres, wrap
 from astroorient.base.errors import Notice
 from astroorient.base.results import Origin
-from astroorient.fieldbook.book import FieldBook
 from astroorient.geodesy.distances import height_scale, section_radius
 from astroorient.geodesy.frame import Frame
 from astroorient.geodesy.plumbline import sight_correction, skew_normal
@@ -97,17 +96,6 @@ def reduce_to_grid(ground: Ground, site: Site, coordinates: Coordinates) -> Grid
         np.hypot(distance_sigmas, length_centring),
         *scales,
     )
-
-
-def unused_azimuths(book: FieldBook, placed: Collection[str]) -> Iterator[Notice]:
-    """An azimuth cannot be reduced to the grid without the position of its station."""
-    for row in book.azimuths:
-        if book.settings.crs and row.kind != "grid" and row.station not in placed:
-            message = (
-                f'this {row.kind} azimuth was not used: "{row.station}" has no position, which '
-                "the convergence depends on."
-            )
-            yield Notice("azimuth-unused", message, row.source)
 
 
 def _columns(rows: Sequence[Sight | Turn | Length]) -> tuple[Floats, Floats, Floats]:

@@ -8,10 +8,12 @@ from astroorient.base.errors import InputError, Notice
 from astroorient.fieldbook.book import FieldBook
 from astroorient.geodesy.frame import geodesic
 from astroorient.ground.site import Site
-from astroorient.orientation.estimate import Estimate, best_mean
+from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
+from astroorient.orientation.estimate import Estimate
+from astroorient.orientation.methods.gyro import given_value
 from astroorient.orientation.session import ReducedSession
 from astroorient.orientation.station import Station
-from astroorient.orientation.to_grid import given_value, known_astronomic
+from astroorient.orientation.to_grid import known_astronomic, known_objection
 
 _LARGEST_DEFLECTION = 1.5 * ARCMIN
 
@@ -39,11 +41,16 @@ def calibrate(
     book: FieldBook, site: Site, stations: Mapping[str, Station], sessions: Sequence[ReducedSession]
 ) -> CalibrationCorrections:
     line = book.settings.calibration
-    if line is None or line.station not in stations:
+    if line is None:
         return CalibrationCorrections(notices=tuple(_uncalibrated(book, None)))
+    name = f'the calibration line from "{line.station}" to "{line.target}"'
+    if line.station not in stations:
+        message = f"{name} was not applied: its station has no position, or was not oriented."
+        unused = Notice("calibration-unused", message, line.source)
+        return CalibrationCorrections(notices=(unused, *_uncalibrated(book, None)))
     station = stations[line.station]
     rows = [row for row in book.azimuths if (row.station, row.target) == line[:2]]
-    by_gyro = _mean([given_value(book, row) for row in rows if row.kind == "gyro"])
+    by_gyro = _mean([given_value(book, row) for row in rows if row.kind == "gyro"], "gyro")
     by_sky = _mean(
         [
             session.azimuths[line.target]
@@ -52,9 +59,9 @@ def calibrate(
             and session.method != "transfer"
             and line.target in session.azimuths
         ]
-        + [given_value(book, row) for row in rows if row.kind == "astronomic"]
+        + [given_value(book, row) for row in rows if row.kind == "astronomic"],
+        "sky",
     )
-    name = f'the calibration line from "{line.station}" to "{line.target}"'
     if by_sky is by_gyro is None:
         raise InputError(f"{name} was not observed by sky or gyro. Check its names.", line.source)
     known = known_astronomic(book, site, station, line.target)
@@ -66,6 +73,11 @@ def calibrate(
         )
     sky, gyro = _difference(known, by_sky), _difference(known or by_sky, by_gyro)
     notices = [*_uncalibrated(book, gyro), *_out_of_range(book, station, stations)]
+    for observed, what in ((by_sky, "sessions"), (by_gyro, "gyro runs")):
+        if observed:
+            notices += observed.objection(f"the {what} on {name}", book.settings.units, line.source)
+    if known:
+        notices += known_objection(known, line[:2], book)
     if sky and abs(sky.value) > _LARGEST_DEFLECTION + 3 * sky.sigma:
         message = (
             f"{name} is {book.settings.units.angle(sky.value, sign=True)} off its known bearing, "
@@ -75,14 +87,15 @@ def calibrate(
     return CalibrationCorrections(sky, gyro, tuple(notices), line[:2])
 
 
-def _mean(estimates: Sequence[Estimate]) -> Estimate | None:
-    return best_mean(estimates) if estimates else None
+def _mean(estimates: Sequence[Estimate], kind: str) -> CheckedMean | None:
+    return checked_mean(estimates, ("calibration", kind)) if estimates else None
 
 
-def _difference(known: Estimate | None, observed: Estimate | None) -> Estimate | None:
+def _difference(known: CheckedMean | None, observed: CheckedMean | None) -> Estimate | None:
     if known is None or observed is None:
         return None
-    return (known - observed).at(signed(known.value - observed.value))
+    difference = known.estimate - observed.estimate
+    return difference.at(signed(difference.value))
 
 
 def _uncalibrated(book: FieldBook, constant: Estimate | None) -> Iterator[Notice]:

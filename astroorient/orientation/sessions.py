@@ -1,17 +1,17 @@
 """Sorts a book's sky pointings into sessions and reduces each by its method."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 
 import numpy as np
 
 from astroorient.base.errors import InputError, Notice, Problem
-from astroorient.base.files import PathLike
 from astroorient.base.results import Origin
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Pointing, SetKey
 from astroorient.ground.site import Site
+from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
 from astroorient.orientation.checks.moon import dark_limb
 from astroorient.orientation.estimate import Estimate, best_mean, uncertain
 from astroorient.orientation.methods.hour_angle import TimedPointings, instant
@@ -24,8 +24,8 @@ from astroorient.orientation.methods.transfer import (
 from astroorient.orientation.session import ReducedSession, reduce_session
 from astroorient.orientation.sighting import Sighting, circle_reading
 from astroorient.orientation.station import Station
-from astroorient.orientation.to_grid import given_astronomic, known_astronomic
-from astroorient.sky.places import Sky, open_sky
+from astroorient.orientation.to_grid import given_astronomic, known_astronomic, known_objection
+from astroorient.sky.places import Sky
 
 _BREAK = np.timedelta64(1, "h")  # a longer pause starts a new session
 
@@ -61,17 +61,16 @@ def reduce_sessions(
     book: FieldBook,
     site: Site,
     stations: Mapping[str, Station],
-    ephemeris: PathLike | None,
-    iers: PathLike | None,
+    sky: Callable[[], Sky],
 ) -> Sessions:
     sessions = Sessions()
     at_sky = [row for row in book.pointings if row.body and row.hz is not None]
     events = _events(at_sky)
     shared = {id(row) for rows in events.values() for row in rows}
     alone = [row for row in at_sky if id(row) not in shared]
-    _reduce_timed(book, stations, [row for row in alone if row.time], sessions, ephemeris, iers)
+    _reduce_timed(book, stations, [row for row in alone if row.time], sessions, sky)
     left = _reduce_transfers(book, site, stations, events, sessions)
-    _reduce_timed(book, stations, [row for row in left if row.time], sessions, ephemeris, iers)
+    _reduce_timed(book, stations, [row for row in left if row.time], sessions, sky)
     untimed = [row for row in (*alone, *left) if not row.time and row.station in stations]
     if untimed and not sessions.found:
         raise InputError(Problem(_stranded(row, row in left), row.source) for row in untimed)
@@ -94,7 +93,7 @@ def timed_groups(
 
 
 def _best_circles(sessions: Sequence[ReducedSession]) -> dict[SetKey, Estimate]:
-    """Each set's zero; a set may have sighted more than one body."""
+    """Each set's zero to pass on. The solution tests that the bodies of one set agree."""
     sets: dict[SetKey, list[Estimate]] = {}
     for session in sessions:
         for key, circle in session.circles.items():
@@ -121,12 +120,11 @@ def _reduce_timed(
     stations: Mapping[str, Station],
     pointings: Sequence[Pointing],
     sessions: Sessions,
-    ephemeris: PathLike | None,
-    iers: PathLike | None,
+    open_sky: Callable[[], Sky],
 ) -> None:
     if not any(row.station in stations for row in pointings):
         return
-    sky = open_sky(ephemeris, iers)
+    sky = open_sky()
     groups = list(timed_groups(pointings, stations, sky))
     if problems := [problem for group in groups for problem in group.faults()]:
         hints = [hint for group in groups for hint in _why_below_horizon(book, group)]
@@ -218,31 +216,39 @@ def _references(
 ) -> list[ReducedSession]:
     """A session on its lines of known bearing for each station that has some."""
     sightings: dict[str, list[Sighting]] = {}
+    objections: dict[str, dict[Notice, None]] = {}
     for key in sets:
         station = stations[key.station]
         for row in book.sets[key]:
-            if row.body is None and row.hz is not None:
-                azimuth = _reference(book, site, station, row)
-                if azimuth is not None:
-                    zenith = station.marks[row.target].zenith
-                    reading = circle_reading(row, station, azimuth.value, zenith)
-                    sighting = Sighting(row, reading, zenith, azimuth)
-                    sightings.setdefault(key.station, []).append(sighting)
+            at_mark = row.body is None and row.hz is not None
+            if at_mark and (known := _reference(book, site, station, row.target)):
+                found = known_objection(known, (row.station, row.target), book)
+                objections.setdefault(key.station, {}).update(dict.fromkeys(found))
+                azimuth = known.estimate + _centring(station, row)
+                zenith = station.marks[row.target].zenith
+                reading = circle_reading(row, station, azimuth.value, zenith)
+                sightings.setdefault(key.station, []).append(
+                    Sighting(row, reading, zenith, azimuth)
+                )
     return [
-        reduce_session(book, stations[name], "reference", own) for name, own in sightings.items()
+        reduce_session(book, stations[name], "reference", own, doubts=objections[name])
+        for name, own in sightings.items()
     ]
 
 
-def _reference(book: FieldBook, site: Site, station: Station, row: Pointing) -> Estimate | None:
-    azimuth = known_astronomic(book, site, station, row.target)
-    for given in book.azimuths:
-        if azimuth is None and (given.station, given.target) == (row.station, row.target):
-            azimuth = given_astronomic(book, site, station, given)
-    if azimuth is None:
-        return None
+def _reference(book: FieldBook, site: Site, station: Station, target: str) -> CheckedMean | None:
+    """A line's astronomic azimuth from control points, or else from its rows in [azimuths]."""
+    if known := known_astronomic(book, site, station, target):
+        return known
+    rows = [row for row in book.azimuths if (row.station, row.target) == (station.name, target)]
+    given = [given_astronomic(book, site, station, row) for row in rows]
+    return checked_mean(given, (station.name, target, "known")) if given else None
+
+
+def _centring(station: Station, row: Pointing) -> Estimate:
     distance = station.marks[row.target].distance
     centring = row.sheet.sigmas.centring / distance if distance else 0.0
-    return azimuth + uncertain("centring", (row.station, row.target), centring)
+    return uncertain("centring", (row.station, row.target), centring)
 
 
 def _stranded(pointing: Pointing, paired: bool) -> str:

@@ -1,34 +1,22 @@
 """Orientations on the grid, in the form that a traverse or an adjustment takes them."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from astroorient.base.angles import Metres, Radians, signed, wrap
+from astroorient.base.angles import Radians
 from astroorient.base.errors import InputError, Notice
-from astroorient.base.files import PathLike
 from astroorient.base.results import Origin
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Azimuth, SetKey
-from astroorient.geodesy.frame import Frame
-from astroorient.ground.site import Coordinates, Site
-from astroorient.orientation.calibration import CalibrationCorrections, calibrate
-from astroorient.orientation.estimate import Estimate, best_mean
-from astroorient.orientation.session import unchecked_effects
-from astroorient.orientation.sessions import Sessions, reduce_sessions
-from astroorient.orientation.station import Station
-from astroorient.orientation.stations import missing_deflections, oriented_stations
-from astroorient.orientation.to_grid import (
-    AzimuthCorrections,
-    datum_error,
-    given_astronomic,
-    given_value,
-)
+from astroorient.ground.site import Site
+from astroorient.orientation.estimate import Estimate
+from astroorient.orientation.methods.gyro import given_value
 
 
 @dataclass(frozen=True)
-class Orientations:
+class GridOrientations:
     """Bearings from grid north. None of them contains a reading of the ground's observations.
 
     The exception is a transferred circle, which rests on its known station's backsight: ``links``
@@ -59,108 +47,42 @@ class Orientations:
         return [Notice("orientation-unchecked", message)] if hidden else []
 
 
-def orient(
-    book: FieldBook,
-    site: Site,
-    coordinates: Coordinates,
-    heights: Mapping[str, Metres] | None = None,
-    *,
-    ephemeris: PathLike | None = None,
-    iers: PathLike | None = None,
-) -> Orientations:
-    """Orient the stations that have coordinates. Rough ones give a rough answer, so iterate."""
-    given = [row for row in book.azimuths if row.azimuth is not None]
+def needs_reducing(book: FieldBook, site: Site) -> bool:
+    """Whether any orientation has to be carried to a grid. Raises if the sky has none to go to."""
     at_sky = next((row for row in book.pointings if row.body and row.hz is not None), None)
-    if at_sky and not book.settings.crs:
-        raise InputError(_NO_GRID, at_sky.source)
-    if site.frame is None or (not at_sky and all(row.kind == "grid" for row in given)):
-        lines = tuple((row, given_value(book, row)) for row in given)
-        odd = [Notice("no-grid", _AS_BEARINGS, row.source) for row in given if row.kind != "grid"]
-        return Orientations(lines=lines, warnings=tuple(odd[:1]))
-
-    stations = oriented_stations(book, site, coordinates, heights)
-    stations = {name: station for name, station in stations.items() if name in coordinates}
-    sessions = reduce_sessions(book, site, stations, ephemeris, iers)
-    corrections = calibrate(book, site, stations, sessions.found)
-    circles = _circles(site.frame, sessions, corrections)
-    return Orientations(
-        circles,
-        dict(_links(site.frame, stations, sessions, circles)),
-        tuple(_lines(book, site, stations, corrections)),
-        (*missing_deflections(book, site, stations), *_notices(sessions), *corrections.notices),
-        sessions.provenance,
-        unchecked_effects(sessions.found),
-    )
+    if at_sky and site.frame is None:
+        raise InputError(_NO_POINT if book.settings.crs else _NO_GRID, at_sky.source)
+    return bool(site.frame and (at_sky or any(row.kind != "grid" for row in book.azimuths)))
 
 
-def _to_grid(frame: Frame, station: Station) -> Estimate:
-    """What to add to the astronomic azimuth of a circle's zero."""
-    north = float(frame.bearing(station.latitude, station.longitude, 0.0))
-    return station.laplace + datum_error(frame) + north
+def as_bearings(book: FieldBook) -> GridOrientations:
+    """The rows of [azimuths] as they stand, for a book that has nothing to carry to a grid."""
+    given = [row for row in book.azimuths if row.azimuth is not None]
+    notices = [Notice("no-grid", _AS_BEARINGS, row.source) for row in given if row.kind != "grid"][
+        :1
+    ]
+    if notices and (line := book.settings.calibration):
+        notices.append(Notice("calibration-unused", _UNCALIBRATED, line.source))
+    lines = tuple((row, given_value(book, row)) for row in given)
+    return GridOrientations(lines=lines, warnings=tuple(notices))
 
 
-def _circles(
-    frame: Frame, sessions: Sessions, corrections: CalibrationCorrections
-) -> dict[SetKey, Estimate]:
-    sets: dict[SetKey, list[Estimate]] = {}
-    for session in sessions.found:
-        shift = _to_grid(frame, session.station) + corrections.of(session.method)
-        spent = {
-            key
-            for target, own in session.sets.items()
-            if corrections.spent(session.station.name, target, session.method)
-            for key in own
-        }
-        for key, circle in session.circles.items():
-            if key not in spent:
-                sets.setdefault(key, []).append(circle + shift)
-    return {key: best_mean(own) for key, own in sets.items()}
-
-
-def _links(
-    frame: Frame,
-    stations: Mapping[str, Station],
-    sessions: Sessions,
-    circles: Mapping[SetKey, Estimate],
-) -> Iterator[tuple[SetKey, tuple[SetKey, Estimate]]]:
-    timed = {key for one in sessions.found if one.method != "transfer" for key in one.circles}
-    for key, partners in sessions.partners.items():
-        if len(partners) == 1 and key in circles and key not in timed:
-            ((partner, zero),) = partners.items()
-            link = circles[key] - zero - _to_grid(frame, stations[partner.station])
-            yield key, (partner, link.at(signed(link.value)))
-
-
-def _lines(
-    book: FieldBook,
-    site: Site,
-    stations: Mapping[str, Station],
-    corrections: CalibrationCorrections,
-) -> Iterator[tuple[Azimuth, Estimate]]:
+def unused_azimuths(book: FieldBook, placed: Collection[str]) -> Iterator[Notice]:
+    """An azimuth cannot be reduced to the grid without the position of its station."""
     for row in book.azimuths:
-        spent = corrections.spent(row.station, row.target, row.kind)
-        if row.azimuth is not None and row.kind == "grid":
-            yield row, given_value(book, row)
-        elif row.azimuth is not None and row.station in stations and not spent:
-            astronomic = given_astronomic(book, site, stations[row.station], row)
-            astronomic += corrections.of(row.kind)
-            chain = AzimuthCorrections(
-                stations[row.station], row.target, site.frame, astronomic.value
+        if row.kind != "grid" and row.station not in placed:
+            message = (
+                f'this {row.kind} azimuth was not used: "{row.station}" has no position, which '
+                "the convergence depends on."
             )
-            bearing = astronomic + chain.to_grid
-            yield row, bearing.at(wrap(bearing.value))
+            yield Notice("azimuth-unused", message, row.source)
 
 
-def _notices(sessions: Sessions) -> Iterator[Notice]:
-    """The reduction of rounds speaks for the readings at marks."""
-    yield from dict.fromkeys(sessions.notices)
-    for session in (*sessions.references, *sessions.found):
-        at_marks = {row.pointing.source for row in session.sightings if not row.pointing.body}
-        for notice in session.notices:
-            if notice.code not in ("outlier", "readings-disagree") or notice.source not in at_marks:
-                yield notice
-
-
+_NO_POINT = (
+    'pointings at the sky need a projected "crs" and a point with coordinates on it. Add one to '
+    '[points], if need be with rough coordinates and the role "new".'
+)
+_UNCALIBRATED = 'with no grid, the calibration is not applied. Set "crs", or correct the azimuths.'
 _NO_GRID = (
     'pointings at the sky need a "crs" setting to give coordinates. For a site grid, describe it '
     'to PROJ, such as "+proj=tmerc +lat_0=47.1 +lon_0=15.4 +x_0=1000 +y_0=5000 +ellps=GRS80".'

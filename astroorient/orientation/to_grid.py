@@ -1,20 +1,23 @@
-"""Carries an azimuth from the plumb line to the grid, and a known bearing back again."""
+"""From the plumb line to the grid: Laplace, convergence and arc-to-chord, and the way back."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 from astroorient.base.angles import ARCSEC, Radians, bearing_of, signed, wrap
+from astroorient.base.errors import Notice
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.observations import CONTROL_ROLES, Azimuth
+from astroorient.fieldbook.observations import Azimuth
 from astroorient.geodesy.frame import Frame, GridTerms, geodesic
 from astroorient.geodesy.plumbline import skew_normal
 from astroorient.ground.site import Site
-from astroorient.orientation.estimate import Estimate, mean, uncertain
+from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
+from astroorient.orientation.estimate import Estimate, uncertain
+from astroorient.orientation.methods.gyro import given_value
 from astroorient.orientation.station import Station
 
 _SIGMA_BALLPARK = 10 * ARCSEC
-_SIGMA_GYRO = 20 * ARCSEC
 
 
 @dataclass(frozen=True)
@@ -64,11 +67,10 @@ def datum_error(frame: Frame | None) -> Estimate:
     return uncertain("datum", None, _SIGMA_BALLPARK) if frame and frame.is_ballpark else Estimate()
 
 
-def given_value(book: FieldBook, row: Azimuth) -> Estimate:
-    """A row of [azimuths] as it stands."""
-    assert row.azimuth is not None
-    usual = _SIGMA_GYRO if row.kind == "gyro" else book.sigmas_of(row.source).direction
-    return uncertain("azimuth", id(row), usual if row.sigma is None else row.sigma).at(row.azimuth)
+def zero_to_grid(station: Station, frame: Frame | None) -> Estimate:
+    """What takes the astronomic azimuth of a circle's zero to the grid, or to the ellipsoid."""
+    north = float(frame.bearing(station.latitude, station.longitude, 0.0)) if frame else 0.0
+    return station.laplace + datum_error(frame) + north
 
 
 def given_astronomic(book: FieldBook, site: Site, station: Station, row: Azimuth) -> Estimate:
@@ -79,10 +81,12 @@ def given_astronomic(book: FieldBook, site: Site, station: Station, row: Azimuth
     return _carried_back(value, station, row.target, site.frame if row.kind == "grid" else None)
 
 
-def known_astronomic(book: FieldBook, site: Site, station: Station, target: str) -> Estimate | None:
+def known_astronomic(
+    book: FieldBook, site: Site, station: Station, target: str
+) -> CheckedMean | None:
     """The astronomic azimuth of a line between control points, or of one with a given bearing."""
     ends = [book.point_named.get(name) for name in (station.name, target)]
-    controls = [point for point in ends if point and point.role in CONTROL_ROLES]
+    controls = [point for point in ends if point and point.is_control]
     start, end = site.position(station.name), site.position(target)
     if len(controls) == 2 and start and end and start != end:
         azimuth, length = geodesic(*start, *end)
@@ -91,7 +95,7 @@ def known_astronomic(book: FieldBook, site: Site, station: Station, target: str)
             azimuth = bearing_of(to_east - east, to_north - north)
         offset = math.hypot(*(point.sigma or 0.0 for point in controls))
         value = uncertain("reference", (station.name, target), offset / length).at(azimuth)
-        return _carried_back(value, station, target, site.frame)
+        return checked_mean([_carried_back(value, station, target, site.frame)], None)
     given = [
         given_astronomic(book, site, station, row)
         for row in book.azimuths
@@ -99,7 +103,7 @@ def known_astronomic(book: FieldBook, site: Site, station: Station, target: str)
         and row.kind in ("grid", "geodetic")
         and row.azimuth is not None
     ]
-    return mean(given) if given else None
+    return checked_mean(given, (station.name, target, "known")) if given else None
 
 
 def _carried_back(value: Estimate, station: Station, target: str, frame: Frame | None) -> Estimate:
@@ -113,3 +117,11 @@ def _carried_back(value: Estimate, station: Station, target: str, frame: Frame |
         if abs(signed(astronomic.value - previous)) < 1e-10:
             break
     return astronomic.at(wrap(astronomic.value))
+
+
+def known_objection(known: CheckedMean, line: tuple[str, str], book: FieldBook) -> Iterator[Notice]:
+    """A failing warning if the given bearings of a line that serves as known disagree."""
+    sources = (row.source for row in book.azimuths if (row.station, row.target) == line)
+    subject = f'the given bearings from "{line[0]}" to "{line[1]}"'
+    advice = "Mend or remove the wrong one."
+    yield from known.objection(subject, book.settings.units, next(sources, None), advice)

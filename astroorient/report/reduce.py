@@ -142,13 +142,13 @@ def _parts(orientation: Orientation, units: Units) -> Iterator[Block]:
             units.small_angle(signed(bearing.value - working.bearing.value), sign=True),
         ]
         for part, bearing, weight in zip(
-            working.parts, working.bearings, working.weights, strict=True
+            working.parts, working.mean.parts, working.mean.weights, strict=True
         )
     ]
     yield Table(columns, rows)
-    verdict = "agree" if working.agreement.widening == 1 else "do not agree"
+    verdict = "agree" if working.mean.scatter.widening == 1 else "do not agree"
     yield (
-        f"They {verdict}: they differ {working.agreement.ratio:.1f} times as much as expected. "
+        f"They {verdict}: they differ {working.mean.scatter.ratio:.1f} times as much as expected. "
         "The weights allow for the errors that they share."
     )
 

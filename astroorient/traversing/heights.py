@@ -11,7 +11,6 @@ import numpy as np
 from astroorient.base.angles import Metres
 from astroorient.base.errors import Notice
 from astroorient.fieldbook.misreadings import MISFIT, agreeing, misfit
-from astroorient.fieldbook.observations import CONTROL_ROLES
 from astroorient.ground.joined_sets import LEAST_SIGMA
 from astroorient.ground.lines import Ground, Line, Rise, line_of, reaching
 from astroorient.traversing.checks import SIGMAS_IN_LIMIT, Check
@@ -52,7 +51,7 @@ def carry_heights(ground: Ground, runs: Sequence[ComputedRoute]) -> Heights:
         {
             point.name: Level(point.height, point.sigma_height or 0.0)
             for point in ground.book.points
-            if point.height is not None and point.height_role in CONTROL_ROLES
+            if point.height is not None and point.is_bench_mark
         }
     )
     lines: dict[Line, list[Rise]] = {}

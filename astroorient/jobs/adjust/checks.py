@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from astroorient.base.errors import InputError, Notice, Problem, listed
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.observations import CONTROL_ROLES, Point
+from astroorient.fieldbook.observations import Point
 from astroorient.fieldbook.settings import Settings
 from astroorient.ground.lines import Ground
 from astroorient.ground.site import Site
@@ -156,10 +156,8 @@ def nothing_determined(warnings: Sequence[Notice]) -> InputError:
 
 def _is_sought(point: Point) -> bool:
     """Whether the book asks for the point, rather than offering it as a control."""
-    position = point.latitude if point.east is None else point.east
-    roles = (point.role, position), (point.height_role, point.height)
-    is_control = any(role in CONTROL_ROLES and value is not None for role, value in roles)
-    return not is_control and any(role in ("new", "datum") for role, _ in roles)
+    is_control = point.is_control or point.is_bench_mark
+    return not is_control and not {point.role, point.height_role}.isdisjoint(("new", "datum"))
 
 
 def _free_notice(part: AdjustedNetwork, booked: Network) -> Notice:

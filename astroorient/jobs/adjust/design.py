@@ -21,6 +21,7 @@ from astroorient.jobs.adjust import checks
 from astroorient.jobs.adjust.job import adjust
 from astroorient.jobs.adjust.networks import Bearing, Bearings, levelling_network, plane_network
 from astroorient.jobs.adjust.results import AdjustedNetwork, NetworkWorking, computed_points
+from astroorient.jobs.job import Job
 from astroorient.network.analysis import Analysis, analyse, determine
 from astroorient.network.equations import Unknowns, linearise, starting_state
 from astroorient.network.model import Kind, Network
@@ -83,7 +84,8 @@ def design(
     if not 0 < sigma_orientation_arcsec < math.inf:
         raise InputError('the sigma of an orientation must be more than zero, such as "5 arcsec".')
     require_usable(book, planned=True)
-    sigma, site, units = sigma_orientation_arcsec * ARCSEC, Site(book), book.settings.units
+    job = Job(book)
+    sigma, site, units = sigma_orientation_arcsec * ARCSEC, job.site, book.settings.units
     places = _places(book, site)
     ground = reduce_ground(_as_if_read(book, places))
     sets = {row.set_key: row.source for row in reversed(book.pointings) if row.body}
@@ -121,8 +123,8 @@ def design(
         mean_point_error_m=plane.analysis.mean_point_error if plane else None,
         ranking=ranking,
         working=working,
-        warnings=(*book.warnings, *site.warnings, *warnings),
-        provenance=(*book.provenance, *site.provenance),
+        warnings=job.warnings(warnings),
+        provenance=job.provenance(()),
     )
 
 

@@ -12,13 +12,12 @@ from astroorient.base.errors import Notice
 from astroorient.base.files import PathLike
 from astroorient.base.results import Result
 from astroorient.fieldbook.book import FieldBook, require_usable
-from astroorient.ground.lines import reduce_ground
 from astroorient.ground.points import ComputedPoint, points_table
-from astroorient.ground.site import Site
 from astroorient.jobs.adjust import checks
 from astroorient.jobs.adjust.heights import with_all_rises, with_better_heights
 from astroorient.jobs.adjust.passes import Adjuster, AdjustmentPass
 from astroorient.jobs.adjust.results import CheckedObservation, NetworkWorking, computed_points
+from astroorient.jobs.job import Job
 from astroorient.network.misclosures import Misclosure, height_misclosures
 from astroorient.network.solver import silently
 
@@ -71,20 +70,15 @@ def adjust(
     """
     require_usable(book)
     progress("Reducing the observations")
-    ground, site, settings = reduce_ground(book), Site(book), book.settings
+    job = Job(book, ephemeris, iers)
+    ground, site, settings = job.ground, job.site, book.settings
     checks.require_grid(ground, site)
-    runner = Adjuster(ground, site, reject, ephemeris, iers, progress)
-    plane = runner.plane()
-    heights = replace(runner, ground=with_all_rises(ground, site, plane.part)).heights()
+    adjuster = Adjuster(job, ground, reject, progress)
+    plane = adjuster.plane()
+    heights = replace(adjuster, ground=with_all_rises(ground, site, plane.part)).heights()
     if better := with_better_heights(ground, site, heights.part):
-        plane = replace(runner, ground=better).plane()
-    warnings = [
-        *book.warnings,
-        *site.warnings,
-        *ground.warnings,
-        *plane.warnings,
-        *heights.warnings,
-    ]
+        plane = replace(adjuster, ground=better).plane()
+    warnings = list(job.ground_warnings(plane.orientations, [*plane.warnings, *heights.warnings]))
     warnings += checks.unobserved_notices(book, [plane.booked.network, heights.booked.network])
     analyses = [run.part.analysis for run in (plane, heights) if run.part]
     dof = sum(analysis.dof for analysis in analyses)
@@ -102,8 +96,8 @@ def adjust(
         variance_factor=factor,
         rejected=(*plane.rejected, *heights.rejected),
         working=working,
-        warnings=tuple(dict.fromkeys(warnings)),
-        provenance=tuple(dict.fromkeys([*book.provenance, *site.provenance, *plane.provenance])),
+        warnings=tuple(warnings),
+        provenance=job.provenance(plane.provenance),
     )
 
 

@@ -2,65 +2,37 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from astroorient.base.errors import InputError, Notice
-from astroorient.base.files import PathLike
-from astroorient.base.results import Origin
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Azimuth, SetKey
 from astroorient.ground.lines import Ground
-from astroorient.ground.site import Coordinates, Site
-from astroorient.ground.to_grid import unused_azimuths
+from astroorient.ground.site import Coordinates
 from astroorient.jobs.adjust.networks import Bearing, Bearings, BookedRow, correlation_of
+from astroorient.jobs.job import Job
 from astroorient.network.model import Correlation
 from astroorient.orientation.estimate import Estimate, covariance
-
-if TYPE_CHECKING:
-    from astroorient.orientation.set_orientations import Orientations
-
-
-class SkyBearings(NamedTuple):
-    bearings: Bearings
-    warnings: tuple[Notice, ...] = ()
-    provenance: tuple[Origin, ...] = ()
-    orientations: "Orientations | None" = None
+from astroorient.orientation.set_orientations import GridOrientations
 
 
 def needs_sky(book: FieldBook) -> bool:
-    """Whether any orientation has yet to be reduced to the grid or given a weight."""
+    """Whether any orientation has yet to be reduced to the grid."""
     return any(row.body for row in book.pointings) or any(
-        row.kind != "grid" or row.sigma is None for row in book.azimuths
+        row.kind != "grid" for row in book.azimuths
     )
 
 
-def sky_bearings(
-    ground: Ground,
-    site: Site,
-    coordinates: Coordinates,
-    ephemeris: PathLike | None,
-    iers: PathLike | None,
-) -> SkyBearings:
-    """A station that has no coordinates yet is put amid those that have."""
-    book = ground.book
-    if not needs_sky(book):
-        ready = [Bearing(row, row.azimuth or 0.0, row.sigma or 0.0) for row in book.azimuths]
-        return SkyBearings(Bearings(ready))
-    from astroorient.orientation.set_orientations import orient
-
-    at_sky = next((row for row in book.pointings if row.body), None)
-    if at_sky and book.settings.crs and site.frame is None:
-        raise InputError(
-            'pointings at the sky need a projected "crs" and a point with coordinates on it. Add '
-            'one to [points], if need be with rough coordinates and the role "new".',
-            at_sky.source,
-        )
-    if coordinates:
+def rough_orientations(job: Job, ground: Ground, coordinates: Coordinates) -> GridOrientations:
+    """The book's orientations. A station with no coordinates yet is put amid those that have."""
+    if coordinates and needs_sky(job.book):
         east, north = np.median(list(coordinates.values()), axis=0).tolist()
         coordinates = {**dict.fromkeys(_stations(ground), (east, north)), **coordinates}
-    found = orient(book, site, coordinates, ground.heights, ephemeris=ephemeris, iers=iers)
+    return job.orientations(coordinates, ground.heights)
+
+
+def observed_bearings(book: FieldBook, found: GridOrientations) -> Bearings:
+    """The orientations of lines and circles, with the correlation of those that share errors."""
     rows: list[tuple[Azimuth | SetKey, SetKey | None, Estimate]] = [
         (row, None, estimate) for row, estimate in found.lines
     ]
@@ -70,12 +42,7 @@ def sky_bearings(
         Bearing(of, estimate.value, estimate.sigma, _row_of(book, of).source, reference)
         for of, reference, estimate in rows
     ]
-    return SkyBearings(
-        Bearings(bearings, _correlation([estimate for *_, estimate in rows])),
-        (*found.warnings, *unused_azimuths(book, coordinates)),
-        found.provenance,
-        found,
-    )
+    return Bearings(bearings, _correlation([estimate for *_, estimate in rows]))
 
 
 def _stations(ground: Ground) -> set[str]:

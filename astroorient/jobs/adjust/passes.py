@@ -8,20 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from astroorient.base.errors import Notice
-from astroorient.base.files import PathLike
 from astroorient.base.results import Origin
 from astroorient.ground.lines import Ground
-from astroorient.ground.site import Site
 from astroorient.ground.to_grid import reduce_to_grid
 from astroorient.jobs.adjust import checks
 from astroorient.jobs.adjust.networks import BookedNetwork, levelling_network, plane_network
-from astroorient.jobs.adjust.orientations import needs_sky, sky_bearings
+from astroorient.jobs.adjust.orientations import needs_sky, observed_bearings, rough_orientations
 from astroorient.jobs.adjust.results import AdjustedNetwork, CheckedObservation, places_of
+from astroorient.jobs.job import Job
 from astroorient.network.analysis import analyse, determine
 from astroorient.network.model import Kind
 from astroorient.network.precision import Cofactors
 from astroorient.network.reliability import detectable_together, wrong_line
 from astroorient.network.solver import Progress, Solution
+from astroorient.orientation.set_orientations import GridOrientations
 
 _MOST_PASSES = 8
 _SAME_PLACE = 0.05  # metres; so small a shift changes an orientation by 0.002″
@@ -38,15 +38,14 @@ class AdjustmentPass(NamedTuple):
     warnings: Sequence[Notice]
     provenance: Sequence[Origin] = ()
     rejected: Sequence[CheckedObservation] = ()
+    orientations: GridOrientations = GridOrientations()
 
 
 @dataclass(frozen=True)
 class Adjuster:
-    ground: Ground
-    site: Site
+    job: Job
+    ground: Ground  # the job's own, or one with better heights
     reject: bool
-    ephemeris: PathLike | None
-    iers: PathLike | None
     progress: Progress
 
     def plane(self) -> AdjustmentPass:
@@ -93,14 +92,15 @@ class Adjuster:
 
     def _plane(self, left_out: list[int]) -> AdjustmentPass:
         """Reductions and orientations depend on where the points are, so repeat until they rest."""
-        ground, site = self.ground, self.site
+        ground, site = self.ground, self.job.site
         coordinates = dict(site.coordinates)
         centred = any(row.centring for rows in (ground.directions, ground.angles) for row in rows)
         depends = site.frame or centred or needs_sky(ground.book)
         for _ in range(_MOST_PASSES):
             grid = reduce_to_grid(ground, site, coordinates)
-            sky = sky_bearings(ground, site, coordinates, self.ephemeris, self.iers)
-            booked = plane_network(ground, grid, sky.bearings, site.coordinates)
+            sky = rough_orientations(self.job, ground, coordinates)
+            bearings = observed_bearings(ground.book, sky)
+            booked = plane_network(ground, grid, bearings, site.coordinates)
             solution, warnings = self._determine(booked, left_out)
             if solution is None or not depends:
                 break
@@ -113,13 +113,15 @@ class Adjuster:
             coordinates |= found
         else:
             warnings.append(Notice("not-converged", _RESTLESS, fails=True))
-        warnings += [*grid.warnings, *sky.warnings]
-        if solution and sky.orientations and sky.orientations.unchecked:
+        warnings += grid.warnings
+        if solution and sky.unchecked:
             from_the_sky = solution.network.observations.of(Kind.ORIENTATION, Kind.TRANSFER)
             revealed = detectable_together(solution, from_the_sky)
-            warnings += sky.orientations.blind_spots(ground.book.settings.units, revealed)
+            warnings += sky.blind_spots(ground.book.settings.units, revealed)
         part = self._analysed(booked, solution)
-        return AdjustmentPass(booked, part, warnings, [*grid.provenance, *sky.provenance])
+        return AdjustmentPass(
+            booked, part, warnings, [*grid.provenance, *sky.provenance], orientations=sky
+        )
 
     def _heights(self, left_out: list[int]) -> AdjustmentPass:
         booked = levelling_network(self.ground)

@@ -9,8 +9,9 @@ from astroorient.base.angles import Metres, Radians, wrap
 from astroorient.base.errors import InputError, Notice, Source
 from astroorient.base.files import PathLike
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.observations import CONTROL_ROLES, SetKey
+from astroorient.fieldbook.observations import SetKey
 from astroorient.jobs.calc.grid import GridEffects, NamedPoint
+from astroorient.jobs.job import Job
 from astroorient.orientation.estimate import Estimate
 from astroorient.survey.levelling import LevelLine, booked_lines
 
@@ -55,9 +56,7 @@ def zero_from_sky(
     book = grid.book
     keys = [row.set_key for row in book.pointings if row.station == station.name]
     if keys and any(row.body for row in book.sets[keys[-1]]):
-        from astroorient.orientation.set_orientations import orient
-
-        found = orient(book, grid.site, grid.site.coordinates, ephemeris=ephemeris, iers=iers)
+        found = Job(book, ephemeris, iers).orientations(grid.site.coordinates)
         grid.warnings += [*found.warnings, *found.blind_spots(book.settings.units)]
         grid.provenance += found.provenance
         if keys[-1] in found.circles:
@@ -78,11 +77,7 @@ def checked_lines(book: FieldBook) -> list[CheckedLine]:
     """The book's levelling lines, each held against the sheet's limit or the customary one."""
     if not book.levelling:
         raise InputError("there is nothing to reduce. Give a --book with a [levelling] table.")
-    heights = {
-        point.name: point.height
-        for point in book.points
-        if point.height is not None and point.height_role in CONTROL_ROLES
-    }
+    heights = {point.name: point.height or 0.0 for point in book.points if point.is_bench_mark}
     return [_checked(*booked, book) for booked in booked_lines(book.levelling, heights)]
 
 

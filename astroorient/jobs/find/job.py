@@ -11,10 +11,11 @@ from astroorient.base.files import PathLike
 from astroorient.base.results import Result, quantity_table
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook, require_usable
-from astroorient.ground.lines import Ground, Sight, Turn, reduce_ground
+from astroorient.ground.lines import Ground, Sight, Turn
 from astroorient.ground.points import ComputedPoint, computed_point
 from astroorient.ground.site import Site
 from astroorient.jobs.find.sights import TrialSights
+from astroorient.jobs.job import Job
 from astroorient.jobs.messages import in_units
 from astroorient.survey.lost_point import angle_line, trial_station
 from astroorient.survey.plane import Position, inverse
@@ -101,12 +102,13 @@ def find(
     that was never sighted. Distances to controls and pointings at the sky are used if booked.
     """
     require_usable(book)
-    site, ground = Site(book), reduce_ground(book)
+    job = Job(book, ephemeris, iers)
+    site, ground = job.site, job.ground
     station = _station(ground, station)
     point = _sought(ground, site, station, point)
     sought = trial = Position(*site.coordinates[point])
     for _ in range(2):  # the reductions first from the sought point, then from the station
-        sights = TrialSights(ground, site, station, trial, ephemeris, iers)
+        sights = TrialSights(job, station, trial)
         fix = trial_station(sought, sights.measurements)
         trial = fix.point
     east, north = sought.east_m - trial.east_m, sought.north_m - trial.north_m
@@ -117,7 +119,7 @@ def find(
         zero = inverse(trial, sights.controls[zero_on]).bearing_rad
     units = book.settings.units
     verdicts = [in_units(notice, units) for notice in fix.warnings]
-    warnings = (*ground.warnings, *sights.warnings, *verdicts, *_far(sights, fix, distance))
+    warnings = (*sights.warnings, *verdicts, *_far(sights, fix, distance))
     return Search(
         point=computed_point(point, sought, fixed=True),
         station=computed_point(station, trial, fix.ellipse),
@@ -129,8 +131,8 @@ def find(
         walk_north_m=north,
         angles=_angles(sights, sought, units),
         working=SearchWorking(units, sights.controls, fix, bearing, sights.circle),
-        warnings=(*book.warnings, *site.warnings, *warnings),
-        provenance=(*book.provenance, *site.provenance, *sights.provenance),
+        warnings=job.ground_warnings(sights.orientations, warnings),
+        provenance=job.provenance(sights.provenance),
     )
 
 

@@ -7,13 +7,13 @@ from typing import NamedTuple, TypeVar
 
 from astroorient.base.angles import Floats, Radians, wrap
 from astroorient.base.errors import InputError, Notice, Source, did_you_mean
-from astroorient.base.files import PathLike
 from astroorient.fieldbook.observations import SetKey
 from astroorient.ground.joined_sets import LEAST_SIGMA, JoinedSets, join_sets
-from astroorient.ground.lines import Ground, Length, Sight, Turn
-from astroorient.ground.site import Site
+from astroorient.ground.lines import Length, Sight, Turn
 from astroorient.ground.to_grid import reduce_to_grid
-from astroorient.orientation.estimate import best_mean, uncertain
+from astroorient.jobs.job import Job
+from astroorient.orientation.checks.agreement import checked_mean
+from astroorient.orientation.estimate import uncertain
 from astroorient.survey.plane import Position
 from astroorient.survey.point_fix import Measurement
 
@@ -28,25 +28,16 @@ class ControlAngle(NamedTuple):
 
 
 class TrialSights:
-    """A station's measurements to points with coordinates, reduced as if made at ``position``.
+    """A station's measurements to control points, reduced as if made at ``position``.
 
     ``angles`` are for the report: those booked, and those between neighbouring directions.
     """
 
-    def __init__(
-        self,
-        ground: Ground,
-        site: Site,
-        station: str,
-        position: Position,
-        ephemeris: PathLike | None,
-        iers: PathLike | None,
-    ) -> None:
-        self._ground, self._site, self._station = ground, site, station
-        self._known = {
-            name: Position(*at) for name, at in site.coordinates.items() if name != station
-        }
-        self._coordinates = {**self._known, station: position}
+    def __init__(self, job: Job, station: str, position: Position) -> None:
+        ground, site = job.ground, job.site
+        self._job, self._station = job, station
+        self._known = {name: Position(*at) for name, at in site.controls.items() if name != station}
+        self._coordinates = {**site.coordinates, station: position}
         own = replace(
             ground,
             directions=tuple(row for row in ground.directions if row.station == station),
@@ -58,28 +49,37 @@ class TrialSights:
         self.angles: list[ControlAngle] = []
         self.controls: dict[str, Position] = {}
         self.circle: str | None = None
+        self._strangers: list[Notice] = []
         self.warnings, self.provenance = list(grid.warnings), list(grid.provenance)
 
         for turn in _on_grid(own.angles, grid.angles, grid.angle_sigmas):
-            if self._knows(turn.back, turn.source) & self._knows(turn.fore, turn.source):
+            if self._admit(turn.back, turn.source) & self._admit(turn.fore, turn.source):
                 self._add_angle(ControlAngle(turn.back, turn.fore, turn.value, turn.sigma))
         for line in _on_grid(own.distances, grid.distances, grid.distance_sigmas):
-            if self._knows(end := self._far_end(line.station, line.target), line.source):
+            if self._admit(end := self._far_end(line.station, line.target), line.source):
                 self._add(Measurement("distance", line.value, line.sigma), end)
         circle = self._add_sets(_on_grid(own.directions, grid.directions, grid.direction_sigmas))
-        self._add_orientations(circle, ephemeris, iers)
+        self.orientations = job.orientations(self._coordinates, ground.heights)
+        self._add_orientations(circle)
+        self.warnings += self._strangers
         if len(self.measurements) < 2 + (circle is not None):
             raise InputError(
                 f'too little was measured at "{station}" to fix it. It takes two angles between '
-                "three controls with coordinates, or two controls and an orientation or a distance."
-                + "".join(f" {each}" for each in self.warnings if each.code == "not-a-control")
+                "three control points, or two controls and an orientation or a distance."
+                + "".join(f" {each}" for each in self._strangers)
             )
 
-    def _knows(self, name: str, source: Source | None) -> bool:
+    def _admit(self, name: str, source: Source | None) -> bool:
+        """Accept a sighted point if it is a control, or else note why it does not count."""
         if name not in self._known:
-            message = f'"{name}" has no coordinates, so it does not help to fix the station.'
-            hint = did_you_mean(name, self._known)
-            self.warnings.append(Notice("not-a-control", message + hint, source))
+            why, hint = "has no coordinates", did_you_mean(name, self._known)
+            if name in self._coordinates:
+                why, hint = (
+                    "is not a control",
+                    ' If its coordinates are good, give it the role "fixed".',
+                )
+            message = f'"{name}" {why}, so it does not help to fix the station.{hint}'
+            self._strangers.append(Notice("not-a-control", message, source))
         return name in self._known
 
     def _far_end(self, station: str, target: str) -> str:
@@ -97,7 +97,7 @@ class TrialSights:
     def _add_sets(self, sights: list[Sight]) -> JoinedSets[SetKey] | None:
         """The last set, with all that can be joined to it, gives directions; others give angles."""
         for sight in {sight.target: sight for sight in sights}.values():
-            self._knows(sight.target, sight.source)
+            self._admit(sight.target, sight.source)
         sets: dict[SetKey, dict[str, Sight]] = {}
         for sight in reversed(sights):
             sets.setdefault(sight.set, {})[sight.target] = sight
@@ -115,17 +115,9 @@ class TrialSights:
                     self._add_angle(angle)
         return circle
 
-    def _add_orientations(
-        self, circle: JoinedSets[SetKey] | None, ephemeris: PathLike | None, iers: PathLike | None
-    ) -> None:
-        book, station = self._ground.book, self._station
-        if not book.azimuths and not any(row.body for row in book.pointings):
-            return
-        from astroorient.orientation.set_orientations import orient
-
-        heights = self._ground.heights
-        found = orient(book, self._site, self._coordinates, heights, ephemeris=ephemeris, iers=iers)
-        self.warnings += [*found.warnings, *found.blind_spots(book.settings.units)]
+    def _add_orientations(self, circle: JoinedSets[SetKey] | None) -> None:
+        found, station, units = self.orientations, self._station, self._job.book.settings.units
+        self.warnings += found.blind_spots(units)
         self.provenance += found.provenance
         turns = circle.zeros if circle else {}
         zeros = [found.circles[key] - turn for key, turn in turns.items() if key in found.circles]
@@ -141,7 +133,9 @@ class TrialSights:
                     reading = uncertain("pointing", end, circle.sigmas[end])
                     zeros.append(outward - reading.at(circle.directions[end]))
         if zeros:
-            zero = best_mean(zeros)
+            mean = checked_mean(zeros, station)
+            self.warnings += mean.objection(f'the orientations at "{station}"', units, None)
+            zero = mean.estimate
             self._add(Measurement("orientation", zero.value, zero.sigma or LEAST_SIGMA))
 
 

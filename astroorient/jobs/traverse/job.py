@@ -10,10 +10,9 @@ from astroorient.base.files import PathLike
 from astroorient.base.results import Result
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook, require_usable
-from astroorient.ground.lines import Ground, reduce_ground
+from astroorient.ground.lines import Ground
 from astroorient.ground.points import ComputedPoint, computed_point, points_table
-from astroorient.ground.site import Site
-from astroorient.ground.to_grid import unused_azimuths
+from astroorient.jobs.job import Job
 from astroorient.jobs.traverse.passes import TraversePass, settle
 from astroorient.survey.ellipse import error_ellipse
 from astroorient.traversing.checks import Check, blind_spots, checks_of, least_turn_revealed
@@ -78,8 +77,8 @@ def traverse(
     if isinstance(route, str):
         raise InputError(f'the route "{route}" is one text. Give a list, such as ["A", "P1", "B"].')
     require_usable(book)
-    site, ground = Site(book), reduce_ground(book)
-    final = settle(ground, site, route, ephemeris, iers)
+    job = Job(book, ephemeris, iers)
+    site, ground, final = job.site, job.ground, settle(job, route)
     runs, heights = final.runs, carry_heights(ground, final.runs)
     checks = [checks_of(run, book.settings.limits) for run in runs]
     diagnoses = [diagnose(*pair, final.control) for pair in zip(runs, checks, strict=True)]
@@ -88,16 +87,13 @@ def traverse(
     angular, on_grid = _worst(every, "angular"), site.frame is not None
     revealed = least_turn_revealed(every, final.control)
     notices = (
-        *book.warnings,
-        *site.warnings,
-        *ground.warnings,
         *final.warnings,
         *final.orientations.blind_spots(book.settings.units, revealed),
         *(notice for diagnosis in diagnoses for notice in diagnosis.notices),
         *final.control.notices,
         *heights.notices,
         *(notice for run in runs for notice in blind_spots(run, final.control, on_grid=on_grid)),
-        *_left_out(book, final),
+        *_left_out(final),
     )
     return Traverse(
         points=tuple(_points(final, heights)),
@@ -110,8 +106,8 @@ def traverse(
         suspect=next((one.station for one in diagnoses if one.station), None),
         suspect_leg=next((one.leg for one in diagnoses if one.leg), None),
         working=TraverseWorking(book.settings.units, ground, runs, checks, heights, final.shots),
-        warnings=tuple(dict.fromkeys(notices)),
-        provenance=(*book.provenance, *site.provenance, *final.provenance),
+        warnings=job.ground_warnings(final.orientations, notices),
+        provenance=job.provenance(final.provenance),
     )
 
 
@@ -136,12 +132,11 @@ def _points(final: TraversePass, heights: Heights) -> Iterator[ComputedPoint]:
         yield computed_point(name, place.position, ellipse, height, sigma or None, fixed=fixed)
 
 
-def _left_out(book: FieldBook, final: TraversePass) -> Iterator[Notice]:
+def _left_out(final: TraversePass) -> Iterator[Notice]:
     control = final.control
     if not final.runs:
         message = "the book holds no traverse, only side shots, and no misclosure checks them."
         yield Notice("no-traverse", message)
-    yield from unused_azimuths(book, control.places)
     references = {target for _, target in control.used}
     names = [name for line in control.figure.legs for name in line]
     names += [name for c in control.figure.circles for name in (c.station, *c.targets)]

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from astroorient.base.errors import InputError, Notice
-from astroorient.base.files import PathLike
 from astroorient.base.results import Origin
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.observations import CONTROL_ROLES, SetKey
-from astroorient.ground.lines import Ground, line_of
+from astroorient.fieldbook.observations import SetKey
+from astroorient.ground.lines import line_of
 from astroorient.ground.site import Coordinates, Site
 from astroorient.ground.to_grid import reduce_to_grid
+from astroorient.jobs.job import Job
 from astroorient.orientation.estimate import Estimate
-from astroorient.orientation.set_orientations import Orientations, orient
+from astroorient.orientation.set_orientations import GridOrientations
 from astroorient.traversing.computation import ComputedRoute
 from astroorient.traversing.control import BearingSource, KnownPoint, TraverseControl
 from astroorient.traversing.observations import traverse_observations
@@ -33,25 +33,17 @@ class TraversePass:
     shots: Shots
     warnings: tuple[Notice, ...]
     provenance: tuple[Origin, ...]
-    orientations: Orientations
+    orientations: GridOrientations
 
 
-def settle(
-    ground: Ground,
-    site: Site,
-    route: Sequence[str] | None,
-    ephemeris: PathLike | None,
-    iers: PathLike | None,
-) -> TraversePass:
+def settle(job: Job, route: Sequence[str] | None) -> TraversePass:
     """The last pass. The first takes every new station to be beside a control point."""
-    book = ground.book
+    book, site, ground = job.book, job.site, job.ground
     controls = _controls(book, site)
     coordinates = {name: place.position for name, place in controls.items()}
     guessed = _first_guess(book, coordinates)
     for _ in range(_MOST_PASSES):
-        sky = orient(
-            book, site, guessed | coordinates, ground.heights, ephemeris=ephemeris, iers=iers
-        )
+        sky = job.orientations(guessed | coordinates, ground.heights)
         reduction = reduce_to_grid(ground, site, coordinates)
         figure = traverse_observations(ground, reduction, coordinates)
         located = {*controls, *(name for line in figure.legs for name in line)}
@@ -66,7 +58,7 @@ def settle(
         before, coordinates = coordinates, {n: p.position for n, p in control.places.items()}
         guessed = {}
         if site.frame is None or _moved(before, coordinates) < _SETTLED:
-            warnings = (*sky.warnings, *reduction.warnings, *figure.warnings)
+            warnings = (*reduction.warnings, *figure.warnings)
             provenance = (*sky.provenance, *reduction.provenance)
             return TraversePass(control, runs, shots, warnings, provenance, sky)
     raise InputError(
@@ -77,7 +69,7 @@ def settle(
 def _controls(book: FieldBook, site: Site) -> dict[str, KnownPoint]:
     controls = {}
     for point in book.points:
-        if point.name in site.coordinates and point.role in CONTROL_ROLES:
+        if point.name in site.controls:
             place = KnownPoint(*(Estimate(float(value)) for value in site.coordinates[point.name]))
             controls[point.name] = (
                 place.with_error("control", point.name, point.sigma)

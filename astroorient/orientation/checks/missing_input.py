@@ -1,15 +1,14 @@
 """What a book lacks, or has wrong, before its stations or sets can orient a line."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 from astroorient.base.errors import InputError, Notice, Problem, Source, did_you_mean
-from astroorient.base.files import PathLike
 from astroorient.fieldbook.book import FieldBook
 from astroorient.ground.site import Site
 from astroorient.orientation.sessions import Sessions, timed_groups
 from astroorient.orientation.station import Station
 from astroorient.orientation.stations import oriented_stations
-from astroorient.sky.places import open_sky
+from astroorient.sky.places import Sky
 
 
 def unplaced_stations(book: FieldBook, stations: Mapping[str, Station]) -> list[Problem]:
@@ -63,12 +62,12 @@ def nothing_to_reduce(book: FieldBook) -> Problem:
     )
 
 
-def sky_faults(book: FieldBook, ephemeris: PathLike | None, iers: PathLike | None) -> list[Problem]:
+def sky_faults(book: FieldBook, sky: Callable[[], Sky]) -> list[Problem]:
     """What the sky has against the readable rows of a faulty book, to list with the rest."""
     timed = [row for row in book.pointings if row.body and row.time and not row.event]
     try:
         stations = oriented_stations(book, Site(book))
-        groups = timed_groups(timed, stations, open_sky(ephemeris, iers)) if timed else ()
+        groups = timed_groups(timed, stations, sky()) if timed else ()
         return [problem for group in groups for problem in group.faults()]
     except InputError as error:
         return list(error.problems)

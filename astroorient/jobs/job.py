@@ -1,0 +1,80 @@
+"""What every job starts from: a book, and what is worked out of it only once."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from astroorient.base.angles import Metres
+from astroorient.base.errors import Notice
+from astroorient.base.files import PathLike
+from astroorient.base.results import Origin
+from astroorient.fieldbook.book import FieldBook
+from astroorient.ground.site import Coordinates, Site
+from astroorient.orientation.set_orientations import GridOrientations, as_bearings, needs_reducing
+
+if TYPE_CHECKING:
+    from astroorient.ground.lines import Ground
+    from astroorient.orientation.solution import OrientationSolution
+    from astroorient.sky.places import Sky
+
+
+@dataclass(frozen=True)
+class Job:
+    """A book with its sky data. Each part, and its libraries, is loaded when it is first used."""
+
+    book: FieldBook
+    ephemeris: PathLike | None = None
+    iers: PathLike | None = None
+
+    @cached_property
+    def site(self) -> Site:
+        return Site(self.book)
+
+    @cached_property
+    def ground(self) -> "Ground":
+        from astroorient.ground.lines import reduce_ground
+
+        return reduce_ground(self.book)
+
+    def sky(self) -> "Sky":
+        from astroorient.sky.places import open_sky
+
+        return open_sky(self.ephemeris, self.iers)
+
+    def solution(
+        self, coordinates: Coordinates | None = None, heights: Mapping[str, Metres] | None = None
+    ) -> "OrientationSolution":
+        """The checked orientations, with computed coordinates and heights for the listed ones."""
+        from astroorient.orientation.solution import solve_orientations
+
+        return solve_orientations(self.book, self.site, self.sky, coordinates, heights)
+
+    def orientations(
+        self, coordinates: Coordinates, heights: Mapping[str, Metres] | None = None
+    ) -> GridOrientations:
+        """The checked orientations as a job on the ground takes them."""
+        if not needs_reducing(self.book, self.site):
+            return as_bearings(self.book)
+        return self.solution(coordinates, heights).on_the_grid()
+
+    def warnings(self, notices: Iterable[Notice]) -> tuple[Notice, ...]:
+        """The warnings of the book and its site, then a result's own, each once."""
+        return tuple(dict.fromkeys([*self.book.warnings, *self.site.warnings, *notices]))
+
+    def ground_warnings(
+        self, orientations: GridOrientations, notices: Iterable[Notice]
+    ) -> tuple[Notice, ...]:
+        """The warnings of a job on the ground: those of its readings and its sky come first.
+
+        A reading at a mark is checked with its round and with its session, and is named once.
+        """
+        by_sky = {(one.source, one.code, one.fails) for one in orientations.warnings}
+        rounds = [
+            one for one in self.ground.warnings if (one.source, one.code, one.fails) not in by_sky
+        ]
+        return self.warnings([*rounds, *orientations.warnings, *notices])
+
+    def provenance(self, origins: Iterable[Origin]) -> tuple[Origin, ...]:
+        """What the book and its site rest on, then a result's own origins, each once."""
+        return tuple(dict.fromkeys([*self.book.provenance, *self.site.provenance, *origins]))

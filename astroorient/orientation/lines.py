@@ -1,0 +1,159 @@
+"""A line's bearing: the checked mean of all that determines it, carried to the grid."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from astroorient.base.angles import ARCSEC, Radians, signed
+from astroorient.base.errors import Notice, Source
+from astroorient.base.units import Units
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import Azimuth
+from astroorient.ground.site import Site
+from astroorient.orientation.budget import RANDOM, REMEDIES
+from astroorient.orientation.calibration import CalibrationCorrections
+from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
+from astroorient.orientation.estimate import Estimate, mean
+from astroorient.orientation.session import ReducedSession
+from astroorient.orientation.sessions import Sessions
+from astroorient.orientation.station import Station
+from astroorient.orientation.to_grid import AzimuthCorrections, given_astronomic, known_astronomic
+
+_CONTROL_ERROR = 0.05  # metres that sound control points may be out against each other
+_USELESS = 600 * ARCSEC  # a good compass does as well
+
+
+class Determination(NamedTuple):
+    """What one session, or one row of [azimuths], makes of a line's astronomic azimuth."""
+
+    method: str
+    azimuth: Estimate
+    source: Source | None
+    session: ReducedSession | None = None
+    row: Azimuth | None = None
+
+
+@dataclass(frozen=True)
+class OrientedLine:
+    """A line from a station to a mark, and the way from its observed azimuth to its bearing."""
+
+    parts: Sequence[Determination]
+    mean: CheckedMean  # of the parts' bearings
+    observed: Radians
+    corrections: Mapping[str, Radians]  # in order; with ``observed`` they add up to the result
+    chain: AzimuthCorrections
+    bearing: Estimate  # from grid north; the geodetic azimuth if there is no grid
+    known_less_observed: Radians | None
+
+    @property
+    def astronomic(self) -> Radians:
+        return self.observed + self.corrections["gyro_constant"]
+
+    @property
+    def geodetic(self) -> Radians:
+        return self.chain.astronomic + self.chain.to_geodetic.value
+
+    @property
+    def scatter(self) -> Radians | None:
+        """The standard deviation by the residuals alone, if every part has some."""
+        shares = []
+        for part, weight in zip(self.parts, self.mean.weights, strict=True):
+            ratio = part.session.scatter.ratio if part.session else None
+            if ratio is None:
+                return None
+            shares.append(weight * ratio * part.azimuth.only(lambda e: e.source in RANDOM).sigma)
+        return math.hypot(*shares)
+
+    def objections(self, units: Units) -> Iterator[Notice]:
+        """Parts that disagree, a known bearing that differs, or a sigma too large to be of use."""
+        station, target, source = self.chain.station, self.chain.target, self.parts[0].source
+        line = f'from "{station.name}" to "{target}"'
+        yield from self.mean.objection(f"the sessions {line}", units, source)
+        distance = station.marks[target].distance or math.inf
+        misfit = self.known_less_observed
+        if misfit and abs(misfit) > 4 * self.bearing.sigma + _CONTROL_ERROR / distance:
+            message = (
+                f"the known bearing {line} is {units.angle(misfit, sign=True)} off the observed "
+                "one. Check both. If the target's coordinates are only rough, give it the role "
+                '"new".'
+            )
+            yield Notice("known-bearing", message, source)
+        if self.bearing.sigma > _USELESS:
+            budget = self.bearing.budget
+            advice = REMEDIES[max(budget, key=budget.__getitem__)]
+            if any(part.method == "altitude" for part in self.parts):
+                advice = "The altitude method fails near the meridian and near the horizon."
+            message = f"the line {line} is uncertain by {units.angle(self.bearing.sigma)}. {advice}"
+            yield Notice("weak", message, source, fails=True)
+
+
+def oriented_lines(
+    book: FieldBook,
+    site: Site,
+    stations: Mapping[str, Station],
+    sessions: Sessions,
+    calibration: CalibrationCorrections,
+) -> Iterator[OrientedLine]:
+    """Every line that a trusted session or a given azimuth orients, but the calibration line."""
+    for (station, target), parts in _determinations(book, site, stations, sessions).items():
+        if unspent := [p for p in parts if not calibration.spent(station, target, p.method)]:
+            yield _oriented(book, site, stations[station], target, unspent, calibration)
+
+
+def _determinations(
+    book: FieldBook, site: Site, stations: Mapping[str, Station], sessions: Sessions
+) -> dict[tuple[str, str], list[Determination]]:
+    lines: dict[tuple[str, str], list[Determination]] = {}
+    for session in sessions.trusted():
+        source = session.sightings[0].pointing.source
+        for target, azimuth in session.azimuths.items():
+            part = Determination(session.method, azimuth, source, session)
+            lines.setdefault((session.station.name, target), []).append(part)
+    for row in book.azimuths:
+        if row.kind != "grid" and row.azimuth is not None and row.station in stations:
+            azimuth = given_astronomic(book, site, stations[row.station], row)
+            part = Determination(row.kind, azimuth, row.source, row=row)
+            lines.setdefault((row.station, row.target), []).append(part)
+    return lines
+
+
+def _oriented(
+    book: FieldBook,
+    site: Site,
+    station: Station,
+    target: str,
+    parts: Sequence[Determination],
+    calibration: CalibrationCorrections,
+) -> OrientedLine:
+    shifts = [calibration.of(part.method) for part in parts]
+    corrected = [part.azimuth + shift for part, shift in zip(parts, shifts, strict=True)]
+    chain = AzimuthCorrections(station, target, site.frame, corrected[0].value)
+    bearings = checked_mean([one + chain.to_grid for one in corrected], (station.name, target))
+    combined = mean(corrected, bearings.weights)
+    if len(parts) > 1:
+        chain = AzimuthCorrections(station, target, site.frame, combined.value)
+
+    shares = [weight * shift.value for weight, shift in zip(bearings.weights, shifts, strict=True)]
+    constant = sum(share for share, p in zip(shares, parts, strict=True) if p.method == "gyro")
+    given = all(part.method == "geodetic" for part in parts)
+    known = None if given else known_astronomic(book, site, station, target)
+    terms = {
+        "gyro_constant": constant,
+        "laplace": station.laplace.value,
+        "steep_sight": chain.steepness.value,
+        "skew_normal": chain.skew_normal,
+        "calibration": sum(shares) - constant,
+    }
+    if chain.grid_terms:
+        origin = book.settings.units.axes.bearing_origin
+        terms |= {**chain.grid_terms._asdict(), "south_origin": -origin}
+    return OrientedLine(
+        parts,
+        bearings,
+        combined.value - sum(shares),
+        terms,
+        chain,
+        combined + chain.to_grid + bearings.widening,
+        None if known is None else signed(known.estimate.value - combined.value),
+    )

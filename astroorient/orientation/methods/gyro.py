@@ -1,0 +1,15 @@
+"""Azimuths that come ready-made in [azimuths]: a gyro's runs, and those from elsewhere."""
+
+from astroorient.base.angles import ARCSEC
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import Azimuth
+from astroorient.orientation.estimate import Estimate, uncertain
+
+_SIGMA_GYRO = 20 * ARCSEC  # one run of a gyro attachment
+
+
+def given_value(book: FieldBook, row: Azimuth) -> Estimate:
+    """A row of [azimuths] as it stands, with its own sigma or the default of its kind."""
+    assert row.azimuth is not None
+    usual = _SIGMA_GYRO if row.kind == "gyro" else book.sigmas_of(row.source).direction
+    return uncertain("azimuth", id(row), usual if row.sigma is None else row.sigma).at(row.azimuth)
