@@ -1,6 +1,7 @@
 """The rows of a field book, in radians and metres.
 
-A reading of ``None`` was not taken. A row with no reading at all is a planned one.
+A reading of ``None`` was not taken. A row with no reading at all is a planned one. An observation
+equals only itself: two with the same readings are still two observations, each with its own error.
 """
 
 from dataclasses import dataclass, field
@@ -61,7 +62,7 @@ class SetKey(NamedTuple):
     label: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Pointing:
     """One aim of the telescope, with the readings as taken: not reduced to face 1."""
 
@@ -100,7 +101,7 @@ class Pointing:
         return self.hz is self.zenith is self.distance is self.slope is None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Direction:
     """A direction that is already a mean, with its own standard deviation."""
 
@@ -112,7 +113,7 @@ class Direction:
     source: Source | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Angle:
     """Clockwise at ``station`` from ``back`` to ``fore``."""
 
@@ -124,7 +125,7 @@ class Angle:
     source: Source | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Distance:
     """A horizontal distance."""
 
@@ -135,7 +136,7 @@ class Distance:
     source: Source | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Azimuth:
     """A ready-made orientation. One of kind ``grid`` counts from grid north on every grid."""
 
@@ -147,7 +148,7 @@ class Azimuth:
     source: Source | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class HeightDifference:
     """The height of ``target`` less that of ``station``."""
 
@@ -171,7 +172,7 @@ class StaffReading:
     source: Source | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Coordinate:
     """One coordinate of a point, taken as an observation."""
 

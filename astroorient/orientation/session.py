@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 from astroorient.base.angles import ARCMIN, Radians, median_direction, wrap
 from astroorient.base.errors import Notice
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.observations import SetKey
+from astroorient.fieldbook.observations import Pointing, SetKey
 from astroorient.orientation.budget import RANDOM
 from astroorient.orientation.checks.blunders import Screening, screen
 from astroorient.orientation.checks.fit import Fit, Scatter, agreement
@@ -137,14 +137,14 @@ def unchecked_effects(sessions: Iterable[ReducedSession]) -> dict[str, Radians |
 def _with_marks(
     book: FieldBook, station: Station, oriented: Sequence[Sighting]
 ) -> Iterator[Sighting]:
-    sets: dict[SetKey, dict[int, Sighting]] = {}
+    sets: dict[SetKey, dict[Pointing, Sighting]] = {}
     for row in oriented:
-        sets.setdefault(row.pointing.set_key, {})[id(row.pointing)] = row
+        sets.setdefault(row.pointing.set_key, {})[row.pointing] = row
     for key, own in sets.items():
         zero = median_direction([row.zero.value for row in own.values()])
         for pointing in book.sets[key]:
-            if id(pointing) in own:
-                yield own[id(pointing)]
+            if pointing in own:
+                yield own[pointing]
             elif pointing.body is None and pointing.hz is not None:
                 zenith = station.marks[pointing.target].zenith
                 azimuth = zero + reduced_reading(pointing, zenith)

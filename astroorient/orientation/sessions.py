@@ -66,8 +66,8 @@ def reduce_sessions(
     sessions = Sessions()
     at_sky = [row for row in book.pointings if row.body and row.hz is not None]
     events = _events(at_sky)
-    shared = {id(row) for rows in events.values() for row in rows}
-    alone = [row for row in at_sky if id(row) not in shared]
+    shared = {row for rows in events.values() for row in rows}
+    alone = [row for row in at_sky if row not in shared]
     _reduce_timed(book, stations, [row for row in alone if row.time], sessions, sky)
     left = _reduce_transfers(book, site, stations, events, sessions)
     _reduce_timed(book, stations, [row for row in left if row.time], sessions, sky)

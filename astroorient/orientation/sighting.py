@@ -82,7 +82,7 @@ def circle_reading(
 
 def errors_of(pointing: Pointing, terms: Mapping[Term, Any], common_to: Hashable) -> Estimate:
     """The terms as this pointing has them: its own, its set's, or those of ``common_to``."""
-    owners = {"pointing": id(pointing), "set": pointing.set_key, "job": common_to}
+    owners = {"pointing": pointing, "set": pointing.set_key, "job": common_to}
     errors = {
         Error(term.source, (owners[term.scope], term.part)): float(size)
         for term, size in terms.items()

@@ -68,7 +68,7 @@ class OrientationSolution:
     def _given_bearings(self) -> Iterator[tuple[Azimuth, Estimate]]:
         """The rows of [azimuths] that count, each as a grid bearing, in the order of booking."""
         reduced = {
-            id(part.row): bearing
+            part.row: bearing
             for line in self.lines
             for part, bearing in zip(line.parts, line.mean.parts, strict=True)
             if part.row
@@ -76,8 +76,8 @@ class OrientationSolution:
         for row in self.book.azimuths:
             if row.kind == "grid" and row.azimuth is not None:
                 yield row, given_value(self.book, row)
-            elif id(row) in reduced:
-                yield row, reduced[id(row)].at(wrap(reduced[id(row)].value))
+            elif row in reduced:
+                yield row, reduced[row].at(wrap(reduced[row].value))
 
 
 def solve_orientations(

@@ -171,9 +171,9 @@ class _NetworkBuilder:
         """The book's correlated groups, as far as their members are in this network."""
         if not self.book.correlated:
             return
-        serial_of = {id(getattr(row, "row", row)): serial for serial, row in enumerate(self.rows)}
+        serial_of = {getattr(row, "row", row): serial for serial, row in enumerate(self.rows)}
         for group in self.book.correlated:
-            serials = np.array([serial_of.get(id(member), NONE) for member in group.members])
+            serials = np.array([serial_of.get(member, NONE) for member in group.members])
             if (here := serials != NONE).any():
                 yield Correlation(
                     serials[here], correlation_of(np.array(group.covariance)[here][:, here])

@@ -93,9 +93,9 @@ class _Trials:
         turns = aims.azimuth - aims.azimuth[0]
         turns = turns[:, :1] + signed(turns - turns[:, :1])
         self.effects = np.abs(signed(turns.mean(axis=1)))
-        row_of = {id(sighting.pointing): row for row, sighting in enumerate(sightings)}
+        row_of = {sighting.pointing: row for row, sighting in enumerate(sightings)}
         self.changes = np.zeros((len(turns), len(sightings)))
-        rows = [row_of[id(pointing)] for pointing in timed.pointings]
+        rows = [row_of[pointing] for pointing in timed.pointings]
         self.changes[:, rows] = turns - turns.mean(axis=1, keepdims=True)
 
     def explanations(self, margin: float) -> list[Mistake]:

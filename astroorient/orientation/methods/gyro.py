@@ -12,4 +12,4 @@ def given_value(book: FieldBook, row: Azimuth) -> Estimate:
     """A row of [azimuths] as it stands, with its own sigma or the default of its kind."""
     assert row.azimuth is not None
     usual = _SIGMA_GYRO if row.kind == "gyro" else book.sigmas_of(row.source).direction
-    return uncertain("azimuth", id(row), usual if row.sigma is None else row.sigma).at(row.azimuth)
+    return uncertain("azimuth", row, usual if row.sigma is None else row.sigma).at(row.azimuth)

@@ -133,7 +133,7 @@ def _zenith_at(event: SimultaneousPointings, booked: _Zenith, known: Station) ->
             zenith += turn / slope
         else:
             sigma = _BORROWED_ZENITH
-    return uncertain("body", id(booked.pointing), sigma).at(zenith)
+    return uncertain("body", booked.pointing, sigma).at(zenith)
 
 
 def _centre(
