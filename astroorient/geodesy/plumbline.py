@@ -22,6 +22,14 @@ def sight_correction(azimuth: Any, zenith: Any, xi: Any, eta: Any) -> Any:
     return -(xi * north + eta * east)
 
 
+def slope_scale(azimuth: Any, zenith: Any, xi: Any, eta: Any) -> Any:
+    """A steep line's length square to the normal, over its length square to the plumb line.
+
+    The zenith angle from the normal is greater by ξ cos A + η sin A.
+    """
+    return 1 + (xi * np.cos(azimuth) + eta * np.sin(azimuth)) / np.tan(zenith)
+
+
 def skew_normal(azimuth: Any, latitude: Any, target_height: Any) -> Any:
     """What to add to an azimuth because the target's normal is skew to the station's."""
     per_metre = 0.108 * ARCSEC / 1000

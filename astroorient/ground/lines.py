@@ -1,8 +1,10 @@
 """The one reduction of a book's ground observations, as far as it needs no coordinates."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from statistics import fmean
 from typing import NamedTuple, TypeAlias
 
@@ -32,7 +34,6 @@ class Sight(NamedTuple):
     value: Radians
     sigma: Radians
     centring: Metres = 0.0  # not yet in the sigma; zero where the book gave the sigma
-    zenith: Radians | None = None
     source: Source | None = None
     row: Direction | None = None
 
@@ -98,20 +99,30 @@ class Ground:
     heights: Mapping[str, Metres]  # booked or carried: good enough for reductions
     warnings: tuple[Notice, ...]
 
+    @cached_property
+    def zeniths(self) -> dict[Line, Radians]:
+        """The zenith angle that was read along each line, from its first end."""
+        return {(aim.station, aim.target): mean.value for aim, mean in self.rounds.zeniths.items()}
+
+    def with_lengths(self, lengths: Mapping[Line, Metres]) -> "Ground":
+        """The ground with the rises that its zenith angles give over these computed lengths too."""
+        measured = {(row.station, row.target): row.value for row in self.distances}
+        return replace(self, rises=_rises(self.book, self.rounds, {**lengths, **measured}))
+
 
 def reduce_ground(book: FieldBook) -> Ground:
     """Mean directions by set, horizontal distances and height differences, each with its sigma."""
     rounds = reduce_rounds(book)
     notices = list(rounds.warnings)
     lengths = [*_measured_lengths(book, rounds, notices), *_booked_lengths(book)]
-    rises = [*_trigonometric_rises(book, rounds, lengths), *_levelled_rises(book)]
+    rises = _rises(book, rounds, {(row.station, row.target): row.value for row in lengths})
     return Ground(
         book,
         rounds,
         tuple(_sights(book, rounds)),
         tuple(_turns(book)),
         tuple(lengths),
-        tuple(rises),
+        rises,
         _rough_heights(book, rises),
         tuple(notices),
     )
@@ -162,23 +173,17 @@ def agreeing_lengths(readings: Sequence[Length], units: Units, notices: list[Not
 
 
 def _sights(book: FieldBook, rounds: Rounds) -> Iterator[Sight]:
-    zeniths = {aim[:3]: mean.value for aim, mean in rounds.zeniths.items()}
     for key, means in rounds.directions.items():
         for target, mean in means.items():
             first = mean.readings[0].pointing
-            zenith = zeniths.get((key.sheet, key.station, target))
             centring = first.sheet.sigmas.centring
-            yield Sight(
-                key.station, target, key, mean.value, mean.sigma, centring, zenith, first.source
-            )
+            yield Sight(key.station, target, key, mean.value, mean.sigma, centring, first.source)
     keys: dict[tuple[str, str], SetKey] = {}
     for row in book.directions:
         if (row.station, row.set) not in keys:
             keys[row.station, row.set] = SetKey("", row.station, row.set)
         key = keys[row.station, row.set]
-        yield Sight(
-            row.station, row.target, key, row.direction, row.sigma, 0.0, None, row.source, row
-        )
+        yield Sight(row.station, row.target, key, row.direction, row.sigma, 0.0, row.source, row)
 
 
 def _turns(book: FieldBook) -> Iterator[Turn]:
@@ -191,12 +196,16 @@ def _turns(book: FieldBook) -> Iterator[Turn]:
 
 
 def _booked_lengths(book: FieldBook) -> Iterator[Length]:
+    repeats = Counter((row.station, row.target) for row in book.distances if row.sigma is None)
     for row in book.distances:
         if row.distance is not None:
-            sigmas = book.sigmas_of(row.source)
-            sigma = sigmas.of_distance(row.distance) if row.sigma is None else row.sigma
-            centring = sigmas.centring if row.sigma is None else 0.0
-            yield Length(row.station, row.target, row.distance, sigma, centring, row.source, row)
+            ends, sigma, centring = (row.station, row.target), row.sigma, 0.0
+            if sigma is None:
+                sigmas = book.sigmas_of(row.source)
+                sigma = sigmas.of_distance(row.distance)
+                # Repeats share one centring, as a set's readings do: this keeps it whole in a mean.
+                centring = sigmas.centring * math.sqrt(repeats[ends])
+            yield Length(*ends, row.distance, sigma, centring, row.source, row)
 
 
 def _measured_lengths(book: FieldBook, rounds: Rounds, notices: list[Notice]) -> Iterator[Length]:
@@ -237,15 +246,15 @@ def _length_readings(
             yield key, Length(row.station, row.target, value, sigma, sigmas.centring, row.source)
 
 
+def _rises(book: FieldBook, rounds: Rounds, lengths: Mapping[Line, Metres]) -> tuple[Rise, ...]:
+    return (*_trigonometric_rises(book, rounds, lengths), *_levelled_rises(book))
+
+
 def _trigonometric_rises(
-    book: FieldBook, rounds: Rounds, lengths: Sequence[Length]
+    book: FieldBook, rounds: Rounds, lengths: Mapping[Line, Metres]
 ) -> Iterator[Rise]:
-    if not rounds.zeniths:
-        return
-    level = {line_of(row.station, row.target): row.value for row in lengths}
-    own = {(row.station, row.target): row.value for row in lengths}
     for aim, zenith in rounds.zeniths.items():
-        distance = own.get(aim[1:3]) or level.get(line_of(aim.station, aim.target))
+        distance = lengths.get((aim.station, aim.target)) or lengths.get((aim.target, aim.station))
         if distance and math.sin(zenith.value) > 0.01:
             first = zenith.readings[0].pointing
             value = one_way_height_difference(

@@ -82,6 +82,11 @@ class Site:
             return geoid.height(*self.frame.to_geographic(east, north))
         return self._book.settings.geoid_height or 0.0
 
+    @cached_property
+    def knows_deflections(self) -> bool:
+        """Whether the plumb line is known to lean anywhere."""
+        return bool(self.geoid) or any(p.xi or p.eta or p.laplace for p in self._book.points)
+
     def deflection(self, name: str, east: Metres, north: Metres) -> tuple[Radians, Radians]:
         """ξ and η at a point, or zero where nothing is known of them."""
         point = self._book.point_named.get(name, Point(name))

@@ -163,13 +163,11 @@ def _legs(
     for line, numbers in lines.items():
         rows = [ground.distances[number] for number in numbers]
         if any(row.row for row in rows):  # those of pointings have been compared already
-            rows = [rows[i] for i in agreeing_lengths(rows, ground.book.settings.units, notices)]
-        weights = [max(row.sigma, LEAST_SIGMA) ** -2 for row in rows]
-        measured = sum(row.value * w for row, w in zip(rows, weights, strict=True)) / sum(weights)
-        # An instrument's constant and scale repeat in every reading, so the mean is no surer.
-        sigma = math.hypot(min(row.sigma for row in rows), rows[0].centring)
-        height, grid = (
-            float(scales[numbers[0]]) for scales in (reduction.height_scales, reduction.grid_scales)
-        )
-        length = Estimate(measured * height * grid, {Error("distance", line): sigma})
-        yield line, Leg(length, measured, height, grid, rows[0].source)
+            kept = agreeing_lengths(rows, ground.book.settings.units, notices)
+            rows, numbers = [rows[i] for i in kept], [numbers[i] for i in kept]
+        weights = np.maximum(reduction.distance_sigmas[numbers], LEAST_SIGMA) ** -2.0
+        columns = reduction.distances[numbers], [row.value for row in rows]
+        length, measured = (np.array(columns) @ weights / weights.sum()).tolist()
+        grid = float(reduction.scales.grid[numbers[0]])
+        estimate = Estimate(length, {Error("distance", line): float(weights.sum()) ** -0.5})
+        yield line, Leg(estimate, measured, length / measured / grid, grid, rows[0].source)

@@ -69,13 +69,13 @@ LEG = "[distances]\nfrom,to,distance\nA,B,1000\n"
 def test_distance_on_a_central_meridian(ground, settings, height, expected, warnings):
     reduction = on_grid(ground(settings + UTM.format(height) + LEG))
     assert reduction.distances == pytest.approx([expected], abs=0.0002)
-    assert [notice.code for notice in reduction.warnings] == warnings
+    assert [notice.code for notice in reduction.scales.warnings] == warnings
 
 
 def test_a_point_without_height_takes_the_nearest_and_says_so(ground):
     reduction = on_grid(ground(UTM.format(0) + "K,500000,5201100,1276\n" + LEG), B=(5e5, 5_201_000))
     assert reduction.distances == pytest.approx([999.5], abs=0.0005)
-    assert [notice.code for notice in reduction.warnings] == ["nearest-height"]
+    assert [notice.code for notice in reduction.scales.warnings] == ["nearest-height"]
 
 
 def test_arc_to_chord_of_geoscience_australias_line(ground):
@@ -106,5 +106,5 @@ def test_the_sources_name_the_geoid_height_that_was_used(
     write(struct.pack(">4d2i9f", 46, 14, 1, 1, 3, 3, *[47] * 9), "flat.gtx")
     sheet = f"geoid,flat.gtx\n{setting}" + UTM.format(0).replace("EPSG:25833", crs) + LEG
     reduction = on_grid(ground(sheet))
-    assert reduction.height_scales == pytest.approx([1 - geoid_height / 6.38e6], abs=1e-7)
-    assert words in reduction.provenance[0].description
+    assert reduction.scales.height == pytest.approx([1 - geoid_height / 6.38e6], abs=1e-7)
+    assert words in reduction.scales.provenance[0].description

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from astroorient.fieldbook.observations import Distance
-from astroorient.ground.lines import Ground, Length, line_of, reduce_ground
+from astroorient.ground.line_reduction import LineReducer
+from astroorient.ground.lines import Ground, line_of
 from astroorient.ground.site import Site
-from astroorient.ground.to_grid import reduce_to_grid
 from astroorient.jobs.adjust.results import AdjustedNetwork, places_of
 
 _SAME_HEIGHT = 1.0  # metres; changes a reduced distance by 0.16 ppm
@@ -19,7 +18,6 @@ def with_all_rises(ground: Ground, site: Site, plane: AdjustedNetwork | None) ->
 
     With no known height, a job on a real grid gets no heights from its zenith angles.
     """
-    book = ground.book
     if site.coordinates and not ground.heights:
         return replace(ground, rises=tuple(rise for rise in ground.rises if rise.row))
     if not plane or not ground.rounds.zeniths:
@@ -30,14 +28,14 @@ def with_all_rises(ground: Ground, site: Site, plane: AdjustedNetwork | None) ->
     lines = [line for line in sorted(sighted - measured) if all(end in places for end in line)]
     if not lines:
         return ground
-    chords = np.array([math.dist(places[one], places[other]) for one, other in lines])
-    rows = tuple(Length(*line, chord, 0.0) for line, chord in zip(lines, chords, strict=True))
-    scales = reduce_to_grid(replace(ground, distances=rows), site, places).distances / chords
-    computed = (
-        Distance(*line, length) for line, length in zip(lines, chords / scales, strict=True)
-    )
-    rises = reduce_ground(replace(book, distances=(*book.distances, *computed))).rises
-    return replace(ground, rises=rises)
+    reducer = LineReducer(ground, site, places)
+    lengths = reducer.lengths(lines) / reducer.scales(lines).combined
+    known = {
+        line: length
+        for line, length in zip(lines, lengths.tolist(), strict=True)
+        if length < math.inf
+    }
+    return ground.with_lengths(known)
 
 
 def with_better_heights(

@@ -113,14 +113,14 @@ class Adjuster:
             coordinates |= found
         else:
             warnings.append(Notice("not-converged", _RESTLESS, fails=True))
-        warnings += grid.warnings
+        warnings += grid.scales.warnings
         if solution and sky.unchecked:
             from_the_sky = solution.network.observations.of(Kind.ORIENTATION, Kind.TRANSFER)
             revealed = detectable_together(solution, from_the_sky)
             warnings += sky.blind_spots(ground.book.settings.units, revealed)
         part = self._analysed(booked, solution)
         return AdjustmentPass(
-            booked, part, warnings, [*grid.provenance, *sky.provenance], orientations=sky
+            booked, part, warnings, [*grid.scales.provenance, *sky.provenance], orientations=sky
         )
 
     def _heights(self, left_out: list[int]) -> AdjustmentPass:

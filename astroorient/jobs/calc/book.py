@@ -56,7 +56,8 @@ def zero_from_sky(
     book = grid.book
     keys = [row.set_key for row in book.pointings if row.station == station.name]
     if keys and any(row.body for row in book.sets[keys[-1]]):
-        found = Job(book, ephemeris, iers).orientations(grid.site.coordinates)
+        job = Job(book, ephemeris, iers)
+        found = job.orientations({}, job.ground.heights)
         grid.warnings += [*found.warnings, *found.blind_spots(book.settings.units)]
         grid.provenance += found.provenance
         if keys[-1] in found.circles:

@@ -18,8 +18,8 @@ from astroorient.base.results import Origin
 from astroorient.base.units import AngleUnit, LengthUnit
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Point
-from astroorient.ground.site import Site
 from astroorient.jobs.calc.grid import GridEffects, NamedPoint
+from astroorient.jobs.job import Job
 from astroorient.survey.plane import Position
 
 ANGLES_NEEDED = "the unit of angles is never guessed. Add --angles gon, deg, dms, dmmss or mil."
@@ -56,7 +56,8 @@ class CalcContext:
             coordinates = units.coordinates if book else lengths
             units = replace(units, lengths=lengths, heights=lengths, coordinates=coordinates)
         self.units = replace(units, angles=angles or units.angles)
-        self._site = Site(self.book)
+        self._job = Job(self.book)
+        self._site = self._job.site
         self._typed_points: list[Point] = []
         self._grid: GridEffects | None = None
 
@@ -65,7 +66,7 @@ class CalcContext:
         """The book's grid. Asking for it says that the typed points lie on it: they are checked."""
         if self._grid is None:
             book = replace(self.book, points=(*self.book.points, *self._typed_points))
-            self._grid = GridEffects(book, Site(book) if self._typed_points else self._site)
+            self._grid = GridEffects(Job(book) if self._typed_points else self._job)
         return self._grid
 
     @property

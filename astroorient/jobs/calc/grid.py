@@ -3,19 +3,16 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from astroorient.base.angles import Metres, Radians, signed
+from astroorient.base.angles import Metres, Radians
 from astroorient.base.errors import Notice
-from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.observations import SetKey
 from astroorient.geodesy.frame import Frame
-from astroorient.ground.lines import Ground, Length, Sight, reduce_ground
-from astroorient.ground.site import Site
-from astroorient.ground.to_grid import GridReduction, reduce_to_grid
+from astroorient.ground.line_reduction import LineReducer, LineScales
+from astroorient.ground.lines import Line
+from astroorient.jobs.job import Job
 from astroorient.survey.areas import Parcel
 from astroorient.survey.plane import Position, inverse
 from astroorient.survey.point_fix import Fix
@@ -36,15 +33,14 @@ class NamedPoint(NamedTuple):
         return self.name or f"{self.at.east_m:.3f},{self.at.north_m:.3f}"
 
 
-Line = tuple[NamedPoint, NamedPoint]
+PointPair = tuple[NamedPoint, NamedPoint]
 
 
 class GridEffects:
     """Scales and turns of lines; on a plane there are none. Keeps the warnings that they raise."""
 
-    def __init__(self, book: FieldBook, site: Site) -> None:
-        self.book = book
-        self.site = site
+    def __init__(self, job: Job) -> None:
+        self._job, self.book, self.site = job, job.book, job.site
         self.warnings = list(self.site.warnings)
         self.provenance = list(self.site.provenance)
 
@@ -63,14 +59,11 @@ class GridEffects:
             return "Distances were taken as measured on the ground, and reduced to the grid."
         return "Distances are on the grid, as the book says." if self.projected else ""
 
-    def scales(self, lines: Sequence[Line]) -> list[float]:
+    def scales(self, lines: Sequence[PointPair]) -> list[float]:
         """Grid length over ground length."""
-        if not self.projected:
-            return [1.0] * len(lines)
-        reduction = self._reduced(lines)
-        return list((reduction.height_scales * reduction.grid_scales).tolist())
+        return list(self._scales(lines).combined.tolist())
 
-    def measured_scales(self, lines: Sequence[Line]) -> list[float]:
+    def measured_scales(self, lines: Sequence[PointPair]) -> list[float]:
         """Grid length over measured length, which the book may say is on the grid already."""
         return self.scales(lines) if self.measures_on_ground else [1.0] * len(lines)
 
@@ -90,11 +83,10 @@ class GridEffects:
             self.warnings.append(Notice("misfit", message, fails=True))
         return length if taped is None else taped
 
-    def turns(self, lines: Sequence[Line]) -> list[Radians]:
+    def turns(self, lines: Sequence[PointPair]) -> list[Radians]:
         """What a direction gains from the sight to the straight line on the grid."""
-        if not self.projected:
-            return [0.0] * len(lines)
-        return list(signed(self._reduced(lines, distances=False).directions).tolist())
+        reducer, ends = self._reducer(lines)
+        return list(reducer.turns(ends).tolist())
 
     def fixed_by_distances(
         self,
@@ -130,34 +122,29 @@ class GridEffects:
             return None
         sides = list(zip(corners, [*corners[1:], corners[0]], strict=True))
         lengths = np.array([math.dist(start.at, end.at) for start, end in sides])
-        reduction = self._reduced(sides)
-        perimeter = float(np.sum(lengths / reduction.height_scales / reduction.grid_scales))
-        lift = float(np.average(reduction.height_scales, weights=lengths))
+        scales = self._scales(sides)
+        perimeter = float(np.sum(lengths / scales.combined))
+        lift = float(np.average(scales.height, weights=lengths))
         middle = np.mean([corner.at for corner in corners], axis=0).tolist()
         area = parcel.area_m2 / _areal_scale(self.site.frame, *middle) / lift**2
         return replace(parcel, area_m2=area, perimeter_m=perimeter)
 
-    @cached_property
-    def _ground(self) -> Ground:
-        settings = replace(self.book.settings, distances="ground")
-        return reduce_ground(replace(self.book, settings=settings))
-
-    def _reduced(self, lines: Sequence[Line], *, distances: bool = True) -> GridReduction:
-        ends = [(start.label, end.label) for start, end in lines]
-        ground = replace(
-            self._ground,
-            directions=tuple(Sight(*pair, SetKey("", pair[0], ""), 0.0, 0.0) for pair in ends),
-            angles=(),
-            distances=tuple(Length(*pair, 1.0, 0.0) for pair in ends if distances),
-        )
+    def _reducer(self, lines: Sequence[PointPair]) -> tuple[LineReducer, list[Line]]:
         typed = {place.label: place.at for line in lines for place in line}
-        reduction = reduce_to_grid(ground, self.site, self.site.coordinates | typed)
-        self.warnings += reduction.warnings
+        reducer = LineReducer(self._job.ground, self.site, self.site.coordinates | typed)
+        return reducer, [(start.label, end.label) for start, end in lines]
+
+    def _scales(self, lines: Sequence[PointPair]) -> LineScales:
+        if not self.projected:
+            return LineScales.ones(len(lines))
+        reducer, ends = self._reducer(lines)
+        scales = reducer.scales(ends)
+        self.warnings += scales.warnings
         # A second pass speaks of the same things as the first, and knows more.
-        newer = {origin.what for origin in reduction.provenance}
+        newer = {origin.what for origin in scales.provenance}
         self.provenance = [each for each in self.provenance if each.what not in newer]
-        self.provenance += reduction.provenance
-        return reduction
+        self.provenance += scales.provenance
+        return scales
 
 
 def _areal_scale(frame: Frame, east: Metres, north: Metres) -> float:

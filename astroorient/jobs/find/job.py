@@ -11,6 +11,7 @@ from astroorient.base.files import PathLike
 from astroorient.base.results import Result, quantity_table
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook, require_usable
+from astroorient.ground.line_reduction import LineReducer
 from astroorient.ground.lines import Ground, Sight, Turn
 from astroorient.ground.points import ComputedPoint, computed_point
 from astroorient.ground.site import Site
@@ -118,21 +119,23 @@ def find(
         zero_on = next(iter(sights.controls))
         zero = inverse(trial, sights.controls[zero_on]).bearing_rad
     units = book.settings.units
+    reducer = LineReducer(ground, site, {**site.coordinates, station: trial})
+    scales, (turn,) = reducer.scales([(station, point)]), reducer.turns([(station, point)])
     verdicts = [in_units(notice, units) for notice in fix.warnings]
-    warnings = (*sights.warnings, *verdicts, *_far(sights, fix, distance))
+    warnings = (*sights.warnings, *scales.warnings, *verdicts, *_far(sights, fix, distance))
     return Search(
         point=computed_point(point, sought, fixed=True),
         station=computed_point(station, trial, fix.ellipse),
-        distance_m=distance / (float(site.frame.line_scale(*trial, *sought)) if site.frame else 1),
+        distance_m=distance / float(scales.combined[0]),
         bearing_deg=units.axes.written_bearing(bearing) / DEGREE,
-        reading_deg=wrap(bearing - zero) / DEGREE,
+        reading_deg=wrap(bearing - zero - float(turn)) / DEGREE,
         zero_on=zero_on,
         walk_east_m=east,
         walk_north_m=north,
         angles=_angles(sights, sought, units),
         working=SearchWorking(units, sights.controls, fix, bearing, sights.circle),
         warnings=job.ground_warnings(sights.orientations, warnings),
-        provenance=job.provenance(sights.provenance),
+        provenance=job.provenance([*scales.provenance, *sights.orientations.provenance]),
     )
 
 

@@ -50,7 +50,7 @@ class TrialSights:
         self.controls: dict[str, Position] = {}
         self.circle: str | None = None
         self._strangers: list[Notice] = []
-        self.warnings, self.provenance = list(grid.warnings), list(grid.provenance)
+        self.warnings = list(grid.scales.warnings)
 
         for turn in _on_grid(own.angles, grid.angles, grid.angle_sigmas):
             if self._admit(turn.back, turn.source) & self._admit(turn.fore, turn.source):
@@ -118,7 +118,6 @@ class TrialSights:
     def _add_orientations(self, circle: JoinedSets[SetKey] | None) -> None:
         found, station, units = self.orientations, self._station, self._job.book.settings.units
         self.warnings += found.blind_spots(units)
-        self.provenance += found.provenance
         turns = circle.zeros if circle else {}
         zeros = [found.circles[key] - turn for key, turn in turns.items() if key in found.circles]
         for row, bearing in found.lines:

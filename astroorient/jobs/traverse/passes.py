@@ -58,8 +58,8 @@ def settle(job: Job, route: Sequence[str] | None) -> TraversePass:
         before, coordinates = coordinates, {n: p.position for n, p in control.places.items()}
         guessed = {}
         if site.frame is None or _moved(before, coordinates) < _SETTLED:
-            warnings = (*reduction.warnings, *figure.warnings)
-            provenance = (*sky.provenance, *reduction.provenance)
+            warnings = (*reduction.scales.warnings, *figure.warnings)
+            provenance = (*sky.provenance, *reduction.scales.provenance)
             return TraversePass(control, runs, shots, warnings, provenance, sky)
     raise InputError(
         "the coordinates do not settle. Check the distances for a gross error, and the crs."
