@@ -22,7 +22,13 @@ class Reading(NamedTuple):
     pointing: Pointing
     booked: Radians
     value: Radians
-    lever: float  # what one unit of collimation or index error adds to the value
+    face_sign: int  # as a pointing's
+    steepness: float = 1.0  # 1 / sin z, by which a direction's errors grow
+
+    @property
+    def lever(self) -> float:
+        """What one unit of collimation or index error adds to the value."""
+        return self.face_sign * self.steepness
 
 
 class FaceError(NamedTuple):
@@ -44,17 +50,17 @@ class Mean(NamedTuple):
 def zenith_reading(pointing: Pointing, zenith: Radians) -> Reading:
     """The zenith angle tells its own face, whatever was booked."""
     value = signed(zenith)
-    return Reading(pointing, zenith, abs(value), math.copysign(1, value))
+    sign = 0 if pointing.both_faces else 1 if value >= 0 else -1
+    return Reading(pointing, zenith, abs(value), sign)
 
 
 def direction_reading(pointing: Pointing, hz: Radians, zenith: Radians | None) -> Reading:
     """The direction with the trunnion axis's tilt b taken out: + b cot z, z as in face 1."""
-    value, lever = (hz, 1.0) if pointing.face == 1 else (hz - math.pi, -1.0)
+    value, sine = hz if pointing.face == 1 else hz - math.pi, 1.0
     if zenith is not None:
         sine = max(math.sin(zenith), _STEEPEST_SINE)
         value += (pointing.tilt or 0.0) * math.cos(zenith) / sine
-        lever /= sine
-    return Reading(pointing, hz, wrap(value), lever)
+    return Reading(pointing, hz, wrap(value), pointing.face_sign, 1 / sine)
 
 
 def pair_errors(targets: Iterable[Sequence[Reading]]) -> list[Radians]:
@@ -95,13 +101,14 @@ def freed(reading: Reading, error: FaceError) -> Radians:
 def balanced_mean(readings: Sequence[Reading], error: FaceError) -> Mean:
     """The faces weigh equally, however many readings each has, so that their errors cancel."""
     first = readings[0]
-    sigma = first.pointing.sheet.sigmas.direction * abs(first.lever)
-    ones = [signed(reading.value - first.value) for reading in readings if reading.lever > 0]
-    twos = [signed(reading.value - first.value) for reading in readings if reading.lever < 0]
-    if ones and twos:
-        offset = (sum(ones) / len(ones) + sum(twos) / len(twos)) / 2
-        share = (1 / len(ones) + 1 / len(twos)) / 4
-    else:
-        offset = sum(ones or twos) / len(readings) - first.lever * error.value
-        share = 1 / len(readings) + (1 / (2 * error.pairs) if error.pairs else 0)
+    sigma = first.pointing.sheet.sigmas.direction * first.steepness
+    by_face: dict[int, list[Radians]] = {}
+    for reading in readings:
+        by_face.setdefault(reading.face_sign, []).append(signed(reading.value - first.value))
+    faces = len(by_face)
+    excess = sum(by_face) / faces  # the share of the error that does not cancel
+    offset = sum(sum(offsets) / len(offsets) for offsets in by_face.values()) / faces
+    offset -= excess * first.steepness * error.value
+    share = sum(1 / len(offsets) for offsets in by_face.values()) / faces**2
+    share += excess**2 / (2 * error.pairs) if error.pairs else 0
     return Mean(wrap(first.value + offset), sigma * math.sqrt(share), readings)

@@ -86,10 +86,21 @@ class Pointing:
     tilt: Radians | None = None
     source: Source | None = None
     preset: bool = False  # the circle was set to ``hz`` on this backsight; no shot was stored
+    both_faces: bool = False  # the readings are means of the two faces, booked as in face 1
 
     @property
     def set_key(self) -> SetKey:
         return SetKey(self.sheet.name, self.station, self.set)
+
+    @property
+    def face_sign(self) -> int:
+        """How the errors of the axes enter: +1 in face 1, −1 in face 2, and 0 in a mean of both."""
+        return 0 if self.both_faces else 1 if self.face == 1 else -1
+
+    @property
+    def face_name(self) -> str:
+        """The face in a sheet's words."""
+        return "mean" if self.both_faces else str(self.face)
 
     @property
     def limb(self) -> str:

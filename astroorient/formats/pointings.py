@@ -14,7 +14,7 @@ from astroorient.fieldbook.settings import Sheet
 from astroorient.formats.cells import DITTO, Cells
 from astroorient.formats.times import Timekeeper
 from astroorient.formats.transcript import UNKNOWN, Row, Transcript
-from astroorient.formats.vocabulary import YES_OR_NO, parse_face, parse_limb
+from astroorient.formats.vocabulary import FACES, YES_OR_NO, parse_face, parse_limb
 from astroorient.sky.bodies import body_names, find_body
 
 
@@ -33,7 +33,8 @@ def fill_down(file: Transcript, station: str | None) -> None:
         cells.setdefault("station", above.get("station", ""))
         if cells["station"] == above.get("station"):
             carried = ["target", "set", "hi"]
-            if cells.get("set", above.get("set")) == above.get("set") and "zenith" not in cells:
+            zenith_tells = "zenith" in cells and FACES.get(above.get("face", "")) != "mean"
+            if cells.get("set", above.get("set")) == above.get("set") and not zenith_tells:
                 carried.append("face")
             cells |= {key: above[key] for key in carried if key in above and key not in cells}
         elif "target" in above:
@@ -98,7 +99,8 @@ class PointingReader:
                 target=target,
                 sheet=sheet,
                 set=row.cells.get("set", "1"),
-                face=face,
+                face=2 if face == 2 else 1,
+                both_faces=face == "mean",
                 body=body,
                 side=side,
                 edge=edge,

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Generic, Literal, TypeVar
+from typing import Generic, Literal, TypeAlias, TypeVar
 
 from astroorient.base.errors import InputError, did_you_mean
 from astroorient.base.notation import plain, spellings
@@ -190,11 +190,14 @@ COLUMNS = {
     for table, columns in _COLUMNS.items()
 }
 
-FACES: Words[Literal[1, 2]] = Words(
+Face: TypeAlias = Literal[1, 2, "mean"]
+FACES: Words[Face] = Words(
     "a face",
     {
         "1|I|L|D|F1|FL|left|direct|face 1|face left|links|lage 1|lage I": 1,
         "2|II|R|F2|FR|right|reverse|reversed|face 2|face right|rechts|lage 2|lage II": 2,
+        "mean|m|both|average|avg|1+2|1/2|1&2|I+II|I/II|L+R|L/R|D+R|D/R|FL+FR|FL/FR|both faces|"
+        "mittel|beide": "mean",
     },
 )
 LIMBS: Words[Side | Edge | Literal["centre"]] = Words(
@@ -230,7 +233,7 @@ AZIMUTH_KINDS: Words[AzimuthKind] = Words(
 )
 
 
-def parse_face(text: str) -> Literal[1, 2]:
+def parse_face(text: str) -> Face:
     return FACES.parse(re.sub(r"[.,]0+$", "", text) if len(text) > 2 else text)
 
 

@@ -265,7 +265,7 @@ class _Writer:
         return {
             "station": row.station or UNKNOWN,
             "set": prefix + row.set,
-            "face": Number(row.face),
+            "face": "mean" if row.both_faces else Number(row.face),
             "target": row.target,
             "limb": row.limb,
             "date": row.time.date().isoformat() if row.time and self.dated else None,

@@ -208,12 +208,12 @@ def _set_means(
     judge: _Judge,
 ) -> dict[str, Mean]:
     """Targets read in one face get the collimation of the others, or else that of the sheet."""
-    if len({row.face for row in pointings if row.hz is not None}) == 1:
+    if len({row.face_sign for row in pointings if row.hz is not None}) == 1:
         # The error goes into the circle's zero, as it does for the set's pointings at the sky.
         return {target: balanced_mean(group, FaceError()) for target, group in targets.items()}
     errors = pair_errors(targets.values())
     error = FaceError(fmean(errors), len(errors)) if errors else collimation
-    single = [g[0].pointing for g in targets.values() if len({r.pointing.face for r in g}) == 1]
+    single = [g[0].pointing for g in targets.values() if sum({r.face_sign for r in g})]
     if single and (not error.pairs or abs(error.value) > 2 * single[0].sheet.sigmas.direction):
         names = listed([row.target for row in single], 3)
         size = judge.units.small_angle(error.value, sign=True, named=True)
@@ -281,9 +281,9 @@ def _groups(readings: list[Reading], error: FaceError) -> list[list[Reading]]:
 
 def _limit(readings: Sequence[Reading], error: FaceError) -> Radians:
     """How far two sound readings can be apart; more on a short or a steep sight."""
-    sigmas, lever = readings[0].pointing.sheet.sigmas, abs(readings[0].lever)
+    sigmas, steepness = readings[0].pointing.sheet.sigmas, readings[0].steepness
     lengths = (reading.pointing.distance or reading.pointing.slope for reading in readings)
     centring = sigmas.centring / next(filter(None, lengths), math.inf)
-    trunnion = _TRUNNION_ERROR * math.sqrt(lever**2 - 1)
-    sigma = math.hypot(max(sigmas.direction, error.scatter) * lever, centring, trunnion)
+    trunnion = _TRUNNION_ERROR * math.sqrt(steepness**2 - 1)
+    sigma = math.hypot(max(sigmas.direction, error.scatter) * steepness, centring, trunnion)
     return MISFIT * math.sqrt(2) * sigma

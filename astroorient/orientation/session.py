@@ -217,7 +217,7 @@ def _weaknesses(session: ReducedSession, book: FieldBook) -> Iterator[Notice]:
     if len(kept) == 1:
         message = f"there is a single pointing to {subject}, and nothing checks it. Repeat it."
         yield Notice("single-pointing", message, source)
-    if len({row.pointing.face for row in kept}) == 1:
+    if {row.pointing.face_sign for row in kept} in ({1}, {-1}):
         message = (
             f"{subject} was observed in one face only, so the instrument's axis errors stay in "
             "the result. The budget allows for those of an ordinary adjustment."

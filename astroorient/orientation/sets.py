@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 from astroorient.base.angles import Radians, signed
 from astroorient.fieldbook.observations import SetKey
 from astroorient.orientation.estimate import Estimate, mean
-from astroorient.orientation.sighting import Sighting, face_sign
+from astroorient.orientation.sighting import Sighting
 
 BySet: TypeAlias = dict[SetKey, Estimate]
 
@@ -21,7 +21,7 @@ def set_means(kept: Sequence[Sighting]) -> SetMeans:
     faces: dict[SetKey, set[int]] = {}
     groups: dict[str | None, dict[SetKey, list[Sighting]]] = {}  # by mark; None is the body
     for row in kept:
-        faces.setdefault(row.pointing.set_key, set()).add(row.pointing.face)
+        faces.setdefault(row.pointing.set_key, set()).add(row.pointing.face_sign)
         target = None if row.azimuth else row.pointing.target
         groups.setdefault(target, {}).setdefault(row.pointing.set_key, []).append(row)
     halves = {
@@ -52,12 +52,12 @@ def _half_sets(rows: Sequence[Sighting]) -> dict[int, Estimate]:
     """The mean reading in each face; at a body, less the body's azimuth."""
     faces: dict[int, list[Estimate]] = {}
     for row in rows:
-        faces.setdefault(face_sign(row.pointing), []).append(row.reading - (row.azimuth or 0.0))
+        faces.setdefault(row.pointing.face_sign, []).append(row.reading - (row.azimuth or 0.0))
     return {sign: mean(values) for sign, values in faces.items()}
 
 
 def _face_difference(sets: Mapping[SetKey, Mapping[int, Estimate]]) -> Estimate | None:
-    pairs = [halves[1] - halves[-1] for halves in sets.values() if len(halves) == 2]
+    pairs = [halves[1] - halves[-1] for halves in sets.values() if halves.keys() >= {1, -1}]
     if not pairs:
         return None
     difference = mean(pairs)
@@ -66,7 +66,6 @@ def _face_difference(sets: Mapping[SetKey, Mapping[int, Estimate]]) -> Estimate 
 
 def _balanced(halves: Mapping[int, Estimate], difference: Estimate | None) -> Estimate:
     """The faces count equally, however many readings each has left."""
-    if len(halves) == 2 or difference is None:
+    if not sum(halves) or difference is None:
         return mean(list(halves.values()))
-    ((sign, half),) = halves.items()
-    return half - difference * sign
+    return mean([half - difference * sign for sign, half in halves.items()])

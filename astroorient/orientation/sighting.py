@@ -59,10 +59,6 @@ def limb_sign(side: Side | None, rate: Any) -> Any:
     return signs[side] * np.ones_like(onward)
 
 
-def face_sign(pointing: Pointing) -> int:
-    return 1 if pointing.face == 1 else -1
-
-
 def reduced_reading(pointing: Pointing, zenith: Radians) -> Radians:
     assert pointing.hz is not None
     return direction_reading(pointing, pointing.hz, zenith).value
@@ -73,7 +69,7 @@ def circle_reading(
 ) -> Estimate:
     """The reading, with the errors of aiming, of levelling and of the instrument's axes."""
     terms = sight_errors(azimuth, zenith, pointing.sheet.sigmas, pointing.tilt is not None)
-    face, instrument = face_sign(pointing), (pointing.sheet.name, pointing.station)
+    face, instrument = pointing.face_sign, (pointing.sheet.name, pointing.station)
     collimation = max(_AXIS_ERROR, abs(station.collimation.value))
     terms[Term("axes", "job", "collimation")] = face * collimation / math.sin(zenith)
     terms[Term("axes", "job", "trunnion")] = face * _AXIS_ERROR / math.tan(zenith)

@@ -60,6 +60,7 @@ def _pointing(row: Pointing) -> Json:
         "body": row.body,
         "limb": row.limb or None,
         "face": row.face,
+        "both_faces": row.both_faces,
         "hz_deg": None if row.hz is None else math.degrees(row.hz),
         "zenith_deg": None if row.zenith is None else math.degrees(row.zenith),
         "slope_m": row.slope,
@@ -89,7 +90,7 @@ def _row(row: Pointing, units: Units) -> list[str]:
     return [
         row.station or "?",
         row.set,
-        str(row.face),
+        row.face_name,
         f"{row.target} {'(preset)' if row.preset else row.limb}".strip(),
         format_time(row.time, row.time_step) if row.time else "",
         *written(units.direction, row.hz, row.zenith),

@@ -65,6 +65,7 @@ def _pointing_content(session: ReducedSession, sighting: Sighting) -> Json:
         "line": pointing.source and pointing.source.line,
         "set": pointing.set,
         "face": pointing.face,
+        "both_faces": pointing.both_faces,
         "target": pointing.target,
         "time": almanac and str(np.datetime_as_string(almanac.time, "ms")),
         "hour_angle_deg": almanac and wrap(almanac.hour_angle) / DEGREE,
@@ -97,7 +98,7 @@ def _row(session: ReducedSession, sighting: Sighting, units: Units) -> list[str]
     return [
         str(pointing.source.line or "") if pointing.source else "",
         pointing.set,
-        str(pointing.face),
+        pointing.face_name,
         f"{pointing.target} {pointing.limb}".strip(),
         pointing.event or "",
         *timed,

@@ -9,7 +9,7 @@ from astroorient.base.angles import ARCSEC, Radians, signed
 from astroorient.fieldbook.observations import Pointing
 from astroorient.orientation.budget import Term
 from astroorient.orientation.estimate import Estimate
-from astroorient.orientation.sighting import errors_of, face_sign
+from astroorient.orientation.sighting import errors_of
 from astroorient.orientation.station import Station
 from astroorient.sky.refraction import (
     STANDARD_TEMPERATURE,
@@ -63,7 +63,7 @@ def altitude_errors(
     terms = {
         # Low down, the air also changes from one pointing to the next.
         Term("pointing", "pointing", "zenith"): math.hypot(sheet.sigmas.direction, air / 5),
-        Term("axes", "job", "index"): face_sign(pointing) * _INDEX_ERROR,
+        Term("axes", "job", "index"): pointing.face_sign * _INDEX_ERROR,
         Term("refraction", "job"): air,
     }
     plumb_line = station.xi * math.cos(azimuth) + station.eta * math.sin(azimuth)

@@ -33,9 +33,10 @@ from astroorient.report.text import printable
 
 _MOST = 8  # lines, and sessions, that get pictures
 _OWN = "pointing", "timing", "mismatch"  # the errors that differ from pointing to pointing
-_FACES: dict[int, Look] = {
-    1: {"mfc": BLUE, "mec": BLUE},
-    2: {"mfc": "white", "mec": RED, "mew": 1.3},
+_FACES: dict[str, Look] = {
+    "mean": {"mfc": BLUE, "mec": RED, "mew": 1.3},
+    "1": {"mfc": BLUE, "mec": BLUE},
+    "2": {"mfc": "white", "mec": RED, "mew": 1.3},
 }
 _LIMBS = {-1: ("<", ", left limb"), 0: ("o", ""), 1: (">", ", right limb")}
 _TIME_STEPS = 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 86_400  # seconds
@@ -76,9 +77,9 @@ def _residuals(session: ReducedSession, units: Units, canvas: Canvas) -> None:
     sigma = float(np.median(own or [0.0])) / size
     top = 1.2 * max([2.2 * sigma, ARCSEC / size, *map(abs, residuals.values())])
     keys: list[Artist] = []
-    for face, limb in sorted({(row.pointing.face, _kind(row)) for row in rows}):
+    for face, limb in sorted({(row.pointing.face_name, _kind(row)) for row in rows}):
         marker, words = _LIMBS.get(limb, ("s", ", mark"))
-        chosen = [row for row in rows if (row.pointing.face, _kind(row)) == (face, limb)]
+        chosen = [row for row in rows if (row.pointing.face_name, _kind(row)) == (face, limb)]
         look: Look = {"marker": marker, "ms": 6.5, "ls": "none", **_FACES[face]}
         axes.plot([along[row] for row in chosen], [residuals[row] for row in chosen], **look)
         keys.append(key(f"face {face}{words}", **look))
