@@ -6,13 +6,17 @@ from pathlib import Path
 import astroorient
 
 
-def reduced(*sheets):
+def read_sheets(*sheets):
     """Sheets as text, or as anything whose ``str`` is one."""
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, f"sheet{number}.csv") for number in range(len(sheets))]
         for path, sheet in zip(paths, sheets, strict=True):
             path.write_text(str(sheet), encoding="utf-8")
-        return astroorient.reduce(astroorient.read(*paths))
+        return astroorient.read(*paths)
+
+
+def reduced(*sheets):
+    return astroorient.reduce(read_sheets(*sheets))
 
 
 def arcsec_between(one_deg, other_deg):

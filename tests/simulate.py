@@ -160,13 +160,13 @@ def observe(place, sessions, errors, random):
     plumb = np.array([place.eta, place.xi]) + random.normal(0, errors.deflection, 2)
     clock = random.normal(0, errors.clock)
     turn = np.degrees(random.normal(0, errors.centring) / place.distance)
-    mark = _vector(place.azimuth + turn, place.mark_zenith)
+    mark = unit_vector(place.azimuth + turn, place.mark_zenith)
     rows = []
     for session in sessions:
-        times, sky, motion, radii = _sky(place.latitude, place.longitude, place.height, session)
+        times, sky, motion, radii = sky_of(place.latitude, place.longitude, place.height, session)
         for first in range(0, len(times), len(session.order)):
             label = rows[-1].set + 1 if rows else 1
-            read = _theodolite(plumb, errors, random)
+            read = theodolite(plumb, errors, random)
             at_body = []
             for i, (face, limb) in enumerate(session.order, first):
                 body = sky[i] + motion[i] * (clock + random.normal(0, errors.time))
@@ -186,11 +186,11 @@ def observe(place, sessions, errors, random):
     return rows
 
 
-def _theodolite(plumb, errors, random):
+def theodolite(plumb, errors, random):
     """A function that reads both circles; a compensator holds the vertical one plumb."""
     lean = plumb + random.normal(0, errors.tilt, 2)
     up, vertical = (_unit(np.array([*slope * ARCSEC, 1.0])) for slope in (lean, plumb))
-    zero = _unit(np.cross(up, _vector(random.uniform(0, 360), 90)))
+    zero = _unit(np.cross(up, unit_vector(random.uniform(0, 360), 90)))
     quarter = np.cross(zero, up)
 
     def read(target, face, side=0.0, rise=0.0, air=False):
@@ -224,7 +224,7 @@ def _refracted(true):
 
 
 @cache
-def _sky(latitude, longitude, height, session):
+def sky_of(latitude, longitude, height, session):
     """The times, and at each the body's unit vector, its change in a second, and its radius."""
     start, count = datetime.fromisoformat(session.start), len(session.order)
     times = [
@@ -243,7 +243,7 @@ def _sky(latitude, longitude, height, session):
         seen = _coordinates(session.body, when, location).transform_to(
             AltAz(obstime=when, location=location)
         )
-    vectors = _vector(seen.az.deg, 90 - seen.alt.deg).T
+    vectors = unit_vector(seen.az.deg, 90 - seen.alt.deg).T
     now, later = vectors[: len(times)], vectors[len(times) :]
     radii = np.zeros(len(times))
     if session.body in RADII_KM:
@@ -266,7 +266,7 @@ def _projection(crs):
     return pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True)
 
 
-def _vector(azimuth, zenith):
+def unit_vector(azimuth, zenith):
     azimuth, zenith = np.radians(azimuth), np.radians(zenith)
     level = np.sin(zenith)
     return np.array([level * np.sin(azimuth), level * np.cos(azimuth), np.cos(zenith)])
