@@ -9,9 +9,10 @@ from typing import Annotated
 import typer
 
 from astroorient.base.angles import ARCSEC
+from astroorient.base.bearings import parse_bearing
 from astroorient.base.errors import InputError
 from astroorient.base.notation import parse_angle, parse_length, parse_seconds, parse_small_angle
-from astroorient.base.units import AngleUnit, Units
+from astroorient.base.units import AngleUnit, Axes, Units
 from astroorient.cli import place_options as where
 from astroorient.cli.output import AsJson, HtmlOption, PlotOption, checked_outputs, finish
 from astroorient.cli.place_options import OptionParser, option
@@ -104,8 +105,11 @@ def command(
     unit = read.angles(angles)
     for name in body or ():
         read.value("--body", name, body_named)
+    axes = place.axes if place else Axes()
     bearing = read.value(
-        "--mark-bearing", mark_bearing, partial(parse_angle, unit=unit or AngleUnit.DEG)
+        "--mark-bearing",
+        mark_bearing,
+        partial(parse_bearing, unit=unit or AngleUnit.DEG, axes=axes),
     )
     seconds, metres = partial(parse_seconds, bare=1.0), partial(parse_length, bare=1.0)
     numbers = {

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from astroorient.base.angles import wrap
-from astroorient.base.notation import is_quadrant_bearing
+from astroorient.base.bearings import parse_bearing
+from astroorient.base.units import Axes
 from astroorient.fieldbook.observations import (
     Angle,
     Azimuth,
@@ -42,8 +43,8 @@ def read_azimuths(cells: Cells) -> Iterator[Azimuth]:
         azimuth, sigma = cells.angle("azimuth"), cells.angle_sigma()
         kind = cells.value("kind", AZIMUTH_KINDS.parse) or "grid"
         if azimuth is not None:
-            turned = kind == "grid" and not is_quadrant_bearing(cells.row.cells["azimuth"])
-            azimuth = wrap(azimuth + cells.units.axes.bearing_origin * turned)
+            axes = cells.units.axes if kind == "grid" else Axes()
+            azimuth = parse_bearing(cells.row.cells["azimuth"], cells.units.angles, axes)
         if cells.sound:
             yield Azimuth(station, target, azimuth, kind, sigma, cells.row.source)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 from astroorient.base.angles import Radians
 from astroorient.base.errors import InputError, Notice
 from astroorient.base.results import Origin, Result
+from astroorient.base.units import Axes, Units
 
 R = TypeVar("R", bound=Result)
 
@@ -16,12 +17,13 @@ class Observer(NamedTuple):
 
     latitude_deg: float
     longitude_deg: float
-    grid_zero: Radians = 0.0  # the azimuth from which the grid's surveyors count bearings
+    grid_north: Radians = 0.0  # its azimuth
+    axes: Axes = Axes()
     warnings: tuple[Notice, ...] = ()
     provenance: tuple[Origin, ...] = ()
 
     def azimuth_deg(self, bearing: Radians) -> float:
-        return math.degrees(bearing + self.grid_zero) % 360
+        return math.degrees(bearing + self.grid_north) % 360
 
     def noted_in(self, result: R) -> R:
         return replace(
@@ -42,7 +44,6 @@ def locate(
             raise InputError("east and north need their grid. Add --crs, such as EPSG:25833.")
         return Observer(math.degrees(angles[0]), math.degrees(angles[1]))
 
-    from astroorient.base.units import Units
     from astroorient.fieldbook.book import FieldBook
     from astroorient.fieldbook.observations import Point
     from astroorient.fieldbook.settings import Settings
@@ -65,7 +66,8 @@ def locate(
     return Observer(
         math.degrees(position[0]),
         math.degrees(position[1]),
-        grid.coordinates.axes.bearing_origin - true_north,
+        -true_north,
+        grid.coordinates.axes,
         site.warnings,
         site.provenance,
     )

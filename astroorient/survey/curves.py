@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from astroorient.base.angles import Metres, Radians
 from astroorient.base.errors import InputError
+from astroorient.base.message_units import length_text
 from astroorient.survey.checks import require_positive
 
 _MOST_PEGS = 10_000
@@ -62,7 +63,8 @@ class CircularCurve:
         """The point at a length of arc from the start."""
         if not 0 <= arc_m <= self.arc_m + _HALF_MILLIMETRE:
             raise InputError(
-                f"{arc_m:.3f} m along is not on the curve, which is {self.arc_m:.3f} m long."
+                f"{length_text(arc_m)} along is not on the curve, which is "
+                f"{length_text(self.arc_m)} long."
             )
         deflection = arc_m / (2 * self.radius_m)
         chord = 2 * self.radius_m * math.sin(deflection)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from astroorient.base.angles import Metres, Radians
 from astroorient.base.errors import InputError, Notice
+from astroorient.base.message_units import height_text
 from astroorient.geodesy.distances import EARTH_RADIUS, USUAL_REFRACTION, horizontal_distance
 from astroorient.survey.checks import require_finite, require_positive, require_zenith
 from astroorient.survey.intersections import intersection_by_angles
@@ -103,8 +104,8 @@ def reciprocal_height_difference(
     # Allow k to be out by 3, each angle by 20″, and the heights by a centimetre or two.
     agree = abs(forward + back) < 3 * per_unit + 2e-4 * level + 0.02
     message = (
-        f"the two sights disagree by {abs(forward + back):.3f} m, more than refraction explains. "
-        "Check the zenith angles and the heights of instruments and targets."
+        f"the two sights disagree by {height_text(abs(forward + back))}, more than refraction "
+        "explains. Check the zenith angles and the heights of instruments and targets."
     )
     return ReciprocalHeight(
         (forward - back) / 2,
@@ -188,7 +189,7 @@ def remote_height_across_base(
     heights = _sighted_heights(distances, axis_heights_m, zeniths_rad, refraction)
     gap = abs(heights[0] - heights[1])
     message = (
-        f"the heights from the two stations differ by {gap:.3f} m. "
+        f"the heights from the two stations differ by {height_text(gap)}. "
         "Check the angles, the heights of the axes, and that both sighted the same spot."
     )
     misfit = (Notice("misfit", message, fails=True),) if gap > 0.05 + 2e-4 * sum(distances) else ()

@@ -5,6 +5,7 @@ import math
 
 from astroorient.base.angles import Metres, Radians, wrap
 from astroorient.base.errors import InputError
+from astroorient.base.message_units import length_text
 from astroorient.survey.checks import require_angles, require_positive
 from astroorient.survey.plane import Pair, cross, inverse, span, to_complex
 from astroorient.survey.point_fix import HOPELESS, Fix, Flaw, Measurement, fix, no_solution
@@ -101,12 +102,12 @@ def arc_section(
     base = abs(line)
     if (gap := base - first_distance_m - second_distance_m) > 0:
         raise InputError(
-            f"the circles do not meet: the two distances together are {gap:.3f} m shorter than "
-            "the line between the controls. Check the distances and the controls."
+            f"the circles do not meet: the two distances together are {length_text(gap)} "
+            "shorter than the line between the controls. Check the distances and the controls."
         )
     if (gap := abs(first_distance_m - second_distance_m) - base) > 0:
         raise InputError(
-            f"the circles do not meet: one lies inside the other, {gap:.3f} m clear of it. "
+            f"the circles do not meet: one lies inside the other, {length_text(gap)} clear of it. "
             "Check the distances and the controls."
         )
     along = (first_distance_m**2 - second_distance_m**2 + base**2) / (2 * base)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from astroorient.base.angles import Metres, Radians
 from astroorient.base.errors import InputError, Notice
+from astroorient.base.message_units import height_text
 from astroorient.survey.checks import require_finite, require_positive, require_zenith
 from astroorient.survey.heights import one_way_height_difference
 
@@ -47,7 +48,7 @@ def stadia(
     distance = (multiplier * intercept * math.sin(zenith_rad) + addition_m) * math.sin(zenith_rad)
     target = mean if middle_m is None else middle_m
     message = (
-        f"the middle wire is {abs(target - mean):.3f} m from the mean of the outer two. "
+        f"the middle wire is {height_text(abs(target - mean))} from the mean of the outer two. "
         "One of the three was misread."
     )
     return StadiaSight(

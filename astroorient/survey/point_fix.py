@@ -14,6 +14,7 @@ import numpy as np
 
 from astroorient.base.angles import ARCSEC, Floats, Metres, Radians, signed, wrap
 from astroorient.base.errors import InputError, Notice
+from astroorient.base.message_units import length_text
 from astroorient.survey.checks import require_finite, require_positive
 from astroorient.survey.ellipse import Ellipse, error_ellipse
 from astroorient.survey.plane import COINCIDENT, Pair, Position, to_complex, to_position
@@ -103,8 +104,9 @@ def fix(
         warnings.append(Notice("weak-figure", message))
     if spare and (miss := figure.worst_miss()):
         message = (
-            f"the measurements miss a control by {miss:.3f} m. Look for a wrong or disturbed "
-            "control, a misbooked reading, or distances that are not on the scale of the grid."
+            f"the measurements miss a control by {length_text(miss)}. Look for a wrong or "
+            "disturbed control, a misbooked reading, or distances that are not on the scale of "
+            "the grid."
         )
         warnings.append(Notice("misfit", message, fails=True))
     residuals = figure.linearised()[1].tolist() if spare else []

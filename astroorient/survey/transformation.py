@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from astroorient.base.angles import Metres, Radians
 from astroorient.base.errors import InputError, Notice
+from astroorient.base.message_units import length_text
 from astroorient.survey.plane import COINCIDENT, Pair, Position, to_complex, to_position
 from astroorient.survey.point_fix import CONTROL_ERROR
 
@@ -73,8 +74,8 @@ def _large_residual(residuals: Sequence[complex], radius: Metres) -> list[Notice
     if abs(worst) < CONTROL_ERROR + _OLD_SURVEY_ERROR * radius:
         return []
     message = (
-        f"common point {residuals.index(worst) + 1} is left {abs(worst):.3f} m off, more than "
-        "surveyed points should be. Look for a miscopied or disturbed point."
+        f"common point {residuals.index(worst) + 1} is left {length_text(abs(worst))} off, more "
+        "than surveyed points should be. Look for a miscopied or disturbed point."
     )
     return [Notice("large-residual", message)]
 

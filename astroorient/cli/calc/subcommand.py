@@ -16,12 +16,12 @@ from typing import Annotated, Any
 import typer
 
 from astroorient.base.errors import InputError, Problem
+from astroorient.base.message_units import messages_in
 from astroorient.base.notation import parse_angle_unit, parse_length_unit
 from astroorient.cli.calc.words import Answer, Word
 from astroorient.cli.inputs import SettingOptions, open_book
 from astroorient.cli.output import AsJson, finish
 from astroorient.jobs.calc.context import ANGLES_NEEDED, CalcContext
-from astroorient.jobs.messages import in_units
 from astroorient.report import calc as report
 from astroorient.report.calc import Calculation, Item, Listing
 
@@ -165,11 +165,8 @@ def add_subcommand(group: typer.Typer, function: Callable[..., Answer]) -> None:
         }
         if problems:
             raise InputError(problems)
-        try:
+        with messages_in(context.units):
             title, items, warnings = function(context, **values)
-        except InputError as error:
-            restated = [in_units(problem, context.units) for problem in error.problems]
-            raise InputError(restated, warnings=error.warnings) from None
         shown = (each for each in report.values(items) if each.value is not None)
         if not context.knows_angles and any(each.kind.angular for each in shown):
             raise InputError(ANGLES_NEEDED)
@@ -178,7 +175,7 @@ def add_subcommand(group: typer.Typer, function: Callable[..., Answer]) -> None:
             answer=items,
             given=[item for each in given for item in each.echo(values[each.parameter.name])],
             units=context.units,
-            warnings=(*context.warnings, *(in_units(each, context.units) for each in warnings)),
+            warnings=(*context.warnings, *warnings),
             provenance=context.provenance,
         )
         finish(result, report.document, report.content, as_json)

@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from astroorient.base.angles import Metres, Radians
+from astroorient.base.bearings import parse_bearing
 from astroorient.base.errors import InputError, Notice, did_you_mean
 from astroorient.base.notation import (
-    is_quadrant_bearing,
     parse_angle,
     parse_length,
     parse_number,
@@ -78,9 +78,7 @@ class CalcContext:
         return tuple(dict.fromkeys([*self.book.provenance, *(self._grid or self._site).provenance]))
 
     def angle(self, text: str) -> Radians:
-        bare = plain(text).lstrip("+-").replace(".", "", 1)
-        if not self.knows_angles or (self._may_be_default and bare.isdigit() and bare.strip("0")):
-            raise InputError(ANGLES_NEEDED)
+        self._require_angle_unit(text)
         angle = parse_angle(text, self.units.angles)
         if abs(angle) > math.tau + 1e-12:
             raise InputError(
@@ -90,8 +88,8 @@ class CalcContext:
 
     def bearing(self, text: str) -> Radians:
         """A bearing as this grid's surveyors count it, or a quadrant bearing."""
-        origin = 0.0 if is_quadrant_bearing(text) else self.units.axes.bearing_origin
-        return self.angle(text) + origin
+        self._require_angle_unit(text)
+        return parse_bearing(text, self.units.angles, self.units.axes)
 
     def length(self, text: str) -> Metres:
         return parse_length(text, self.units.lengths.metres)
@@ -136,6 +134,11 @@ class CalcContext:
 
     def refraction(self, given: float | None) -> float:
         return self.book.settings.refraction if given is None else given
+
+    def _require_angle_unit(self, text: str) -> None:
+        bare = plain(text).lstrip("+-").replace(".", "", 1)
+        if not self.knows_angles or (self._may_be_default and bare.isdigit() and bare.strip("0")):
+            raise InputError(ANGLES_NEEDED)
 
     def _typed(self, text: str, count: int) -> NamedPoint:
         axes, parts = self.units.axes, text.split(",")

@@ -8,6 +8,7 @@ from typing import Any
 from astroorient.base.angles import ARCMIN, ARCSEC, DEGREE, Radians, bearing_of, wrap
 from astroorient.base.errors import InputError, Notice, Source, did_you_mean
 from astroorient.base.files import PathLike
+from astroorient.base.message_units import messages_in
 from astroorient.base.results import Result, quantity_table
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook, require_usable
@@ -17,7 +18,6 @@ from astroorient.ground.points import ComputedPoint, computed_point
 from astroorient.ground.site import Site
 from astroorient.jobs.find.sights import TrialSights
 from astroorient.jobs.job import Job
-from astroorient.jobs.messages import in_units
 from astroorient.survey.lost_point import angle_line, trial_station
 from astroorient.survey.plane import Position, inverse
 from astroorient.survey.point_fix import Fix
@@ -104,13 +104,14 @@ def find(
     """
     require_usable(book)
     job = Job(book, ephemeris, iers)
-    site, ground = job.site, job.ground
+    site, ground, units = job.site, job.ground, book.settings.units
     station = _station(ground, station)
     point = _sought(ground, site, station, point)
     sought = trial = Position(*site.coordinates[point])
     for _ in range(2):  # the reductions first from the sought point, then from the station
         sights = TrialSights(job, station, trial)
-        fix = trial_station(sought, sights.measurements)
+        with messages_in(units):
+            fix = trial_station(sought, sights.measurements)
         trial = fix.point
     east, north = sought.east_m - trial.east_m, sought.north_m - trial.north_m
     bearing, distance = bearing_of(east, north), math.hypot(east, north)
@@ -118,11 +119,9 @@ def find(
     if zero is None:
         zero_on = next(iter(sights.controls))
         zero = inverse(trial, sights.controls[zero_on]).bearing_rad
-    units = book.settings.units
     reducer = LineReducer(ground, site, {**site.coordinates, station: trial})
     scales, (turn,) = reducer.scales([(station, point)]), reducer.turns([(station, point)])
-    verdicts = [in_units(notice, units) for notice in fix.warnings]
-    warnings = (*sights.warnings, *scales.warnings, *verdicts, *_far(sights, fix, distance))
+    warnings = (*sights.warnings, *scales.warnings, *fix.warnings, *_far(sights, fix, distance))
     return Search(
         point=computed_point(point, sought, fixed=True),
         station=computed_point(station, trial, fix.ellipse),
