@@ -23,6 +23,7 @@ class Reading(NamedTuple):
     booked: Radians
     value: Radians
     face_sign: int  # as a pointing's
+    sigma: Radians  # of a level sight
     steepness: float = 1.0  # 1 / sin z, by which a direction's errors grow
 
     @property
@@ -51,7 +52,7 @@ def zenith_reading(pointing: Pointing, zenith: Radians) -> Reading:
     """The zenith angle tells its own face, whatever was booked."""
     value = signed(zenith)
     sign = 0 if pointing.both_faces else 1 if value >= 0 else -1
-    return Reading(pointing, zenith, abs(value), sign)
+    return Reading(pointing, zenith, abs(value), sign, pointing.sheet.sigmas.of_zenith)
 
 
 def direction_reading(pointing: Pointing, hz: Radians, zenith: Radians | None) -> Reading:
@@ -60,7 +61,8 @@ def direction_reading(pointing: Pointing, hz: Radians, zenith: Radians | None) -
     if zenith is not None:
         sine = max(math.sin(zenith), _STEEPEST_SINE)
         value += (pointing.tilt or 0.0) * math.cos(zenith) / sine
-    return Reading(pointing, hz, wrap(value), pointing.face_sign, 1 / sine)
+    sigma = pointing.sheet.sigmas.direction
+    return Reading(pointing, hz, wrap(value), pointing.face_sign, sigma, 1 / sine)
 
 
 def pair_errors(targets: Iterable[Sequence[Reading]]) -> list[Radians]:
@@ -101,7 +103,7 @@ def freed(reading: Reading, error: FaceError) -> Radians:
 def balanced_mean(readings: Sequence[Reading], error: FaceError) -> Mean:
     """The faces weigh equally, however many readings each has, so that their errors cancel."""
     first = readings[0]
-    sigma = first.pointing.sheet.sigmas.direction * first.steepness
+    sigma = first.sigma * first.steepness
     by_face: dict[int, list[Radians]] = {}
     for reading in readings:
         by_face.setdefault(reading.face_sign, []).append(signed(reading.value - first.value))

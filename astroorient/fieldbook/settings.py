@@ -14,7 +14,8 @@ from astroorient.base.units import AngleUnit, Units
 class Sigmas:
     """Standard deviations of the equipment. ``None`` means the default for the case at hand."""
 
-    direction: Radians = 3 * ARCSEC  # one pointing in one face, on either circle
+    direction: Radians = 3 * ARCSEC  # one pointing in one face
+    zenith: Radians | None = None  # stating it makes a star's zenith angles observations
     time: float = 0.3  # seconds, one pointing
     clock: float = 0.2  # seconds, common to the sheet
     tilt: Radians | None = None
@@ -24,6 +25,10 @@ class Sigmas:
     distance: Metres = 0.002
     distance_ppm: float = 2.0
     levelling: Metres = 0.002  # over one kilometre
+
+    @property
+    def of_zenith(self) -> Radians:
+        return self.direction if self.zenith is None else self.zenith
 
     def of_tilt(self, *, read: bool) -> Radians:
         return (1 if read else 5) * ARCSEC if self.tilt is None else self.tilt

@@ -118,7 +118,7 @@ PARSERS: dict[str, Callable[[str, Units], Any]] = {
         parse_number(re.sub(r"^1 ?[:/] ?|[ ,.'](?=\d{3}\b)", "", text)), 10, 1e9, text
     ),
     **dict.fromkeys(
-        ("limit angular", "sigma direction"),
+        ("limit angular", "sigma direction", "sigma zenith"),
         lambda text, _: _above_zero(parse_small_angle(text), text),
     ),
     **dict.fromkeys(

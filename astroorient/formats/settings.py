@@ -72,7 +72,7 @@ class FileSettings:
     @property
     def sigmas(self) -> Sigmas:
         keys = ("direction", "time", "clock", "tilt", "deflection", "centring", "levelling")
-        sigmas = Sigmas(**as_keywords(self.values, *keys, "position", prefix="sigma "))
+        sigmas = Sigmas(**as_keywords(self.values, *keys, "zenith", "position", prefix="sigma "))
         if "sigma distance" in self.values:
             constant, ppm = self.values["sigma distance"]
             return replace(sigmas, distance=constant, distance_ppm=ppm)

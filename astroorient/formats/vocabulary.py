@@ -83,6 +83,7 @@ SETTINGS = names(
     "limit height",
     "limit ratio",
     "sigma direction|sigma richtung",
+    "sigma zenith|sigma zenit|sigma zenitwinkel",
     "sigma time|sigma zeit",
     "sigma clock|sigma uhr",
     "sigma tilt|sigma neigung",
@@ -229,6 +230,7 @@ AZIMUTH_KINDS: Words[AzimuthKind] = Words(
         "geodetic|geodätisch|ellipsoidal": "geodetic",
         "astronomic|astronomical|astro|astronomisch": "astronomic",
         "gyro|kreisel": "gyro",
+        "magnetic|compass|magnetisch|kompass|bussole": "magnetic",
     },
 )
 

@@ -173,6 +173,7 @@ class _Writer:
         ppm = _measure(sigmas.distance_ppm, 1, "ppm")
         return {
             "sigma direction": self.small_angle(sigmas.direction),
+            "sigma zenith": self.small_angle(sigmas.zenith),
             "sigma time": _measure(sigmas.time, 1, "s"),
             "sigma clock": _measure(sigmas.clock, 1, "s"),
             "sigma tilt": self.small_angle(sigmas.tilt),

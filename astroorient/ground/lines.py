@@ -233,7 +233,7 @@ def _length_readings(
             elif row.slope and zenith:
                 lift = ((aim.instrument_height or 0.0) + (aim.target_height or 0.0)) / 2
                 value = horizontal_distance(row.slope, zenith.value, book.settings.refraction, lift)
-                steepness = row.slope * math.cos(zenith.value) * sigmas.direction
+                steepness = row.slope * math.cos(zenith.value) * sigmas.of_zenith
                 sigma = math.hypot(sigmas.of_distance(row.slope), steepness)
             else:
                 if row.slope:
