@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Literal, TypeAlias
 
@@ -28,14 +29,20 @@ def refuse_overwriting(output: PathLike, inputs: Iterable[PathLike]) -> None:
 
 
 def write_atomically(output: PathLike, content: bytes, inputs: Iterable[PathLike] = ()) -> None:
-    """Write the whole file or nothing, and never over one of the inputs."""
+    """Write the whole file or nothing, even if the power fails, and never over an input."""
     target = Path(output)
     refuse_overwriting(target, inputs)
     draft = target.parent / f".{target.name}.{os.getpid()}.part"
     try:
         try:
-            draft.write_bytes(content)
+            with draft.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            with suppress(OSError):  # the file may be new, or on a card that has no permissions
+                draft.chmod(target.stat().st_mode)
             draft.replace(target)
+            _sync_folder(target.parent)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
@@ -44,3 +51,13 @@ def write_atomically(output: PathLike, content: bytes, inputs: Iterable[PathLike
             "no other program has the file open.",
             Source(str(output)),
         ) from error
+
+
+def _sync_folder(folder: Path) -> None:
+    """Put a renaming on the disk. Windows cannot open a folder, and needs no such step."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

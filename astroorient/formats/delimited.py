@@ -19,8 +19,7 @@ _CERTAIN_GROUPING = re.compile(r"(?<![\d.,])\d{1,3}([.,])\d{3}[.,]\d")
 
 def read_delimited(lines: Sequence[str], name: str) -> Transcript:
     """The transcript of a sheet's lines."""
-    sample = [line[:500] for line in lines[:2000] if re.match(r"\W*?\w", line.partition("#")[0])]
-    separator = max(_SEPARATORS, key=lambda mark: _known_words(sample[:_LINES_TO_JUDGE_BY], mark))
+    sample, separator = _sample(lines), find_separator(lines)
     transcript = Transcript(name, "CSV", decimal_mark=find_decimal_mark(sample, separator))
     # Spreadsheets pad every row to the widest, headings too.
     transcript.from_spreadsheet = any(f"]{separator}" in line for line in sample)
@@ -34,6 +33,16 @@ def read_delimited(lines: Sequence[str], name: str) -> Transcript:
             Source(name, len(lines)),
         )
     return transcript
+
+
+def find_separator(lines: Sequence[str]) -> str:
+    """The mark that parts the first rows into the most words of a sheet."""
+    first = _sample(lines)[:_LINES_TO_JUDGE_BY]
+    return max(_SEPARATORS, key=lambda mark: _known_words(first, mark))
+
+
+def _sample(lines: Sequence[str]) -> list[str]:
+    return [line[:500] for line in lines[:2000] if re.match(r"\W*?\w", line.partition("#")[0])]
 
 
 def _known_words(lines: Sequence[str], separator: str) -> int:

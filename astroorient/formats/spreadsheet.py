@@ -35,7 +35,7 @@ def write_rows(
 
 def csv_bytes(rows: Iterable[Sequence[str]]) -> bytes:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_guarded, row) for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(map(guarded, row) for row in rows)
     content = text.getvalue()
     # Without a byte-order mark, Excel takes UTF-8 for the local code page.
     return content.encode("ascii" if content.isascii() else "utf-8-sig")
@@ -56,7 +56,7 @@ def workbook_bytes(rows: Sequence[Sequence[str]], source: Source) -> bytes:
             return float(content) if content else None
         # A text cell is never run, so only what the sheet's reader would skip needs a guard.
         runs = content[0] in "=+-@" and "#" not in content
-        text = WriteOnlyCell(worksheet, _CONTROLS.sub(" ", content) if runs else _guarded(content))
+        text = WriteOnlyCell(worksheet, _CONTROLS.sub(" ", content) if runs else guarded(content))
         text.data_type, text.number_format = "s", "@"
         return text
 
@@ -67,7 +67,8 @@ def workbook_bytes(rows: Sequence[Sequence[str]], source: Source) -> bytes:
     return data.getvalue()
 
 
-def _guarded(cell: str) -> str:
+def guarded(cell: str) -> str:
+    """A cell on one line, with an apostrophe in front if its text could be run or skipped."""
     if isinstance(cell, Number):
         return cell
     text = _CONTROLS.sub(" ", cell).strip()

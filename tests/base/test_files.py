@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from astroorient import InputError
@@ -17,3 +19,11 @@ def test_a_failed_write_leaves_nothing_behind(tmp_path):
     with pytest.raises(InputError, match="cannot be written"):
         write_atomically(tmp_path / "taken", b"x")
     assert [path.name for path in tmp_path.iterdir()] == ["taken"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions")
+def test_a_file_that_is_written_again_keeps_its_permissions(write):
+    path = write("readings")
+    path.chmod(0o600)
+    write_atomically(path, b"more readings")
+    assert (path.read_bytes(), path.stat().st_mode & 0o777) == (b"more readings", 0o600)

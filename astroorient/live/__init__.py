@@ -1,0 +1,1 @@
+"""The field page: its sheet, its server and its devices."""
