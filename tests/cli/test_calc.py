@@ -131,6 +131,9 @@ def test_every_notation_and_feet(calc, unit, bearing):
 
 def test_messages_speak_in_the_users_unit(calc):
     assert "80.00 ft shorter" in calc("arc-section 0,0 10 100,0 10 left --lengths ft").err
+    assert (
+        "1000.00 ft along" in calc("curve 80 --radius 200 --at 1000 --angles gon --lengths ft").err
+    )
     misread = calc("stadia 6.0 3.0 90 --middle 5.5 --angles deg --lengths us-ft --json")
     assert "is 1.00 us-ft from" in misread.json["warnings"][0]["message"]
 

@@ -104,3 +104,13 @@ def test_the_second_station_of_a_transfer_is_checked_against_the_grid_too(cli):
     )
     assert "outside-area" in run.codes
     assert [origin["what"] for origin in run.json["provenance"]].count("Grid") == 1
+
+
+def test_a_quadrant_bearing_counts_from_north_on_a_south_oriented_grid(cli):
+    place = "--crs EPSG:2053 --lat -26.2 --lon 29 --date 2025-06-15 --body sun --json"
+    quadrant, written = (
+        cli("plan", *place.split(), "--mark-bearing", bearing).json["finder"][0]
+        for bearing in ("N 10 E", "190")
+    )
+    assert quadrant["circle_deg"] == pytest.approx(written["circle_deg"])
+    assert quadrant["circle_deg"] == pytest.approx((quadrant["azimuth_deg"] - 10) % 360, abs=0.01)
