@@ -31,7 +31,7 @@ def approximate(network: Network) -> tuple[Network, Twins]:
     What cannot be reached from the known points is built up in a local system and then fitted to
     them: a traverse without orientation, or Hansen's pair of stations.
     """
-    if not (network.observed & ~network.located).any():
+    if not (network.placed & ~network.located).any():
         return network, {}
     known = np.flatnonzero(network.observed & network.located).tolist()
     given = {point: to_complex(network.coordinates[point]) for point in known}
@@ -50,10 +50,9 @@ def approximate(network: Network) -> tuple[Network, Twins]:
 def _local_attempts(network: Network, job: PlacedPoints) -> Iterator[Places]:
     bases = [
         (near, far, tie)
-        for near in np.flatnonzero(network.observed & ~network.marks).tolist()
+        for near in np.flatnonzero(network.placed).tolist()
         if near not in job.places and (len(job.ties.of_point[near]) > 1 or len(job.places) < 2)
         for far, tie in job.ties.of_point[near].items()
-        if not network.marks[far]
     ]
     bases.sort(key=lambda base: (base[2].length is None, base[2].family == NONE))
     defect = defect_of(network)

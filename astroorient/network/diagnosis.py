@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from astroorient.base.angles import Flags, Floats
+from astroorient.base.angles import Flags, Floats, Indices
 from astroorient.base.errors import InputError, Notice, counted, listed
 from astroorient.base.units import Units
 from astroorient.network.approximate import Twins
@@ -28,7 +28,7 @@ _APPROXIMATE = 'approximate coordinates in [points] with the role "new"'
 
 def disconnected(network: Network) -> Flags:
     """The parts that reach no control point; in a free network, all but the largest."""
-    near, far = network.lines
+    near, far = network.sights
     count = len(network.names)
     graph = sparse.csr_array((np.ones(len(near)), (near, far)), shape=(count, count))
     _, part = connected_components(graph, directed=False)
@@ -69,7 +69,7 @@ def loose_points(network: Network, shifts: Floats) -> Flags:
             off = np.abs(motion - motion[one] - rate * (places - places[one])) > size
             if not (off & network.anchors).any():
                 options.append(off)
-    loose: list[Flags] = [option & network.observed & ~network.fixed for option in options]
+    loose: list[Flags] = [option & network.computed for option in options]
     return min((option for option in loose if option.any()), key=np.count_nonzero)
 
 
@@ -93,9 +93,28 @@ def twin_notices(network: Network, twins: Twins, units: Units) -> list[Notice]:
     return notices
 
 
+def direction_only_notice(network: Network, points: Flags, *, from_one: bool) -> Notice:
+    cause = (
+        "sighted from one station only, with no distance."
+        if from_one
+        else "the sights do not meet at a usable angle, and there is no distance. That is as it "
+        "should be for a far mark; for a near point, check the name and the readings."
+    )
+    message = f"no coordinates for {listed(network.named(points))}: {cause}"
+    if (points & network.observed).any():
+        message += " The sights still serve to orient the sets that they are in."
+    return Notice("direction-only", message)
+
+
+def hopeless_points(network: Network, lines: Lines) -> Flags:
+    """The ends of the lines that are too uncertain to use."""
+    weak = _weak(lines, *_HOPELESS)
+    return network.flags(np.append(lines.near[weak], lines.far[weak]))
+
+
 def weak_notices(network: Network, lines: Lines, units: Units) -> list[Notice]:
-    for (metres, share), fails in ((_HOPELESS, True), (_WEAK, False)):
-        weak = np.flatnonzero(lines.sigma > np.maximum(metres, share * lines.length))
+    for limits, fails in ((_HOPELESS, True), (_WEAK, False)):
+        weak = _weak(lines, *limits)
         if len(weak):
             points = network.flags(np.append(lines.near[weak], lines.far[weak])) & ~network.anchors
             if not points.any():
@@ -137,6 +156,10 @@ def divergence_error(network: Network, restless: Flags) -> InputError:
     )
 
 
+def _weak(lines: Lines, metres: float, share: float) -> Indices:
+    return np.flatnonzero(lines.sigma > np.maximum(metres, share * lines.length))
+
+
 def _has_enough(network: Network, points: Flags) -> bool:
     """Whether there are as many observations as unknowns."""
     seen = network.observations[network.observations.touching(points)]
@@ -149,7 +172,7 @@ def _lacks(network: Network, points: Flags) -> str:
     sentences, remedies = [], []
     for point in np.flatnonzero(points)[:_DETAILED]:
         seen = network.observations[network.observations.touching(network.flags(point))]
-        counts = Counter(Kind(kind).label for kind in seen.kind if kind != Kind.TETHER)
+        counts = Counter(Kind(kind).label for kind in seen.kind)
         others = network.flags(np.concatenate([seen.station, seen.target, seen.back]))
         others[point] = False
         has = " and ".join(counted(n, label) for label, n in counts.items())

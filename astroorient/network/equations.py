@@ -11,48 +11,65 @@ from astroorient.network.model import NONE, Kind, Network, Observations, Sparse
 
 @dataclass(frozen=True)
 class State:
-    """Where the points are, and the grid bearing of each circle's zero."""
+    """Where the points are, and the grid bearing of each circle's zero and each line to a mark."""
 
     coordinates: Floats
-    orientations: Floats
+    bearings: Floats
 
 
 class Unknowns:
-    """Numbers the unknowns: the coordinates of the points that may move, then the circles."""
+    """Numbers the unknowns: the coordinates of the points that may move, then the bearings."""
 
     def __init__(self, network: Network) -> None:
-        seen = network.observations
-        self.points = np.flatnonzero(network.observed & ~network.fixed)
+        self.network, seen = network, network.observations
+        self.points = np.flatnonzero(network.computed)
         self.dimension = network.coordinates.shape[1]
-        self.circles, first = np.unique(seen.circle, return_index=True)
-        first, self.circles = first[self.circles != NONE], self.circles[self.circles != NONE]
+        bearings, first = np.unique(np.concatenate(network.bearings_in(seen)), return_index=True)
+        first, bearings = first[bearings != NONE], bearings[bearings != NONE]
         self.coordinate_count = len(self.points) * self.dimension
-        self.count: int = self.coordinate_count + len(self.circles)
+        self.count: int = self.coordinate_count + len(bearings)
         self.of_point = np.full(network.coordinates.shape, NONE)
         self.of_point[self.points] = np.arange(self.coordinate_count).reshape(-1, self.dimension)
-        self.of_circle = np.full(seen.circle.max(initial=NONE) + 1, NONE)
-        self.of_circle[self.circles] = np.arange(self.coordinate_count, self.count)
-        self.point_of = np.concatenate([self.points.repeat(self.dimension), seen.station[first]])
+        self.of_bearing = np.full(network.bearing_count, NONE)
+        self.of_bearing[bearings] = np.arange(self.coordinate_count, self.count)
+        # A circle is eliminated together with its station, and a line to a mark on its own.
+        is_circle, stations = bearings < network.circle_count, np.tile(seen.station, 2)[first]
+        nodes = np.where(is_circle, stations, len(network.names) + bearings)
+        self.node_of = np.concatenate([self.points.repeat(self.dimension), nodes])
 
     def shifts(self, step: Floats) -> Floats:
         """How far a step in the unknowns moves each point."""
         return np.take(np.append(step, 0.0), self.of_point)
 
     def moved(self, state: State, step: Floats) -> State:
-        turns = np.append(step, 0.0)[self.of_circle]
-        return State(state.coordinates + self.shifts(step), state.orientations + turns)
+        turns = np.append(step, 0.0)[self.of_bearing]
+        return State(state.coordinates + self.shifts(step), state.bearings + turns)
 
 
 def starting_state(network: Network) -> State:
     """The network's coordinates, with each circle oriented on them; long sights count most."""
     seen = network.observations
-    count = seen.circle.max(initial=NONE) + 1
-    pulls = np.zeros(count, dtype=complex)
-    if count:
-        sights = seen[seen.of(Kind.DIRECTION)]
+    pulls = np.zeros(network.bearing_count, dtype=complex)
+    if network.is_plane:
+        sights = seen[seen.of(Kind.DIRECTION) & ~seen.touching(network.marks)]
         east, north = (network.coordinates[sights.target] - network.coordinates[sights.station]).T
         np.add.at(pulls, sights.circle, (north + 1j * east) * np.exp(-1j * sights.value))
-    return State(network.coordinates, np.angle(pulls))
+    state = State(network.coordinates, np.angle(pulls))
+    return state if pulls.all() else _with_carried_bearings(network, state, pulls != 0)
+
+
+def _with_carried_bearings(network: Network, state: State, known: Flags) -> State:
+    """Carry bearings through the observations to those that the coordinates do not give."""
+    seen = network.observations
+    plus, minus = network.bearings_in(seen)
+    misfits = linearise(seen, state, Unknowns(network))[0] - seen.value
+    known, turns = np.append(known, True), np.zeros(len(known) + 1)  # the last stands for NONE
+    while len(rows := np.flatnonzero(known[plus] != known[minus])):
+        adds = known[minus[rows]]
+        reached = np.where(adds, plus[rows], minus[rows])
+        misfit = misfits[rows] + turns[plus[rows]] - turns[minus[rows]]
+        turns[reached], known[reached] = np.where(adds, -misfit, misfit), True
+    return State(state.coordinates, state.bearings + turns[:NONE])
 
 
 def linearise(seen: Observations, state: State, unknowns: Unknowns) -> tuple[Floats, Sparse]:
@@ -76,17 +93,17 @@ def linearise(seen: Observations, state: State, unknowns: Unknowns) -> tuple[Flo
             add(rows, unknowns.of_point[far, axis], sign * slope)
             add(rows, unknowns.of_point[near, axis], -sign * slope)
 
+    network = unknowns.network
     add_line(~seen.angular & (seen.target != NONE), seen.target, bearing=False)
-    add_line(seen.angular & (seen.target != NONE), seen.target, bearing=True)
-    add_line(seen.back != NONE, seen.back, bearing=True, sign=-1)
-    for kinds, circles, sign in (
-        ([Kind.DIRECTION], seen.circle, -1),
-        ([Kind.ORIENTATION, Kind.TRANSFER], seen.circle, 1),
-        ([Kind.TRANSFER], seen.reference, -1),
+    for ends, bearings, sign in zip(
+        (seen.target, seen.back), network.bearings_in(seen), (1, -1), strict=True
     ):
-        rows = np.flatnonzero(seen.of(*kinds))
-        computed[rows] += sign * state.orientations[circles[rows]]
-        add(rows, unknowns.of_circle[circles[rows]], sign)
+        to_mark = bearings >= network.circle_count
+        add_line(seen.angular & (ends != NONE) & ~to_mark, ends, bearing=True, sign=sign)
+        computed[to_mark & (ends < seen.station)] += np.pi
+        rows = np.flatnonzero(bearings != NONE)
+        computed[rows] += sign * state.bearings[bearings[rows]]
+        add(rows, unknowns.of_bearing[bearings[rows]], sign)
     for axis, kinds in enumerate([[Kind.EAST, Kind.HEIGHT], [Kind.NORTH]][: unknowns.dimension]):
         rows = np.flatnonzero(seen.of(*kinds))
         computed[rows] = state.coordinates[seen.station[rows], axis]
@@ -99,7 +116,7 @@ def linearise(seen: Observations, state: State, unknowns: Unknowns) -> tuple[Flo
 
 def residuals_of(seen: Observations, computed: Floats) -> Floats:
     """Computed minus observed: what must be added to each observation."""
-    differences = np.where(seen.kind == Kind.TETHER, 0.0, computed - seen.value)
+    differences = computed - seen.value
     return np.where(seen.angular, signed(differences), differences)
 
 
@@ -107,9 +124,8 @@ def whitening(network: Network) -> Sparse:
     """W with WᵀW the weight matrix. Correlated observations fill a square block, zeros and all."""
     seen = network.observations
     alone = np.ones(len(seen), dtype=bool)
-    row_of = np.full(seen.serial.max(initial=0) + 2, NONE)
+    row_of = np.full(seen.serial.max(initial=0) + 2, NONE)  # serials beyond the last are clipped
     row_of[seen.serial] = np.arange(len(seen))
-    row_of[NONE] = NONE  # tethers have no serial, and serials beyond the last are clipped to here
     terms = []
     for serials, matrix in network.correlations:
         members = row_of.take(serials, mode="clip")

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from astroorient.base.angles import Metres, Radians
 from astroorient.network.model import NONE, Kind, Network
 
@@ -24,10 +26,10 @@ class LinkedLines:
     def __init__(self, network: Network) -> None:
         self.of_point: list[dict[int, LinkedLine]] = [{} for _ in network.names]
         self.members: dict[int, list[int]] = {}  # the points of each family
-        for near, far in zip(*(ends.tolist() for ends in network.lines), strict=True):
+        for near, far in zip(*(ends.tolist() for ends in network.sights), strict=True):
             self.of_point[near][far], self.of_point[far][near] = LinkedLine(), LinkedLine()
         seen = network.observations
-        for near, far, length in _rays(network, Kind.DISTANCE, Kind.TETHER):
+        for near, far, length in _rays(network, Kind.DISTANCE):
             self.of_point[near][far].length = self.of_point[far][near].length = length
 
         # An oriented circle's directions join those of its reference; NONE stands for grid north.
@@ -50,6 +52,10 @@ class LinkedLines:
             for back, ray in zip(backs, _rays(network, Kind.ANGLE), strict=True)
         ]
         self._join([*circles.values(), *angles])
+        for mark in np.flatnonzero(network.marks).tolist():  # its lines have carried their bearings
+            for other in self.of_point[mark]:
+                del self.of_point[other][mark]
+            self.of_point[mark] = {}
 
     def _join(self, bundles: list[list[Ray]]) -> None:
         """Carry bearings from bundle to bundle over the lines that they share."""
@@ -75,6 +81,6 @@ class LinkedLines:
                                 queue.append((other, tie.bearing - its_reading))
 
 
-def _rays(network: Network, *kinds: Kind) -> list[Ray]:
-    seen = network.observations[network.observations.of(*kinds)]
+def _rays(network: Network, kind: Kind) -> list[Ray]:
+    seen = network.observations[network.observations.of(kind)]
     return list(zip(seen.station.tolist(), seen.target.tolist(), seen.value.tolist(), strict=True))

@@ -27,7 +27,6 @@ class Kind(IntEnum):
     HEIGHT = auto()
     HEIGHT_DIFFERENCE = auto()
     TRIGONOMETRIC_HEIGHT = auto()
-    TETHER = auto()  # no observation: keeps a mark, of which only the bearing matters, in place
 
     @property
     def label(self) -> str:
@@ -111,6 +110,8 @@ class Network:
     coordinates: Floats  # a row a point: east and north, or the height; NaN where not yet known
     fixed: Flags
     datum: Flags  # the points that a free network keeps as near as it can to where they were
+    sought: Flags  # the points that the book lists as to be computed
+    marks: Flags  # the points that get no position, and whose lines have only a bearing
     observations: Observations
     correlations: tuple[Correlation, ...] = ()
 
@@ -127,15 +128,15 @@ class Network:
         seen = self.observations
         return self.flags(np.concatenate([seen.station, seen.target, seen.back]))
 
-    @cached_property
-    def marks(self) -> Flags:
-        """Targets that have a bearing from one station, and no position."""
-        return self.flags(self.observations.target[self.observations.of(Kind.TETHER)])
+    @property
+    def placed(self) -> Flags:
+        """The points in use that have coordinates, or get them."""
+        return self.observed & ~self.marks
 
     @property
     def computed(self) -> Flags:
         """The points that get coordinates."""
-        return self.observed & ~self.fixed & ~self.marks
+        return self.placed & ~self.fixed
 
     @property
     def anchors(self) -> Flags:
@@ -145,14 +146,54 @@ class Network:
         return weighted | (self.fixed & self.observed)
 
     @cached_property
-    def lines(self) -> tuple[Indices, Indices]:
+    def sights(self) -> tuple[Indices, Indices]:
         """The two ends of each pair of points that an observation joins."""
-        seen, count = self.observations, len(self.names)
+        seen = self.observations
         near, far = np.tile(seen.station, 2), np.concatenate([seen.target, seen.back])
-        near, far = near[far != NONE], far[far != NONE]
-        keys = np.sort(np.minimum(near, far) * count + np.maximum(near, far))
-        keys = keys[np.diff(keys, prepend=NONE) > 0]
-        return keys // count, keys % count
+        keys = np.sort(self._keys(near[far != NONE], far[far != NONE]))
+        return np.divmod(keys[np.diff(keys, prepend=NONE) > 0], len(self.names))
+
+    @cached_property
+    def lines(self) -> tuple[Indices, Indices]:
+        """The sights between placed points."""
+        near, far = self.sights
+        placed = ~(self.marks[near] | self.marks[far])
+        return near[placed], far[placed]
+
+    @cached_property
+    def circle_count(self) -> int:
+        seen = self.observations
+        return int(np.maximum(seen.circle, seen.reference).max(initial=NONE)) + 1
+
+    @property
+    def bearing_count(self) -> int:
+        """How many bearings are unknown: of each circle's zero, then of each line to a mark."""
+        return self.circle_count + len(self._mark_lines)
+
+    def bearings_in(self, seen: Observations) -> tuple[Indices, Indices]:
+        """The unknown bearing that each observation adds, and the one that it subtracts.
+
+        Either may be ``NONE``. That of a line runs from its lower-numbered end.
+        """
+        is_direction = seen.kind == Kind.DIRECTION
+        plus = np.where(is_direction, NONE, seen.circle)
+        minus = np.where(is_direction, seen.circle, seen.reference)
+        for numbers, ends in ((plus, seen.target), (minus, seen.back)):
+            rows = np.flatnonzero((ends != NONE) & (self.marks[seen.station] | self.marks[ends]))
+            keys = self._keys(seen.station[rows], ends[rows])
+            numbers[rows] = self.circle_count + np.searchsorted(self._mark_lines, keys)
+        return plus, minus
+
+    @cached_property
+    def _mark_lines(self) -> Indices:
+        near, far = self.sights
+        keys: Indices = self._keys(near, far)[self.marks[near] | self.marks[far]]
+        return keys
+
+    def _keys(self, near: Indices, far: Indices) -> Indices:
+        """A number for each line, the same from either end."""
+        keys: Indices = np.minimum(near, far) * len(self.names) + np.maximum(near, far)
+        return keys
 
     def flags(self, points: Indices) -> Flags:
         chosen = np.zeros(len(self.names) + 1, dtype=bool)

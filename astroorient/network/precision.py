@@ -81,8 +81,7 @@ def neighbour_lines(cofactors: Cofactors) -> Lines:
     solution = cofactors.solution
     network = solution.network
     near, far = network.lines
-    wanted = ~(network.fixed[near] & network.fixed[far]) & ~network.marks[near]
-    wanted &= ~network.marks[far]
+    wanted = ~(network.fixed[near] & network.fixed[far])
     near, far = near[wanted], far[wanted]
     (bearing, turning), (length, stretching) = (
         linearise(Observations.between(kind, near, far), solution.state, solution.unknowns)

@@ -117,7 +117,7 @@ def variance_factors(kinds: Indices, found: Reliability) -> dict[Kind, tuple[int
     result: dict[Kind, tuple[int, float, float]] = {}
     for kind in Kind:
         rows = kinds == kind
-        if rows.any() and kind is not Kind.TETHER:
+        if rows.any():
             redundancy = float(found.redundancy[rows].sum())
             factor = float(found.squares[rows].sum()) / redundancy if redundancy > 0.1 else np.nan
             result[kind] = int(rows.sum()), redundancy, factor

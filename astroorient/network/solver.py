@@ -81,7 +81,7 @@ def solve(network: Network, progress: Progress = silently) -> Solution:
     computed, design = linearise(seen, state, unknowns)
     pins = datum.pins(network, unknowns, datum.motions(network, state, unknowns, defect))
     plan = plan_elimination(
-        sparse.vstack([_pattern(weights) @ _pattern(design), pins], format="csr"), unknowns.point_of
+        sparse.vstack([_pattern(weights) @ _pattern(design), pins], format="csr"), unknowns.node_of
     )
     accelerated = _Acceleration()
     for iteration in range(1, MOST_ITERATIONS + 1):

@@ -31,7 +31,7 @@ def size_fact(part: AdjustedNetwork) -> tuple[str, str]:
         if points.any()
     ]
     held += [f"free, defect {len(part.analysis.defect)}"] * bool(part.analysis.defect)
-    points = counted(int((network.observed & ~network.marks).sum()), "point")
+    points = counted(int(network.placed.sum()), "point")
     return (
         part.title.capitalize(),
         f"{points} ({', '.join(held)}), {counted(len(part.rows), 'observation')}, "

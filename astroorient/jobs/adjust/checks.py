@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from astroorient.base.errors import InputError, Notice, Problem, listed
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.observations import Point
 from astroorient.fieldbook.settings import Settings
 from astroorient.ground.lines import Ground
 from astroorient.ground.site import Site
+from astroorient.jobs.adjust.networks import is_sought
 from astroorient.jobs.adjust.results import AdjustedNetwork
 from astroorient.network.analysis import Analysis
 from astroorient.network.diagnosis import weak_notices
@@ -39,7 +41,7 @@ def figure_notices(part: AdjustedNetwork, booked: Network, units: Units) -> Iter
         yield _free_notice(part, booked)
     if analysis.lines:
         yield from weak_notices(network, analysis.lines, units)
-    unchecked = part.rows[analysis.reliability.unchecked[part.rows]]
+    unchecked = np.flatnonzero(analysis.reliability.unchecked)
     if not analysis.dof:
         message = (
             f"the {part.title} has no redundancy, so nothing checks it: a wrong reading or control "
@@ -134,7 +136,7 @@ def unobserved_notices(book: FieldBook, booked: Sequence[Network]) -> Iterator[N
     idle = {
         point.name: point.source
         for point in book.points
-        if point.name not in observed and _is_sought(point)
+        if point.name not in observed and is_sought(point)
     }
     if idle:
         message = (
@@ -150,14 +152,8 @@ def nothing_determined(warnings: Sequence[Notice]) -> InputError:
     return InputError(
         problems
         or "there is nothing to adjust. The book needs directions, angles, distances or height "
-        "differences between its points."
+        "differences between its points: for a new one, a direction and a distance, or two sights."
     )
-
-
-def _is_sought(point: Point) -> bool:
-    """Whether the book asks for the point, rather than offering it as a control."""
-    is_control = point.is_control or point.is_bench_mark
-    return not is_control and not {point.role, point.height_role}.isdisjoint(("new", "datum"))
 
 
 def _free_notice(part: AdjustedNetwork, booked: Network) -> Notice:

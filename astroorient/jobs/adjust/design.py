@@ -22,7 +22,8 @@ from astroorient.jobs.adjust.job import adjust
 from astroorient.jobs.adjust.networks import Bearing, Bearings, levelling_network, plane_network
 from astroorient.jobs.adjust.results import AdjustedNetwork, NetworkWorking, computed_points
 from astroorient.jobs.job import Job
-from astroorient.network.analysis import Analysis, analyse, determine
+from astroorient.network.analysis import Analysis, analyse
+from astroorient.network.determination import determine
 from astroorient.network.equations import Unknowns, linearise, starting_state
 from astroorient.network.model import Kind, Network
 from astroorient.network.precision import Cofactors

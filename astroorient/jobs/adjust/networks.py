@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from astroorient.base.angles import Floats, Radians
 from astroorient.base.errors import InputError, Source
-from astroorient.fieldbook.observations import Azimuth, Coordinate, SetKey
+from astroorient.fieldbook.observations import Azimuth, Coordinate, Point, SetKey
 from astroorient.ground.lines import Ground
 from astroorient.ground.site import Coordinates
 from astroorient.ground.to_grid import GridReduction
@@ -111,6 +111,12 @@ def levelling_network(ground: Ground) -> BookedNetwork:
     return builder.finish(given, roles, dimension=1)
 
 
+def is_sought(point: Point) -> bool:
+    """Whether the book asks for the point, rather than offering it as a control."""
+    is_control = point.is_control or point.is_bench_mark
+    return not is_control and not {point.role, point.height_role}.isdisjoint(("new", "datum"))
+
+
 class _Numbers(dict[str, int]):
     def __missing__(self, name: str) -> int:
         return self.setdefault(name, len(self))
@@ -163,9 +169,11 @@ class _NetworkBuilder:
             raise InputError(message, sources[int(np.argmin(seen.sigma))])
         fixed = (role == "fixed") & ~np.isnan(coordinates[:, 0])
         correlations = (*self.correlations, *self._groups())
-        return BookedNetwork(
-            Network(names, coordinates, fixed, role == "datum", seen, correlations), sources
-        )
+        sought, marks = np.zeros((2, len(names)), dtype=bool)
+        sought[: len(self.book.points)] = [is_sought(point) for point in self.book.points]
+        datum = role == "datum"
+        network = Network(names, coordinates, fixed, datum, sought, marks, seen, correlations)
+        return BookedNetwork(network, sources)
 
     def _groups(self) -> Iterable[Correlation]:
         """The book's correlated groups, as far as their members are in this network."""

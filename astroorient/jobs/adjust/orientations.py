@@ -1,34 +1,39 @@
 """The absolute orientations of a book as observations for the adjustment."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Azimuth, SetKey
-from astroorient.ground.lines import Ground
 from astroorient.ground.site import Coordinates
 from astroorient.jobs.adjust.networks import Bearing, Bearings, BookedRow, correlation_of
-from astroorient.jobs.job import Job
-from astroorient.network.model import Correlation
+from astroorient.network.model import Correlation, Kind, Network
 from astroorient.orientation.estimate import Estimate, covariance
 from astroorient.orientation.set_orientations import GridOrientations
 
 
-def needs_sky(book: FieldBook) -> bool:
-    """Whether any orientation has yet to be reduced to the grid."""
-    return any(row.body for row in book.pointings) or any(
-        row.kind != "grid" for row in book.azimuths
-    )
+def sky_stations(book: FieldBook) -> set[str]:
+    """The stations whose orientations have yet to be reduced to the grid."""
+    stations = {row.station for row in book.pointings if row.body}
+    return stations | {row.station for row in book.azimuths if row.kind != "grid"}
 
 
-def rough_orientations(job: Job, ground: Ground, coordinates: Coordinates) -> GridOrientations:
-    """The book's orientations. A station with no coordinates yet is put amid those that have."""
-    if coordinates and needs_sky(job.book):
-        east, north = np.median(list(coordinates.values()), axis=0).tolist()
-        coordinates = {**dict.fromkeys(_stations(ground), (east, north)), **coordinates}
-    return job.orientations(coordinates, ground.heights)
+def with_guesses(coordinates: Coordinates, stations: Iterable[str]) -> Coordinates:
+    """A station with no coordinates yet is put amid those that have."""
+    missing = [name for name in stations if name not in coordinates]
+    if not (missing and coordinates):
+        return coordinates
+    east, north = np.median(list(coordinates.values()), axis=0).tolist()
+    return {**dict.fromkeys(missing, (east, north)), **coordinates}
+
+
+def oriented_marks(network: Network) -> set[str]:
+    """The points that got no position, though an orientation at them is in use."""
+    seen = network.observations
+    oriented = network.flags(seen.station[seen.of(Kind.AZIMUTH, Kind.ORIENTATION, Kind.TRANSFER)])
+    return set(network.named(oriented & network.marks))
 
 
 def observed_bearings(book: FieldBook, found: GridOrientations) -> Bearings:
@@ -43,16 +48,6 @@ def observed_bearings(book: FieldBook, found: GridOrientations) -> Bearings:
         for of, reference, estimate in rows
     ]
     return Bearings(bearings, _correlation([estimate for *_, estimate in rows]))
-
-
-def _stations(ground: Ground) -> set[str]:
-    """The stations to orient, less marks that may never get a position to replace a guess."""
-    marks = {row.target for row in ground.directions}
-    marks.update(name for row in ground.angles for name in (row.back, row.fore))
-    marks.difference_update(row.station for row in ground.angles)
-    marks.difference_update(name for row in ground.distances for name in (row.station, row.target))
-    book = ground.book
-    return {row.station for row in book.pointings} | {row.station for row in book.azimuths} - marks
 
 
 def _correlation(estimates: Sequence[Estimate]) -> Correlation | None:

@@ -13,10 +13,16 @@ from astroorient.ground.lines import Ground
 from astroorient.ground.to_grid import reduce_to_grid
 from astroorient.jobs.adjust import checks
 from astroorient.jobs.adjust.networks import BookedNetwork, levelling_network, plane_network
-from astroorient.jobs.adjust.orientations import needs_sky, observed_bearings, rough_orientations
+from astroorient.jobs.adjust.orientations import (
+    observed_bearings,
+    oriented_marks,
+    sky_stations,
+    with_guesses,
+)
 from astroorient.jobs.adjust.results import AdjustedNetwork, CheckedObservation, places_of
 from astroorient.jobs.job import Job
-from astroorient.network.analysis import analyse, determine
+from astroorient.network.analysis import analyse
+from astroorient.network.determination import determine
 from astroorient.network.model import Kind
 from astroorient.network.precision import Cofactors
 from astroorient.network.reliability import detectable_together, wrong_line
@@ -93,19 +99,23 @@ class Adjuster:
     def _plane(self, left_out: list[int]) -> AdjustmentPass:
         """Reductions and orientations depend on where the points are, so repeat until they rest."""
         ground, site = self.ground, self.job.site
-        coordinates = dict(site.coordinates)
+        coordinates, stations = dict(site.coordinates), sky_stations(ground.book)
         centred = any(row.centring for rows in (ground.directions, ground.angles) for row in rows)
-        depends = site.frame or centred or needs_sky(ground.book)
+        depends = site.frame or centred or stations
         for _ in range(_MOST_PASSES):
             grid = reduce_to_grid(ground, site, coordinates)
-            sky = rough_orientations(self.job, ground, coordinates)
+            sky = self.job.orientations(with_guesses(coordinates, stations), ground.heights)
             bearings = observed_bearings(ground.book, sky)
             booked = plane_network(ground, grid, bearings, site.coordinates)
             solution, warnings = self._determine(booked, left_out)
             if solution is None or not depends:
                 break
             found = places_of(solution.network, solution.state.coordinates)
-            if all(
+            if site.frame and (unplaced := stations & oriented_marks(solution.network)):
+                # Their convergence was a guess, and would turn whatever they orient.
+                stations -= unplaced
+                coordinates = {name: at for name, at in coordinates.items() if name not in unplaced}
+            elif all(
                 name in coordinates and math.dist(place, coordinates[name]) < _SAME_PLACE
                 for name, place in found.items()
             ):

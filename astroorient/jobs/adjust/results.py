@@ -65,8 +65,7 @@ class AdjustedNetwork:
 
     @property
     def rows(self) -> Indices:
-        """Indices of the network's equations that are observations."""
-        return np.flatnonzero(~self.analysis.network.observations.of(Kind.TETHER))
+        return np.arange(len(self.analysis.network.observations))
 
     def source(self, row: int) -> Source | None:
         return self.sources[int(self.analysis.network.observations.serial[row])]
@@ -119,7 +118,7 @@ class NetworkWorking:
 
 def places_of(network: Network, coordinates: Floats) -> dict[str, tuple[float, float]]:
     """East and north of a plane network's points, by name."""
-    used = network.observed & ~network.marks
+    used = network.placed
     return dict(zip(network.named(used), map(tuple, coordinates[used].tolist()), strict=True))
 
 
@@ -150,7 +149,7 @@ def _positions(
     network, matrices = analysis.network, analysis.covariances * scale**2
     axes = ellipse_axes(matrices[:, 0, 0], matrices[:, 1, 1], matrices[:, 0, 1])
     rows = np.column_stack([network.coordinates, *axes]).tolist()
-    for point in np.flatnonzero(network.observed & ~network.marks).tolist():
+    for point in np.flatnonzero(network.placed).tolist():
         east, north, *ellipse = rows[point]
         shape = None if network.fixed[point] else Ellipse(*ellipse)
         yield network.names[point], ((east, north), shape)
