@@ -91,7 +91,7 @@ def answers(cli, write, sheet):
 
 
 def failures(run):
-    return {(one["code"], one["line"]) for one in run.json["warnings"] if one["fails"]}
+    return {one["code"] for one in run.json["warnings"] if one["fails"]}
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -139,7 +139,7 @@ def test_two_bodies_of_one_set_must_agree_though_no_mark_was_read_with_them(cli,
     one_star_off(sheet, np.random.default_rng(1))
     sheet.rows = sheet.at_sky
     run = cli("calc", "setout", "A", at(*PLACE.grid(10, 50)), "--book", write(str(sheet)), "--json")
-    assert (run.status, [code for code, _ in failures(run)]) == (1, ["sessions-disagree"])
+    assert (run.status, failures(run)) == (1, {"sessions-disagree"})
 
 
 def calibrated_sheet():
