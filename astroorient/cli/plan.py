@@ -51,6 +51,9 @@ def command(
     sigma_deflection: Annotated[
         Text, option("--sigma-deflection", "ANGLE", "Of the plumb line.", "5 arcsec; 1 if known")
     ] = None,
+    sigma_position: Annotated[
+        Text, option("--sigma-position", "LENGTH", "Of the station; metres if bare.", "0")
+    ] = None,
     sigma_centring: Annotated[
         Text, option("--sigma-centring", "LENGTH", "Counts with --mark-distance.", "1 mm")
     ] = None,
@@ -120,6 +123,7 @@ def command(
         "sigma_clock_s": read.value("--sigma-clock", sigma_clock, seconds),
         "sigma_tilt_arcsec": read.value("--sigma-tilt", sigma_tilt, _arcsec),
         "sigma_deflection_arcsec": read.value("--sigma-deflection", sigma_deflection, _arcsec),
+        "sigma_position_m": read.value("--sigma-position", sigma_position, metres),
         "sigma_centring_m": read.value("--sigma-centring", sigma_centring, parse_length),
         "mark_distance_m": read.value("--mark-distance", mark_distance, metres),
         "lowest_deg": read.value("--lowest", lowest, _degrees),
@@ -136,6 +140,7 @@ def command(
         timezone=zone,
         bodies=body,
         most_sets=most_sets,
+        sigma_datum_arcsec=place.twist_sigma / ARCSEC,
         tilt_read=tilt_read,
         deflection_known=deflection_known,
         mark_azimuth_deg=None if bearing is None else place.azimuth_deg(bearing),

@@ -6,19 +6,28 @@ grids with another prime meridian, and leave out the half turn of south-oriented
 
 import math
 import warnings
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from pyproj import Geod, Transformer, network
 from pyproj.transformer import AreaOfInterest, TransformerGroup
 
-from astroorient.base.angles import DEGREE, Metres, Radians, bearing_of, signed
+from astroorient.base.angles import ARCSEC, DEGREE, Metres, Radians, bearing_of, signed
 from astroorient.base.errors import InputError
 from astroorient.geodesy.grid import Grid
 
 WGS84 = Geod(ellps="WGS84")
 _STEP = 20.0  # metres to either side, for the direction of a line at a point
 _SPECK = 2e-6  # degrees
+# Old networks against their national distortion grids, rms at 40 places each: Tokyo 5.0″ (its
+# transformation is good to 9 m), OSGB36 2.3″ (2 m), DHDN 1.3″ and AGD66 0.9″ (3 m). This much
+# times the root of the metres covers them all.
+_TWIST = 1.7 * ARCSEC
+_USUAL_ACCURACY = 3.0  # metres, of a transformation that states none
+_TWIST_AFTER_GRID = 1 * ARCSEC  # what a distortion grid's mesh is too wide to hold
+_TWIST_BALLPARK = 10 * ARCSEC
+_SATELLITE_NETWORKS = ("CH1903+", "S-JTSK/05")  # that kept their old ellipsoid
 
 
 class GridTerms(NamedTuple):
@@ -44,6 +53,19 @@ class Frame:
     def is_ballpark(self) -> bool:
         """Whether PROJ knows no transformation, and takes the datum for WGS 84."""
         return "allpark" in self._transformer.description and not self.grid.is_geocentric
+
+    @cached_property
+    def twist_sigma(self) -> Radians:
+        """How far the datum's network may be turned locally against its transformation."""
+        if self.is_ballpark:
+            return _TWIST_BALLPARK
+        if self.grid.is_geocentric or self.grid.name.startswith(_SATELLITE_NETWORKS):
+            return 0.0
+        if "gridshift" in self._transformer.definition:
+            return _TWIST_AFTER_GRID
+        accuracy = self._transformer.accuracy
+        metres = max(accuracy, 1.0) if accuracy >= 0 else _USUAL_ACCURACY
+        return min(_TWIST * math.sqrt(metres), _TWIST_BALLPARK)
 
     @property
     def transformation(self) -> str:

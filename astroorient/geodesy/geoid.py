@@ -1,6 +1,8 @@
 """Geoid heights and the deflection of the vertical from the user's geoid grid."""
 
 import math
+import struct
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +10,18 @@ import numpy as np
 from pyproj import Transformer
 from pyproj.exceptions import ProjError
 
-from astroorient.base.angles import Radians
+from astroorient.base.angles import ARCMIN, ARCSEC, DEGREE, Radians
 from astroorient.base.errors import InputError, Source
 from astroorient.base.units import format_position
 from astroorient.geodesy.frame import WGS84
 
 _HALF_BASE = 500.0  # metres to either side of the station, for the slope
+# The slopes of global models against national geoids, rms over the Swiss Alps, Colorado and
+# Germany: 4.5″ at a spacing of 15′ and 2.0″ at 2.5′, a power law. The national ones err too.
+_SLOPE_ERROR, _AT_SPACING, _POWER = 4.5 * ARCSEC, 15 * ARCMIN, 0.45
+_BEST_GEOID = 1 * ARCSEC
+_USUAL_SPACING = 5 * ARCMIN  # for a file that does not say
+_PIXEL_SCALE = 33550  # GeoTIFF's ModelPixelScaleTag
 
 
 class Geoid:
@@ -21,7 +29,7 @@ class Geoid:
 
     def __init__(self, path: str) -> None:
         self._source = Source(path)
-        file = Path(path).absolute()
+        self._file = file = Path(path).absolute()
         if not file.is_file():
             raise InputError('no such geoid grid. Check the "geoid" setting.', self._source)
         quoted = str(file).replace('"', '""')
@@ -35,6 +43,12 @@ class Geoid:
                 "its path.",
                 self._source,
             ) from None
+
+    @cached_property
+    def deflection_sigma(self) -> Radians:
+        """The error of ξ or η: a grid knows nothing of the hills between its nodes."""
+        spacing = _spacing(self._file) or _USUAL_SPACING
+        return math.hypot(_SLOPE_ERROR * (spacing / _AT_SPACING) ** _POWER, _BEST_GEOID)
 
     def height(self, latitude: Any, longitude: Any) -> Any:
         level = np.zeros_like(latitude)
@@ -61,3 +75,17 @@ class Geoid:
         )
         north, east, south, west = self.height(latitudes, longitudes)
         return float(south - north) / (2 * _HALF_BASE), float(west - east) / (2 * _HALF_BASE)
+
+
+def _spacing(path: Path) -> Radians | None:
+    """The step in latitude between a grid's nodes, from the header that PROJ has accepted."""
+    with path.open("rb") as file:
+        head = file.read(32)
+        if head[:2] not in (b"II", b"MM"):  # GTX: the corner, then the steps, in degrees
+            return abs(float(struct.unpack(">4d", head)[2])) * DEGREE
+        from PIL.TiffImagePlugin import ImageFileDirectory_v2
+
+        tags = ImageFileDirectory_v2(head[: 16 if head[2] == ord("+") else 8])  # + is BigTIFF
+        file.seek(tags.next)
+        tags.load(file)
+        return float(tags[_PIXEL_SCALE][1]) * DEGREE if _PIXEL_SCALE in tags else None

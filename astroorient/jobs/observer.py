@@ -21,6 +21,7 @@ class Observer(NamedTuple):
     axes: Axes = Axes()
     warnings: tuple[Notice, ...] = ()
     provenance: tuple[Origin, ...] = ()
+    twist_sigma: Radians = 0.0  # of the grid's datum
 
     def azimuth_deg(self, bearing: Radians) -> float:
         return math.degrees(bearing + self.grid_north) % 360
@@ -70,4 +71,5 @@ def locate(
         grid.coordinates.axes,
         site.warnings,
         site.provenance,
+        site.frame.twist_sigma if site.frame else 0.0,
     )

@@ -76,6 +76,8 @@ def plan(
     sigma_tilt_arcsec: Any = None,
     sigma_deflection_arcsec: Any = None,
     sigma_centring_m: Any = None,
+    sigma_position_m: Any = None,
+    sigma_datum_arcsec: Any = None,
     tilt_read: bool = False,
     deflection_known: bool = False,
     mark_distance_m: Any = None,
@@ -95,7 +97,8 @@ def plan(
     Without ``bodies`` it tries the sun, the moon, the pole star and the evening's best stars. A
     sigma that is left out has the field sheet's default. ``transfer_to`` is the latitude and
     longitude of the second station of a direction transfer. The finder table covers the
-    recommended session, or with ``finder_step_min`` every window. Numbers may be quantities.
+    recommended session, or with ``finder_step_min`` every window. ``sigma_datum_arcsec`` is the
+    local twist of an old datum. Numbers may be quantities.
     """
     limits = {
         name: _optional(value, f"{name} altitude", "deg", 0, 90, DEGREE)
@@ -113,6 +116,7 @@ def plan(
         "clock": _optional(sigma_clock_s, "sigma clock", "s", 0, 600, 1),
         "tilt": _optional(sigma_tilt_arcsec, "sigma tilt", "arcsec", 0, 3600),
         "deflection": _optional(sigma_deflection_arcsec, "sigma deflection", "arcsec", 0, 3600),
+        "position": _optional(sigma_position_m, "sigma position", "m", 0, 100_000, 1),
         "centring": _optional(sigma_centring_m, "sigma centring", "m", 0, 1, 1),
     }
     accuracy = number_of(accuracy_arcsec, "accuracy", "arcsec", 0.001, 36_000)
@@ -124,6 +128,7 @@ def plan(
         _optional(mark_distance_m, "mark distance", "m", 1, 1e6, 1),
         round(number_of(most_sets, "number of sets", "", 1, 48)),
         _separation(stations) if len(stations) > 1 else None,
+        _optional(sigma_datum_arcsec, "sigma datum", "arcsec", 0, 3600) or 0.0,
     )
     mark = _optional(mark_azimuth_deg, "mark azimuth", "deg", -360, 720, DEGREE)
     step = _optional(finder_step_min, "finder step", "min", 1, 240, 1)

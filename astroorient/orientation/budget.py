@@ -6,8 +6,9 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from astroorient.base.angles import Metres
+from astroorient.base.angles import Metres, Radians
 from astroorient.fieldbook.settings import Settings, Sigmas
+from astroorient.geodesy.distances import EARTH_RADIUS
 from astroorient.geodesy.plumbline import lean_factors
 from astroorient.sky.horizon import EARTH_RATE
 
@@ -22,6 +23,7 @@ REMEDIES = {
     "levelling": "Observe a lower body, level afresh for each set, or read the tilt.",
     "deflection": "Give xi and eta or a geoid grid, observe a lower body, or calibrate on a line "
     "of known bearing.",
+    "position": "Fix the station's position better, or observe a lower body.",
     "centring": "Use a farther mark, or forced centring.",
     "axes": "Observe in both faces.",
     "refraction": "Observe a higher body, or use the hour-angle method.",
@@ -29,7 +31,8 @@ REMEDIES = {
     "star": "Use another star: this one is double, and its visible centre wanders.",
     "azimuth": "Measure the given azimuth better, or more than once.",
     "reference": "Use a longer or better known reference line.",
-    "datum": "Give the crs with +towgs84 parameters, or calibrate on a line of known bearing.",
+    "datum": "Calibrate on a line of known bearing: this datum's network may be twisted locally.",
+    "arc-to-chord": "Book the mark's distance, to the nearest 100 m.",
     "scatter": "Find why the readings scatter more than the sheet's sigmas say.",
 }
 # The sources that differ from set to set, and so show in the scatter.
@@ -106,10 +109,12 @@ def planned_budget(
     tilt_read: bool = False,
     deflection_known: bool = False,
     mark_distance: Metres | None = None,
+    twist: Radians = 0.0,
 ) -> dict[str, Any]:
     """Standard deviation by source of the bearing to a level mark, read in both faces of each set.
 
     Several sessions are averaged with equal weights, so what is common to them may cancel.
+    ``twist`` is that of the grid's datum.
     """
     deflection = sigmas.of_deflection(known=deflection_known)
     parts = []
@@ -120,6 +125,7 @@ def planned_budget(
             **time_errors(session.rate, sigmas, session.ut1_sigma),
             Term("deflection", "job", "north"): deflection * north,
             Term("deflection", "job", "east"): deflection * east,
+            Term("datum", "job"): twist,
             Term("star", "job", str(number)): session.body_sigma / np.sin(session.zenith),
         }
         parts.append((session, {term: size / len(sessions) for term, size in terms.items()}))
@@ -150,8 +156,12 @@ def planned_transfer_budget(
 def _station_errors(
     session: PlannedSession, sigmas: Sigmas, tilt_read: bool, mark_distance: Metres | None
 ) -> dict[Term, Any]:
+    north, east = lean_factors(session.azimuth, session.zenith)
+    position = (sigmas.position or 0.0) / EARTH_RADIUS
     return {
         **sight_errors(session.azimuth, session.zenith, sigmas, tilt_read),
+        Term("position", "job", "north"): position * north,
+        Term("position", "job", "east"): position * east,
         Term("pointing", "set", "mark"): sigmas.direction / math.sqrt(2),
         Term("centring", "job"): sigmas.centring / (mark_distance or math.inf),
     }

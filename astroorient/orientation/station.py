@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from astroorient.base.angles import Metres, Radians
 from astroorient.fieldbook.faces import FaceError
+from astroorient.fieldbook.observations import Point
+from astroorient.geodesy.frame import Frame
 from astroorient.geodesy.plumbline import lean_factors
 from astroorient.orientation.budget import deflection_correlation
 from astroorient.orientation.estimate import Error, Estimate
@@ -24,7 +27,7 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Station:
-    """An oriented station, on WGS 84. ``gridless``: no grid vouches for its position's signs."""
+    """An oriented station, on WGS 84."""
 
     name: str
     latitude: Radians
@@ -36,11 +39,20 @@ class Station:
     collimation: FaceError = FaceError()
     index_error: FaceError = FaceError()
     deflection_origins: tuple[str, str] = ("unknown", "unknown")  # of ξ and of η
-    gridless: bool = False
+    # The errors of its position, as angles at the earth's centre.
+    north_error: Estimate = field(default_factory=Estimate)
+    east_error: Estimate = field(default_factory=Estimate)
+    frame: Frame | None = None
+    point: Point | None = None  # as it is listed
 
     @property
     def deflection_unknown(self) -> bool:
         return set(self.deflection_origins) == {"unknown"}
+
+    @cached_property
+    def zenith_errors(self) -> tuple[Estimate, Estimate]:
+        """North and east. The sky cannot tell a deflected plumb line from a wrong position."""
+        return (self.xi + self.north_error).at(0.0), (self.eta + self.east_error).at(0.0)
 
     @property
     def laplace(self) -> Estimate:
@@ -53,8 +65,9 @@ class Station:
         return self.xi * -float(north) + self.eta * -float(east)
 
     def plumb_line_errors(self, azimuth: Radians, zenith: Radians) -> Estimate:
-        """What the deflection's errors do to the astronomic azimuth of a direction in space."""
-        return ((self.laplace + self.steepness(azimuth, zenith)) * -1.0).at(0.0)
+        """What the zenith's errors do to the astronomic azimuth of a direction in space."""
+        (xi, eta), (north, east) = self.zenith_errors, lean_factors(azimuth, zenith)
+        return xi * float(north) + eta * (float(east) + math.tan(self.latitude))
 
 
 def deflection_errors(

@@ -15,15 +15,15 @@ from astroorient.fieldbook.faces import (
     typical_error,
     zenith_reading,
 )
-from astroorient.fieldbook.observations import Pointing, SetKey
+from astroorient.fieldbook.observations import Point, Pointing, SetKey
 from astroorient.fieldbook.settings import Sigmas
 from astroorient.geodesy.distances import EARTH_RADIUS
 from astroorient.geodesy.frame import geodesic
 from astroorient.ground.site import Coordinates, DeflectionPart, Site
+from astroorient.orientation.estimate import Estimate, uncertain
 from astroorient.orientation.station import Mark, Station, deflection_errors
 
-# The error of a deflection from a geoid grid, which is smoother than the land it covers.
-_SIGMA_MODELLED = 3 * ARCSEC
+_ROUGH_POINT = 1.0  # metres: a point with a smaller sigma turns no bearing by 0.05″
 _AT_THE_POLE = 100 / EARTH_RADIUS
 
 
@@ -60,17 +60,20 @@ def oriented_stations(
         own = sights.pointings[name]
         sigmas = own[0].sheet.sigmas if own else book.sigmas_of(first_azimuths[name])
         xi, eta = site.deflection_parts(name, *position)
-        marks = sights.marks(name)
+        marks, point = sights.marks(name), book.point_named.get(name)
         stations[name] = Station(
             name,
             *position,
             heights.get(name, 0.0),
-            (north * _sigma(xi, sigmas)).at(xi.value),
-            (east * _sigma(eta, sigmas)).at(eta.value),
+            (north * _sigma(xi, sigmas, site)).at(xi.value),
+            (east * _sigma(eta, sigmas, site)).at(eta.value),
             marks,
             *_face_errors(own, marks),
             deflection_origins=(xi.origin, eta.origin),
-            gridless=site.frame is None,
+            north_error=_position_error(point, sigmas, "north"),
+            east_error=_position_error(point, sigmas, "east"),
+            frame=site.frame,
+            point=point,
         )
     return stations
 
@@ -153,9 +156,17 @@ class _Sights:
         return (geodesic(*start, *end)[1] or None) if start and end else None
 
 
-def _sigma(part: DeflectionPart, sigmas: Sigmas) -> Radians:
-    if part.origin == "geoid grid" and sigmas.deflection is None:
-        return _SIGMA_MODELLED
+def _position_error(point: Point | None, sigmas: Sigmas, axis: str) -> Estimate:
+    """A listed station has its own; those that a job computes share one."""
+    rough = point.sigma if point and (point.sigma or 0.0) >= _ROUGH_POINT else None
+    sigma = rough or sigmas.position
+    key = point.name if point else None, axis
+    return uncertain("position", key, sigma / EARTH_RADIUS) if sigma else Estimate()
+
+
+def _sigma(part: DeflectionPart, sigmas: Sigmas, site: Site) -> Radians:
+    if site.geoid and part.origin == "geoid grid" and sigmas.deflection is None:
+        return min(site.geoid.deflection_sigma, sigmas.of_deflection(known=False))
     return sigmas.of_deflection(known=part.origin != "unknown")
 
 

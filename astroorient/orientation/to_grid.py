@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from astroorient.base.angles import ARCSEC, Radians, bearing_of, signed, wrap
+from astroorient.base.angles import Radians, bearing_of, signed, wrap
 from astroorient.base.errors import Notice
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Azimuth
@@ -17,7 +17,7 @@ from astroorient.orientation.estimate import Estimate, uncertain
 from astroorient.orientation.methods.gyro import given_value
 from astroorient.orientation.station import Station
 
-_SIGMA_BALLPARK = 10 * ARCSEC
+_USUAL_SIGHT = 2000.0  # metres, rms, to a mark whose distance nobody measured: a spire or a mast
 
 
 @dataclass(frozen=True)
@@ -45,32 +45,44 @@ class AzimuthCorrections:
 
     @cached_property
     def grid_terms(self) -> GridTerms | None:
-        return self._grid_terms(self.station.marks[self.target].distance)
+        distance = self.station.marks[self.target].distance
+        return self.frame.terms(*self._start, distance) if self.frame else None
 
     @cached_property
     def to_grid(self) -> Estimate:
         """What takes the astronomic azimuth to the grid; with no grid, to the geodetic one."""
-        return self.to_geodetic + datum_error(self.frame) + sum(self.grid_terms or ())
+        total = self.to_geodetic + grid_north_errors(self.station, self.frame)
+        if self.frame and self.station.marks[self.target].distance is None:
+            sigma = abs(self.arc_to_chord_per_km) * _USUAL_SIGHT / 1000
+            total += uncertain("arc-to-chord", (self.station.name, self.target), sigma)
+        return total + sum(self.grid_terms or ())
 
     @property
     def arc_to_chord_per_km(self) -> Radians:
-        return sum(self._grid_terms(1000.0) or ()) - sum(self._grid_terms(None) or ())
-
-    def _grid_terms(self, distance: float | None) -> GridTerms | None:
         if self.frame is None:
-            return None
+            return 0.0
+        chord, tangent = (self.frame.bearing(*self._start, length) for length in (1000.0, None))
+        return signed(float(chord - tangent))
+
+    @property
+    def _start(self) -> tuple[Radians, Radians, Radians]:
+        """The latitude, longitude and azimuth with which the line's geodesic starts."""
         geodetic = self.astronomic + self.to_geodetic.value
-        return self.frame.terms(self.station.latitude, self.station.longitude, geodetic, distance)
+        return self.station.latitude, self.station.longitude, geodetic
 
 
-def datum_error(frame: Frame | None) -> Estimate:
-    return uncertain("datum", None, _SIGMA_BALLPARK) if frame and frame.is_ballpark else Estimate()
+def grid_north_errors(station: Station, frame: Frame | None) -> Estimate:
+    """The datum's local twist, and the convergence of a station that is not quite where it says."""
+    if frame is None:
+        return Estimate()
+    twist = uncertain("datum", None, frame.twist_sigma) if frame.twist_sigma else Estimate()
+    return twist + station.east_error * -math.tan(station.latitude)
 
 
 def zero_to_grid(station: Station, frame: Frame | None) -> Estimate:
     """What takes the astronomic azimuth of a circle's zero to the grid, or to the ellipsoid."""
     north = float(frame.bearing(station.latitude, station.longitude, 0.0)) if frame else 0.0
-    return station.laplace + datum_error(frame) + north
+    return station.laplace + grid_north_errors(station, frame) + north
 
 
 def given_astronomic(book: FieldBook, site: Site, station: Station, row: Azimuth) -> Estimate:

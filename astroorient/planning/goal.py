@@ -56,6 +56,7 @@ class Goal:
     mark_distance: Metres | None
     most_sets: int
     separation: Metres | None = None  # of the two stations of a transfer
+    twist: Radians = 0.0  # of the grid's datum, which a transfer cancels
 
     def budget(self, *visits: Visit) -> dict[str, Any]:
         """Standard deviations by source of the visits' mean, each taken at its middle."""
@@ -65,7 +66,7 @@ class Goal:
         return planned_transfer_budget(sessions[0], self.sigmas, self.separation, **self._equipment)
 
     def timed_budget(self, sessions: Sequence[PlannedSession]) -> dict[str, Any]:
-        return planned_budget(sessions, self.sigmas, **self._equipment)
+        return planned_budget(sessions, self.sigmas, twist=self.twist, **self._equipment)
 
     def outlook(self, room: Floats, *visits: Visit) -> Outlook:
         """What visits of one set each can be made to give in at most ``room`` minutes."""

@@ -168,7 +168,12 @@ class _Report:
             "deflection": sigmas.of_deflection(known=goal.deflection_known),
         }
         parts = [f"{name} {self._sigma(sigma / ARCSEC)}" for name, sigma in angles.items()]
-        yield "Sigmas", ", ".join([*parts, f"time {sigmas.time:g} s", f"clock {sigmas.clock:g} s"])
+        parts += [f"time {sigmas.time:g} s", f"clock {sigmas.clock:g} s"]
+        if sigmas.position:
+            parts.append(f"position {sigmas.position:g} m")
+        if goal.twist and goal.separation is None:
+            parts.append(f"the datum's local twist {self._sigma(goal.twist / ARCSEC)}")
+        yield "Sigmas", ", ".join(parts)
         mark = "level and far; --mark-distance adds the centring"
         if goal.mark_distance:
             mark = f"level, {goal.mark_distance:g} m away, centred to {sigmas.centring * 1e3:g} mm"

@@ -209,22 +209,19 @@ def _remarks(orientation: Orientation, units: Units) -> Iterator[str]:
         remarks.append("The mark's distance is unknown, so centring is not in the uncertainty.")
         if working.chain.frame:
             per_km = units.small_angle(working.chain.arc_to_chord_per_km, sign=True, named=True)
-            remarks.append(f"Arc-to-chord is left out too: it is {per_km} for each kilometre.")
-    if _rests_on_an_old_datum(orientation):
+            remarks.append(
+                f"Arc-to-chord is left out too: it is {per_km} for each kilometre, and the "
+                "uncertainty allows for two."
+            )
+    if "datum" in orientation.budget_arcsec:
         remarks.append(
-            "This datum's network may be twisted locally by some seconds more than its "
-            "transformation says. That is not in the uncertainty: calibrate on a known line."
+            "This datum's network may be twisted locally by more than its transformation says. "
+            "That is in the uncertainty; a calibration on a known line takes it out."
         )
     if working.known_less_observed is not None:
         misfit = units.small_angle(working.known_less_observed, sign=True, named=True)
         remarks.append(f"The line's known bearing less this one is {misfit}.")
     yield " ".join(remarks)
-
-
-def _rests_on_an_old_datum(orientation: Orientation) -> bool:
-    working = orientation.working
-    tied = working.corrections["calibration"] or "transfer" in orientation.methods
-    return bool(working.chain.frame and not working.chain.frame.grid.is_geocentric and not tied)
 
 
 def _budget(orientation: Orientation, units: Units) -> Iterator[Block]:

@@ -51,7 +51,7 @@ def test_an_unknown_distance_is_said_with_its_worth(cli, write):
     assert "it is -0.4 arcsec for each" in " ".join(cli("reduce", write(far)).out.split())
 
 
-def test_an_old_datums_twist_is_said_to_be_outside_the_uncertainty(cli):
+def test_an_old_datums_twist_is_named(cli):
     old, new = (
         cli("reduce", SHEETS / f"sun-{name}.csv").out for name in ("gauss-krueger", "southern")
     )

@@ -30,7 +30,7 @@ def usual_mistakes(timed: TimedPointings) -> Iterator[Mistake]:
         yield Mistake(Trial(sign * 12 * _HOUR), _NOON)
         yield Mistake(Trial(sign * DAY), "a date that is a day out", 2)
         yield Mistake(Trial(sign * _MINUTE), "a watch that is a minute out", 6)
-    if timed.station.gridless:
+    if timed.station.frame is None:
         yield Mistake(Trial(longitude=-1), "the wrong sign of the longitude")
         yield Mistake(Trial(latitude=-1), "the wrong sign of the latitude", 1)
     if any(pointing.side for pointing in timed.pointings):

@@ -66,6 +66,7 @@ def altitude_errors(
         Term("axes", "job", "index"): pointing.face_sign * _INDEX_ERROR,
         Term("refraction", "job"): air,
     }
-    plumb_line = station.xi * math.cos(azimuth) + station.eta * math.sin(azimuth)
-    of_zenith = errors_of(pointing, terms, (sheet.name, station.name)) + plumb_line.at(0.0)
+    north, east = station.zenith_errors
+    plumb_line = north * math.cos(azimuth) + east * math.sin(azimuth)
+    of_zenith = errors_of(pointing, terms, (sheet.name, station.name)) + plumb_line
     return of_zenith * azimuth_per_zenith(azimuth, zenith, station.latitude)
