@@ -1,7 +1,9 @@
 """The settings of a job, and those that belong to one sheet's readings."""
 
+import math
 from bisect import bisect
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from typing import Literal, NamedTuple
 
@@ -12,7 +14,10 @@ from astroorient.base.units import AngleUnit, Units
 
 @dataclass(frozen=True, slots=True)
 class Sigmas:
-    """Standard deviations of the equipment. ``None`` means the default for the case at hand."""
+    """Standard deviations of the equipment. ``None`` means the default for the case at hand.
+
+    Those that are not ``stated`` are guesses, which a job scales to what the readings show.
+    """
 
     direction: Radians = 3 * ARCSEC  # one pointing in one face
     zenith: Radians | None = None  # stating it makes a star's zenith angles observations
@@ -25,13 +30,40 @@ class Sigmas:
     distance: Metres = 0.002
     distance_ppm: float = 2.0
     levelling: Metres = 0.002  # over one kilometre
+    stated: frozenset[str] = frozenset()  # the names of the fields that the sheet gave
+    factors: Mapping[str, float] = field(default_factory=dict, compare=False)  # already applied
+    circle_step: Radians = field(default=0.0, compare=False)  # of a circle that is read coarsely
+
+    def scaled(self, factors: Mapping[str, float]) -> "Sigmas":
+        """With the named sigmas at these multiples of their defaults, and the others as booked."""
+        names = "direction", "time", "distance", "levelling"
+        change = {name: factors.get(name, 1.0) / self.factor(name) for name in names}
+        return replace(
+            self,
+            direction=self.direction * change["direction"],
+            time=self.time * change["time"],
+            distance=self.distance * change["distance"],
+            distance_ppm=self.distance_ppm * change["distance"],
+            levelling=self.levelling * change["levelling"],
+            factors=factors,
+        )
+
+    def factor(self, name: str) -> float:
+        return self.factors.get(name, 1.0)
+
+    @property
+    def of_rounding(self) -> Radians:
+        """Of a reading to the circle's step, as far as a stated sigma leaves it out."""
+        included = self.direction if "direction" in self.stated else 0.0
+        return math.sqrt(max(self.circle_step**2 / 12 - included**2, 0.0))
 
     @property
     def of_zenith(self) -> Radians:
         return self.direction if self.zenith is None else self.zenith
 
     def of_tilt(self, *, read: bool) -> Radians:
-        return (1 if read else 5) * ARCSEC if self.tilt is None else self.tilt
+        default = (1 if read else 5) * ARCSEC * self.factor("tilt")
+        return default if self.tilt is None else self.tilt
 
     def of_deflection(self, *, known: bool) -> Radians:
         return (1 if known else 5) * ARCSEC if self.deflection is None else self.deflection

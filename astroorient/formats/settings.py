@@ -72,11 +72,11 @@ class FileSettings:
     @property
     def sigmas(self) -> Sigmas:
         keys = ("direction", "time", "clock", "tilt", "deflection", "centring", "levelling")
-        sigmas = Sigmas(**as_keywords(self.values, *keys, "zenith", "position", prefix="sigma "))
-        if "sigma distance" in self.values:
-            constant, ppm = self.values["sigma distance"]
-            return replace(sigmas, distance=constant, distance_ppm=ppm)
-        return sigmas
+        given = as_keywords(self.values, *keys, "zenith", "position", "distance", prefix="sigma ")
+        stated = frozenset(given)
+        if "distance" in given:
+            given["distance"], given["distance_ppm"] = given["distance"]
+        return Sigmas(**given, stated=stated)
 
 
 def as_keywords(values: Mapping[str, Any], *keys: str, prefix: str = "") -> dict[str, Any]:

@@ -162,12 +162,13 @@ class _Writer:
             "method": sheet.method if sheet.method != Sheet().method else None,
             "temperature": _number(sheet.temperature),
             "pressure": _number(sheet.pressure),
-            **self.changed_sigmas(sheet.sigmas),
+            **self.stated_sigmas(sheet.sigmas),
         }
 
-    def changed_sigmas(self, sigmas: Sigmas) -> dict[str, str | None]:
-        defaults = self.sigmas(Sigmas())
-        return {name: text for name, text in self.sigmas(sigmas).items() if text != defaults[name]}
+    def stated_sigmas(self, sigmas: Sigmas) -> dict[str, str | None]:
+        """Those that were stated: even at a default's value, they say more than the default."""
+        stated = {f"sigma {name}" for name in sigmas.stated}
+        return {name: text for name, text in self.sigmas(sigmas).items() if name in stated}
 
     def sigmas(self, sigmas: Sigmas) -> dict[str, str | None]:
         ppm = _measure(sigmas.distance_ppm, 1, "ppm")
