@@ -1,54 +1,119 @@
 """Times `astroorient adjust FILE --json` on simulated networks, as a whole process.
 
-    python -m tests.benchmarks.adjust            # up to 10,000 points
-    python -m tests.benchmarks.adjust grid-316   # any cases; this one has 99,856 points
+    python -m tests.benchmarks.adjust                    # the usual cases
+    python -m tests.benchmarks.adjust grid-316           # any cases; this one has 99,856 points
+    python -m tests.benchmarks.adjust sun-100 sun-1000   # "/ first" compares them
+    python -m tests.benchmarks.adjust grid-50 --against REVISION --runs 9
 
-A case is grid-SIDE or traverse-LEGS, with -free for no fixed points and -bare for no approximate
-coordinates. Needs a system with wait4, such as Linux or macOS.
+A case is grid-SIDE, traverse-LEGS, shots-COUNT or sun-STATIONS. All but the last are Gama files,
+and take -free for no fixed points and -bare for no approximate coordinates. The runs of all cases
+and revisions take turns, and each figure is a median. Needs wait4, as on Linux or macOS.
 """
 
+import argparse
+import compileall
+import io
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from statistics import median
+from typing import NamedTuple
 
-from tests.network import simulated
+from tests.paths import ROOT
 
 CASES = (
     *("grid-32", "grid-50", "grid-100", "grid-100-free", "grid-100-bare"),
-    *("traverse-10000", "traverse-10000-bare"),
+    *("traverse-10000", "traverse-10000-bare", "shots-20000-bare", "sun-100", "sun-1000"),
 )
 MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10  # in the unit of ru_maxrss
 
 
-def measure(case, folder):
+class Run(NamedTuple):
+    wall: float
+    processor: float
+    megabytes: float
+    status: int
+
+
+def write_case(case, path):
+    """Write the case's file, and return the number of its points."""
+    from tests.network import simulated
+    from tests.network.sun_traverse import sun_traverse
+
     shape, size, *options = case.split("-")
+    if shape == "sun":
+        path.write_text(sun_traverse(int(size)))
+        return int(size)
     points, sights, fixed = getattr(simulated, shape)(int(size))
-    path = Path(folder, "network.gkf")
     fixed = () if "free" in options else fixed
     path.write_text(simulated.observed(points, sights, fixed, approximate="bare" not in options))
+    return len(points)
+
+
+def measure(tree, *arguments):
+    """One run of the program whose source is in the folder ``tree``."""
     start = time.perf_counter()
-    with Path(folder, "result.json").open("wb") as result:
-        command = [sys.executable, "-m", "astroorient", "adjust", str(path), "--json"]
-        process = subprocess.Popen(command, stdout=result)
+    with tempfile.TemporaryFile() as result:
+        command = [sys.executable, "-m", "astroorient", *map(str, arguments)]
+        process = subprocess.Popen(command, stdout=result, stderr=result, cwd=tree)
         _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     wall, processor = time.perf_counter() - start, usage.ru_utime + usage.ru_stime
-    return len(points), wall, processor, usage.ru_maxrss / MEGABYTE, process.returncode
+    return Run(wall, processor, usage.ru_maxrss / MEGABYTE, process.returncode)
 
 
-def main(cases):
-    print(f"{'case':22}{'points':>8}{'wall s':>8}{'CPU s':>8}{'MB':>7}{'exit':>6}{'/ first':>9}")
-    first = None
-    for case in cases:
-        with tempfile.TemporaryDirectory() as folder:
-            points, wall, processor, memory, status = measure(case, folder)
-        first = first or wall
-        figures = f"{points:8}{wall:8.1f}{processor:8.1f}{memory:7.0f}{status:6}"
-        print(f"{case:22}{figures}{wall / first:9.1f}", flush=True)
+def checked_out(revision, folder):
+    archive = subprocess.run(
+        ["git", "archive", revision], cwd=ROOT, capture_output=True, check=True
+    )
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    return folder
+
+
+def main(cases, against, runs, folder):
+    trees = [ROOT, *([checked_out(against, folder / "other")] if against else [])]
+    for tree in trees:
+        compileall.compile_dir(tree / "astroorient", quiet=1)
+    paths = [folder / case for case in cases]
+    with ProcessPoolExecutor(1) as apart:  # a child's peak memory starts at that of its parent
+        counts = list(apart.map(write_case, cases, paths))
+    found = {(path, tree): [] for path in paths for tree in trees}
+    for _ in range(runs):
+        for (path, tree), own in found.items():
+            own.append(measure(tree, "adjust", path, "--json"))
+
+    def ratio(these, those):
+        return median(a.processor / b.processor for a, b in zip(these, those, strict=True))
+
+    titles = (
+        "points",
+        "wall s",
+        "CPU s",
+        "MB",
+        "exit",
+        "/ first",
+        *([f"/ {against}"] * bool(against)),
+    )
+    print(f"{'case':22}", *(f"{title:>9}" for title in titles))
+    for case, path, count in zip(cases, paths, counts, strict=True):
+        own = found[path, ROOT]
+        wall, processor, megabytes, status = map(median, zip(*own, strict=True))
+        others = [found[paths[0], ROOT], *(found[path, tree] for tree in trees[1:])]
+        figures = f"{count:9} {wall:9.2f} {processor:9.2f} {megabytes:9.0f} {status:9.0f}"
+        print(f"{case:22}", figures, *(f"{ratio(own, other):9.2f}" for other in others))
+    print("The ratios are of CPU time.")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or CASES)
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("cases", nargs="*", default=CASES)
+    parser.add_argument("--against", metavar="REVISION", help="also time this git revision")
+    parser.add_argument("--runs", type=int, default=3)
+    with tempfile.TemporaryDirectory() as scratch:
+        main(**vars(parser.parse_args()), folder=Path(scratch))

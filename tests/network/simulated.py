@@ -69,3 +69,12 @@ def worst_miss(result, points):
     """The greatest distance between a true point and its adjusted place."""
     found = {point.name: (point.east_m, point.north_m) for point in result.points}
     return max(math.dist(found[name], place) for name, place in points.items())
+
+
+def shots(count):
+    """A resected station with side shots in rings around it; and its three controls."""
+    controls = {"A": (-900.0, 200.0), "B": (300.0, 1100.0), "C": (800.0, -700.0)}
+    targets = {
+        f"S{n}": ((20 + n % 400) * math.sin(n), (20 + n % 400) * math.cos(n)) for n in range(count)
+    }
+    return {"P": (0.0, 0.0), **controls, **targets}, {"P": [*controls, *targets]}, set(controls)
