@@ -10,10 +10,11 @@ from astroorient.geodesy.frame import geodesic
 from astroorient.ground.site import Site
 from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
 from astroorient.orientation.estimate import Estimate
-from astroorient.orientation.methods.gyro import given_value
+from astroorient.orientation.methods.gyro import GYRO_ADVICE
+from astroorient.orientation.runs import Runs
 from astroorient.orientation.session import ReducedSession
 from astroorient.orientation.station import Station
-from astroorient.orientation.to_grid import known_astronomic, known_objection
+from astroorient.orientation.to_grid import from_far_end, known_astronomic, known_objection
 
 _LARGEST_DEFLECTION = 1.5 * ARCMIN
 
@@ -29,7 +30,7 @@ class CalibrationCorrections:
 
     def spent(self, station: str, target: str, method: str) -> bool:
         """Whether this observation went into a correction, and so has nothing more to give."""
-        return (station, target) == self.line and bool(self.of(method).errors)
+        return {station, target} == set(self.line or ()) and bool(self.of(method).errors)
 
     def of(self, method: str) -> Estimate:
         """A transferred or a given bearing is already tied to the grid, and takes none."""
@@ -38,33 +39,30 @@ class CalibrationCorrections:
 
 
 def calibrate(
-    book: FieldBook, site: Site, stations: Mapping[str, Station], sessions: Sequence[ReducedSession]
+    book: FieldBook,
+    site: Site,
+    stations: Mapping[str, Station],
+    sessions: Sequence[ReducedSession],
+    runs: Runs,
 ) -> CalibrationCorrections:
+    """The corrections from the calibration line, which may be observed from either end."""
     line = book.settings.calibration
     if line is None:
         return CalibrationCorrections(notices=tuple(_uncalibrated(book, None)))
     name = f'the calibration line from "{line.station}" to "{line.target}"'
-    if line.station not in stations:
+    ends = [(stations[at], to) for at, to in (line[:2], line[1::-1]) if at in stations]
+    if not ends:
         message = f"{name} was not applied: its station has no position, or was not oriented."
         unused = Notice("calibration-unused", message, line.source)
         return CalibrationCorrections(notices=(unused, *_uncalibrated(book, None)))
-    station = stations[line.station]
-    rows = [row for row in book.azimuths if (row.station, row.target) == line[:2]]
-    by_gyro = _mean([given_value(book, row) for row in rows if row.kind == "gyro"], "gyro")
-    by_sky = _mean(
-        [
-            session.azimuths[line.target]
-            for session in sessions
-            if session.station is station
-            and session.method != "transfer"
-            and line.target in session.azimuths
-        ]
-        + [given_value(book, row) for row in rows if row.kind == "astronomic"],
-        "sky",
-    )
+    station, target = max(ends, key=lambda end: end[1] in end[0].marks)
+    given = runs.on(station.name, target)
+    by_gyro = _mean([azimuth for row, azimuth in given if row.kind == "gyro"], "gyro")
+    astronomic = [azimuth for row, azimuth in given if row.kind == "astronomic"]
+    by_sky = _mean([*_by_sessions(sessions, station, target), *astronomic], "sky")
     if by_sky is by_gyro is None:
         raise InputError(f"{name} was not observed by sky or gyro. Check its names.", line.source)
-    known = known_astronomic(book, site, station, line.target)
+    known = known_astronomic(book, site, station, target)
     if known is None and not (by_sky and by_gyro):
         raise InputError(
             f"{name} has no known bearing. List both ends in [points], or its grid bearing in "
@@ -73,18 +71,30 @@ def calibrate(
         )
     sky, gyro = _difference(known, by_sky), _difference(known or by_sky, by_gyro)
     notices = [*_uncalibrated(book, gyro), *_out_of_range(book, station, stations)]
-    for observed, what in ((by_sky, "sessions"), (by_gyro, "gyro runs")):
-        if observed:
-            notices += observed.objection(f"the {what} on {name}", book.settings.units, line.source)
+    units = book.settings.units
+    if by_sky:
+        notices += by_sky.objection(f"the sessions on {name}", units, line.source)
+    if by_gyro:
+        notices += by_gyro.objection(f"the gyro runs on {name}", units, line.source, GYRO_ADVICE)
     if known:
         notices += known_objection(known, line[:2], book)
     if sky and abs(sky.value) > _LARGEST_DEFLECTION + 3 * sky.sigma:
         message = (
-            f"{name} is {book.settings.units.angle(sky.value, sign=True)} off its known bearing, "
+            f"{name} is {units.angle(sky.value, sign=True)} off its known bearing, "
             "more than a plumb line or a datum explains. Check its coordinates and the times."
         )
         notices.append(Notice("calibration", message, line.source, fails=True))
     return CalibrationCorrections(sky, gyro, tuple(notices), line[:2])
+
+
+def _by_sessions(
+    sessions: Sequence[ReducedSession], station: Station, target: str
+) -> Iterator[Estimate]:
+    for session in (one for one in sessions if one.method != "transfer"):
+        if session.station is station and target in session.azimuths:
+            yield session.azimuths[target]
+        elif session.station.name == target and station.name in session.azimuths:
+            yield from_far_end(session.azimuths[station.name], session.station, station)
 
 
 def _mean(estimates: Sequence[Estimate], kind: str) -> CheckedMean | None:

@@ -15,10 +15,12 @@ from astroorient.orientation.budget import RANDOM, REMEDIES
 from astroorient.orientation.calibration import CalibrationCorrections
 from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
 from astroorient.orientation.estimate import Estimate, mean
+from astroorient.orientation.methods.gyro import GIVEN_ADVICE, GYRO_ADVICE
+from astroorient.orientation.runs import Runs
 from astroorient.orientation.session import ReducedSession
 from astroorient.orientation.sessions import Sessions
 from astroorient.orientation.station import Station
-from astroorient.orientation.to_grid import AzimuthCorrections, given_astronomic, known_astronomic
+from astroorient.orientation.to_grid import AzimuthCorrections, known_astronomic
 
 _CONTROL_ERROR = 0.05  # metres that sound control points may be out against each other
 _USELESS = 600 * ARCSEC  # a good compass does as well
@@ -69,7 +71,7 @@ class OrientedLine:
         """Parts that disagree, a known bearing that differs, or a sigma too large to be of use."""
         station, target, source = self.chain.station, self.chain.target, self.parts[0].source
         line = f'from "{station.name}" to "{target}"'
-        yield from self.mean.objection(f"the sessions {line}", units, source)
+        yield from self._disagreement(line, units)
         distance = station.marks[target].distance or math.inf
         misfit = self.known_less_observed
         if misfit and abs(misfit) > 4 * self.bearing.sigma + _CONTROL_ERROR / distance:
@@ -78,14 +80,29 @@ class OrientedLine:
                 "one. Check both. If the target's coordinates are only rough, give it the role "
                 '"new".'
             )
+            if self._methods == {"gyro"} and not self.corrections["gyro_constant"]:
+                message += ' If this is the gyro\'s constant, name the line in "calibration".'
             yield Notice("known-bearing", message, source)
         if self.bearing.sigma > _USELESS:
             budget = self.bearing.budget
             advice = REMEDIES[max(budget, key=budget.__getitem__)]
-            if any(part.method == "altitude" for part in self.parts):
+            if "altitude" in self._methods:
                 advice = "The altitude method fails near the meridian and near the horizon."
             message = f"the line {line} is uncertain by {units.angle(self.bearing.sigma)}. {advice}"
             yield Notice("weak", message, source, fails=True)
+
+    @property
+    def _methods(self) -> set[str]:
+        return {part.method for part in self.parts}
+
+    def _disagreement(self, line: str, units: Units) -> Iterator[Notice]:
+        first = self.parts[0]
+        if any(part.session for part in self.parts):
+            yield from self.mean.objection(f"the sessions {line}", units, first.source)
+        elif first.row and first.row.station == self.chain.station.name:  # not again from the back
+            gyro = self._methods == {"gyro"}
+            what, advice = ("gyro runs", GYRO_ADVICE) if gyro else ("azimuths", GIVEN_ADVICE)
+            yield from self.mean.objection(f"the {what} {line}", units, first.source, advice)
 
 
 def oriented_lines(
@@ -93,28 +110,26 @@ def oriented_lines(
     site: Site,
     stations: Mapping[str, Station],
     sessions: Sessions,
+    runs: Runs,
     calibration: CalibrationCorrections,
 ) -> Iterator[OrientedLine]:
     """Every line that a trusted session or a given azimuth orients, but the calibration line."""
-    for (station, target), parts in _determinations(book, site, stations, sessions).items():
+    for (station, target), parts in _determinations(sessions, runs).items():
         if unspent := [p for p in parts if not calibration.spent(station, target, p.method)]:
             yield _oriented(book, site, stations[station], target, unspent, calibration)
 
 
-def _determinations(
-    book: FieldBook, site: Site, stations: Mapping[str, Station], sessions: Sessions
-) -> dict[tuple[str, str], list[Determination]]:
+def _determinations(sessions: Sessions, runs: Runs) -> dict[tuple[str, str], list[Determination]]:
     lines: dict[tuple[str, str], list[Determination]] = {}
     for session in sessions.trusted():
         source = session.sightings[0].pointing.source
         for target, azimuth in session.azimuths.items():
             part = Determination(session.method, azimuth, source, session)
             lines.setdefault((session.station.name, target), []).append(part)
-    for row in book.azimuths:
-        if row.kind != "grid" and row.azimuth is not None and row.station in stations:
-            azimuth = given_astronomic(book, site, stations[row.station], row)
-            part = Determination(row.kind, azimuth, row.source, row=row)
-            lines.setdefault((row.station, row.target), []).append(part)
+    for line in dict.fromkeys([*lines, *runs.lines]):
+        lines.setdefault(line, []).extend(
+            Determination(row.kind, azimuth, row.source, row=row) for row, azimuth in runs.on(*line)
+        )
     return lines
 
 

@@ -14,6 +14,7 @@ from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
 from astroorient.orientation.estimate import Estimate
 from astroorient.orientation.lines import OrientedLine, oriented_lines
 from astroorient.orientation.methods.gyro import given_value
+from astroorient.orientation.runs import Runs
 from astroorient.orientation.session import unchecked_effects
 from astroorient.orientation.sessions import Sessions, reduce_sessions
 from astroorient.orientation.set_orientations import GridOrientations, unused_azimuths
@@ -71,7 +72,7 @@ class OrientationSolution:
             part.row: bearing
             for line in self.lines
             for part, bearing in zip(line.parts, line.mean.parts, strict=True)
-            if part.row
+            if part.row and part.row.station == line.chain.station.name
         }
         for row in self.book.azimuths:
             if row.kind == "grid" and row.azimuth is not None:
@@ -95,13 +96,15 @@ def solve_orientations(
     units = book.settings.units
     stations = oriented_stations(book, site, {**site.coordinates, **(coordinates or {})}, heights)
     sessions = reduce_sessions(book, site, stations, sky)
-    calibration = calibrate(book, site, stations, sessions.found)
-    lines = list(oriented_lines(book, site, stations, sessions, calibration))
+    runs = Runs(book, site, stations)
+    calibration = calibrate(book, site, stations, sessions.found, runs)
+    lines = list(oriented_lines(book, site, stations, sessions, runs, calibration))
     circles = _circles(site, sessions, calibration)
     warnings = [
         *missing_deflections(book, site, stations),
         *sessions.notices,
         *(notice for one in (*sessions.references, *sessions.found) for notice in one.notices),
+        *runs.notices,
         *calibration.notices,
         *(notice for line in lines for notice in line.objections(units)),
     ]

@@ -93,6 +93,16 @@ def given_astronomic(book: FieldBook, site: Site, station: Station, row: Azimuth
     return _carried_back(value, station, row.target, site.frame if row.kind == "grid" else None)
 
 
+def from_far_end(azimuth: Estimate, far: Station, near: Station) -> Estimate:
+    """The astronomic azimuth of a line at ``near``, from that of the way back at ``far``."""
+    back = azimuth + AzimuthCorrections(far, near.name, far.frame, azimuth.value).to_grid
+    turn = math.pi
+    if far.frame is None:  # on the ellipsoid, the meridians of the two ends converge
+        here, there = (near.latitude, near.longitude), (far.latitude, far.longitude)
+        turn = geodesic(*here, *there)[0] - geodesic(*there, *here)[0] if here != there else turn
+    return _carried_back(back + turn, near, far.name, far.frame)
+
+
 def known_astronomic(
     book: FieldBook, site: Site, station: Station, target: str
 ) -> CheckedMean | None:
@@ -115,6 +125,13 @@ def known_astronomic(
         and row.kind in ("grid", "geodetic")
         and row.azimuth is not None
     ]
+    given += [
+        _carried_back(given_value(book, row) + math.pi, station, target, site.frame)
+        for row in book.azimuths
+        if (row.target, row.station, row.kind) == (station.name, target, "grid")
+        and row.azimuth is not None
+        and site.frame
+    ]
     return checked_mean(given, (station.name, target, "known")) if given else None
 
 
@@ -133,7 +150,7 @@ def _carried_back(value: Estimate, station: Station, target: str, frame: Frame |
 
 def known_objection(known: CheckedMean, line: tuple[str, str], book: FieldBook) -> Iterator[Notice]:
     """A failing warning if the given bearings of a line that serves as known disagree."""
-    sources = (row.source for row in book.azimuths if (row.station, row.target) == line)
+    sources = (row.source for row in book.azimuths if {row.station, row.target} == set(line))
     subject = f'the given bearings from "{line[0]}" to "{line[1]}"'
     advice = "Mend or remove the wrong one."
     yield from known.objection(subject, book.settings.units, next(sources, None), advice)

@@ -6,6 +6,11 @@ from astroorient.fieldbook.observations import Azimuth
 from astroorient.orientation.estimate import Estimate, uncertain
 
 _SIGMA_GYRO = 20 * ARCSEC  # one run of a gyro attachment
+GYRO_ADVICE = (
+    "Check each run's reading and mark, and that the gyro had settled and stood firm. One more run "
+    'would show which is wrong. If the gyro is no better, give the runs a "sigma".'
+)
+GIVEN_ADVICE = 'Check their values, their "kind" and their "sigma".'
 
 
 def given_value(book: FieldBook, row: Azimuth) -> Estimate:

@@ -1,0 +1,98 @@
+"""The rows of [azimuths] line by line: forward and back runs together, without the bad ones."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from astroorient.base.angles import ARCMIN, signed
+from astroorient.base.errors import Notice
+from astroorient.base.units import Units
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.misreadings import angle_slip
+from astroorient.fieldbook.observations import Azimuth
+from astroorient.ground.site import Site
+from astroorient.orientation.checks.fit import agreement
+from astroorient.orientation.estimate import Estimate, best_mean
+from astroorient.orientation.station import Station
+from astroorient.orientation.to_grid import from_far_end, given_astronomic
+
+_CRITICAL = 4.0  # standard deviations, as for a pointing
+
+
+class Run(NamedTuple):
+    """A row, and the astronomic azimuth that it gives its line in the direction asked for."""
+
+    row: Azimuth
+    azimuth: Estimate
+
+
+class Runs:
+    """The given azimuths that are to be reduced: all but grid bearings."""
+
+    def __init__(self, book: FieldBook, site: Site, stations: Mapping[str, Station]) -> None:
+        self._stations = stations
+        rows = [
+            row
+            for row in book.azimuths
+            if row.kind != "grid" and row.azimuth is not None and row.station in stations
+        ]
+        self.lines = list(dict.fromkeys((row.station, row.target) for row in rows))
+        self._by_line: dict[frozenset[str], list[Run]] = {}
+        for row in rows:
+            run = Run(row, given_astronomic(book, site, stations[row.station], row))
+            self._by_line.setdefault(frozenset([row.station, row.target]), []).append(run)
+        self._aside: dict[Azimuth, Notice] = {}
+        for first, *others in self._by_line.values():
+            runs = self.on(first.row.station, first.row.target) if len(others) > 1 else []
+            for kind in dict.fromkeys(run.row.kind for run in runs):
+                alike = [run for run in runs if run.row.kind == kind]
+                self._aside |= dict(_bad_runs(alike, book.settings.units))
+        self.notices = tuple(self._aside.values())
+
+    def on(self, station: str, target: str) -> list[Run]:
+        """The sound runs of a line from either end, as azimuths at ``station``."""
+        runs = []
+        for row, azimuth in self._by_line.get(frozenset([station, target]), ()):
+            if row.station != station:
+                azimuth = from_far_end(azimuth, self._stations[target], self._stations[station])
+            if row not in self._aside:
+                runs.append(Run(row, azimuth))
+        return runs
+
+
+def _bad_runs(runs: Sequence[Run], units: Units) -> list[tuple[Azimuth, Notice]]:
+    """The fewest runs without which a majority agrees, if each stands clear of that majority."""
+    rest, suspects = list(runs), []
+    while 2 * (len(rest) - 1) > len(runs):
+        worst = max(rest, key=lambda run: _misfit(run, rest)[1])
+        rest = [run for run in rest if run is not worst]
+        suspects.append(worst)
+        scatter = agreement([run.azimuth for run in rest])
+        if scatter.widening == 1:
+            limit = _CRITICAL * max(scatter.ratio or 1.0, 1.0)
+            if all(_misfit(run, rest)[1] > limit for run in suspects):
+                return [(run.row, _set_aside(run, rest, units)) for run in suspects]
+            break
+    return []
+
+
+def _misfit(run: Run, runs: Sequence[Run]) -> tuple[Estimate, float]:
+    """A run less the mean of the others, and that in standard deviations."""
+    misfit = run.azimuth - best_mean([other.azimuth for other in runs if other is not run])
+    return misfit.at(signed(misfit.value)), abs(signed(misfit.value)) / misfit.sigma
+
+
+def _set_aside(run: Run, rest: Sequence[Run], units: Units) -> Notice:
+    row, misfit = run.row, _misfit(run, rest)[0]
+    assert row.azimuth is not None
+    if abs(misfit.value) > math.pi - 10 * ARCMIN:
+        cause = ' That is a half turn: are "from" and "to" exchanged?'
+    else:
+        cause = angle_slip(row.azimuth, misfit.value, _CRITICAL * misfit.sigma, units)
+    what = "gyro run" if row.kind == "gyro" else f"{row.kind} azimuth"
+    message = (
+        f'this {what} from "{row.station}" to "{row.target}" is '
+        f"{units.angle(misfit.value, sign=True)} off the {len(rest)} others on the line.{cause} "
+        "It was set aside."
+    )
+    return Notice("outlier", message, row.source)
