@@ -1,6 +1,7 @@
 """Which single blunder would explain a misclosure.
 
-Each function gives suspects with what they leave unexplained. ``likeliest`` picks among them.
+Each ``wrong_`` function gives suspects, with the misclosure that would remain if they were mended.
+``likeliest`` picks among them.
 """
 
 import math
@@ -16,6 +17,8 @@ _BATCH = 256
 
 
 class TraverseSuspect(NamedTuple):
+    """A possible blunder, and the coordinate misclosure that it leaves unexplained."""
+
     kind: Literal["angle", "leg", "orientation"]
     place: int  # of the station or the leg in the route
     error: float  # observed minus right, in radians or metres
@@ -44,7 +47,7 @@ def wrong_angles(
 def wrong_legs(
     solution: TraverseSolution, span: range, misclosure: complex
 ) -> Iterator[TraverseSuspect]:
-    """A wrong distance leaves a misclosure that is parallel to its leg."""
+    """Each leg of a span as a suspect: a wrong distance leaves a misclosure parallel to its leg."""
     for leg in span:
         seen = misclosure * np.exp(-1j * solution.bearings[leg, 0])
         yield TraverseSuspect("leg", leg, -float(seen.real), abs(float(seen.imag)))
@@ -53,7 +56,11 @@ def wrong_legs(
 def wrong_turn(
     kind: Literal["angle", "orientation"], place: int, arm: complex, misclosure: complex, sense: int
 ) -> TraverseSuspect:
-    """An angle that no bearing checks swings the ``arm`` that depends on it, keeping its length."""
+    """An angle or orientation that no closing bearing checks, as a suspect.
+
+    An error in it swings the ``arm``, the sum of the legs that depend on it, and keeps its length.
+    ``sense`` is 1 if those legs follow the angle, and −1 if they precede it.
+    """
     turn = float(np.angle((arm + misclosure) * arm.conjugate()))
     return TraverseSuspect(kind, place, -sense * turn, abs(abs(arm + misclosure) - abs(arm)))
 

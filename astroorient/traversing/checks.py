@@ -13,14 +13,18 @@ from astroorient.traversing.computation import ComputedRoute
 from astroorient.traversing.control import TraverseControl
 
 SIGMAS_IN_LIMIT = 3
-# Times the root of the number of legs: what everyday work reaches, whatever the sigmas promise.
+# The floor of a default limit, in metres per root of the number of legs. Everyday work closes no
+# better, whatever the sigmas promise.
 LEAST_LIMIT = 0.015
-_SAME_MARK = 1.0  # metres
+_SAME_MARK = 1.0  # metres: an open end this near to a control may be that control
 
 
 class Check(NamedTuple):
-    """A misclosure, known minus observed, in radians or metres. That of ``ratio`` is the length
-    of the misclosure, and its limit the length that the ratio allows."""
+    """A misclosure, known minus observed, with its limit, in radians or metres.
+
+    For the kind ``ratio``, they are the length of the misclosure and the length that the sheet's
+    ratio allows.
+    """
 
     kind: Literal["angular", "along", "across", "ratio", "height"]
     start: str
@@ -64,14 +68,14 @@ def checks_of(run: ComputedRoute, limits: Limits) -> list[Check]:
             "ratio", run.route[first], run.route[last], number, abs(misclosure), most, True, length
         )
         checks.append(_part(span, "along", misclosure.real, limits.along, along))
-        if run.plan.fit != (number, number + 1):  # else the fit has taken it up
+        if run.plan.fit != (number, number + 1):  # turning a span to fit leaves nothing across
             checks.append(_part(span, "across", misclosure.imag, limits.across, across))
         checks.append(span)
     return checks
 
 
 def least_turn_revealed(checks: Sequence[Check], control: TraverseControl) -> Radians:
-    """How far all orientations can be turned before a span is sure to miss its end."""
+    """The least error common to all orientations that is sure to make a span exceed its limit."""
     places = control.places
     turns = [
         2 * check.limit / reach
@@ -83,7 +87,7 @@ def least_turn_revealed(checks: Sequence[Check], control: TraverseControl) -> Ra
 
 
 def default_limits(run: ComputedRoute, span: int) -> tuple[Metres, Metres]:
-    """Along and across."""
+    """The limits of a span's misclosure along and across, if the sheet sets none."""
     first, last = run.plan.spans[span]
     least = LEAST_LIMIT * math.sqrt(last - first)
     along, across = run.precision.along[span], run.precision.across[span]
@@ -93,13 +97,13 @@ def default_limits(run: ComputedRoute, span: int) -> tuple[Metres, Metres]:
 def _part(
     span: Check, kind: Literal["along", "across"], value: Metres, own: Metres | None, usual: Metres
 ) -> Check:
-    """A sheet that sets a ratio has said what it accepts, so no default is added to that."""
+    """The check of a span along or across. If the sheet sets a ratio, no default limit applies."""
     limit = own or (None if span.limit else usual)
     return span._replace(kind=kind, value=value, limit=limit, from_sheet=bool(own))
 
 
 def blind_spots(run: ComputedRoute, control: TraverseControl, *, on_grid: bool) -> Iterator[Notice]:
-    """What no misclosure of this traverse can show."""
+    """Warnings of the mistakes that no misclosure of this traverse can show."""
     route, anchors = run.route, [anchor.station for anchor in run.plan.anchors]
     name = f'the traverse from "{route[0]}" to "{route[-1]}"'
     if run.is_open:
@@ -133,7 +137,10 @@ def blind_spots(run: ComputedRoute, control: TraverseControl, *, on_grid: bool) 
 
 
 def _near_miss(end: str, control: TraverseControl) -> str:
-    """Data collectors make their users close on a control point under another name."""
+    """A hint, if an open traverse ends beside a control.
+
+    Data collectors make their users close on a control point under another name.
+    """
     at = control.places[end].position
     gap, name = min((math.dist(at, control.places[n].position), n) for n in control.controls)
     if name == end or gap > _SAME_MARK:

@@ -1,4 +1,4 @@
-"""Computes one route, and follows every error through the very same computation."""
+"""Computes one route, and propagates each error by repeating that computation with it added."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -22,6 +22,7 @@ from astroorient.traversing.observations import Circle, Leg
 from astroorient.traversing.routes import Route
 from astroorient.traversing.sections import (
     AngleSection,
+    leg_bearings,
     own_orientations,
     route_circles,
     sections_of,
@@ -34,8 +35,8 @@ from astroorient.traversing.solver import (
     solve,
 )
 
-_BATCH = 128
-_MOST_COLUMNS = 1024
+_BATCH = 128  # errors propagated at once
+_MOST_COLUMNS = 1024  # with more errors than this, they are sampled
 
 
 class Precision(NamedTuple):
@@ -48,7 +49,7 @@ class Precision(NamedTuple):
 
 @dataclass(frozen=True)
 class ComputedRoute:
-    """One computed traverse. The solution has a single column."""
+    """One computed traverse. The arrays of its solution have one column: the observed values."""
 
     route: Route
     legs: Sequence[Leg]
@@ -85,13 +86,15 @@ def run_traverse(
 
     With ``may_assume``, a loop that nothing orients is laid with its first leg to the north.
     """
-    orientations = own_orientations(route, control)
-    sections = sections_of(route, control, orientations)
+    orientations, bearings = own_orientations(route, control), leg_bearings(route, control)
+    control.record_disagreements([*orientations.values(), *filter(None, bearings)])
+    sections = sections_of(route, control, orientations, bearings)
     second_hand = not any(section.is_oriented for section in sections)
     circles = {circle: None for _, circle, _ in route_circles(route, control)}
     if second_hand and (borrowed := control.borrowed(list(circles))):
         orientations = dict([borrowed])
-        sections = sections_of(route, control, orientations)
+        control.record_disagreements(orientations.values())
+        sections = sections_of(route, control, orientations, bearings)
     legs = [control.figure.legs[line_of(*ends)] for ends in pairwise(route)]
     plan, inputs = _plan(route, legs, sections, control.places)
     assumed = may_assume and route[0] == route[-1]
@@ -118,6 +121,7 @@ def _plan(
     sections: Sequence[AngleSection],
     places: Mapping[str, KnownPoint],
 ) -> tuple[TraverseLayout, list[Estimate]]:
+    """The route as the solver takes it, and the observations that its indices refer to."""
     inputs = [leg.length for leg in legs]
 
     def entered(estimate: Estimate) -> int:
@@ -153,10 +157,12 @@ def _axis(positions: NDArray[np.complex128]) -> float:
 
 
 def _nudges(inputs: Sequence[Estimate]) -> Iterator[tuple[Floats, bool]]:
-    """Batches of columns, each one error's effect on all inputs, and whether they are real.
+    """Batches of columns, each the change of all inputs by one sigma of one error.
 
-    That takes quadratic time. So a very long traverse gets a fixed number of columns, each of all
-    errors with random signs, whose squares have the same sum to a few percent (Hutchinson).
+    The flag is true for errors of measurement, and false for the allowances of known points.
+    A column for each error takes quadratic time. So a very long traverse gets a fixed number of
+    columns, each of all errors with random signs, which give the same variances to a few percent
+    (Hutchinson's estimator).
     """
     effects: dict[Error, list[tuple[int, float]]] = {}
     for row, estimate in enumerate(inputs):
@@ -182,7 +188,10 @@ def _nudges(inputs: Sequence[Estimate]) -> Iterator[tuple[Floats, bool]]:
 def _propagated(
     plan: TraverseLayout, inputs: Sequence[Estimate], solution: TraverseSolution, axes: Floats
 ) -> tuple[Precision, Floats]:
-    """The misclosures' sigmas, and each station's covariance of place and leg bearings."""
+    """The misclosures' sigmas, and a covariance matrix for each station.
+
+    Its rows are east, north, and the bearings of the leg before and the leg after the station.
+    """
     values = np.array([[estimate.value] for estimate in inputs])
     angular, along, across = np.zeros(len(plan.chains)), np.zeros(len(axes)), np.zeros(len(axes))
     covariances = np.zeros((plan.leg_count + 1, 4, 4))
@@ -202,7 +211,7 @@ def _propagated(
 
 
 def _extend(control: TraverseControl, run: ComputedRoute, covariances: Floats) -> None:
-    """Each station gets its place, and each circle its orientation from the final coordinates."""
+    """Add the route's new stations to the control, and orient its circles by their coordinates."""
     variances, axes = np.linalg.eigh(covariances)
     roots = axes * np.sqrt(np.maximum(variances, 0))[:, None, :]
 

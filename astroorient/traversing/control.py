@@ -1,7 +1,7 @@
 """What a traverse is tied to: known points, and the bearings that orient its circles."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -19,14 +19,18 @@ from astroorient.orientation.estimate import (
 )
 from astroorient.traversing.observations import Circle, TraverseObservations
 
-# Known points are held, but are not perfect. This error widens limits, and enters no point's sigma.
+# Known points are held fixed, but are not perfect. Each coordinate is allowed an error, in metres,
+# which widens the limits of misclosures and enters no point's sigma.
 ALLOWANCE = "allowance"
 CONTROL_ALLOWANCE = 0.02
-# Neighbours share most of it, so the line between two is better: in metres, and per metre.
+# Neighbouring points share most of that error, so the line between two is allowed less across it:
+# a constant in metres, and a share of its length.
 _LINE_ALLOWANCE, _LINE_ALLOWANCE_RATE = 0.005, 30e-6
 
 
 class KnownPoint(NamedTuple):
+    """A control or a computed station, whose coordinates remember which errors they contain."""
+
     east: Estimate
     north: Estimate
 
@@ -35,7 +39,7 @@ class KnownPoint(NamedTuple):
         return self.east.value, self.north.value
 
     def with_error(self, source: str, name: str, sigma: Metres) -> "KnownPoint":
-        """The same place with one more error in each coordinate."""
+        """This point with a further error of ``sigma`` in each coordinate."""
         return KnownPoint(
             *(part + uncertain(source, (name, n), sigma) for n, part in enumerate(self))
         )
@@ -44,7 +48,7 @@ class KnownPoint(NamedTuple):
         return self.with_error(ALLOWANCE, name, CONTROL_ALLOWANCE)
 
     def towards(self, other: "KnownPoint") -> tuple[Estimate, Estimate]:
-        """Bearing and distance."""
+        """The bearing and the distance to another point."""
         east, north = other.east - self.east, other.north - self.north
         bearing, length = bearing_of(east.value, north.value), math.hypot(east.value, north.value)
         sine, cosine = math.sin(bearing), math.cos(bearing)
@@ -53,8 +57,16 @@ class KnownPoint(NamedTuple):
 
 
 def is_real(error: Error) -> bool:
-    """Whether it is an error of measurement, and not the allowance for a known point."""
+    """Whether an error is one of measurement, and not the allowance for a known point."""
     return error.source != ALLOWANCE
+
+
+class Disagreement(NamedTuple):
+    """A bearing that was left out of a mean: the sight that gave it, and the warning about it."""
+
+    station: str
+    target: str | None
+    notice: Notice
 
 
 class BearingSource(NamedTuple):
@@ -64,13 +76,15 @@ class BearingSource(NamedTuple):
     bearing: Estimate
     target: str | None = None  # the mark that it was taken from
     source: Source | None = None
+    disagreements: Sequence[Disagreement] = ()  # if it is itself a mean
 
 
 class MeanBearing(NamedTuple):
-    """The weighted mean of the ties that agree."""
+    """The weighted mean of those sources of a bearing that agree."""
 
     bearing: Estimate
-    ties: Sequence[BearingSource]
+    ties: Sequence[BearingSource]  # the sources that are in the mean
+    disagreements: Sequence[Disagreement] = ()
 
     @property
     def label(self) -> str:
@@ -79,7 +93,7 @@ class MeanBearing(NamedTuple):
 
 @dataclass
 class TraverseControl:
-    """All that is known so far. It grows as each traverse is computed."""
+    """The points and bearings that a traverse can start and close on. Each traverse adds more."""
 
     figure: TraverseObservations
     units: Units
@@ -88,16 +102,25 @@ class TraverseControl:
     sky: Mapping[SetKey, BearingSource]
     azimuths: Sequence[tuple[Azimuth, Estimate]]
     notices: list[Notice] = field(default_factory=list)
-    # Circles that an earlier traverse has oriented, and those of them whose traverse had no
-    # bearing of its own. A branch may have lent that bearing, so it cannot close on them.
+    # The orientation of each circle from the final coordinates of an earlier traverse.
     inherited: dict[Circle, BearingSource] = field(default_factory=dict)
+    # The circles of traverses that had no bearing of their own. A branch may have lent them its
+    # bearing, so closing that branch on them would check nothing.
     second_hand: set[Circle] = field(default_factory=set)
-    used: set[tuple[str, str]] = field(default_factory=set)  # directions
+    # The directions, as (station, target), that are not left over for side shots and checks.
+    used: set[tuple[str, str]] = field(default_factory=set)
     _booked: dict[Line, list[tuple[Azimuth, Estimate]]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for row, bearing in self.azimuths:
             self._booked.setdefault(line_of(row.station, row.target), []).append((row, bearing))
+
+    def record_disagreements(self, means: Iterable[MeanBearing]) -> None:
+        """Warn of the bearings that these means left out, and keep them from the check shots."""
+        for mean in means:
+            for station, target, notice in mean.disagreements:
+                self.notices.append(notice)
+                self.used.add((station, target or ""))
 
     def booked_bearing(self, station: str, target: str) -> MeanBearing | None:
         """The bearing that [azimuths] gives for a line, from either end."""
@@ -127,7 +150,11 @@ class TraverseControl:
         )
 
     def orientation(self, circle: Circle, legs: Collection[str] = ()) -> MeanBearing | None:
-        """A circle's own orientation. Bearings of the route's ``legs`` are held, and not here."""
+        """The bearing of a circle's zero, from the sky, booked bearings and backsights.
+
+        Sights to the targets in ``legs`` are left out: they are legs of the route, whose known
+        bearings its sections hold.
+        """
         ties = [*self._absolute(circle, legs), *self._backsights(circle, legs, self.controls)]
         if not ties and circle not in self.second_hand:
             inherited = self.inherited.get(circle)
@@ -135,7 +162,7 @@ class TraverseControl:
         return self._combined(circle.station, ties)
 
     def borrowed(self, circles: Sequence[Circle]) -> tuple[Circle, MeanBearing] | None:
-        """An orientation for one of the circles, carried through angles from the nearest one."""
+        """One of the circles, oriented through the angles from the nearest oriented circle."""
         queue = [(circle, circle, Estimate(), "") for circle in circles]
         seen = set(circles)
         for origin, circle, turn, first in queue:
@@ -144,7 +171,8 @@ class TraverseControl:
             if tie:
                 label = f"{tie.label} at {circle.station}" if first else tie.label
                 carried = BearingSource(label, tie.bearing + turn, first or tie.target)
-                return origin, MeanBearing(carried.bearing, [carried])
+                left_out = found.disagreements if found else ()
+                return origin, MeanBearing(carried.bearing, [carried], left_out)
             for target in circle.targets:
                 far = self.figure.circle(target, circle.station)
                 if far and far not in seen:
@@ -154,17 +182,20 @@ class TraverseControl:
         return None
 
     def _absolute(self, circle: Circle, legs: Collection[str]) -> Iterator[BearingSource]:
+        """The circle's zero by the sky and by booked bearings, which need no coordinates."""
         for key in circle.bundle.zeros:
             if isinstance(key, SetKey) and (tie := self.sky.get(key)):
                 yield tie._replace(bearing=tie.bearing - circle.zero(key))
         for target in circle.targets:
             if target not in legs and (line := self.booked_bearing(circle.station, target)):
                 zero = line.bearing - circle.direction(target)
-                yield BearingSource(line.label, zero, target, line.ties[0].source)
+                source = line.ties[0].source
+                yield BearingSource(line.label, zero, target, source, line.disagreements)
 
     def _backsights(
         self, circle: Circle, legs: Collection[str], known: Collection[str]
     ) -> Iterator[BearingSource]:
+        """The circle's zero by each sight between two ``known`` points."""
         if circle.station not in known:
             return
         here = self.places[circle.station].position
@@ -174,8 +205,10 @@ class TraverseControl:
                 yield BearingSource(f"sight to {target}", zero, target, circle.sources[target])
 
     def _combined(self, station: str, ties: Sequence[BearingSource]) -> MeanBearing | None:
+        """The mean of the largest group that agrees. Without a majority, a disagreement fails."""
+        disagreements = [one for tie in ties for one in tie.disagreements]
         if len(ties) < 2:
-            return MeanBearing(ties[0].bearing, ties) if ties else None
+            return MeanBearing(ties[0].bearing, ties, disagreements) if ties else None
         groups = [[other for other in ties if _agree(tie, other)] for tie in ties]
         kept = max(groups, key=len)
         orientation = MeanBearing(best_mean([tie.bearing for tie in kept]), kept)
@@ -193,9 +226,8 @@ class TraverseControl:
                 if not decided:
                     message += " Nothing shows which is right."
                 notice = Notice("orientations-disagree", message, tie.source, fails=not decided)
-                self.notices.append(notice)
-                self.used.add((station, tie.target or ""))
-        return orientation
+                disagreements.append(Disagreement(station, tie.target, notice))
+        return orientation._replace(disagreements=disagreements)
 
 
 def _agree(one: BearingSource, other: BearingSource) -> bool:

@@ -20,17 +20,19 @@ from astroorient.traversing.control import TraverseControl
 from astroorient.traversing.sections import route_circles
 
 _MOST_NAMED = 4
-_CLEAR = 1.5  # times its limit: a misclosure that is more than ordinary errors at their worst
+_CLEAR = 1.5  # times the limit: a smaller misclosure may be ordinary errors, and names no suspect
 
 
 class Diagnosis(NamedTuple):
+    """The warning of a failed traverse, and the one station or leg to blame, if there is one."""
+
     notices: Sequence[Notice] = ()
     station: str | None = None
     leg: tuple[str, str] | None = None
 
 
 def diagnose(run: ComputedRoute, checks: Sequence[Check], control: TraverseControl) -> Diagnosis:
-    """A wrong angle spoils the coordinates too, so they are looked at only if the angles close."""
+    """Explain the exceeded limits. A wrong angle spoils the coordinates too, so angles go first."""
     failed = [check for check in checks if check.exceeded]
     if not failed:
         return Diagnosis()
@@ -61,7 +63,10 @@ def diagnose(run: ComputedRoute, checks: Sequence[Check], control: TraverseContr
 
 
 def _angle_suspects(run: ComputedRoute, failed: Sequence[Check]) -> list[TraverseSuspect]:
-    """Only a station that has an angle in every failed section can be the one cause."""
+    """The stations whose angle alone could cause the failed angular checks.
+
+    Such a station has an angle in every failed section.
+    """
     places: dict[str, int] = {}
     trials: dict[int, dict[int, float]] = {}
     for check in failed:
@@ -94,7 +99,7 @@ def _linear_suspects(run: ComputedRoute, failed: Sequence[Check]) -> list[Traver
 def _turn_suspects(
     run: ComputedRoute, span: range, misclosure: complex
 ) -> Iterator[TraverseSuspect]:
-    """The angles that no bearing checks, or else an error common to all the orientations."""
+    """As suspects: the angles that no bearing checks, or else an error in all orientations."""
     steps = run.solution.steps[:, 0]
     unclosed = [s for s, c in zip(run.sections, run.plan.chains, strict=True) if not c.closes]
     for section in unclosed:
@@ -113,6 +118,7 @@ def _turn_suspects(
 
 
 def _no_one_leg(run: ComputedRoute, failed: Sequence[Check]) -> str:
+    """The advice for a coordinate misclosure that no single blunder explains."""
     spans = {check.number: check for check in failed}
     if len(spans) == 2 and (first := spans[min(spans)]).end == spans[max(spans)].start:
         return (
@@ -124,7 +130,7 @@ def _no_one_leg(run: ComputedRoute, failed: Sequence[Check]) -> str:
 
 
 def _scale_hint(run: ComputedRoute, span: int) -> str:
-    """A misclosure along the whole line may come from all distances, and not from one."""
+    """A sentence on a scale error, if the misclosure lies along the line from start to end."""
     first, last = run.plan.spans[span]
     walked = complex(run.solution.steps[first:last, 0].sum())
     if run.route[first] == run.route[last] or not walked:

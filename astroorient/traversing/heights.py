@@ -1,4 +1,4 @@
-"""Carries heights along the traverses, closes them on known ones, and goes on to the rest."""
+"""Carries heights along the traverses, closes them on known heights, then reaches side shots."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,10 +19,12 @@ from astroorient.traversing.control import CONTROL_ALLOWANCE
 from astroorient.traversing.solver import spread
 
 _ADVICE = "Check the zenith angles and the heights of instrument and target."
-_LEAST_GAP = 0.03  # between two measurements of a height difference, before it is a blunder
+_LEAST_GAP = 0.03  # metres: two rises of one line may always differ by this much
 
 
 class Level(NamedTuple):
+    """A point's height and its standard deviation."""
+
     height: Metres
     sigma: Metres
 
@@ -39,6 +41,8 @@ class Climb(NamedTuple):
 
 @dataclass
 class Heights:
+    """The heights of all points, with the legs and misclosures that gave them."""
+
     levels: dict[str, Level]
     climbs: list[list[Climb]] = field(default_factory=list)  # by run
     checks: list[list[Check]] = field(default_factory=list)
@@ -46,7 +50,7 @@ class Heights:
 
 
 def carry_heights(ground: Ground, runs: Sequence[ComputedRoute]) -> Heights:
-    """Misclosures are spread by leg length, as those of the coordinates are."""
+    """Heights for all points that can have one. Misclosures are spread by leg length."""
     heights = Heights(
         {
             point.name: Level(point.height, point.sigma_height or 0.0)
@@ -76,7 +80,7 @@ def carry_heights(ground: Ground, runs: Sequence[ComputedRoute]) -> Heights:
 
 
 def _sound(rises: list[Rise], ground: Ground, notices: list[Notice]) -> list[Rise]:
-    """The measurements of one line that count: those with their heights booked, that agree."""
+    """The rises of one line that count: those with ``hi`` and ``ht`` booked, that agree."""
     booked = [rise for rise in rises if not rise.assumed]
     if len(booked) < 2:
         return booked or rises
@@ -118,7 +122,7 @@ def _stretches(
 
 
 def _reach(heights: Heights, spare: dict[Line, Rise], until: set[str] | None = None) -> None:
-    """Carry heights over the spare lines: to all points, or only to the nearest wanted one."""
+    """Carry heights over the unused lines: to all points, or to the nearest one in ``until``."""
     rises = list(reaching(list(spare.values()), heights.levels))
     if until is not None:
         arriving = {rise.target: rise for rise in rises}

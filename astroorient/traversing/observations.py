@@ -27,7 +27,7 @@ class _Direction(NamedTuple):
 
 
 class Leg(NamedTuple):
-    """The mean of a line's distances."""
+    """The mean of a line's distances, and the scales that bring it to the grid."""
 
     length: Estimate  # on the grid
     measured: Metres  # horizontal
@@ -38,7 +38,7 @@ class Leg(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Circle:
-    """The sets and angles at a station that hang together, as directions on one circle."""
+    """A station's sets and angles that share targets, joined as directions on one circle."""
 
     station: str
     bundle: JoinedSets[Hashable]
@@ -60,6 +60,7 @@ class Circle:
         return Estimate(self.bundle.zeros[key], self._shared(self.bundle.zero_effects[key]))
 
     def _shared(self, effects: Floats) -> dict[Error, Radians]:
+        """The errors of joining the sets, which the circle's directions and zeros share."""
         first = next(iter(self.targets))
         return {
             Error("set", (self.station, first, number)): effect
@@ -70,6 +71,8 @@ class Circle:
 
 @dataclass(frozen=True)
 class TraverseObservations:
+    """The circles and legs of a whole book."""
+
     circles: list[Circle]  # in the order of booking
     legs: dict[Line, Leg]
     warnings: tuple[Notice, ...]
@@ -88,10 +91,10 @@ class TraverseObservations:
         return circle is not None and fore in circle.targets
 
     def is_as_booked(self, route: Sequence[str], order: Mapping[str, int]) -> bool:
-        """Whether the surveyor went this way round, which gives misclosures their sign.
+        """Whether the route runs as it was surveyed, which gives misclosures their sign.
 
-        Booked angles say so. With pointings, it shows in the order of the stations, or failing
-        that in backsights that come before foresights.
+        Booked angles name their backsight. With pointings, the sense shows in the ``order`` in
+        which the stations were booked, or failing that in backsights read before foresights.
         """
         stations = route[1:-1] if route[0] == route[-1] else route
         numbers = [order[name] for name in stations if name in order]
@@ -142,7 +145,7 @@ def traverse_observations(
 def _clashes(
     ground: Ground, circle: Circle, turns: Sequence[tuple[Turn, Radians]]
 ) -> Iterator[Notice]:
-    """Booked angles that repeat one another, or close the horizon, must agree."""
+    """Warnings of booked angles that disagree with a repeat, or fail to close the horizon."""
     for turn, value in turns:
         off = signed(value - circle.targets[turn.fore] + circle.targets[turn.back])
         centring = circle.centring[turn.back], circle.centring[turn.fore]

@@ -14,13 +14,15 @@ _SPARE_STEPS = 50_000
 
 @dataclass(frozen=True)
 class Net:
+    """The points of a book, and the measured legs that join them."""
+
     neighbours: Mapping[str, Sequence[str]]  # joined by a distance
     occupied: Mapping[str, int]  # the stations, numbered in the order of booking
-    passable: Callable[[str, str, str], bool]  # whether a bearing gets past the middle one
+    passable: Callable[[str, str, str], bool]  # whether back, station, fore carry a bearing on
 
 
 class Routes(NamedTuple):
-    """``rivals`` are other routes through the same points that are just as good."""
+    """The routes to compute next. ``rivals`` are equally good ones through the same points."""
 
     routes: list[Route]
     rivals: list[Route]
@@ -46,7 +48,7 @@ def next_routes(net: Net, known: Collection[str]) -> Routes:
 
 
 def _groups(net: Net, known: Collection[str]) -> Iterator[_Graph]:
-    """Connected new stations, with the known points that their legs reach."""
+    """Each connected group of new stations, with the known points that its legs reach."""
     stations = {
         name
         for name, around in net.neighbours.items()
@@ -85,7 +87,7 @@ def _without_dead_ends(graph: _Graph, known: Collection[str]) -> _Graph:
 
 
 def _best_closed(net: Net, core: _Graph, known: Collection[str]) -> list[Route]:
-    """The one route from known to known that takes in every station, or else the best few."""
+    """The best route between known points that takes in every station, or else the best few."""
     stations = {name for name in core if name not in known and name in net.occupied}
 
     def merit(route: Route) -> tuple[int, int, int, bool]:
@@ -94,7 +96,7 @@ def _best_closed(net: Net, core: _Graph, known: Collection[str]) -> list[Route]:
         as_booked = sorted(order) in (order, order[::-1])
         return len(order), ends, len(order) - len(route), as_booked
 
-    # Routes that differ only in their last known point leave the other as a check.
+    # Routes through the same new stations count as one. The unused end point becomes a check.
     ways: dict[Route, Route] = {}
     for route in sorted(_paths(net, core, known), key=merit, reverse=True):
         ways.setdefault(min(route[1:-1], route[-2:0:-1]), route)
@@ -105,6 +107,7 @@ def _best_closed(net: Net, core: _Graph, known: Collection[str]) -> list[Route]:
 
 
 def _paths(net: Net, core: _Graph, known: Collection[str]) -> Iterator[Route]:
+    """The routes from one known point to another, or back to itself, found depth first."""
     for start in [name for name in core if name in known]:
         steps = _SPARE_STEPS + 8 * len(core)
         path, visited, pending = [start], set[str](), [iter(core[start])]
@@ -126,7 +129,7 @@ def _paths(net: Net, core: _Graph, known: Collection[str]) -> Iterator[Route]:
 
 
 def _open(net: Net, graph: _Graph, core: _Graph, known: Collection[str]) -> list[Route]:
-    """The farthest that each known point leads. It stops where a loop begins."""
+    """The longest open route from each known point. It stops where a loop begins."""
     routes = []
     for start in [name for name in graph if name in known]:
         previous, queue = {start: start}, [start]
@@ -151,7 +154,7 @@ def _open(net: Net, graph: _Graph, core: _Graph, known: Collection[str]) -> list
 
 
 def _joined(net: Net, routes: Sequence[Route]) -> list[Route]:
-    """Two routes that alone meet at a known point, with an angle between them, are one."""
+    """The routes, with two made one where only they meet at a known point and have an angle."""
     pieces = dict(enumerate(map(list, routes)))
     ends: dict[str, list[int]] = {}
     for number, route in pieces.items():

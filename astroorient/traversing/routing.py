@@ -16,7 +16,7 @@ HOW_TO_ORIENT = (
 
 
 def run_all(control: TraverseControl, wanted: Sequence[str] | None) -> list[ComputedRoute]:
-    """The wanted or the main traverse, then those that branch off what is known by then."""
+    """Compute the ``wanted`` route or the main traverse, then the traverses that branch off."""
     net = _net(control)
     runs: list[ComputedRoute] = []
     if wanted is not None:
@@ -31,7 +31,7 @@ def run_all(control: TraverseControl, wanted: Sequence[str] | None) -> list[Comp
             raise InputError(_ambiguous([_as_booked(rival, net, control) for rival in rivals]))
         count = len(runs)
         for route in routes:
-            # Open routes into one group of stations overlap, and the first takes them.
+            # Open routes may share stations. Skip one whose stations an earlier route has placed.
             if len(runs) == count or not any(name in control.places for name in route[1:-1]):
                 route = _as_booked(route, net, control)
                 runs += filter(None, [run_traverse(route, control, may_assume=not runs)])
@@ -62,6 +62,7 @@ def _net(control: TraverseControl) -> Net:
 
 
 def _as_booked(route: Route, net: Net, control: TraverseControl) -> Route:
+    """The route, reversed if it was surveyed the other way."""
     return route if control.figure.is_as_booked(route, net.occupied) else route[::-1]
 
 

@@ -1,13 +1,13 @@
 """Divides a route's angles into sections, each from one known bearing to the next."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
 from astroorient.orientation.estimate import Estimate
-from astroorient.traversing.control import MeanBearing, TraverseControl
+from astroorient.traversing.control import BearingSource, MeanBearing, TraverseControl
 from astroorient.traversing.observations import Circle
 from astroorient.traversing.routes import Route
 
@@ -15,7 +15,7 @@ CIRCLE_ZERO = "(circle zero)"
 
 
 class SectionLine(NamedTuple):
-    """A line in a section: a leg of the route, or one to or from a reference."""
+    """A line in a section: a leg of the route, or a sight to or from a reference mark."""
 
     start: str
     end: str
@@ -30,7 +30,7 @@ class HeldBearing(NamedTuple):
 
 
 class Step(NamedTuple):
-    """An angle at a place in the route, and the line that it turns onto."""
+    """The angle at a station, and the line that it turns onto. ``place`` indexes the route."""
 
     place: int
     angle: Estimate
@@ -39,6 +39,11 @@ class Step(NamedTuple):
 
 @dataclass
 class AngleSection:
+    """Consecutive angles from a first line, with the known bearings at their start and end.
+
+    A ``ring`` has neither, and closes on its own first line.
+    """
+
     first: SectionLine
     start: HeldBearing | None = None
     steps: list[Step] = field(default_factory=list)
@@ -55,7 +60,7 @@ class AngleSection:
 
 
 def route_circles(route: Route, control: TraverseControl) -> Iterator[tuple[int, Circle, str]]:
-    """The place of each station, with the circle that sights each of its neighbours."""
+    """For each sight along the route: its station's index, its circle, and the sighted station."""
     for place, station in enumerate(route):
         for neighbour in (*route[max(place - 1, 0) : place], *route[place + 1 : place + 2]):
             if circle := control.figure.circle(station, neighbour):
@@ -63,6 +68,7 @@ def route_circles(route: Route, control: TraverseControl) -> Iterator[tuple[int,
 
 
 def own_orientations(route: Route, control: TraverseControl) -> dict[Circle, MeanBearing]:
+    """The orientations of the route's circles that do not depend on the route's own legs."""
     legs: dict[Circle, set[str]] = {}
     for _, circle, neighbour in route_circles(route, control):
         legs.setdefault(circle, set()).add(neighbour)
@@ -70,12 +76,21 @@ def own_orientations(route: Route, control: TraverseControl) -> dict[Circle, Mea
     return {circle: orientation for circle, orientation in found.items() if orientation}
 
 
-def sections_of(
-    route: Route, control: TraverseControl, orientations: Mapping[Circle, MeanBearing]
-) -> list[AngleSection]:
-    """An oriented station ends one section and starts the next, with a connecting angle in each.
+def leg_bearings(route: Route, control: TraverseControl) -> list[MeanBearing | None]:
+    """The known bearing of each leg, if any: from the coordinates of its ends, or as booked."""
+    return [_leg_bearing(station, fore, control) for station, fore in pairwise(route)]
 
-    A leg whose own bearing is known does the same, and takes no correction.
+
+def sections_of(
+    route: Route,
+    control: TraverseControl,
+    orientations: Mapping[Circle, MeanBearing],
+    bearings: Sequence[MeanBearing | None],
+) -> list[AngleSection]:
+    """The route's angles, divided at each known bearing.
+
+    An oriented station ends one section and starts the next, with a connecting angle in each.
+    A leg that has one of the known ``bearings`` does the same, and takes no correction.
     """
     figure = control.figure
     sections: list[AngleSection] = []
@@ -91,7 +106,8 @@ def sections_of(
             sections[-1].steps.append(Step(leg, angle, ray))
         else:
             sections.append(AngleSection(ray))
-        if own := _leg_bearing(station, fore, control):
+        if known := bearings[leg]:
+            own = HeldBearing(known.bearing, f"by {known.label}")
             sections[-1].end = own
             sections.append(AngleSection(ray, own))
         far = figure.circle(fore, station)
@@ -101,7 +117,8 @@ def sections_of(
             sections[-1].steps.append(Step(leg + 1, angle, SectionLine(fore, name)))
     if route[0] == route[-1]:
         _close_ring(route, control, sections)
-    # A held leg at either end leaves a section with no angle, which another one covers.
+    # A known bearing on the first or last leg leaves a section with no angle. It is dropped if
+    # another section has that leg.
     covered = {ray.leg for section in sections if section.steps for ray in section.rays}
     return [section for section in sections if section.steps or section.first.leg not in covered]
 
@@ -129,9 +146,9 @@ def _reference(circle: Circle, orientation: MeanBearing) -> tuple[str, float, He
     return target or CIRCLE_ZERO, reading, held
 
 
-def _leg_bearing(station: str, fore: str, control: TraverseControl) -> HeldBearing | None:
+def _leg_bearing(station: str, fore: str, control: TraverseControl) -> MeanBearing | None:
     places = control.places
     if station in places and fore in places and places[station].position != places[fore].position:
-        return HeldBearing(control.known_bearing(station, fore), f"by the line {station} to {fore}")
-    booked = control.booked_bearing(station, fore)
-    return HeldBearing(booked.bearing, f"by {booked.label}") if booked else None
+        line = BearingSource(f"the line {station} to {fore}", control.known_bearing(station, fore))
+        return MeanBearing(line.bearing, [line])
+    return control.booked_bearing(station, fore)

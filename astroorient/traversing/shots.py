@@ -13,10 +13,12 @@ from astroorient.orientation.estimate import Estimate
 from astroorient.traversing.control import KnownPoint, MeanBearing, TraverseControl
 from astroorient.traversing.observations import Circle
 
-_POLE = 0.05  # the least miss that fails a check shot
+_POLE = 0.05  # metres: no smaller miss fails a check shot, which is made to a hand-held pole
 
 
 class Shot(NamedTuple):
+    """A side shot: the grid bearing and distance that place a point."""
+
     station: str
     target: str
     bearing: Radians
@@ -35,6 +37,8 @@ class CheckShot(NamedTuple):
 
 
 class Shots(NamedTuple):
+    """The side shots with the orientations of their circles, and the check shots."""
+
     orientations: dict[Circle, MeanBearing]
     side: list[Shot]
     checks: list[CheckShot]
@@ -44,6 +48,9 @@ def take_shots(control: TraverseControl, walked: Collection[Line], limits: Limit
     """Add the side shots to the control. A point's first shot places it, and others check it."""
     figure, places = control.figure, control.places
     orientations = dict(_orientations(control))
+    control.record_disagreements(orientations.values())
+    for circle, orientation in orientations.items():
+        control.used.update((circle.station, tie.target or "") for tie in orientation.ties)
     side, spare = [], {line: leg for line, leg in figure.legs.items() if line not in walked}
     sights = []
     for circle, orientation in orientations.items():
@@ -70,6 +77,7 @@ def take_shots(control: TraverseControl, walked: Collection[Line], limits: Limit
 
 
 def _orientations(control: TraverseControl) -> Iterator[tuple[Circle, MeanBearing]]:
+    """Each circle on a known station that can be oriented, with its orientation."""
     for circle in control.figure.circles:
         if circle.station not in control.places:
             continue
@@ -77,7 +85,6 @@ def _orientations(control: TraverseControl) -> Iterator[tuple[Circle, MeanBearin
         if orientation is None and (borrowed := control.borrowed([circle])):
             orientation = borrowed[1]
         if orientation:
-            control.used.update((circle.station, tie.target or "") for tie in orientation.ties)
             yield circle, orientation
 
 

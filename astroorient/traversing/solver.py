@@ -1,8 +1,8 @@
 """The classical traverse: angles closed in equal shares, then coordinates by leg length.
 
-A position is the complex number north + i east, so that its argument is a bearing. A ``Plan``
-holds only indices into a vector of observations. ``solve`` takes many such vectors as the columns
-of a matrix, which is how errors are propagated and how suspects are tried.
+A position is the complex number north + i east, so that its argument is a bearing. A
+``TraverseLayout`` holds only indices into a vector of observations. ``solve`` takes many such
+vectors as the columns of a matrix, which is how errors are propagated and how suspects are tried.
 """
 
 import math
@@ -40,7 +40,7 @@ class AngleChain(NamedTuple):
 
 
 class Anchor(NamedTuple):
-    """The station at this place in the route has known coordinates."""
+    """A known point on the route: its index in the route, and the indices of its coordinates."""
 
     station: int
     east: int
@@ -49,12 +49,13 @@ class Anchor(NamedTuple):
 
 @dataclass(frozen=True)
 class TraverseLayout:
-    """The lengths of the legs are the first entries of the observations."""
+    """A route as indices into a vector of observations, which begins with the legs' lengths."""
 
     leg_count: int
     chains: Sequence[AngleChain]
     anchors: Sequence[Anchor]
-    fit: tuple[int, int] | None = None  # with no bearing: turn it onto these two of the anchors
+    # The two anchors that a traverse with no known bearing is turned to fit.
+    fit: tuple[int, int] | None = None
 
     @property
     def spans(self) -> list[tuple[int, int]]:
@@ -102,7 +103,10 @@ def solve(plan: TraverseLayout, observations: Floats) -> TraverseSolution:
 
 
 def spread(lengths: Floats, places: Sequence[int], shifts: Values) -> Values:
-    """A shift for every station: linear in distance between the given ones, constant outside."""
+    """A shift for every station, interpolated by distance between the ``shifts`` at ``places``.
+
+    Before the first and after the last of those stations, the shift stays constant.
+    """
     position = np.interp(_running(lengths), _running(lengths)[list(places)], range(len(places)))
     before = position.astype(int)
     share = (position - before)[:, None]
@@ -116,7 +120,7 @@ def _running(values: Values) -> Values:
 
 
 def _carried(chain: AngleChain, observations: Floats) -> tuple[Floats, Floats]:
-    """A chain's misclosure, and the bearings of its lines with that spread."""
+    """A chain's angular misclosure, and the bearings of its lines once it is shared out equally."""
     turned = _running(observations[list(chain.angles)] - math.pi)
     zero = np.zeros(observations.shape[1])
     end = zero if chain.end is None else observations[chain.end]

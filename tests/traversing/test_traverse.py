@@ -156,6 +156,15 @@ def test_several_backsights_outvote_a_wrong_one(compute):
     assert not compute(job).passed
 
 
+@pytest.mark.parametrize("line", [("P1", "P2"), ("A", "R")], ids=["leg", "backsight"])
+def test_azimuths_of_one_line_that_disagree_fail(compute, line):
+    job, _ = connecting()
+    job.azimuth(*line).azimuth(*line[::-1]).azimuths[line[::-1]] += 0.1
+    result = compute(job)
+    assert set(codes(result)) == {"orientations-disagree"}
+    assert not result.passed
+
+
 def test_side_shots_branches_and_check_shots(compute):
     job, route = connecting()
     job.points |= {name: step(job.points["P2"], n, 60 * n) for n, name in enumerate("STUV", 1)}
