@@ -9,8 +9,11 @@ from astroorient.fieldbook.book import FieldBook, InputFile
 from astroorient.fieldbook.observations import Pointing
 from astroorient.fieldbook.settings import Sheet, Watch
 from astroorient.formats import tables
+from astroorient.formats.angle_cells import check_angle_cells
 from astroorient.formats.cells import Cells
+from astroorient.formats.loose_rows import read_loose_rows
 from astroorient.formats.plausibility import (
+    check_for_altitudes,
     notice_doubtful_times,
     notice_packed_degrees,
     notice_twelve_hour_watch,
@@ -20,6 +23,7 @@ from astroorient.formats.plausibility import (
 from astroorient.formats.pointings import PointingReader, fill_down
 from astroorient.formats.points import merge_points, read_points, written_axes
 from astroorient.formats.settings import as_keywords, job_settings, settings_of
+from astroorient.formats.timed_angles import file_timed_angles
 from astroorient.formats.times import read_clock
 from astroorient.formats.transcript import Entry, Transcript
 
@@ -36,14 +40,20 @@ def assemble(
     if not readers:
         return FieldBook()
     for cells in readers:
+        if not cells.settings.is_faulty("columns"):
+            read_loose_rows(cells.file, cells.settings.values.get("columns"))
         fill_down(cells.file, cells.settings.values.get("station"))
         notice_packed_degrees(cells.file, cells.units.angles)
+        if not cells.file.from_instrument:
+            check_angle_cells(cells.file, cells.units.angles)
     on_the_ground = {
         row.cells.get(column, "")
         for file in files
-        for table, column in (("points", "point"), ("pointings", "station"))
+        for table, column in (("points", "point"), ("pointings", "station"), ("angles", "station"))
         for row in file.tables[table]
     }
+    for cells in readers:
+        file_timed_angles(cells.file, on_the_ground, cells.settings.values.get("station"))
     if any(file.from_instrument or file.tables["times"] for file in files):
         from astroorient.formats.instruments.review import review
 
@@ -101,7 +111,7 @@ def _pointings(
     conditions = as_keywords(settings.values, "method", "temperature", "pressure")
     angles = None if file.from_instrument else settings.values.get("angles")
     sheet = Sheet(file.name, watch, settings.sigmas, angles=angles, **conditions)
-    pointings = list(PointingReader(cells, points, draft=draft).read(sheet))
+    pointings = PointingReader(cells, points, draft=draft).read(sheet)
     if file.from_spreadsheet:
         pointings = with_common_step(pointings)
     times = [pointing.time for pointing in pointings if pointing.time]
@@ -110,6 +120,7 @@ def _pointings(
         pointings = [replace(pointing, sheet=sheet) for pointing in pointings]
     notice_doubtful_times(file, pointings)
     notice_twelve_hour_watch(file, pointings)
+    check_for_altitudes(file, pointings, cells.units)
     if file.from_instrument:
         from astroorient.formats.instruments.sets import split_where_the_circle_moved
 

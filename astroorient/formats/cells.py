@@ -17,6 +17,7 @@ from astroorient.base.notation import (
     split_unit,
 )
 from astroorient.base.units import FOOT, US_FOOT, AngleUnit, LengthUnit
+from astroorient.formats.angle_cells import as_one_number, spreadsheet_slip
 from astroorient.formats.settings import FileSettings
 from astroorient.formats.transcript import SOME_FOOT, UNKNOWN, Row, Transcript
 
@@ -24,6 +25,7 @@ T = TypeVar("T")
 
 DITTO = ('"', "''", "〃")
 _SLACK = 1e-9
+_ANY_FOOT = ("ft", "foot", "feet")
 
 
 class Cells:
@@ -66,15 +68,17 @@ class Cells:
         self._said.add(topic)
         return new
 
-    def value(self, column: str, parse: Callable[[str], T]) -> T | None:
-        """The parsed cell; None if it is empty or faulty."""
+    def value(
+        self, column: str, parse: Callable[[str], T], cause: Callable[[str], str] | None = None
+    ) -> T | None:
+        """The parsed cell; None if it is empty or faulty. ``cause`` may know better why it is."""
         text = self.row.cells.get(column)
         if text is None:
             return None
         try:
             return parse(text)
         except InputError as error:
-            self.fault(f"{column} {error}")
+            self.fault(f"{column} {(cause and cause(text)) or error}")
             return None
 
     def name(self, column: str, above: str = "") -> str:
@@ -92,17 +96,18 @@ class Cells:
     def angle(self, column: str) -> Radians | None:
         """An angle of at most a full circle, either way."""
         text = self.row.cells.get(column)
-        if text and "angles" not in self.settings.values and split_unit(text)[1] not in ANGLE_WORDS:
+        unit = self.settings.values.get("angles")
+        if text and not unit and split_unit(as_one_number(text, None))[1] not in ANGLE_WORDS:
             self.lacks(
                 "angles",
                 f'{column} "{text}" needs the setting "angles", which is never guessed: gon, deg, '
                 "dms, dmmss or mil. Add it to the sheet, or give it like --angles gon.",
             )
             return None
-        return self.value(column, self._angle)
+        return self.value(column, self._angle, spreadsheet_slip)
 
     def _angle(self, text: str) -> Radians:
-        angle = parse_angle(text, self.units.angles)
+        angle = parse_angle(as_one_number(text, self.units.angles), self.units.angles)
         if abs(angle) > math.tau + _SLACK:
             raise InputError(f'"{text}" is more than a full circle{self._angle_advice()}.')
         return angle
@@ -119,7 +124,21 @@ class Cells:
         return self.value(column, _deflection)
 
     def length(self, column: str, unit: LengthUnit) -> Metres | None:
-        return self.value(column, lambda text: self._length(text, unit))
+        return self.value(column, lambda text: self._length(text, unit), spreadsheet_slip)
+
+    def height(self, column: str) -> Metres | None:
+        """A height that was measured, where the crs speaks only for those of points."""
+        heights, lengths = self.units.heights, self.units.lengths
+        if heights != lengths and "heights" not in self.settings.values:
+            text = self.row.cells.get(column, "")
+            if text[-1:].isdigit():
+                message = (
+                    f'{column} "{text}" was read in {heights.name}, the height unit of the crs, '
+                    f'though lengths are in {lengths.name}. Set "heights" to confirm it, or put '
+                    f'the unit in the title, as "{column} ({lengths.name})".'
+                )
+                self.warn_once("height-unit", message)
+        return self.length(column, heights)
 
     def distance(self, column: str) -> Metres | None:
         """A length above zero. Zero is how instruments and people write that none was taken."""
@@ -137,19 +156,27 @@ class Cells:
             )
         if not text[-1].isalpha():
             return parse_number(text) * unit.metres
-        if text.endswith(SOME_FOOT):
-            return parse_number(text.removesuffix(SOME_FOOT)) * self._foot(unit).metres
+        number, word = split_unit(text)
+        if word == SOME_FOOT or (word in _ANY_FOOT and not self.file.from_instrument):
+            feet = parse_number(number)
+            return feet * self._foot(unit, doubtful=word == SOME_FOOT or self._is_far(feet)).metres
         return parse_length(text, unit.metres)
 
-    def _foot(self, unit: LengthUnit) -> LengthUnit:
+    def _is_far(self, feet: float) -> bool:
+        """Whether this is a coordinate on a grid, so large that the two feet differ by 1 cm."""
+        return bool(self.settings.grid) and abs(feet) * (US_FOOT.metres - FOOT.metres) > 0.01
+
+    def _foot(self, unit: LengthUnit, *, doubtful: bool) -> LengthUnit:
+        """The foot that "ft" means: that of the column, else that of the sheet or of its grid."""
         for known in (unit, self.units.lengths, self.units.coordinates):
             if known in (FOOT, US_FOOT):
                 return known
-        self.warn_once(
-            "which-foot",
-            "the file does not say which foot it means; the international one was taken. "
-            'Set "lengths" to ft or us-ft.',
-        )
+        if doubtful:
+            self.warn_once(
+                "which-foot",
+                "the file does not say which foot it means; the international one was taken. "
+                'Set "lengths" to ft or us-ft.',
+            )
         return FOOT
 
     def angle_sigma(self) -> Radians | None:
@@ -197,7 +224,7 @@ class Cells:
                 f'{column} "{text}" was read as decimal degrees, not as D.MMSS. Write "{spaced}" '
                 f"with spaces for minutes and seconds, or add ° to confirm decimal degrees.",
             )
-        return self.value(column, parse)
+        return self.value(column, parse, spreadsheet_slip)
 
 
 def _deflection(text: str) -> Radians:

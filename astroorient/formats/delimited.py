@@ -5,13 +5,16 @@ import re
 from collections.abc import Iterator, Sequence
 
 from astroorient.base.errors import InputError, Source
-from astroorient.formats.layout import Layout
-from astroorient.formats.transcript import Transcript
+from astroorient.formats import limits, wkt
+from astroorient.formats.layout import lay_out
+from astroorient.formats.transcript import Entry, Transcript
 from astroorient.formats.vocabulary import COLUMNS, SETTINGS
 
 _SEPARATORS = ",;\t|"
 _LINES_OF_A_CELL = 10
 _LINES_TO_JUDGE_BY = 60
+_IN_COLUMNS = re.compile(r"\s*[^\s,;]+(\s+-?\d+([.,]\d+)?){2}(\s|$)")  # a point list with spaces
+_WKT_SETTING = re.compile(rf'\W*?(?P<name>\w[\w ]*)"? ?[,;\t|:=] ?(?P<quote>"?)(?={wkt.START})')
 # The mark in 1234.567, 0.567 or 1.5, but not in 1.567; and the mark in 1.234.567 or 1.234,5.
 _CERTAIN_DECIMAL = re.compile(r"(?<![\d.,])(?:\d{4,}|0|\d+(?=[.,](?!\d{3}\b)))([.,])\d+(?![\d.,])")
 _CERTAIN_GROUPING = re.compile(r"(?<![\d.,])\d{1,3}([.,])\d{3}[.,]\d")
@@ -20,13 +23,15 @@ _CERTAIN_GROUPING = re.compile(r"(?<![\d.,])\d{1,3}([.,])\d{3}[.,]\d")
 def read_delimited(lines: Sequence[str], name: str) -> Transcript:
     """The transcript of a sheet's lines."""
     sample, separator = _sample(lines), find_separator(lines)
-    transcript = Transcript(name, "CSV", decimal_mark=find_decimal_mark(sample, separator))
+    if sample and re.match(wkt.START, sample[0].lstrip()):
+        crs = Entry(wkt.on_one_line("\n".join(lines)), Source(name, 1))
+        return Transcript(name, "WKT", settings={"crs": crs})
+    mark = find_decimal_mark(sample, separator)
+    transcript = Transcript(name, "CSV", separator=separator, decimal_mark=mark)
     # Spreadsheets pad every row to the widest, headings too.
     transcript.from_spreadsheet = any(f"]{separator}" in line for line in sample)
-    layout = Layout(transcript, split_by_commas=separator == ",")
-    for number, cells in _records(lines, separator, transcript):
-        layout.add(cells, Source(name, number))
-    if len(lines) > 1 and _looks_cut(lines[-2], lines[-1], separator):
+    lay_out(_records(lines, transcript), transcript)
+    if len(lines) > 1 and separator != " " and _looks_cut(lines[-2], lines[-1], separator):
         transcript.warn(
             "truncated",
             "the file ends in the middle of a row. Check that it is complete.",
@@ -36,9 +41,18 @@ def read_delimited(lines: Sequence[str], name: str) -> Transcript:
 
 
 def find_separator(lines: Sequence[str]) -> str:
-    """The mark that parts the first rows into the most words of a sheet."""
+    """The mark that parts the first rows into the most words of a sheet, or else most evenly."""
     first = _sample(lines)[:_LINES_TO_JUDGE_BY]
-    return max(_SEPARATORS, key=lambda mark: _known_words(first, mark))
+    words = {mark: _known_words(first, mark) for mark in _SEPARATORS}
+    if max(words.values()) > 1 or any(line.lstrip().startswith("[") for line in first):
+        return max(words, key=words.__getitem__)
+    # Commas come last, as they may be decimal marks.
+    for mark in _SEPARATORS.replace(",", ""):
+        if sum(line.count(mark) > 1 for line in first) > len(first) / 2:
+            return mark
+    if sum(bool(_IN_COLUMNS.match(line)) for line in first) >= len(first) / 2 > 0:
+        return " "
+    return max(words, key=words.__getitem__)
 
 
 def _sample(lines: Sequence[str]) -> list[str]:
@@ -63,36 +77,54 @@ def find_decimal_mark(lines: Sequence[str], separator: str = "\t") -> str:
     return max(".,", key=marks.count)
 
 
-def _records(
-    lines: Sequence[str], separator: str, transcript: Transcript
-) -> Iterator[tuple[int, list[str]]]:
-    taken = 0
+def _records(lines: Sequence[str], file: Transcript) -> Iterator[tuple[list[str], Source]]:
+    taken, separator = 0, file.separator
     for index, line in enumerate(lines):
-        if index < taken or line.lstrip()[:1] in ("", "#") or (not index and line[:4] == "sep="):
+        if index < taken or (not index and line[:4] == "sep="):
             continue
-        if '"' in line and '"' not in (before_comment := line.partition(" # ")[0]):
-            line = before_comment
-        if '"' not in line:
-            yield index + 1, line.split(separator)
+        source = Source(file.name, index + 1)
+        if '"' not in line or line.lstrip()[0] == "#":
+            yield line.split(separator.strip(" ") or None), source
             continue
         try:
-            cells, count = _quoted(lines[index : index + _LINES_OF_A_CELL], separator)
+            if "[" in line and (setting := _WKT_SETTING.match(line)):
+                cells, count = _wkt(setting, lines[index : index + limits.TITLE_ROWS], separator)
+            else:
+                cells, count = _quoted(lines[index : index + _LINES_OF_A_CELL], separator)
         except InputError as error:
-            transcript.fault(str(error), Source(transcript.name, index + 1))
+            file.fault(str(error), source)
         else:
             taken = index + count
-            yield index + 1, cells
+            yield cells, source
+
+
+def _wkt(setting: re.Match[str], lines: Sequence[str], separator: str) -> tuple[list[str], int]:
+    """A setting whose value is WKT, and its number of lines. People paste it in unquoted, too."""
+    text, count = lines[0][setting.end() :], 1
+    while wkt.is_unfinished(text):
+        if count == len(lines):
+            raise InputError("the WKT that starts here does not end. Paste all of it.")
+        text, count = text + lines[count].strip(f" \t{separator.strip(',')}"), count + 1
+    text = text[: text.rindex("]") + 1]
+    return [setting["name"], text.replace('""', '"') if setting["quote"] else text], count
 
 
 def _quoted(lines: Sequence[str], separator: str) -> tuple[list[str], int]:
     """The first record's cells and its number of lines: a quoted cell may hold line breaks."""
+    before, comment, after = lines[0].partition(" # ")
+    in_a_comment = comment and before.count('"') % 2 == 0
     blank = "" if separator == "\t" else "\t"
-    trimmed = (re.sub(f'"[ {blank}]+(?=[{separator}]|$)', '"', line) + "\n" for line in lines)
+    trimmed = (
+        re.sub(f'"[ {blank}]+(?=[{separator}]|$)', '"', line) + "\n"
+        for line in (lines[:1] if in_a_comment else lines)
+    )
     reader = csv.reader(trimmed, delimiter=separator, skipinitialspace=True, strict=True)
     try:
         cells = next(reader)
     except csv.Error:
         cells = None
+    if cells is None and in_a_comment and '"' in after:
+        return _quoted([before + comment + after.replace('"', "")], separator)
     # Two stray quotation marks would swallow the rows between them without a word.
     if cells is None or any(cell.count(separator) > 2 for cell in cells if "\n" in cell):
         raise InputError("a quotation mark opens a cell here but does not close it. Remove it.")

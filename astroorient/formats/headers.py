@@ -1,13 +1,27 @@
-"""What a header row tells: which table it heads, and the units of its columns."""
+"""A table's header: which table it heads, and what it makes of the rows under it."""
 
+import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from astroorient.base.notation import ANGLE_WORDS, LENGTH_WORDS, plain
-from astroorient.base.units import AngleUnit
-from astroorient.formats.vocabulary import COLUMNS, SETTINGS
-
-_NAMING = frozenset(("point", "station", "target", "from", "to"))
+from astroorient.base.errors import InputError, Source
+from astroorient.base.notation import parse_number, split_unit
+from astroorient.formats.rows import (
+    SPREADSHEET_ERROR,
+    TOO_NARROW,
+    is_shifted,
+    rejoined,
+    without_apostrophe,
+    without_comment,
+)
+from astroorient.formats.titles import read_titles, with_unit
+from astroorient.formats.transcript import UNKNOWN, Entry, Line, Row, Transcript
+from astroorient.formats.vocabulary import (
+    CIRCLES,
+    REMARK,
+    SETTINGS,
+    SEXAGESIMAL,
+)
 
 # What makes a header row that of a table, when no heading says so: each group must be present.
 _SIGNS = {
@@ -15,55 +29,207 @@ _SIGNS = {
     "azimuths": ({"azimuth"}, {"to"}),
     "heights": ({"difference"}, {"to"}),
     "levelling": ({"back"}, {"fore"}),
-    "pointings": ({"target"}, {"hz", "zenith", "slope"}),
+    "pointings": ({"target"}, {"hz", "zenith", "altitude", "slope"}),
     "points": ({"point"}, {"east", "north", "x", "y", "latitude", "longitude", "height"}),
     "distances": ({"from"}, {"to"}, {"distance"}),
     "clock": ({"time"}, {"correction", "true"}),
     "times": ({"time"}, {"limb", "event"}),
 }
-
-
-def name_and_unit(title: str) -> tuple[str, str]:
-    """Splits "hz [gon]", "east (m)" and "slope_m". A pattern such as (hh:mm:ss) is no unit."""
-    match = re.fullmatch(r"([^\[(]+)[\[(]([^\[(]*)[\])]:?", title) or re.fullmatch(
-        r"(?i)(.+)_(m|ft|gon|deg|mil|arcsec)", title
-    )
-    if not match:
-        return title, ""
-    is_pattern = re.search("hh|yy|jj|/|°.|^°$", plain(match[2]))
-    return match[1].strip(), "" if is_pattern else match[2].strip()
-
-
-def with_unit(cell: str, unit: str) -> str:
-    """The cell as if its column's unit had been typed after it."""
-    if ANGLE_WORDS.get(plain(unit)) is AngleUnit.DEG:
-        # People head D.MMSS columns so too. The sign leaves it to the "angles" setting.
-        return f"{cell}°" if re.fullmatch(r"[+-]?[\d.,]+", cell) else cell
-    return f"{cell} {unit}" if unit and cell[-1].isdigit() else cell
-
-
-def units_in(cells: Mapping[str, str]) -> dict[str, str] | None:
-    """The units, if this is a row of them under the header."""
-    units = {
-        column: name_and_unit(f"of ({cell.strip('[]()')})")[1] for column, cell in cells.items()
-    }
-    known = {"", "s", '"', "arcsec", "mgon", *ANGLE_WORDS, *LENGTH_WORDS}
-    if units.keys() & _NAMING or not set(map(plain, units.values())) <= known:
-        return None
-    return {column: unit for column, unit in units.items() if unit}
+_TOTAL = re.compile(r"(?i)(totals?|sums?|summen?|gesamt|Σ|∑):?")
+_NO_VALUE = frozenset(("", "-", "–", "—"))
+# Booked once beside two faces, these were still observed only once.
+_OBSERVED = frozenset((*CIRCLES, "distance", "slope", "time", "event", "tilt"))
 
 
 def table_of(cells: Sequence[str], expected: str | None) -> str | None:
     """The table whose header row this is, if it is one."""
-    titles = [name_and_unit(cell)[0] for cell in cells if cell]
-    if len(titles) < 2 and not expected:
+    count = sum(map(bool, cells))
+    if count < 2 and not expected:
         return None
-    found = {table: {COLUMNS[table].get(title) for title in titles} - {None} for table in _SIGNS}
-    if expected in found and len(found[expected]) > len(titles) / 2:
+    found = {
+        table: {title.column for title in read_titles(table, cells)} - {"", UNKNOWN}
+        for table in _SIGNS
+    }
+    if expected in found and len(found[expected]) > count / 2:
         return expected
-    fitting = [table for table in _SIGNS if all(group & found[table] for group in _SIGNS[table])]
-    if not fitting and len(titles) > 2 and SETTINGS.get(titles[0]) in (None, "station", "date"):
+    fitting = fitting_tables(found)
+    first = next(filter(None, cells))
+    if not fitting and count > 2 and SETTINGS.get(first) in (None, "station", "date"):
         # A misspelt column may be the very one that tells, and should be reported as such.
-        enough = max(2, len(titles) / 2)
+        enough = max(2, count / 2)
         fitting = [table for table in ("pointings", "points") if len(found[table]) >= enough]
     return max(fitting, key=lambda table: len(found[table]), default=None)
+
+
+def fitting_tables(found: Mapping[str, Collection[str]]) -> list[str]:
+    """The tables whose telling columns are among those found for them."""
+    return [
+        table
+        for table, groups in _SIGNS.items()
+        if all(group.intersection(found[table]) for group in groups)
+    ]
+
+
+class Header:
+    """Files the rows of one table in a transcript, as plain rows with one cell for a column."""
+
+    def __init__(self, file: Transcript, table: str, texts: Sequence[str], source: Source) -> None:
+        self._file, self._table = file, table
+        self.titles = read_titles(table, texts)
+        self._columns = [title.column for title in self.titles]
+        self._rows = file.tables[table]
+        self._spans = {
+            index: title
+            for index, title in enumerate(self.titles)
+            if title.cells > 1
+            or (title.column in SEXAGESIMAL and not any(texts[index + 1 : index + 3]))
+        }
+        self._is_plain = not any(title.unit or title.face for title in self.titles)
+        self._faces = sorted({title.face for title in self.titles} - {""})
+        self._refuse_twins(texts, source)
+        for title, text in zip(self.titles, texts, strict=True):
+            if title.column == "zenith" and not re.search("(?i)z", text):
+                file.vertical_title = Entry(text, source)
+
+    def _refuse_twins(self, texts: Sequence[str], source: Source) -> None:
+        seen: dict[str, dict[str, str]] = {}  # the title of each column in each face
+        for title, text in zip(self.titles, texts, strict=True):
+            if title.column in ("", UNKNOWN, REMARK):
+                continue
+            faces = seen.setdefault(title.column, {})
+            twins = (
+                one for face, one in faces.items() if face == title.face or "" in (face, title.face)
+            )
+            if twin := next(twins, None):
+                message = f'"{twin}" and "{text}" are both the column "{title.column}". Keep one.'
+                self._file.fault(message, source)
+            faces[title.face] = text
+        if self._faces and "face" in seen:
+            self._file.fault('the titles name the faces. Remove the column "face".', source)
+
+    def add(self, line: Line) -> None:
+        cells, whole = line.cells, "".join(line.cells)
+        if "#" in whole:
+            cells, doubtful = without_comment(line, self._columns)
+            if doubtful:
+                message = (
+                    f'"{doubtful}" stands after a #, and was taken as part of a comment. If it is '
+                    "a value, move the comment to the end of the row."
+                )
+                self._file.warn("comment", message, line.source)
+        try:
+            if len(cells) > len(self._columns) or "" in self._columns:
+                cells = self._joined(list(cells))
+            self._check(cells, with_hash="#" in whole)
+        except InputError as error:
+            self._file.fault(str(error), line.source)
+            return
+        for filled in self._filled(cells, plain=self._is_plain and "'" not in whole):
+            if _TOTAL.fullmatch(next(filter(None, cells))) and _sums_up(filled, self._rows):
+                message = "this row holds the sums of the rows above, and was not read."
+                self._file.warn("total-row", message, line.source)
+            else:
+                self._rows.append(Row(filled, line.source))
+
+    def _joined(self, cells: list[str]) -> list[str]:
+        """The row with each angle or time of several cells in the first of them."""
+        for index, title in self._spans.items():
+            titled = title.cells > 1
+            parts = cells[index : index + (title.cells if titled else 3)]
+            parts = [part.rstrip("°'\"′″") for part in parts]
+            while parts and parts[-1] in _NO_VALUE:
+                parts.pop()
+            text = " ".join(parts)
+            # Without titles, two cells may as well be a number with a decimal comma.
+            if len(parts) < (2 if titled else 3):
+                continue
+            if not re.fullmatch(r"(?i)[-+−nsew]? ?\d+ (\d\d? )?\d\d?([.,]\d+)? ?[nsew]?", text):
+                if not titled:
+                    continue
+                raise InputError(
+                    f'{title.column} "{" | ".join(parts)}" is not one value in {len(parts)} cells. '
+                    "Fill in each, with a fraction only in the last."
+                )
+            end = index + len(parts)
+            if not any(self._columns[end : end + 1]) and "".join(cells[end : end + 1]) in (
+                *"NSEW",
+            ):
+                text, end = f"{text} {cells[end]}", end + 1
+            cells[index:end] = [text, *[""] * (end - index - 1)]
+        return cells
+
+    def _check(self, cells: Sequence[str], *, with_hash: bool) -> None:
+        columns, by_commas = self._columns, self._file.separator == ","
+        if with_hash:
+            for cell, column in zip(cells, columns, strict=False):
+                if column != REMARK and SPREADSHEET_ERROR.fullmatch(cell):
+                    raise InputError(
+                        f'"{cell}" is a formula that failed. Correct it, or type the value.'
+                    )
+                if column != REMARK and TOO_NARROW.fullmatch(cell):
+                    raise InputError(
+                        f'"{cell}" is all that a spreadsheet saved of this {column}. Widen its '
+                        "column, and save the file again."
+                    )
+        # A last remark may hold the separator, where that is also a sign of prose.
+        surplus = (
+            ()
+            if columns[-1] == REMARK and self._file.separator in (",", " ")
+            else cells[len(columns) :]
+        )
+        untitled = (cell for cell, column in zip(cells, columns, strict=False) if not column)
+        stray = (
+            ""
+            if not surplus and "" not in columns
+            else next((cell for cell in (*untitled, *surplus) if cell not in _NO_VALUE), "")
+        )
+        if stray and not (by_commas and stray[0].isdigit()):
+            raise InputError(
+                f'"{stray}" stands in no column of [{self._table}]. Name its column, or start a '
+                "comment with #."
+            )
+        if stray or (by_commas and REMARK in columns and is_shifted(cells, columns)):
+            finding = f'"{stray}" stands in no column of [{self._table}]. ' if stray else ""
+            mended = rejoined(cells, columns)
+            advice = f'Write the row as "{mended}"' if mended else "Write numbers like 5000.25"
+            raise InputError(
+                f"{finding}A comma in a number seems to have pushed cells into the wrong columns. "
+                f"{advice}, or with decimal commas, put semicolons between the cells."
+            )
+
+    def _filled(self, cells: Sequence[str], *, plain: bool) -> Iterator[dict[str, str]]:
+        """The row's filled cells by column: twice, where it has the faces side by side."""
+        if plain:
+            pairs = zip(self._columns, cells, strict=False)
+            row = {column: cell for column, cell in pairs if cell not in _NO_VALUE}
+            row.pop(REMARK, None)
+            yield from filter(None, [row])
+            return
+        by_face: dict[str, dict[str, str]] = {face: {} for face in ("", *self._faces)}
+        for title, cell in zip(self.titles, cells, strict=False):
+            if cell not in _NO_VALUE and title.column != REMARK:
+                by_face[title.face][title.column] = with_unit(without_apostrophe(cell), title.unit)
+        shared = by_face.pop("")
+        if shared and not any(by_face.values()):
+            yield shared | {"face": self._faces[0]} if self._faces else shared
+        for face, own in by_face.items():
+            if own:
+                yield shared | own | {"face": face}
+                shared = {key: cell for key, cell in shared.items() if key not in _OBSERVED}
+
+
+def _sums_up(cells: Mapping[str, str], rows: Sequence[Row]) -> bool:
+    """Whether a cell is its column's sum. Else "Total" may be a point, as at a petrol station."""
+
+    def number(text: str) -> float:
+        try:
+            return parse_number(split_unit(text)[0])
+        except InputError:
+            return math.nan
+
+    for column, cell in cells.items():
+        above = [number(row.cells[column]) for row in rows if column in row.cells]
+        total = math.fsum(above)
+        if len(above) > 1 and total and math.isclose(number(cell), total, abs_tol=0.002):
+            return True
+    return False

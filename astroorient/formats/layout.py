@@ -1,75 +1,155 @@
 """Finds the settings and tables in rows of cells, be they from a text file or a worksheet."""
 
-import math
 import re
-from collections.abc import Mapping, Sequence
-from unicodedata import normalize
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 
-from astroorient.base.errors import InputError, Source
-from astroorient.base.notation import parse_number, plain, split_unit
+from astroorient.base.errors import Source
+from astroorient.base.notation import MONTHS, plain
 from astroorient.formats import limits
-from astroorient.formats.headers import name_and_unit, table_of, units_in, with_unit
-from astroorient.formats.transcript import UNKNOWN, Entry, Row, Transcript
-from astroorient.formats.vocabulary import COLUMNS, REMARK, SETTINGS, SETTINGS_TABLE, TABLES
-
-# A spreadsheet would run a cell that starts with one of these, or this reader would skip it.
-# An apostrophe in front keeps it text.
-NEEDS_APOSTROPHE = re.compile(r"'*(?:[=+\-@#]|\[.*\]$)|.*\s#")
-
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|(VALUE|WERT|REF|BEZUG|DIV/0|NUM|ZAHL|NULL)!)")
-_TOTAL = re.compile(r"(?i)(totals?|sums?|summen?|gesamt|Σ|∑):?")
-_NO_VALUE = frozenset(("", "-", "–", "—"))
+from astroorient.formats.headers import Header, table_of
+from astroorient.formats.rows import is_value, trimmed, without_apostrophe, without_comment
+from astroorient.formats.titles import joined_titles, name_and_unit, with_unit, words_of
+from astroorient.formats.transcript import UNKNOWN, Entry, Line, LooseRows, Transcript
+from astroorient.formats.vocabulary import (
+    COLUMNS,
+    REMARK,
+    SETTINGS,
+    SETTINGS_TABLE,
+    TABLES,
+    language_of,
+)
+from astroorient.formats.wkt import is_unfinished
 
 _OF_THE_CLOCK = re.compile(r"(clock|watch|time|uhr|zeit).*(corr|korr|error|fehler|offset)", re.I)
+_LINES_AHEAD = 40  # enough for a sheet's settings and first header, which tell its language
+_HEADER_ROWS = 3  # such as "hz", then the faces, then degrees, minutes and seconds
 
 
-class Layout:
-    """Takes rows from the top down, and files them in a transcript."""
+def lay_out(
+    rows: Iterable[tuple[Sequence[str], Source]], file: Transcript, table: str | None = None
+) -> None:
+    """Files the rows in the transcript. ``table`` is the one that a worksheet's name promises."""
+    _Layout(rows, file, table).read()
 
+
+class _Layout:
     def __init__(
-        self, transcript: Transcript, *, table: str | None = None, split_by_commas: bool = False
+        self, rows: Iterable[tuple[Sequence[str], Source]], file: Transcript, table: str | None
     ) -> None:
-        self._transcript = transcript
-        self._split_by_commas = split_by_commas
-        self._expected = table  # from a worksheet's name
-        self._table: str | None = None
-        self._header: list[str] = []
-        self._columns: list[str] = []
-        self._units: dict[str, str] = {}
-        self._begun = self._follows_header = False
+        self._lines = (line for row in rows if (line := trimmed(*row)).cells)
+        self._ahead = deque(islice(self._lines, _LINES_AHEAD))
+        self._opening = [cell for line in self._ahead for cell in line.cells]
+        self._file = file
+        self._expected = table
+        self._begun = False  # by a setting or a heading. Until then, odd rows may be a title.
         self._rows_before_tables = 0
 
-    def add(self, row: Sequence[str], source: Source) -> None:
-        cells = _filled(row, source)
+    def read(self) -> None:
+        while line := self._peek():
+            cells = without_comment(line)[0]
+            if _is_heading(cells):
+                self._ahead.popleft()
+                self._under_heading(cells[-1][1:-1], line.source)
+            elif cells and _measurements(cells) < 2 and (table := self._table_of(line)):
+                self._read_table(table)
+            elif cells and (loose := self._loose_rows()):
+                if self._begun or not self._peek():
+                    self._file.loose_rows.append(loose)
+                else:
+                    for title in loose.lines:
+                        self._read_setting(title)
+            else:
+                self._read_setting(self._ahead.popleft())
+
+    def _table_of(self, line: Line) -> str | None:
+        if (
+            len(line.cells) == 2
+            and not self._expected
+            and _setting_in(line.cells[0]) not in _TITLES
+        ):
+            return None
+        return table_of(_titles(line), self._expected)
+
+    def _peek(self, skip: int = 0) -> Line | None:
+        if len(self._ahead) <= skip:
+            self._ahead.extend(islice(self._lines, _LINES_AHEAD))
+        return self._ahead[skip] if len(self._ahead) > skip else None
+
+    def _up_to_a_heading(self) -> Iterator[Line]:
+        while line := self._peek():
+            if "[" in "".join(line.cells) and _is_heading(without_comment(line)[0]):
+                return
+            yield self._ahead.popleft()
+
+    def _under_heading(self, heading: str, source: Source) -> None:
+        table, self._begun = TABLES.get(heading), True
+        if table == SETTINGS_TABLE:
+            return
+        while (line := self._peek()) and not without_comment(line)[0]:
+            self._ahead.popleft()
+        if table is None:
+            self._file.fault(TABLES.complaint(heading, language_of(self._opening)), source)
+            deque(self._up_to_a_heading(), maxlen=0)
+        elif line and not _is_heading(without_comment(line)[0]):
+            known = sum(bool(COLUMNS[table].get(cell)) for cell in line.cells)
+            if _measurements(line.cells) or (known < 2 and any(map(is_value, line.cells))):
+                self._file.loose_rows.append(LooseRows(table, list(self._up_to_a_heading()), True))
+            else:
+                self._read_table(table)
+
+    def _read_table(self, table: str) -> None:
+        first = self._ahead.popleft()
+        texts, own_rows = _titles(first), [first.cells]
+        while len(own_rows) < _HEADER_ROWS and (line := self._peek()):
+            joined = joined_titles(table, texts, without_comment(line)[0])
+            if joined is None:
+                break
+            texts = joined
+            own_rows.append(self._ahead.popleft().cells)
+        header = Header(self._file, table, texts, first.source)
+        if any(title.column == UNKNOWN for title in header.titles):
+            from astroorient.formats.unknown_titles import complaint
+
+            message = complaint(table, texts, self._file.separator, language_of(self._opening))
+            self._file.fault(message, first.source)
+        is_readable = any(title.column not in ("", UNKNOWN) for title in header.titles)
+        for line in self._up_to_a_heading():
+            if is_readable and line.cells not in own_rows:  # a header may be repeated on each page
+                header.add(line)
+
+    def _loose_rows(self) -> LooseRows | None:
+        """Rows of values with no header, or with one of unknown words, if they start here."""
+        first, second = self._ahead[0], self._peek(1)
+        titled = (
+            sum(map(bool, first.cells)) > 2
+            and not any(map(is_value, first.cells))
+            and _setting_in(first.cells[0]) in _TITLES
+            and second is not None
+            and _is_data(second.cells)
+        )
+        if not titled and not _is_data(first.cells):
+            return None
+        lines = [self._ahead.popleft()]
+        while (line := self._peek()) and (_is_data(line.cells) or self._is_nothing_else(line)):
+            lines.append(self._ahead.popleft())
+        return LooseRows(self._expected, lines, self._begun, titled)
+
+    def _is_nothing_else(self, line: Line) -> bool:
+        cells = without_comment(line)[0]
+        if not cells:
+            return True
+        key = next(filter(None, cells))
+        return not (_is_heading(cells) or _setting_in(key) or self._table_of(line))
+
+    def _read_setting(self, line: Line) -> None:
+        cells, source = without_comment(line)[0], line.source
         if not cells:
             return
-        first = next(filter(None, cells))
-        if first[0] == "[" and first[-1] == "]" and cells[-1] is first:
-            self._open(first[1:-1], source)
-        elif self._table is None:
-            self._rows_before_tables += 1
-            if self._rows_before_tables > limits.TITLE_ROWS:
-                limits.refuse("rows before any heading or header row", limits.TITLE_ROWS, source)
-            self._before_tables(cells, source)
-        elif self._table == UNKNOWN:
-            return
-        elif not self._header:
-            self._read_header(self._table, cells, source)
-        elif cells != self._header:
-            self._read_row(self._table, cells, source)
-
-    def _open(self, heading: str, source: Source) -> None:
-        table = TABLES.get(heading)
-        if table is None:
-            self._transcript.fault(TABLES.complaint(heading), source)
-        self._table = None if table == SETTINGS_TABLE else table or UNKNOWN
-        self._header, self._begun = [], True
-
-    def _before_tables(self, cells: list[str], source: Source) -> None:
-        if table := table_of(cells, self._expected):
-            self._table = table
-            self._read_header(table, cells, source)
-            return
+        self._rows_before_tables += 1
+        if self._rows_before_tables > limits.TITLE_ROWS:
+            limits.refuse("rows before any heading or header row", limits.TITLE_ROWS, source)
         key, *values = cells[cells.index(next(filter(None, cells))) :]
         in_one_cell = re.fullmatch(r"([^=:]+)[=:]\s*(.+)", key)
         if in_one_cell and SETTINGS.get(in_one_cell[1]) and not SETTINGS.get(key):
@@ -80,7 +160,24 @@ class Layout:
             self._not_a_setting(key, values, source)
         elif name != REMARK:
             self._begun = True
-            self._set(name, values, unit, source)
+            text = "\t".join(without_apostrophe(value) for value in values if value)
+            if plain(key) == "datum" and _names_a_datum(text):
+                message = (
+                    f'{key} "{text}" is no date, which is what "Datum" means in German. A geodetic '
+                    'datum is part of the grid: give that as "crs", such as crs,EPSG:26913.'
+                )
+                self._file.fault(message, source)
+            elif text:
+                self._set(name, Entry(with_unit(self._continued(text), unit), source))
+
+    def _continued(self, text: str) -> str:
+        """A value with the rows that complete it: WKT that is pasted in fills one for each line."""
+        if is_unfinished(text):
+            for line in islice(self._up_to_a_heading(), limits.TITLE_ROWS):
+                text = f"{text} {','.join(filter(None, line.cells))}"
+                if not is_unfinished(text):
+                    break
+        return text
 
     def _not_a_setting(self, key: str, values: list[str], source: Source) -> None:
         if [plain(cell) for cell in (key, *values)] in (["setting", "value"], ["key", "value"]):
@@ -88,131 +185,62 @@ class Layout:
         words = key.split()
         starts = (" ".join(words[:count]) for count in (1, 2) if 0 < len(words) - count < 3)
         joined = not values and any(SETTINGS.get(start) not in (None, REMARK) for start in starts)
-        advice = " Put its name and its value in two cells." if joined else SETTINGS.suggestion(key)
+        advice = SETTINGS.suggestion(key, language_of(self._opening))
+        if joined:
+            advice = " Put its name and its value in two cells."
         if values and _OF_THE_CLOCK.search(key):
             advice = " Book the watch's error in a [clock] table, with time and correction."
-        if self._begun or (values and advice):
+        if self._begun or (values and (SETTINGS.resembles(key) or _OF_THE_CLOCK.search(key))):
             advice = advice or " A table starts with a heading such as [points], a comment with #."
-            self._transcript.fault(f'"{key}" is not a setting.{advice}', source)
+            self._file.fault(f'"{key}" is not a setting.{advice}', source)
         elif values or joined:
             advice = advice or " If it is one, start it with #."
             message = f'"{key}" is not a setting, so the line was taken as a title.{advice}'
-            self._transcript.warn("title", message, source)
+            self._file.warn("title", message, source)
 
-    def _set(self, name: str, values: list[str], unit: str, source: Source) -> None:
-        if not values:
-            return
-        text = "\t".join(_without_apostrophe(value) for value in values if value)
-        entry = Entry(with_unit(text, unit), source)
-        earlier = self._transcript.settings.setdefault(name, entry)
+    def _set(self, name: str, entry: Entry) -> None:
+        earlier = self._file.settings.setdefault(name, entry)
         if earlier.text != entry.text:
-            self._transcript.fault(
-                f'"{name}" is "{text}" here but "{earlier.text}" at {earlier.source}. Keep one.',
-                source,
+            column = COLUMNS["pointings"].get(name) == name
+            self._file.fault(
+                f'"{name}" is "{entry.text}" here but "{earlier.text}" at {earlier.source}. Keep '
+                f"one{', or make it a column of [pointings]' * column}.",
+                entry.source,
             )
 
-    def _read_header(self, table: str, cells: list[str], source: Source) -> None:
-        known = COLUMNS[table]
-        parts = list(map(name_and_unit, cells))
-        columns = [known.get(title) or (UNKNOWN if title else "") for title, _ in parts]
-        if set(columns) <= {UNKNOWN, ""}:
-            self._transcript.fault(
-                f"[{table}] needs a header row that names its columns, from: "
-                f"{', '.join(known.proper)}.",
-                source,
-            )
-            self._table = UNKNOWN
-            return
-        for index, column in enumerate(columns):
-            if column == UNKNOWN:
-                self._transcript.fault(known.complaint(cells[index]), source)
-            elif column not in ("", REMARK) and column in columns[:index]:
-                twin = cells[columns.index(column)]
-                message = f'"{twin}" and "{cells[index]}" are both the column "{column}". Keep one.'
-                self._transcript.fault(message, source)
-        self._transcript.tables.setdefault(table, [])
-        self._header, self._columns, self._follows_header = cells, columns, True
-        self._units = {
-            column: unit for column, (_, unit) in zip(columns, parts, strict=True) if unit
-        }
 
-    def _read_row(self, table: str, cells: list[str], source: Source) -> None:
-        pairs = zip(self._columns, cells, strict=False)
-        filled = {column: cell for column, cell in pairs if cell not in _NO_VALUE}
-        stray = filled.get("") or next(filter(None, cells[len(self._columns) :]), None)
-        if stray and (self._columns[-1] != REMARK or "" in filled or not self._split_by_commas):
-            advice = (
-                "With decimal commas, put semicolons between the cells."
-                if self._split_by_commas and stray[0].isdigit()
-                else "Name its column, or start a comment with #."
-            )
-            self._transcript.fault(f'"{stray}" stands in no column of [{table}]. {advice}', source)
-            return
-        filled.pop(REMARK, None)
-        if failed := next(filter(_SPREADSHEET_ERROR.fullmatch, filled.values()), None):
-            message = f'"{failed}" is a formula that failed. Correct it, or type the value.'
-            self._transcript.fault(message, source)
-            return
-        follows_header, self._follows_header = self._follows_header, False
-        if follows_header and (units := units_in(filled)):
-            self._units |= units
-            return
-        if self._units or "'" in "".join(cells):
-            filled = {
-                column: with_unit(_without_apostrophe(cell), self._units.get(column, ""))
-                for column, cell in filled.items()
-            }
-        rows = self._transcript.tables[table]
-        if _TOTAL.fullmatch(next(filter(None, cells))) and _sums_up(filled, rows):
-            message = "this row holds the sums of the rows above, and was not read."
-            self._transcript.warn("total-row", message, source)
-        elif filled:
-            rows.append(Row(filled, source))
+# What the first title of a header may be, when it is looked up among the settings.
+_TITLES = (None, "station", "date", REMARK)
 
 
-def _sums_up(cells: Mapping[str, str], rows: Sequence[Row]) -> bool:
-    """Whether a cell is its column's sum. Else "Total" may be a point, as at a petrol station."""
-
-    def number(text: str) -> float:
-        try:
-            return parse_number(split_unit(text)[0])
-        except InputError:
-            return math.nan
-
-    for column, cell in cells.items():
-        above = [number(row.cells[column]) for row in rows if column in row.cells]
-        total = math.fsum(above)
-        if len(above) > 1 and total and math.isclose(number(cell), total, abs_tol=0.002):
-            return True
-    return False
+def _setting_in(cell: str) -> str | None:
+    return SETTINGS.get(name_and_unit(cell)[0]) or SETTINGS.get(re.split("[=:]", cell)[0])
 
 
-def _filled(row: Sequence[str], source: Source) -> list[str]:
-    """The trimmed cells, up to a comment and without the empty ones at the end."""
-    if len(row) > limits.COLUMNS and any(row[limits.COLUMNS :]):
-        limits.refuse("columns", limits.COLUMNS, source)
-    cells = [cell.strip() for cell in row]
-    whole = "".join(cells)
-    if not whole.isascii():
-        cells = [normalize("NFC", cell.strip("\ufeff\u200b\u200e\u200f").strip()) for cell in cells]
-    if "#" in whole:
-        cells = _before_comment(cells)
-    if len(whole) > limits.CELL_CHARACTERS and max(map(len, cells)) > limits.CELL_CHARACTERS:
-        limits.refuse("characters in a cell", limits.CELL_CHARACTERS, source)
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+def _is_heading(cells: Sequence[str]) -> bool:
+    return bool(cells) and cells[-1][0] == "[" and cells[-1][-1] == "]" and not any(cells[:-1])
 
 
-def _before_comment(cells: list[str]) -> list[str]:
-    """After the first cell, # followed by a digit is part of a name, as in "BM #12"."""
-    for index, cell in enumerate(cells):
-        if cell.startswith("'") or _SPREADSHEET_ERROR.fullmatch(cell):
-            continue
-        if comment := re.search(r"(^|\s)#(?!\d)" if index else r"^#|\s#(?!\d)", cell):
-            return [*cells[:index], cell[: comment.start()].strip()]
-    return cells
+def _titles(line: Line) -> list[str]:
+    """The cells of a header row, where a # may stand for "number", as in "Point #"."""
+    cells = [re.sub(r"(?<=\w)\s*#$", "", cell) for cell in line.cells]
+    return without_comment(line._replace(cells=cells))[0]
 
 
-def _without_apostrophe(cell: str) -> str:
-    return cell[1:] if cell[0] == "'" and NEEDS_APOSTROPHE.match(cell[1:]) else cell
+def _measurements(cells: Sequence[str]) -> int:
+    """How many cells have a number with decimals, as no title has."""
+    return sum(bool(re.fullmatch(r"[+-]?\d+[.,]\d+", cell)) for cell in cells)
+
+
+def _is_data(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    if len(filled) < 3 or filled[0][0] == "#" or not any(map(is_value, filled[1:])):
+        return False
+    if _measurements(filled) > 1:
+        return _setting_in(filled[0]) not in ("crs", "sigma distance", REMARK)
+    return not (_setting_in(filled[0]) or SETTINGS.resembles(filled[0]))
+
+
+def _names_a_datum(text: str) -> bool:
+    words = [word for word in words_of(text) if word.isalpha() and len(word) > 1]
+    return bool(words) and not set(words) & MONTHS.keys() and not re.search(r"\d[-./]\d", text)

@@ -1,5 +1,6 @@
 """What reads without a fault, but may not be what was meant."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,7 +8,7 @@ from datetime import timedelta
 from itertools import pairwise
 
 from astroorient.base.errors import Notice
-from astroorient.base.units import AngleUnit
+from astroorient.base.units import AngleUnit, Units
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.misreadings import chance_of_packed
 from astroorient.fieldbook.observations import Pointing
@@ -15,6 +16,7 @@ from astroorient.formats.transcript import Transcript
 
 _NEAR_THE_POLE = ("polaris", "sigma octantis")
 _BARE = re.compile(r"[+-]? ?(?:[nsew] ?)?(\d+[.,]\d+) ?[nsew]?", re.IGNORECASE)
+_OVERHEAD = math.radians(20)  # from the plumb line: steeper than a telescope's eyepiece allows
 _NO_COINCIDENCE = 0.001  # the share of sound files that may get a needless warning
 
 
@@ -25,7 +27,9 @@ def is_bare(text: str) -> bool:
 
 def notice_packed_degrees(file: Transcript, unit: AngleUnit) -> None:
     """Decimals that never reach 60 where minutes and seconds would stand are likelier D.MMSS."""
-    kinds = {("latitude", "longitude"): "write them with spaces, as 47 23 12.5"}
+    kinds: dict[tuple[str, ...], str] = {
+        ("latitude", "longitude"): "write them with spaces, as 47 23 12.5"
+    }
     if unit is AngleUnit.DEG and not file.from_instrument:
         kinds["hz", "zenith", "angle", "azimuth"] = 'set "angles" to dmmss'
     for columns, remedy in kinds.items():
@@ -94,6 +98,30 @@ def notice_twelve_hour_watch(file: Transcript, pointings: Sequence[Pointing]) ->
                 "twelve hours, add am or pm to every time."
             )
             file.warn("time-order", message, source)
+
+
+def check_for_altitudes(file: Transcript, pointings: Sequence[Pointing], units: Units) -> None:
+    """Marks stand near the horizon. If most seem to be overhead, their angles count from it."""
+    marks = [
+        (abs(math.remainder(row.zenith, math.pi)), row)
+        for row in pointings
+        if row.zenith is not None and not row.body and (row.zenith or row.slope)  # 0 may be "none"
+    ]
+    steep = [row for off_plumb, row in marks if off_plumb < _OVERHEAD]
+    if not steep or file.from_instrument:
+        return
+    title, row = file.vertical_title, steep[0]
+    angle = units.direction(row.zenith or 0.0)
+    finding = f'"{row.target}" is almost straight above or below the station, at zenith {angle}.'
+    if title and sum(off_plumb < math.pi / 4 for off_plumb, _ in marks) > len(marks) / 2:
+        file.fault(
+            f'{finding} Angles under "{title.text}" count from the zenith. If these count from the '
+            'horizon, name the column "altitude"; if not, name it "zenith".',
+            row.source or title.source,
+        )
+    elif len(steep) == len(marks) or title:
+        advice = ' If the angle counts from the horizon, book it in a column "altitude".'
+        file.warn("steep-sight", finding + advice, row.source)
 
 
 def similar_names(book: FieldBook) -> list[Notice]:

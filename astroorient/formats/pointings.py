@@ -6,16 +6,21 @@ from collections.abc import Collection, Iterator
 from datetime import datetime
 from functools import lru_cache
 
-from astroorient.base.angles import wrap
+from astroorient.base.angles import Radians, wrap
 from astroorient.base.errors import did_you_mean
 from astroorient.fieldbook.book import NO_STATION
 from astroorient.fieldbook.observations import Pointing
 from astroorient.fieldbook.settings import Sheet
+from astroorient.formats.booked_faces import in_face_2, with_faces
 from astroorient.formats.cells import DITTO, Cells
 from astroorient.formats.times import Timekeeper
 from astroorient.formats.transcript import UNKNOWN, Row, Transcript
 from astroorient.formats.vocabulary import FACES, YES_OR_NO, parse_face, parse_limb
 from astroorient.sky.bodies import body_names, find_body
+
+# A cell that no sheet has: it marks a row whose hz is as in face 1, whatever its face.
+AS_IN_FACE_1 = "as in face 1"
+_TIMING = frozenset(("time", "date", "stopwatch start"))
 
 
 def fill_down(file: Transcript, station: str | None) -> None:
@@ -83,15 +88,24 @@ class PointingReader:
         self._bodies = find_bodies(cells.file, points)
         self._keeper = Timekeeper(cells)
 
-    def read(self, sheet: Sheet) -> Iterator[Pointing]:
-        cells, units = self._cells, self._cells.units
+    def read(self, sheet: Sheet) -> list[Pointing]:
+        """The sound rows, with their readings as they were taken."""
+        file, rows = self._cells.file, dict(self._rows(sheet))
+        if file.from_instrument:
+            return list(rows)
+        return with_faces(
+            file, list(rows), frozenset(one for one in rows if "face" not in rows[one])
+        )
+
+    def _rows(self, sheet: Sheet) -> Iterator[tuple[Pointing, dict[str, str]]]:
+        cells = self._cells
         for row in cells.rows("pointings"):
             station, target = row.cells["station"] and cells.name("station"), cells.name("target")
             if not station:
                 cells.warn_once("no-station", NO_STATION)
             body = self._bodies.get(target)
             side, edge = cells.value("limb", parse_limb) or (None, None)
-            hz, zenith = cells.angle("hz"), cells.angle("zenith")
+            hz, zenith = cells.angle("hz"), self._zenith()
             time, step = self._time(needed=bool(body))
             face = cells.value("face", parse_face) or (2 if (zenith or 0) > math.pi else 1)
             pointing = Pointing(
@@ -111,21 +125,33 @@ class PointingReader:
                 zenith=zenith,
                 distance=cells.distance("distance"),
                 slope=cells.distance("slope"),
-                instrument_height=cells.length("hi", units.heights),
-                target_height=cells.length("ht", units.heights),
+                instrument_height=cells.height("hi"),
+                target_height=cells.height("ht"),
                 tilt=cells.arcseconds("tilt"),
                 source=row.source,
                 preset=bool(cells.value("preset", YES_OR_NO.parse)),
             )
             self._check(pointing)
+            if face == 2 and (AS_IN_FACE_1 in row.cells or "altitude" in row.cells):
+                pointing = in_face_2(pointing, turn_hz=AS_IN_FACE_1 in row.cells)
             if cells.sound:
-                yield pointing
+                yield pointing, row.cells
+
+    def _zenith(self) -> Radians | None:
+        """The zenith angle, or that of an altitude: 177° in face 2 is the zenith angle 273°."""
+        cells = self._cells
+        zenith, altitude = cells.angle("zenith"), cells.angle("altitude")
+        if altitude is None:
+            return zenith
+        if zenith is not None:
+            cells.fault("this row has both a zenith angle and an altitude. Keep one.")
+        return wrap(math.pi / 2 - altitude)
 
     def _time(self, *, needed: bool) -> tuple[datetime | None, float]:
         cells = self._cells
         if cells.file.timed_by and not needed:  # such a stamp is from another clock
             return None, 0.0
-        if "time" not in cells.row.cells and "date" not in cells.row.cells:
+        if _TIMING.isdisjoint(cells.row.cells):
             return None, 0.0
         booked = self._keeper.booked()
         if booked is None:
@@ -154,7 +180,10 @@ class PointingReader:
         if pointing.station == pointing.target != "" and not self._draft:
             cells.fault(f'"{pointing.target}" is both station and target. Check the names.')
         if (pointing.zenith or 0) < 0:
-            cells.fault(f'zenith "{row["zenith"]}" is negative. It counts from straight up.')
+            cells.fault(
+                f'zenith "{row["zenith"]}" is negative. It counts from straight up: for angles '
+                'from the horizon, name the column "altitude".'
+            )
         if pointing.body:
             self._check_body(pointing)
         elif "limb" in row or "event" in row or "time" in row:
@@ -187,7 +216,7 @@ class PointingReader:
         """A mark may have a time, but one with a name like a body's is likelier a slip."""
         cells, target = self._cells, pointing.target
         doubtful = target not in self._points and not cells.file.from_instrument
-        hint = _body_like(target) if doubtful and is_in_the_sky(cells.row) else ""
+        hint = body_like(target) if doubtful and is_in_the_sky(cells.row) else ""
         if hint:
             cells.fault(
                 f'"{target}" is not a known body.{hint} If it is a mark, list it in [points].'
@@ -200,6 +229,6 @@ class PointingReader:
 
 
 @lru_cache(maxsize=1024)
-def _body_like(name: str) -> str:
+def body_like(name: str) -> str:
     """The suggestion for a name that may be a body's, misspelt. Numbered marks are not tried."""
     return did_you_mean(name, body_names()) if re.search(r"[^\W\d]{3}", name) else ""

@@ -86,7 +86,7 @@ def open_content(data: bytes, name: str) -> Transcript | RawFile | FieldBook:
 
 
 def _unless_empty(file: Transcript) -> Transcript:
-    if file.settings or file.problems or file.tables:
+    if file.settings or file.problems or file.tables or file.loose_rows:
         return file
     raise _unknown("has no settings and no table", file.name)
 

@@ -18,6 +18,7 @@ from astroorient.base.notation import (
     split_unit,
 )
 from astroorient.base.units import Units
+from astroorient.formats.loose_rows import parse_columns
 from astroorient.formats.vocabulary import names
 from astroorient.geodesy.grid import open_grid
 
@@ -84,8 +85,8 @@ def _distance_sigma(text: str) -> tuple[float, float]:
     return constant, ppm
 
 
-_METHODS = names("a method", "hour-angle|stundenwinkel", "altitude|höhe|zenitdistanz")
-_DISTANCES = names("a kind of distance", "ground|natur|boden", "grid|gitter")
+_METHODS = names("a method", "hour-angle;stundenwinkel", "altitude;höhe|zenitdistanz")
+_DISTANCES = names("a kind of distance", "ground;natur|boden", "grid;gitter")
 
 # A parser is given the value's text and the units of the file that states it.
 PARSERS: dict[str, Callable[[str, Units], Any]] = {
@@ -138,4 +139,5 @@ PARSERS: dict[str, Callable[[str, Units], Any]] = {
     "variance": lambda text, _: names("a variance", "apriori", "aposteriori").parse(text),
     "station": lambda text, _: text,
     "station codes": lambda text, _: text,
+    "columns": lambda text, _: parse_columns(text),
 }

@@ -12,7 +12,8 @@ from astroorient.base.units import METRE, AngleUnit, Axes, Units
 from astroorient.fieldbook.settings import Calibration, Limits, Settings, Sigmas
 from astroorient.formats.setting_values import PARSERS
 from astroorient.formats.transcript import OPTIONS, Entry, Transcript
-from astroorient.formats.vocabulary import REMARK, SETTINGS
+from astroorient.formats.vocabulary import REMARK, SETTINGS, language_of
+from astroorient.formats.wkt import crs_text
 from astroorient.geodesy.grid import Grid
 
 # These hold for the whole job, so files must agree on them.
@@ -22,7 +23,7 @@ _OF_THE_JOB = (
     *("limit angular", "limit along", "limit across", "limit height", "limit ratio"),
 )
 # These say how one file is written, so an option never overrules the file's own.
-_OF_THE_WRITING = ("angles", "lengths", "heights", "date", "stopwatch start")
+_OF_THE_WRITING = ("angles", "lengths", "heights", "date", "stopwatch start", "columns")
 # These belong to one session, and are never borrowed from a sheet that has its own pointings.
 _OF_A_SESSION = (
     *("date", "stopwatch start", "reaction time", "dut1", "station"),
@@ -34,17 +35,18 @@ class FileSettings:
     """The settings in force for one file. One that cannot be read is reported, then absent."""
 
     def __init__(self, entries: Mapping[str, Entry], problems: list[Problem]) -> None:
-        self.entries = entries
+        self.entries = dict(entries)
         self.values: dict[str, Any] = {}
         self.units = Units()
         self._parse(("crs", "angles", "lengths", "heights"), problems)
         self.grid: Grid | None = self.values.get("crs")
         grid = self.grid if self.grid and self.grid.projected else None
         lengths = self.values.get("lengths", grid.unit if grid else METRE)
+        of_the_crs = self.grid and self.grid.height_unit
         self.units = Units(
             self.values.get("angles", AngleUnit.DMS),
             lengths,
-            self.values.get("heights", lengths),
+            self.values.get("heights", of_the_crs or lengths),
             grid.unit if grid else lengths,
             Axes(south_oriented=bool(grid and grid.south_oriented)),
         )
@@ -60,11 +62,16 @@ class FileSettings:
                     problems.append(Problem(message, self.entries[key].source))
 
     def _text(self, key: str) -> str:
-        """The cells as one text. Commas that split a decimal or a WKT string are put back."""
+        """The cells as one text. Commas that split a decimal or a WKT string are put back.
+
+        A .prj file is replaced by its content, so that the book does not depend on it.
+        """
         text = self.entries[key].text
-        if key == "calibration":
-            return text
-        return text.replace("\t", ",") if key == "crs" else re.sub(r"(?<=\d)\t(?=\d)", ",", text)
+        if key == "crs":
+            source = self.entries[key].source
+            text = crs_text(text.replace("\t", ","), Path(source.file).parent)
+            self.entries[key] = Entry(text, source)
+        return text if key in ("calibration", "columns") else re.sub(r"(?<=\d)\t(?=\d)", ",", text)
 
     def is_faulty(self, key: str) -> bool:
         return key in self.entries and key not in self.values
@@ -90,7 +97,9 @@ def option_entries(options: Mapping[str, object], problems: list[Problem]) -> di
     for key, value in options.items():
         name = SETTINGS.get(key)
         if name is None:
-            problems.append(Problem(SETTINGS.complaint(key), OPTIONS))
+            problems.append(
+                Problem(SETTINGS.complaint(key, language_of(options) or "English"), OPTIONS)
+            )
         elif name != REMARK and value is not None:
             entries[name] = Entry(str(value).strip(), OPTIONS)
     return entries
@@ -168,7 +177,7 @@ def job_settings(
     limits = ("angular", "along", "across", "height", "ratio")
     return Settings(
         units=replace(leading.units, axes=axes or leading.units.axes),
-        crs=crs.text.replace("\t", ",") if crs else None,
+        crs=crs.text if crs else None,
         crs_source=crs.source if crs else None,
         calibration=Calibration(line[0], line[1], stated["calibration"].source) if line else None,
         limits=Limits(**as_keywords(job, *limits, prefix="limit ")),

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from astroorient.base.errors import InputError, Source
 from astroorient.base.files import PathLike, write_atomically
-from astroorient.formats.layout import NEEDS_APOSTROPHE
+from astroorient.formats.rows import NEEDS_APOSTROPHE
 
 _WORKSHEET_ROWS = 1_048_576
 _CONTROLS = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")

@@ -7,10 +7,10 @@ from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from itertools import pairwise
 from typing import NamedTuple
 
-from astroorient.base.errors import InputError, Problem
+from astroorient.base.errors import InputError, Problem, Source
 from astroorient.base.notation import parse_date, parse_seconds, parse_timezone, plain
 from astroorient.fieldbook.settings import ClockCheck
-from astroorient.formats.cells import Cells
+from astroorient.formats.cells import DITTO, Cells
 from astroorient.formats.transcript import OPTIONS
 
 DAY = timedelta(days=1)
@@ -24,8 +24,8 @@ _TIMES = [
     re.compile(rf"(?:(?P<date>{day})(?:t|,? ))?(?P<h>\d\d?){clock}{_AFTER}")
     for day, clock in (
         (r".{6,24}?", rf": ?(?P<m>\d\d?)(?:: ?{_SECONDS})?"),
-        (r".{6,24}?", rf" ?h ?(?P<m>\d\d?)(?: ?m(?:in)?(?: ?{_SECONDS} ?s?)?)?"),
-        (r"\S{8,11}", rf"[ .](?P<m>\d\d)[ .]{_SECONDS}"),
+        (r".{6,24}?", rf" ?h ?(?P<m>\d\d?)(?: ?(?:m|min|'| )(?: ?{_SECONDS} ?(?:s|sec|\")?)?)?"),
+        (r"\S{8,11}", rf"[ .](?P<m>\d\d|(?<= )\d(?= ))[ .]{_SECONDS}"),
     )
 ]
 # One with a date, with a.m. or p.m., or with Z.
@@ -72,11 +72,15 @@ def parse_time(text: str) -> BookedTime:
 
 def parse_elapsed(text: str) -> tuple[timedelta, float]:
     """A stopwatch reading (seconds, m:ss or h:mm:ss) and the seconds that it resolves."""
+    written = re.sub(r"(?<=\d)(?: ?(?:h|m|min|') ?| )(?=\d)", ":", plain(text))
+    if written != plain(text):  # so parted, the seconds need no leading zero
+        written = re.sub(r":(\d)(?![\d:])", r":0\1", written)
     match = re.fullmatch(
-        r"\+?(?:(?:(\d\d?):(?=[0-5]?\d:))?(\d{1,3}):(?=[0-5]\d))?(\d{1,5})(?:[.,](\d{1,6}))?( ?s)?",
-        plain(text),
+        r"\+?(?:(?:(\d\d?):(?=[0-5]?\d:))?(\d{1,3}):(?=[0-5]\d))?(\d{1,5})(?:[.,](\d{1,6}))?"
+        r'( ?(?:s|sec|"))?',
+        written,
     )
-    if not match or (match[2] and len(match[3]) > 2):
+    if not match or (match[2] and len(match[3]) > 2) or ("h" in plain(text) and not match[1]):
         raise InputError(
             f'"{text}" is not a stopwatch reading. Write it like 12:36.3 or 1:12:36.3.'
         )
@@ -113,6 +117,8 @@ class Timekeeper:
         self._zone: tzinfo | None = values.get("timezone")
         self._previous: timedelta | None = None
         self._start: BookedTime | None = None
+        self._set: tuple[str | None, ...] = ()  # in which the stopwatch was last read
+        self._source: Source | None = None  # of the previous time
         entry = cells.settings.entries.get("stopwatch start")
         if entry and not cells.file.from_instrument:
             try:
@@ -124,12 +130,28 @@ class Timekeeper:
     def booked(self) -> BookedTime | None:
         """The current row's time, with the date in its own column if there is one."""
         cells = self._cells
-        day, booked = cells.value("date", parse_date), cells.value("time", self._parse)
+        day = cells.value("date", parse_date)
+        if "stopwatch start" in cells.row.cells:
+            self._restart(day)
+        booked = cells.value("time", self._parse)
         if day and booked and booked.day not in (None, day):
             cells.fault(f"the date is {day} in one cell and {booked.day} in another. Keep one.")
         if day and not booked:
             self._day, self._previous = day, None
         return booked._replace(day=day) if booked and day else booked
+
+    def _restart(self, day: date | None) -> None:
+        """Takes the start in the current row. One over 12 h before the last is on the next day."""
+        cells, last = self._cells, self._start
+        if cells.row.cells["stopwatch start"] in DITTO:
+            return
+        start = cells.value("stopwatch start", parse_time) or BookedTime(None, timedelta(0), 1.0)
+        day = start.day or day
+        if not day and (day := (last and last.day) or self._day):
+            before = last.since_midnight if last else self._previous or timedelta(0)
+            day += DAY * (start.since_midnight < before - DAY / 2)
+        self._start = start._replace(day=day)
+        self._previous, self._set = None, ()
 
     def _parse(self, text: str) -> BookedTime:
         if not self._start or _NO_STOPWATCH_READING.search(text):
@@ -144,11 +166,27 @@ class Timekeeper:
                 f'"{text}" looks like a time of day, but with "stopwatch start" times count from '
                 "the start. Remove that setting, or book what the stopwatch showed."
             )
+        self._notice_restart(text, start + elapsed)
         day = self._start.day or self._cells.settings.values.get("date")
         return BookedTime(day, start + elapsed, step, self._start.zone)
 
+    def _notice_restart(self, text: str, since_midnight: timedelta) -> None:
+        cells, last_set = self._cells, self._set
+        self._set = cells.row.cells.get("station"), cells.row.cells.get("set")
+        if last_set not in ((), self._set) and self._previous and since_midnight < self._previous:
+            cells.warn_once(
+                "time-order",
+                f'the stopwatch goes back to "{text}" as a new set begins. If it was started '
+                'again, give the time of each start in a column "stopwatch start".',
+            )
+
     def local(self, booked: BookedTime) -> datetime | None:
         """A time over 12 h before the previous one is on the next day. None if no date is known."""
+        source, self._source = self._source, self._cells.row.source
+        if source == self._source and self._day and self._previous and not booked.day:
+            # Face 2 beside face 1 may be past midnight, while the next row's face 1 is not yet.
+            later = booked.since_midnight < self._previous - DAY / 2
+            return datetime.combine(self._day + DAY * later, time()) + booked.since_midnight
         if booked.day:
             self._day = booked.day
         elif self._day and self._previous and booked.since_midnight < self._previous - DAY / 2:

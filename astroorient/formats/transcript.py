@@ -1,6 +1,7 @@
 """What a file says, still as text: the one form into which every reader puts its file."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -27,6 +28,23 @@ class Row(NamedTuple):
     source: Source
 
 
+class Line(NamedTuple):
+    """A row as its file has it, but for empty cells at the end."""
+
+    cells: list[str]
+    source: Source
+    untrimmed: Sequence[str]
+
+
+class LooseRows(NamedTuple):
+    """Rows of values under no known header. A setting in another file may yet name the columns."""
+
+    table: str | None  # if a heading or a worksheet's name tells
+    lines: list[Line]
+    required: bool  # else they may be jottings on a spare worksheet
+    titled: bool = False  # the first line has titles, but unknown ones
+
+
 @dataclass
 class Transcript:
     """One file's settings and tables. Nothing is converted yet: units may be in another file."""
@@ -38,7 +56,10 @@ class Transcript:
     tables: defaultdict[str, list[Row]] = field(default_factory=lambda: defaultdict(list))
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
+    loose_rows: list[LooseRows] = field(default_factory=list)
+    separator: str = ""  # of the cells, in a text file
     decimal_mark: str = "."
+    vertical_title: Entry | None = None  # one such as "V", which may head altitudes too
     from_spreadsheet: bool = False  # which may have dropped digits
     # An instrument's values name their own units, and its settings yield to a sheet's.
     from_instrument: bool = False
@@ -53,7 +74,9 @@ class Transcript:
     @property
     def is_blank(self) -> bool:
         """Whether it has tables with nothing under their headers."""
-        return bool(self.tables) and not (any(self.tables.values()) or self.problems)
+        return bool(self.tables) and not (
+            any(self.tables.values()) or self.problems or self.loose_rows
+        )
 
     def fault(self, message: str, source: Source) -> None:
         self.problems.append(Problem(message, source))

@@ -1,14 +1,20 @@
-"""The words of a field sheet, English and German. The first of each list is the proper one."""
+"""The words of a field sheet.
+
+A list has English words, the proper one first, and after a semicolon German ones.
+"""
 
 import re
-from collections.abc import Mapping
-from typing import Generic, Literal, TypeAlias, TypeVar
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 from astroorient.base.errors import InputError, did_you_mean
-from astroorient.base.notation import plain, spellings
+from astroorient.base.notation import plain
 from astroorient.fieldbook.observations import AzimuthKind, Edge, Role, Side
 
 T = TypeVar("T")
+Language: TypeAlias = Literal["English", "German"] | None
 
 _FOLDED = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss"} | dict.fromkeys(" _-.:"))
 
@@ -23,8 +29,14 @@ class Words(Generic[T]):
 
     def __init__(self, what: str, meanings: Mapping[str, T]) -> None:
         self.what = what
-        self.proper = [words.partition("|")[0] for words in meanings]
-        self._spelt = spellings(meanings)
+        self.proper = list(dict.fromkeys(re.split("[|;]", words)[0] for words in meanings))
+        self._spelt: dict[str, T] = {}
+        self._languages: dict[str, Language] = {}
+        for words, meaning in meanings.items():
+            english, _, german = words.partition(";")
+            self._spelt |= dict.fromkeys(re.split("[|;]", words), meaning)
+            self._languages |= dict.fromkeys(english.split("|"), "English" if german else None)
+            self._languages |= dict.fromkeys(filter(None, german.split("|")), "German")
         self._folded = {fold(word): meaning for word, meaning in self._spelt.items()}
 
     def get(self, text: str) -> T | None:
@@ -36,152 +48,202 @@ class Words(Generic[T]):
             raise InputError(self.complaint(text))
         return meaning
 
-    def suggestion(self, text: str) -> str:
-        return did_you_mean(text, self._spelt)
+    def language(self, text: str) -> Language:
+        return self._languages.get(text.lower())
 
-    def complaint(self, text: str) -> str:
-        advice = self.suggestion(text) or f" Use one of: {', '.join(self.proper)}."
+    def spelling(self, meaning: T | None, language: Language) -> str:
+        """The first word for a meaning, in German if that is the language and there is one."""
+        words = [word for word, its in self._spelt.items() if its == meaning]
+        german = [word for word in words if language == self._languages[word] == "German"]
+        return "".join((german or words)[:1])
+
+    def resembles(self, text: str) -> bool:
+        return bool(did_you_mean(text, self._spelt))
+
+    def nearest(self, text: str, language: Language = None) -> str:
+        """The word that was probably meant, or nothing. An English sheet gets no German one.
+
+        All of "sigma ..." look alike, so there only the rest is compared.
+        """
+        kin = self._kin(text)
+        start = len(text.split()[0]) if kin else 0
+        words = {
+            word[start:].lower(): word
+            for word in kin or self._spelt
+            if (language, self._languages[word]) != ("English", "German")
+        }
+        close = get_close_matches(plain(text)[start:], words, n=1, cutoff=0.7)
+        return words[close[0]] if close else ""
+
+    def _kin(self, text: str) -> list[str]:
+        """The words of a family such as "sigma ...", if the text starts like them."""
+        first, space, _ = plain(text).partition(" ")
+        kin = [word for word in self._spelt if space and word.startswith(f"{first} ")]
+        return kin if len({self._spelt[word] for word in kin}) > 2 else []
+
+    def suggestion(self, text: str, language: Language = None) -> str:
+        if word := self.nearest(text, language):
+            return f' Did you mean "{word}"?'
+        kin = dict.fromkeys(self.spelling(self._spelt[word], language) for word in self._kin(text))
+        return f" Use one of: {', '.join(kin)}." if kin else ""
+
+    def complaint(self, text: str, language: Language = None) -> str:
+        advice = self.suggestion(text, language) or f" Use one of: {', '.join(self.proper)}."
         return f'"{text}" is not {self.what}.{advice}'
 
 
 def names(what: str, *lists: str) -> Words[str]:
     """Words that mean their proper spelling."""
-    return Words(what, {words: words.partition("|")[0] for words in lists})
+    return Words(what, {words: re.split("[|;]", words)[0] for words in lists})
 
 
 # Settings and columns of this name are for people, and are not read.
 REMARK = "remark"
 _REMARKS = (
-    "remark|remarks|note|notes|comment|comments|description|desc|code|observer|instrument|weather|"
+    "remark|remarks|note|notes|comment|comments|description|desc|code|observer|instrument|weather;"
     "bemerkung|bemerkungen|anmerkung|notiz|kommentar|beschreibung|beobachter|wetter|punktart"
 )
 
 SETTINGS = names(
     "a setting",
     "format",
-    "crs|coordinate system|grid|koordinatensystem",
-    "angles|angle unit|angle units|winkel|winkeleinheit",
-    "lengths|length unit|length units|längen|längeneinheit",
-    "heights|height unit|height units|höhen|höheneinheit",
-    "date|datum",
-    "timezone|zeitzone",
-    "stopwatch start|stopwatch|start time|start|stoppuhr start|stoppuhr|startzeit",
-    "reaction time|reaktionszeit",
+    "crs|coordinate system|grid;koordinatensystem",
+    "angles|angle unit|angle units;winkel|winkeleinheit",
+    "lengths|length unit|length units;längen|längeneinheit",
+    "heights|height unit|height units;höhen|höheneinheit",
+    "date;datum",
+    "timezone;zeitzone",
+    "stopwatch start|stopwatch|start time|start;stoppuhr start|stoppuhr|startzeit",
+    "reaction time;reaktionszeit",
     "dut1|ut1-utc",
-    "method|methode|verfahren",
-    "temperature|temperatur",
-    "pressure|luftdruck|druck",
-    "distances|strecken",
-    "geoid height|geoid separation|geoidhöhe|undulation",
+    "method;methode|verfahren",
+    "temperature;temperatur",
+    "pressure;luftdruck|druck",
+    "distances;strecken",
+    "geoid height|geoid separation;geoidhöhe|undulation",
     "geoid",
-    "refraction|refraktion|refraktionskoeffizient",
-    "calibration|kalibrierung|eichung",
+    "refraction;refraktion|refraktionskoeffizient",
+    "calibration;kalibrierung|eichung",
     "calibration range",
     "limit angular",
     "limit along",
     "limit across",
     "limit height",
     "limit ratio",
-    "sigma direction|sigma richtung",
-    "sigma zenith|sigma zenit|sigma zenitwinkel",
-    "sigma time|sigma zeit",
-    "sigma clock|sigma uhr",
-    "sigma tilt|sigma neigung",
-    "sigma deflection|sigma lotabweichung",
-    "sigma position|sigma lage",
-    "sigma centring|sigma centering|sigma zentrierung",
-    "sigma distance|sigma strecke",
-    "sigma levelling|sigma leveling|sigma nivellement",
+    "sigma direction;sigma richtung",
+    "sigma zenith;sigma zenit|sigma zenitwinkel",
+    "sigma time;sigma zeit",
+    "sigma clock;sigma uhr",
+    "sigma tilt;sigma neigung",
+    "sigma deflection;sigma lotabweichung",
+    "sigma position;sigma lage",
+    "sigma centring|sigma centering;sigma zentrierung",
+    "sigma distance;sigma strecke",
+    "sigma levelling|sigma leveling;sigma nivellement",
     "confidence",
     "variance",
-    "station|standpunkt",
+    "station;standpunkt",
     "station codes",
-    f"{_REMARKS}|title|job|project|site|client|surveyor|titel|projekt|auftrag|ort",
+    "columns|column order;spalten",
+    _REMARKS.replace(";", "|title|job|project|site|client|surveyor;titel|projekt|auftrag|ort|"),
 )
 
 SETTINGS_TABLE = "settings"
 TABLES = names(
     "a table",
-    "points|control|control points|coordinates|punkte|festpunkte|koordinaten",
-    "clock|watch|uhr|uhrvergleich",
-    "pointings|observations|readings|zielungen|beobachtungen|messungen",
-    "angles|winkel",
-    "distances|strecken",
-    "azimuths|bearings|azimute|richtungswinkel",
-    "heights|height differences|höhen|höhenunterschiede",
-    "levelling|leveling|nivellement",
-    "times|zeiten",
-    f"{SETTINGS_TABLE}|einstellungen",
+    "points|control|control points|coordinates;punkte|festpunkte|koordinaten",
+    "clock|watch;uhr|uhrvergleich",
+    "pointings|observations|readings;zielungen|beobachtungen|messungen",
+    "angles;winkel",
+    "distances;strecken",
+    "azimuths|bearings;azimute|richtungswinkel",
+    "heights|height differences;höhen|höhenunterschiede",
+    "levelling|leveling;nivellement",
+    "times;zeiten",
+    f"{SETTINGS_TABLE};einstellungen",
 )
 
 _POINT = (
-    "point|name|id|point name|point id|point number|point no|pt|no|number|station|"
+    "point|name|id|point name|point id|point number|point no|pt|no|number|station|p|pnt|"
+    "pt no|pt id|pt name|point num|num|stn;"
     "punkt|punktnummer|punktname|punktnr|pkt|pktnr|nr"
 )
-_STATION = "station|stn|at|occupied|standpunkt|stand"
-_FROM, _TO = "from|station|von|standpunkt", "to|target|nach|zielpunkt|ziel"
-_DISTANCE = "distance|dist|hd|horizontal distance|strecke|horizontalstrecke|distanz|entfernung"
-_SIGMA = "sigma|stdev|std dev|standard deviation|standardabweichung"
-_TIME, _DATE = "time|watch time|zeit|uhrzeit", "date|datum"
-_LIMB, _EVENT = "limb|edge|rand|sonnenrand", "event|ereignis"
+_STATION = "station|stn|at|occupied;standpunkt|stand"
+_FROM, _TO = "from|station;von|standpunkt", "to|target;nach|zielpunkt|ziel"
+_DISTANCE = "distance|dist|hd|horizontal distance;strecke|horizontalstrecke|distanz|entfernung"
+_SIGMA = "sigma|stdev|std dev|standard deviation;standardabweichung"
+_TIME, _DATE = "time|watch time;zeit|uhrzeit", "date;datum"
+_LIMB, _EVENT = "limb|edge;rand|sonnenrand", "event;ereignis"
+_SET, _FACE, _TILT = "set|round;satz", "face;lage|fernrohrlage", "tilt;neigung|kippachsneigung"
+_TIMING = (
+    _DATE,
+    _TIME.replace(";", "|stopwatch|stopwatch time|elapsed;") + "|stoppuhr",
+    "stopwatch start|start time|start;stoppuhr start|startzeit",
+)
+_VERTICAL = (
+    "zenith|v|vz|za|zd|zenith angle|zenith distance|va|vertical|vertical angle|vertical circle;"
+    "zenit|zenitwinkel|zenitdistanz|v-winkel|vertikalwinkel",
+    "altitude|alt|altitude angle|elevation angle|angle of elevation;höhenwinkel",
+)
 _COLUMNS = {
     "points": (
         _POINT,
-        "east|easting|eastings|e|rechtswert|rechts|rw|ost|ostwert",
-        "north|northing|northings|n|hochwert|hoch|hw|nord|nordwert",
+        "east|easting|eastings|e;rechtswert|rechts|rw|ost|ostwert",
+        "north|northing|northings|n;hochwert|hoch|hw|nord|nordwert",
         "y",
         "x",
-        "latitude|lat|breite",
-        "longitude|lon|long|lng|länge",
-        "height|h|z|elevation|elev|höhe",
+        "latitude|lat;breite",
+        "longitude|lon|long|lng;länge",
+        "height|h|z|elevation|elev|el|ht|altitude|alt|level|rl|reduced level;höhe",
         "xi|ξ",
         "eta|η",
         "laplace|laplace correction",
-        "role|status|rolle",
+        "role|status;rolle",
         "height role",
         _SIGMA,
-        "sigma height|sigma höhe",
+        "sigma height;sigma höhe",
+        f"{REMARK}|d|descr|raw description|full description|feature code|feature",
     ),
     "clock": (
-        f"{_TIME}|watch",
+        _TIME.replace(";", "|watch;"),
         _DATE,
-        "correction|clock correction|korrektur|korrektion|uhrkorrektur",
-        "true|true time|signal|signal time|time signal|wahr|wahre zeit|zeitsignal|sollzeit",
+        "correction|clock correction;korrektur|korrektion|uhrkorrektur",
+        "true|true time|signal|signal time|time signal;wahr|wahre zeit|zeitsignal|sollzeit",
     ),
     "pointings": (
-        f"{_STATION}|from",
-        "set|round|satz",
-        "face|lage|fernrohrlage",
-        "target|to|point|body|object|zielpunkt|ziel",
+        _STATION.replace(";", "|from;"),
+        _SET,
+        _FACE,
+        "target|to|point|body|object;zielpunkt|ziel",
         _LIMB,
-        _DATE,
-        _TIME,
+        *_TIMING,
         _EVENT,
-        "hz|ha|horizontal|horizontal angle|horizontal circle|direction|richtung|horizontalrichtung|"
-        "horizontalwinkel|hz-winkel",
-        "zenith|v|vz|za|zenith angle|zenith distance|zenit|zenitwinkel|zenitdistanz|v-winkel",
+        "hz|ha|horizontal|horizontal angle|horizontal circle|direction|hcr|h angle|angle right;"
+        "richtung|horizontalrichtung|horizontalwinkel|hz-winkel",
+        *_VERTICAL,
         _DISTANCE,
-        "slope|sd|slope distance|schrägstrecke|schrägdistanz",
-        "hi|ih|instrument height|instrumentenhöhe",
-        "ht|th|hr|target height|zielhöhe|reflektorhöhe|tafelhöhe",
-        "tilt|neigung|kippachsneigung",
+        "slope|sd|slope distance;schrägstrecke|schrägdistanz",
+        "hi|ih|instrument height;instrumentenhöhe",
+        "ht|th|hr|target height;zielhöhe|reflektorhöhe|tafelhöhe",
+        _TILT,
         "preset",
     ),
     "angles": (
         _STATION,
-        "from|back|backsight|von|rückblick",
-        "to|fore|foresight|nach|vorblick",
-        "angle|winkel",
+        "from|back|backsight|mark|reference;von|rückblick|mire",
+        "to|fore|foresight|body;nach|vorblick|gestirn",
+        "angle;winkel",
         _SIGMA,
+        *(_SET, _FACE, _LIMB, *_TIMING, _EVENT, *_VERTICAL, _TILT),  # of an angle to a body
     ),
     "distances": (_FROM, _TO, _DISTANCE, _SIGMA),
-    "azimuths": (_FROM, _TO, "azimuth|bearing|azimut|richtungswinkel", "kind|type|art", _SIGMA),
-    "heights": (_FROM, _TO, "difference|dh|height difference|höhenunterschied", _DISTANCE, _SIGMA),
+    "azimuths": (_FROM, _TO, "azimuth|bearing;azimut|richtungswinkel", "kind|type;art", _SIGMA),
+    "heights": (_FROM, _TO, "difference|dh|height difference;höhenunterschied", _DISTANCE, _SIGMA),
     "levelling": (
         _POINT,
-        "back|backsight|bs|rückblick",
-        "intermediate|intermediate sight|is|zwischenblick",
-        "fore|foresight|fs|vorblick",
+        "back|backsight|bs;rückblick",
+        "intermediate|intermediate sight|is;zwischenblick",
+        "fore|foresight|fs;vorblick",
         _DISTANCE,
     ),
     "times": (_DATE, _TIME, _LIMB, _EVENT),
@@ -190,49 +252,78 @@ COLUMNS = {
     table: names(f"a column of [{table}]", *columns, _REMARKS)
     for table, columns in _COLUMNS.items()
 }
+NAMES = ("point", "station", "target", "from", "to")
+CIRCLES = ("hz", "zenith", "altitude", "angle")  # the columns that are read in a face
+ANGLES = (*CIRCLES, "azimuth", "latitude", "longitude")
+SEXAGESIMAL = (*ANGLES, "time", "true", "stopwatch start")  # these may fill three cells
+LENGTHS = ("east", "north", "x", "y", "height", "distance", "slope", "difference")
 
 Face: TypeAlias = Literal[1, 2, "mean"]
 FACES: Words[Face] = Words(
     "a face",
     {
-        "1|I|L|D|F1|FL|left|direct|face 1|face left|links|lage 1|lage I": 1,
-        "2|II|R|F2|FR|right|reverse|reversed|face 2|face right|rechts|lage 2|lage II": 2,
-        "mean|m|both|average|avg|1+2|1/2|1&2|I+II|I/II|L+R|L/R|D+R|D/R|FL+FR|FL/FR|both faces|"
+        "1|I|L|D|F1|FL|left|direct|dir|face 1|face I|face L|face left|left face|circle left|CL;"
+        "links|lage 1|lage I": 1,
+        "2|II|R|F2|FR|right|reverse|reversed|rev|face 2|face II|face R|face right|right face|"
+        "circle right|CR;rechts|lage 2|lage II": 2,
+        "mean|m|both|average|avg|1+2|1/2|1&2|I+II|I/II|L+R|L/R|D+R|D/R|FL+FR|FL/FR|both faces;"
         "mittel|beide": "mean",
     },
 )
 LIMBS: Words[Side | Edge | Literal["centre"]] = Words(
     "a limb",
     {
-        "left|l|links|linker": "left",
-        "right|r|rechts|rechter": "right",
-        "leading|lead|preceding|vorangehend|vorauseilend|vorne|vorderer": "leading",
-        "trailing|trail|following|nachfolgend|nachlaufend|hinten|hinterer": "trailing",
-        "upper|top|oben|oberer": "upper",
-        "lower|bottom|unten|unterer": "lower",
-        "centre|center|c|middle|mitte|zentrum": "centre",
+        "left|l;links|linker": "left",
+        "right|r;rechts|rechter": "right",
+        "leading|lead|preceding;vorangehend|vorauseilend|vorne|vorderer": "leading",
+        "trailing|trail|following;nachfolgend|nachlaufend|hinten|hinterer": "trailing",
+        "upper|top;oben|oberer": "upper",
+        "lower|bottom;unten|unterer": "lower",
+        "centre|center|c|middle;mitte|zentrum": "centre",
     },
 )
-YES_OR_NO = Words("yes or no", {"yes|ja|true": True, "no|nein|false": False})
+YES_OR_NO = Words("yes or no", {"yes;ja|true": True, "no;nein|false": False})
 ROLES: Words[Role] = Words(
     "a role",
     {
-        "fixed|fix|control|known|held|fest|festpunkt": "fixed",
-        "weighted|observed|gewichtet": "weighted",
-        "new|approximate|approx|adjust|adjusted|free|planned|unknown|neu|neupunkt|näherung": "new",
-        "datum|constrained|datumspunkt": "datum",
+        "fixed|fix|control|known|held;fest|festpunkt": "fixed",
+        "weighted|observed;gewichtet": "weighted",
+        "new|approximate|approx|adjust|adjusted|free|planned|unknown;neu|neupunkt|näherung": "new",
+        "datum|constrained;datumspunkt": "datum",
     },
 )
 AZIMUTH_KINDS: Words[AzimuthKind] = Words(
     "a kind of azimuth",
     {
-        "grid|gitter": "grid",
-        "geodetic|geodätisch|ellipsoidal": "geodetic",
-        "astronomic|astronomical|astro|astronomisch": "astronomic",
-        "gyro|kreisel": "gyro",
-        "magnetic|compass|magnetisch|kompass|bussole": "magnetic",
+        "grid;gitter": "grid",
+        "geodetic;geodätisch|ellipsoidal": "geodetic",
+        "astronomic|astronomical|astro;astronomisch": "astronomic",
+        "gyro;kreisel": "gyro",
+        "magnetic|compass;magnetisch|kompass|bussole": "magnetic",
     },
 )
+
+
+CELL_WORDS: dict[str, Words[Any]] = {
+    "face": FACES,
+    "limb": LIMBS,
+    "preset": YES_OR_NO,
+    "role": ROLES,
+    "height role": ROLES,
+    "kind": AZIMUTH_KINDS,
+}
+
+
+def language_of(cells: Iterable[str]) -> Language:
+    """That of most settings, headings and titles among these cells."""
+    words = {cell.strip("[]") for cell in cells}
+    lists = (SETTINGS, TABLES, *COLUMNS.values())
+    votes = Counter(
+        next(filter(None, (one.language(word) for one in lists)), None) for word in words
+    )
+    if votes["German"] == votes["English"]:
+        return None
+    return "German" if votes["German"] > votes["English"] else "English"
 
 
 def parse_face(text: str) -> Face:

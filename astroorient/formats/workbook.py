@@ -13,7 +13,7 @@ import openpyxl
 from astroorient.base.errors import InputError, Source
 from astroorient.formats import limits
 from astroorient.formats.delimited import find_decimal_mark
-from astroorient.formats.layout import Layout
+from astroorient.formats.layout import lay_out
 from astroorient.formats.transcript import Transcript
 from astroorient.formats.vocabulary import SETTINGS_TABLE, TABLES
 from astroorient.formats.xml import Element, iterparse
@@ -82,9 +82,8 @@ def _read_worksheets(data: bytes, file: Transcript) -> None:
 
 def _read_worksheet(worksheet: Any, place: str, file: Transcript, texts: list[str]) -> None:
     table = TABLES.get(worksheet.title)
-    layout = Layout(file, table=None if table == SETTINGS_TABLE else table)
     before = _amount(file)
-    filled = False
+    filled, rows = False, []
     for number, row in _rows(worksheet, place):
         cells = [
             "" if cell.value is None else _text(cell.value, cell.number_format) for cell in row
@@ -92,14 +91,20 @@ def _read_worksheet(worksheet: Any, place: str, file: Transcript, texts: list[st
         filled |= any(cells)
         if number <= _ROWS_TO_JUDGE_BY:
             texts += [cell.value for cell in row if isinstance(cell.value, str)]
-        layout.add(cells, Source(place, number))
+        rows.append((cells, Source(place, number)))
+    lay_out(rows, file, None if table == SETTINGS_TABLE else table)
     if filled and _amount(file) == before and place != file.name:
         message = "this worksheet has no settings and no table, and was not read."
         file.warn("worksheet-skipped", message, Source(place))
 
 
 def _amount(file: Transcript) -> int:
-    return len(file.settings) + len(file.problems) + sum(map(len, file.tables.values()))
+    return (
+        len(file.loose_rows)
+        + len(file.settings)
+        + len(file.problems)
+        + sum(map(len, file.tables.values()))
+    )
 
 
 def _rows(worksheet: Any, place: str) -> Iterator[tuple[int, Any]]:

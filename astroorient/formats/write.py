@@ -26,6 +26,7 @@ from astroorient.formats.points import default_role
 from astroorient.formats.spreadsheet import Keyword, Number, write_rows
 from astroorient.formats.times import LEAST_ZONE
 from astroorient.formats.transcript import UNKNOWN
+from astroorient.geodesy.grid import open_grid
 
 _Record = Mapping[str, str | None]
 _APART = (
@@ -138,7 +139,7 @@ class _Writer:
             "crs": settings.crs,
             "angles": units.angles.value,
             "lengths": units.lengths.name if units.lengths.name in LENGTH_UNITS else None,
-            "heights": units.heights.name if units.heights != units.lengths else None,
+            "heights": units.heights.name if self._must_name_heights(settings) else None,
             "distances": chosen.get("distances"),
             "geoid height": _length(settings.geoid_height, units.heights),
             "geoid": settings.geoid and _absolute(settings.geoid),
@@ -151,6 +152,15 @@ class _Writer:
             "limit ratio": _number(limits.ratio),
             "confidence": _number(chosen.get("confidence")),
             "variance": chosen.get("variance"),
+        }
+
+    def _must_name_heights(self, settings: Settings) -> bool:
+        heights, of_the_crs = (
+            self.units.heights,
+            settings.crs and open_grid(settings.crs).height_unit,
+        )
+        return heights.name in LENGTH_UNITS and {self.units.lengths, of_the_crs or heights} != {
+            heights
         }
 
     def sheet_settings(self, sheet: Sheet) -> dict[str, str | None]:

@@ -5,6 +5,7 @@ grids with another prime meridian, and leave out the half turn of south-oriented
 """
 
 import math
+import re
 import warnings
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -20,6 +21,7 @@ from astroorient.geodesy.grid import Grid
 WGS84 = Geod(ellps="WGS84")
 _STEP = 20.0  # metres to either side, for the direction of a line at a point
 _SPECK = 2e-6  # degrees
+_NIL = 1e-10  # radians, under a millimetre: no more than projecting there and back may lose
 # Old networks against their national distortion grids, rms at 40 places each: Tokyo 5.0″ (its
 # transformation is good to 9 m), OSGB36 2.3″ (2 m), DHDN 1.3″ and AGD66 0.9″ (3 m). This much
 # times the root of the metres covers them all.
@@ -45,6 +47,7 @@ class Frame:
     def __init__(self, grid: Grid, latitude: Radians, longitude: Radians) -> None:
         self.grid = grid
         self._transformer = _best_transformation(grid, latitude / DEGREE, longitude / DEGREE)
+        self._place = latitude, longitude
         ellipsoid = grid.ellipsoid
         # Gauss's mean radius of curvature.
         self.radius: Metres = ellipsoid.b / (1 - ellipsoid.es * math.sin(latitude) ** 2)
@@ -52,7 +55,18 @@ class Frame:
     @property
     def is_ballpark(self) -> bool:
         """Whether PROJ knows no transformation, and takes the datum for WGS 84."""
-        return "allpark" in self._transformer.description and not self.grid.is_geocentric
+        unknown = "allpark" in self._transformer.description and not self.grid.is_geocentric
+        return unknown or bool(self.missing_grids)
+
+    @cached_property
+    def missing_grids(self) -> list[str]:
+        """Optional shift grids (+nadgrids=@file), if none shifts this place. PROJ does not say."""
+        shifts = " ".join(re.findall(r"hgridshift grids=(\S+)", self._transformer.definition))
+        files = [file for file in re.findall(r"@([^\s,]+)", shifts) if file != "null"]
+        if not files:
+            return []
+        shift = np.subtract(self.grid.unproject(*self.to_grid(*self._place)), self._place)
+        return files if np.abs(signed(shift)).max() < _NIL else []
 
     @cached_property
     def twist_sigma(self) -> Radians:
@@ -69,6 +83,8 @@ class Frame:
 
     @property
     def transformation(self) -> str:
+        if self.missing_grids:
+            return f"none: the shift grid {self.missing_grids[0]} is missing, or ends before here"
         steps = [step.removeprefix("Inverse of ") for step in self._steps if " to " in step]
         name = ", ".join(step for step in steps if not step.startswith("Null"))
         accuracy = self._transformer.accuracy

@@ -3,6 +3,7 @@
 import math
 import warnings
 from functools import cache, cached_property
+from textwrap import shorten
 from typing import Any, get_args
 
 import numpy as np
@@ -54,6 +55,7 @@ class Grid:
         if own is None or own.geodetic_crs is None or not (own.is_projected or own.is_geographic):
             raise ValueError("it is not a map grid")
         self._own = own
+        self.height_unit = _height_unit(crs)
         self._geographic = own.geodetic_crs
         self.projected = own.is_projected
         self.coordinates = Coordinates(own)
@@ -70,11 +72,7 @@ class Grid:
 
     @property
     def unit(self) -> LengthUnit:
-        if not self.projected:
-            return METRE
-        size = self.coordinates.size
-        known = (unit for unit in LENGTH_UNITS.values() if math.isclose(unit.metres, size))
-        return next(known, LengthUnit(self._own.axis_info[0].unit_name, size))
+        return _unit_of(self._own.axis_info[0]) if self.projected else METRE
 
     @property
     def xy_axes(self) -> Axes | None:
@@ -136,12 +134,26 @@ class Grid:
         return np.where(real, np.hypot(sideways, beyond) * _METRES_PER_DEGREE, np.inf)
 
 
+def _unit_of(axis: Any) -> LengthUnit:
+    size = axis.unit_conversion_factor
+    known = (unit for unit in LENGTH_UNITS.values() if math.isclose(unit.metres, size))
+    return next(known, LengthUnit(axis.unit_name, size))
+
+
+def _height_unit(crs: CRS) -> LengthUnit | None:
+    """That of a compound system's heights, or of a grid's third axis."""
+    own = crs.source_crs if crs.is_bound and crs.source_crs else crs
+    has_heights = len(own.axis_info) > 2 and (own.is_compound or own.is_projected)
+    return _unit_of(own.axis_info[2]) if has_heights else None
+
+
 def open_grid(crs: str, source: Source | None = None) -> Grid:
     """The grid that PROJ knows by this code, name, PROJ string or WKT."""
     grid = _grid_or_reason(crs)
     if isinstance(grid, str):
         raise InputError(
-            f'crs "{crs}" {grid}. Give the grid\'s EPSG code, such as EPSG:25833, or a PROJ '
+            f'crs "{shorten(crs, 120, placeholder=" ...") if "[" in crs else crs}" {grid}. '
+            f"Give the grid's EPSG code, such as EPSG:25833, or a PROJ "
             "string. Leave crs out for plain plane coordinates.",
             source,
         )

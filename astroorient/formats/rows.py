@@ -1,0 +1,127 @@
+"""A row's cells as they were meant: without comments, and not shifted by a comma in a number."""
+
+import re
+from collections.abc import Sequence
+from unicodedata import normalize
+
+from astroorient.base.errors import Source
+from astroorient.formats import limits
+from astroorient.formats.transcript import Line
+from astroorient.formats.vocabulary import CELL_WORDS, LENGTHS, NAMES, REMARK
+
+# A spreadsheet would run a cell that starts with one of these, or this reader would skip it.
+# An apostrophe in front keeps it text.
+NEEDS_APOSTROPHE = re.compile(r"'*(?:[=+\-@#]|\[.*\]$)|.*\s#")
+SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|(VALUE|WERT|REF|BEZUG|DIV/0|NUM|ZAHL|NULL)!)")
+TOO_NARROW = re.compile("#{4,}")  # what a spreadsheet shows of a number that does not fit
+
+# A number, an angle, a time or a date, perhaps with a hemisphere or a unit.
+_VALUE = re.compile(
+    r"""(?i)[-+−±nsew]? ?[.,]?\d[-+\d\s.,:/°º'′"″]{0,60}(?:[nsewm]|mm|ft|gon|deg|[ap]m)?"""
+)
+
+
+def trimmed(row: Sequence[str], source: Source) -> Line:
+    if len(row) > limits.COLUMNS and any(row[limits.COLUMNS :]):
+        limits.refuse("columns", limits.COLUMNS, source)
+    cells = [cell.strip() for cell in row]
+    whole = "".join(cells)
+    if not whole.isascii():
+        cells = [normalize("NFC", cell.strip("\ufeff\u200b\u200e\u200f").strip()) for cell in cells]
+    if len(whole) > limits.CELL_CHARACTERS and max(map(len, cells)) > limits.CELL_CHARACTERS:
+        limits.refuse("characters in a cell", limits.CELL_CHARACTERS, source)
+    return Line(_without_empty_end(cells), source, row)
+
+
+def is_value(cell: str) -> bool:
+    return bool(_VALUE.fullmatch(cell))
+
+
+def without_apostrophe(cell: str) -> str:
+    return cell[1:] if cell[0] == "'" and NEEDS_APOSTROPHE.match(cell[1:]) else cell
+
+
+def without_comment(line: Line, columns: Sequence[str] = ()) -> tuple[list[str], str]:
+    """The cells up to a comment, and a cell in that comment which may be a value after all.
+
+    A # starts a comment unless a digit follows, as in "BM #12". The comment ends with its cell if
+    the cells after it suit their ``columns``.
+    """
+    cells = list(line.cells)
+    for index, cell in enumerate(cells):
+        if "#" not in cell or cell[0] == "'" or SPREADSHEET_ERROR.fullmatch(cell):
+            continue
+        comment = re.search(r"(^|\s)#(?!\d)" if index else r"^#|\s#(?!\d)", cell)
+        if not comment:
+            continue
+        value, column = cell[: comment.start()].strip(), "".join(columns[index : index + 1])
+        later = range(index + 1, min(len(cells), len(columns)))
+        suited = next((at for at in later if _suits(cells[at], columns[at])), None)
+        if column and TOO_NARROW.fullmatch(cell) and (suited or any(cells[:index])):
+            continue
+        if column in NAMES and value and (suited or re.search(r"#\s*\d+\w?$", cell)):
+            continue
+        cells[index] = value
+        if not suited or not any(cells[: index + 1]):
+            return _without_empty_end(cells[: index + 1]), ""
+        if column != REMARK:
+            if [text[:1] == " " for text in line.untrimmed[: index + 2]].count(True) == 1:
+                return _without_empty_end(cells[: index + 1]), ""  # prose: "# twice, 3 m off"
+            if not value or (cell[-1].isdigit() and cells[index + 1].isdigit()):  # "# was 74,18"
+                return _without_empty_end(cells[: index + 1]), cells[suited]
+    return _without_empty_end(cells), ""
+
+
+def _suits(cell: str, column: str) -> bool:
+    if column in NAMES:
+        return bool(cell) and not re.fullmatch(r"[a-z ]+\W*", cell)
+    if column in CELL_WORDS:
+        return CELL_WORDS[column].get(cell) is not None
+    return column not in ("", REMARK) and is_value(cell)
+
+
+def _without_empty_end(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def is_shifted(cells: Sequence[str], columns: Sequence[str]) -> bool:
+    """Whether a comma in a number has pushed a value under a remark, where nothing would miss it.
+
+    A remark may itself have commas, and may be a number. So there must be two cells that could be
+    one number, and then surplus cells, a remark with decimals, or a group such as "000.25".
+    """
+    surplus = len(cells) > len(columns)
+    for index, column in enumerate(columns[: len(cells) - 1]):
+        whole, rest = cells[index : index + 2]
+        if "." in whole or column in NAMES or column in CELL_WORDS or column in ("", REMARK):
+            continue
+        if not (is_value(whole) and re.fullmatch(r"\d+(\.\d+)?", rest)):
+            continue
+        pairs = zip(cells[index + 1 :], columns[index + 1 :], strict=False)
+        remarks = [cell for cell, its_column in pairs if its_column == REMARK]
+        if surplus and any(not cell or is_value(cell) for cell in remarks):
+            return True
+        grouped = column in LENGTHS and _GROUPED.fullmatch(f"{whole},{rest}")
+        if grouped and (rest[0] == "0" or any(re.fullmatch(r"\d+\.\d+", cell) for cell in remarks)):
+            return True
+    return False
+
+
+_GROUPED = re.compile(r"(?<![^,])-?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?(?![^,])")
+
+
+def rejoined(cells: Sequence[str], columns: Sequence[str]) -> str:
+    """The row with its split numbers put together, if that makes it fit its columns."""
+    start = next((i for i, column in enumerate(columns) if column not in (*NAMES, REMARK)), 0)
+    names, values = cells[:start], ",".join(cells[start:])
+    for mended in (
+        _GROUPED.sub(lambda number: number[0].replace(",", ""), values)
+        if "." in values
+        else values,
+        re.sub(r"(?<![^,])([-\d :]*\d),(\d+)(?![^,])", r"\1.\2", values),
+    ):
+        if mended != values and start + mended.count(",") < len(columns):
+            return ",".join([*names, mended])
+    return ""
