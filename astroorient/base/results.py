@@ -31,6 +31,34 @@ class Result:
         """Whether the result passed its checks."""
         return not any(notice.fails for notice in self.warnings)
 
+    # A result shows itself through ``report``, which is loaded only then.
+
+    def to_text(self) -> str:
+        """The whole report, as the command prints it."""
+        from astroorient.report.jobs import document_of
+        from astroorient.report.text import render_text
+
+        return render_text(document_of(self))
+
+    def to_json(self) -> str:
+        """The JSON text that the command prints with ``--json``."""
+        from astroorient.report.jobs import content_of
+        from astroorient.report.json import render_json
+
+        return render_json(self, content_of(self))
+
+    def __repr__(self) -> str:
+        from astroorient.report.jobs import document_of
+        from astroorient.report.summary import summary_text
+
+        return summary_text(document_of(self))
+
+    def _repr_html_(self) -> str:
+        from astroorient.report.jobs import document_of
+        from astroorient.report.summary import summary_html
+
+        return summary_html(document_of(self))
+
 
 def quantity_table(records: Iterable[object], attributes: Sequence[str]) -> Any:
     """An astropy ``QTable`` of the records. A suffix such as ``_deg`` becomes the unit."""

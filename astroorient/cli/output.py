@@ -50,10 +50,12 @@ def checked_outputs(
     plot: Path | None = None,
     form: Path | None = None,
     coordinates: Sequence[Path] | None = None,
+    bearings: Sequence[Path] | None = None,
 ) -> list[Output]:
     """The files to write. Any fault in their names is reported now, before the work is done."""
     asked = [(html, saving.PAGES), (plot, saving.IMAGES), (form, saving.FORMS)]
     asked += [(path, saving.COORDINATES) for path in coordinates or ()]
+    asked += [(path, saving.BEARINGS) for path in bearings or ()]
     read = list(filter(None, inputs))
     outputs: list[Output] = []
     problems: list[Problem] = []

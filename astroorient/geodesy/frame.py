@@ -45,12 +45,16 @@ class Frame:
     """Takes floats or arrays, in radians and in metres of true east and north."""
 
     def __init__(self, grid: Grid, latitude: Radians, longitude: Radians) -> None:
-        self.grid = grid
+        self.grid, self._place = grid, (latitude, longitude)
         self._transformer = _best_transformation(grid, latitude / DEGREE, longitude / DEGREE)
         self._place = latitude, longitude
         ellipsoid = grid.ellipsoid
         # Gauss's mean radius of curvature.
         self.radius: Metres = ellipsoid.b / (1 - ellipsoid.es * math.sin(latitude) ** 2)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A chosen transformation cannot be pickled, so a copy chooses it again."""
+        return Frame, (self.grid, *self._place)
 
     @property
     def is_ballpark(self) -> bool:

@@ -38,7 +38,7 @@ class AlmanacRow:
 COLUMNS = tuple(field.name for field in fields(AlmanacRow))
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Almanac(Result):
     body: str
     rows: tuple[AlmanacRow, ...]

@@ -38,7 +38,7 @@ class PlanWorking(NamedTuple):
     units: Units = Units()
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Plan(Result):
     """Windows in order of time, with the one that is least work as ``recommended``."""
 

@@ -49,7 +49,7 @@ class ReductionWorking(NamedTuple):
     corrections: CalibrationCorrections
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Reduction(Result):
     """The orientations. A failed session gives none, and nor does the calibration line."""
 

@@ -9,7 +9,7 @@ from astroorient.network.reliability import variance_factor_limits
 from astroorient.report import network
 from astroorient.report.document import Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
-from astroorient.report.points import point_list
+from astroorient.report.points import points_content
 
 _LONGEST_ROUTE = 8
 
@@ -31,7 +31,7 @@ def document(result: Adjustment) -> Document:
 def content(result: Adjustment) -> Json:
     working = result.working
     return {
-        "points": point_list(result.points, working.units),
+        **points_content(result.points, working.units),
         "dof": result.dof,
         "variance_factor": result.variance_factor,
         "variance": working.settings.variance,

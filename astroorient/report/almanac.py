@@ -9,10 +9,11 @@ from astroorient.jobs.almanac import COLUMNS, Almanac, AlmanacRow
 from astroorient.report.document import Column, Document, Table
 from astroorient.report.json import Json
 
+_DEGREES = Units()
 _DECIMALS = {"deg": 8, "arcsec": 3, "s": 5}  # in CSV, by a column's unit
 
 
-def document(almanac: Almanac, units: Units) -> Document:
+def document(almanac: Almanac, units: Units = _DEGREES) -> Document:
     rows = almanac.rows
     unit, small = str(units.angles), units.small_angles[0]
     columns = [

@@ -8,7 +8,7 @@ from astroorient.jobs.adjust.results import AdjustedNetwork
 from astroorient.report import network
 from astroorient.report.document import Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
-from astroorient.report.points import point_list
+from astroorient.report.points import points_content
 
 _BEST_STATIONS = 10
 
@@ -30,7 +30,7 @@ def document(result: Design) -> Document:
 def content(result: Design) -> Json:
     working = result.working
     return {
-        "points": point_list(result.points, working.units),
+        **points_content(result.points, working.units),
         "dof": result.dof,
         "mean_point_error_m": result.mean_point_error_m,
         "mean_point_error_unoriented_m": (

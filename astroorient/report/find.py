@@ -9,7 +9,7 @@ from astroorient.jobs.find.job import Search
 from astroorient.report.cautions import UNCHECKED
 from astroorient.report.document import Block, Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
-from astroorient.report.points import point_list, point_table
+from astroorient.report.points import point_table, points_content
 
 NINETY_FIVE = math.sqrt(-2 * math.log(0.05))  # standard ellipses in that of 95%
 _COMPASS = (
@@ -41,7 +41,7 @@ def content(result: Search) -> Json:
         "point": result.point.name,
         "station": result.station.name,
         "walk": {key: getattr(result, key) for key in keys} | shift,
-        "points": point_list([result.point, result.station], result.working.units),
+        **points_content([result.point, result.station], result.working.units),
         "angles": [{**asdict(angle), "sigma_m": angle.sigma_m} for angle in result.angles],
         "repeat": repeat and {"back": repeat.back, "fore": repeat.fore},
     }

@@ -1,55 +1,49 @@
-"""Which report and which pictures belong to each kind of result."""
+"""Which report and which pictures belong to each kind of result. Each is loaded when asked for."""
 
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 from astroorient.base.errors import InputError
 from astroorient.base.results import Result
-from astroorient.jobs.find.job import Search
-from astroorient.jobs.plan import Plan
-from astroorient.jobs.reduce import Reduction
-from astroorient.jobs.traverse.job import Traverse
-from astroorient.report import find, plan, reduce, traverse
 from astroorient.report.document import Document
-from astroorient.report.figures.canvas import Picture
-from astroorient.report.figures.find import pictures as find_pictures
-from astroorient.report.figures.plan import pictures as plan_pictures
-from astroorient.report.figures.reduce import pictures as reduce_pictures
-from astroorient.report.figures.traverse import pictures as traverse_pictures
+from astroorient.report.json import Json
 
+if TYPE_CHECKING:
+    from astroorient.report.figures.canvas import Picture
 
-class Views(NamedTuple):
-    document: Callable[[Any], Document]
-    pictures: Callable[[Any], Iterable[Picture]]
-
-
-_VIEWS: dict[type[Result], Views] = {
-    Reduction: Views(reduce.document, reduce_pictures),
-    Traverse: Views(traverse.document, traverse_pictures),
-    Plan: Views(plan.document, plan_pictures),
-    Search: Views(find.document, find_pictures),
+# The module in ``report`` that has a result's ``document`` and ``content``. Those that are drawn
+# have a module of the same name in ``report.figures``, with their ``pictures``.
+_DRAWN = {
+    "Reduction": "reduce",
+    "Traverse": "traverse",
+    "Adjustment": "adjust",
+    "Design": "design",
+    "Plan": "plan",
+    "Search": "find",
 }
+_REPORTED = _DRAWN | {"Almanac": "almanac", "SkyPosition": "sky_position"}
 
 
-def views_of(result: Result) -> Views:
-    views = _VIEWS.get(type(result)) or _network_views().get(type(result))
-    if views is None:
+def document_of(result: Result) -> Document:
+    document: Document = _report(result).document(result)
+    return document
+
+
+def content_of(result: Result) -> Json:
+    content: Json = _report(result).content(result)
+    return content
+
+
+def pictures_of(result: Result) -> list["Picture"]:
+    name = type(result).__name__
+    if name not in _DRAWN:
         raise InputError(
-            f"a {type(result).__name__} has no report to save and no pictures. Give the result of "
-            "reduce, traverse, adjust, design, plan or find."
+            f"a {name} has no report to save and no pictures. Give the result of reduce, traverse, "
+            "adjust, design, plan or find."
         )
-    return views
+    return list(import_module(f"astroorient.report.figures.{_DRAWN[name]}").pictures(result))
 
 
-def _network_views() -> dict[type[Result], Views]:
-    """The views of an adjustment and a design. They load scipy, which other jobs do without."""
-    from astroorient.jobs.adjust.design import Design
-    from astroorient.jobs.adjust.job import Adjustment
-    from astroorient.report import adjust, design
-    from astroorient.report.figures.adjust import pictures as adjust_pictures
-    from astroorient.report.figures.design import pictures as design_pictures
-
-    return {
-        Adjustment: Views(adjust.document, adjust_pictures),
-        Design: Views(design.document, design_pictures),
-    }
+def _report(result: Result) -> ModuleType:
+    return import_module(f"astroorient.report.{_REPORTED[type(result).__name__]}")

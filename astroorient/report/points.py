@@ -28,6 +28,15 @@ def point_table(points: Sequence[ComputedPoint], units: Units, *, decimals: int 
     return Table(columns, [_row(point, units, decimals) for point in points])
 
 
+def points_content(points: Sequence[ComputedPoint], units: Units) -> Json:
+    """A job's points for its JSON, with the units that they are in."""
+    return {
+        "points": point_list(points, units),
+        "length_unit": units.coordinates.name,
+        "height_unit": units.heights.name,
+    }
+
+
 def point_list(points: Sequence[ComputedPoint], units: Units) -> list[Json]:
     """True east and north in the book's unit, on every grid."""
     plane, vertical = units.coordinates, units.heights

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from astroorient.base.errors import InputError, Source
 from astroorient.base.files import PathLike, write_atomically
 from astroorient.base.results import Result
+from astroorient.report.jobs import document_of, pictures_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from astroorient.jobs.plan import Plan
-    from astroorient.report.figures.canvas import Picture
 
 Maker: TypeAlias = Callable[[Any], bytes]
 
@@ -26,7 +26,10 @@ def save(result: Result, path: PathLike) -> None:
     adjustment also gives coordinates: ``.csv`` (point, north, east, height), ``.geojson``,
     ``.dxf``, and as the next job's field sheet ``.sheet.csv`` or ``.xlsx``.
     """
-    content = maker_for(path, PAGES | IMAGES | COORDINATES)(result)
+    from astroorient.jobs.reduce import Reduction
+
+    exports = BEARINGS if isinstance(result, Reduction) else COORDINATES
+    content = maker_for(path, PAGES | IMAGES | exports)(result)
     write_atomically(path, content, _inputs(result))
 
 
@@ -35,7 +38,7 @@ def figures(result: Result) -> dict[str, "Figure"]:
     from astroorient.report.figures.render import titled_figure
 
     seen, found = Counter[str](), {}
-    for picture in _pictures(result):
+    for picture in pictures_of(result):
         seen[picture.name] += 1
         name = picture.name + (f"-{seen[picture.name]}" if seen[picture.name] > 1 else "")
         found[name] = titled_figure([picture], failed=not result.passed)
@@ -67,23 +70,17 @@ def _inputs(result: Result) -> list[Path]:
     return [origin.path for origin in result.provenance if origin.path]
 
 
-def _pictures(result: Result) -> list["Picture"]:
-    from astroorient.report.jobs import views_of
-
-    return list(views_of(result).pictures(result))
-
-
 def _page(result: Result) -> bytes:
     from astroorient.report.html import render_html
-    from astroorient.report.jobs import views_of
 
-    return render_html(views_of(result).document(result), _pictures(result))
+    pictures = pictures_of(result)
+    return render_html(document_of(result), pictures)
 
 
 def _image(kind: str, result: Result) -> bytes:
     from astroorient.report.figures.render import image_bytes
 
-    return image_bytes(_pictures(result), kind, failed=not result.passed)
+    return image_bytes(pictures_of(result), kind, failed=not result.passed)
 
 
 def _form(session: "str | Plan", sets: int | None = None) -> bytes:
@@ -122,6 +119,13 @@ def _sheet(result: Result, *, workbook: bool) -> bytes:
     return workbook_bytes(rows, Source("the workbook")) if workbook else csv_bytes(rows)
 
 
+def _bearings(writer: str, result: Result) -> bytes:
+    from astroorient.report import bearings
+
+    content: bytes = getattr(bearings, writer)(result)
+    return content
+
+
 PAGES: dict[str, Maker] = {".html": _page, ".htm": _page}
 FORMS: dict[str, Maker] = {".html": _form, ".htm": _form}
 IMAGES: dict[str, Maker] = {f".{kind}": partial(_image, kind) for kind in ("png", "svg", "pdf")}
@@ -131,4 +135,9 @@ COORDINATES: dict[str, Maker] = {
     ".dxf": _dxf,
     ".sheet.csv": partial(_sheet, workbook=False),
     ".xlsx": partial(_sheet, workbook=True),
+}
+BEARINGS: dict[str, Maker] = {
+    ".csv": partial(_bearings, "azimuth_table"),
+    ".gkf": partial(_bearings, "gama_azimuths"),
+    ".dat": partial(_bearings, "starnet_bearings"),
 }

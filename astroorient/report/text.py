@@ -14,7 +14,7 @@ _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u206
 
 def render_text(document: Document) -> str:
     result = document.result
-    parts = [[document.title], *map(_indented, document.answer)]
+    parts = [[document.title], *map(block_lines, document.answer)]
     notices = [
         line
         for notice in sorted(result.warnings, key=lambda notice: not notice.fails)
@@ -22,10 +22,10 @@ def render_text(document: Document) -> str:
     ]
     parts.append([document.verdict, *notices])
     for section in document.sections:
-        first, *rest = map(_indented, section.blocks or [""])
+        first, *rest = map(block_lines, section.blocks or [""])
         parts += [[section.title, *first], *rest]
     if result.provenance:
-        parts.append(["Data used", *_indented(document.sources)])
+        parts.append(["Data used", *block_lines(document.sources)])
     return "\n\n".join(
         "\n".join(printable(line).rstrip() for line in part) for part in parts if part
     )
@@ -36,7 +36,7 @@ def printable(text: str) -> str:
     return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
-def _indented(block: Block) -> list[str]:
+def block_lines(block: Block) -> list[str]:
     return [_INDENT + line for line in _lines(block)]
 
 

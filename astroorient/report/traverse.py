@@ -8,7 +8,7 @@ from astroorient.base.units import Units
 from astroorient.jobs.traverse.job import Traverse
 from astroorient.report.document import Block, Column, Document, Facts, Table
 from astroorient.report.json import Json
-from astroorient.report.points import point_list, point_table
+from astroorient.report.points import point_table, points_content
 from astroorient.report.traverse_working import working_sections
 from astroorient.traversing.checks import LEAST_LIMIT, SIGMAS_IN_LIMIT, Check
 from astroorient.traversing.computation import ComputedRoute
@@ -32,7 +32,7 @@ def document(result: Traverse) -> Document:
 def content(result: Traverse) -> Json:
     units = result.working.units
     return {
-        "points": point_list(result.points, units),
+        **points_content(result.points, units),
         "routes": result.routes,
         "angular_misclosure_deg": result.angular_misclosure_deg,
         "along_misclosure_m": result.along_misclosure_m,

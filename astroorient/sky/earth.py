@@ -46,7 +46,7 @@ class Earth:
     """The IERS tables in use. Dates are Modified Julian Dates in UTC."""
 
     def __init__(self, path: Path | None = None) -> None:
-        self._given = path is not None
+        self.given_path = path
         self.table = IersTable(path or Path(astropy_iers_data.IERS_A_FILE))
 
     def attitude(self, mjd: Floats) -> tuple[Floats, Floats, Floats]:
@@ -80,7 +80,7 @@ class Earth:
         lines = Path(astropy_iers_data.IERS_LEAP_SECOND_FILE).read_bytes().splitlines()
         rows = [line.split() for line in lines if line.strip() and not line.startswith(b"#")]
         days, offsets = [int(float(row[0])) for row in rows], [int(row[4]) for row in rows]
-        if self._given:  # a newer table may know leap seconds that the installed list does not
+        if self.given_path:  # a newer table may know leap seconds that the installed list does not
             table = self.table
             for day in range(max(days[-1], table.first), table.last):
                 step = round(table.row(day + 1).dut1 - table.row(day).dut1)
@@ -118,14 +118,14 @@ class Earth:
 
     @cached_property
     def _finals(self) -> IersTable:
-        return IersTable(Path(astropy_iers_data.IERS_A_FILE)) if self._given else self.table
+        return IersTable(Path(astropy_iers_data.IERS_A_FILE)) if self.given_path else self.table
 
     @cached_property
     def _c04(self) -> IersTable:
         return IersTable(Path(astropy_iers_data.IERS_B_FILE))
 
     def _is_given(self, table: IersTable) -> bool:
-        return self._given and table is self.table
+        return self.given_path is not None and table is self.table
 
     def _table(self, day: int) -> IersTable:
         if day >= self.table.first:

@@ -43,6 +43,7 @@ class Ephemeris:
     """A JPL ephemeris file. Dates are Modified Julian Dates in TT, from ``first`` to ``last``."""
 
     def __init__(self, path: Path | None = None) -> None:
+        self.given_path = path
         # Not through the package's own helper, which warns about a table that is not used here.
         self.path = path or Path(skyfield_data.__file__).parent / "data" / "de421.bsp"
         self.name = str(path) if path else "JPL DE421"

@@ -2,6 +2,7 @@
 
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -32,6 +33,10 @@ class Sky:
     def __init__(self, ephemeris: Ephemeris, earth: Earth) -> None:
         self.ephemeris = ephemeris
         self.earth = earth
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Open files cannot be pickled, so a copy opens them again."""
+        return open_sky, (self.ephemeris.given_path, self.earth.given_path)
 
     def places(
         self,

@@ -16,7 +16,7 @@ from astroorient.sky.places import open_sky
 _BATCH = 32_768  # times at once: the arrays then stay in the processor's cache
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class SkyPosition(Result):
     """A body's topocentric apparent place without refraction, in the shape of the times."""
 

@@ -52,7 +52,7 @@ class DesignWorking(NetworkWorking):
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Design(Result):
     """The planned points with the standard deviations that they will have.
 

@@ -33,7 +33,7 @@ class AdjustmentWorking(NetworkWorking):
     misclosures: Sequence[Misclosure] = ()
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Adjustment(Result):
     """Adjusted points. ``dof`` and ``variance_factor`` are of plane and heights together.
 

@@ -58,7 +58,7 @@ class SearchWorking:
     circle: str | None  # the label of the set whose circle the reading is on
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Search(Result):
     """How far and which way to walk from ``station`` to ``point``.
 

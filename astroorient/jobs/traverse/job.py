@@ -35,7 +35,7 @@ class TraverseWorking:
     shots: Shots
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Traverse(Result):
     """The points of a book's traverses and side shots, and how well the traverses closed.
 

@@ -1,0 +1,134 @@
+"""A reduction's lines with their sigmas, for another adjustment program."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from xml.sax.saxutils import escape, quoteattr
+
+from astroorient.base.angles import ARCSEC, GON, Radians
+from astroorient.base.errors import InputError, Problem
+from astroorient.base.units import AngleUnit, Units
+from astroorient.base.version import __version__
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import Azimuth
+from astroorient.fieldbook.settings import Settings
+from astroorient.formats.spreadsheet import Keyword, csv_bytes
+from astroorient.formats.write import sheet_rows
+from astroorient.jobs.reduce import Reduction
+from astroorient.report.text import printable
+
+_CC = GON / 10_000  # Gama's unit for the standard deviation of an angle in gon
+_LEAST_SIGMA = 0.1 * ARCSEC  # a sigma that is written as zero would hold the line fixed
+# Star*Net parts names at a dash and fields at a blank or a comma; # and ' start remarks.
+_STARNET_NAME = re.compile(r"[A-Za-z0-9_./+&]{1,15}")
+
+
+def azimuth_table(result: Reduction) -> bytes:
+    """A field sheet with an [azimuths] table, in the book's own notation."""
+    units, digit = result.working.units, result.working.units.angles.last_digit(extra=1)
+    rows = [
+        replace(
+            row, azimuth=_rounded(row.azimuth or 0.0, digit), sigma=_rounded(_sigma(row), digit)
+        )
+        for row in _lines(result)
+    ]
+    frame = result.orientations[0].working.chain.frame
+    settings = Settings(units, frame.grid.crs.srs if frame else None)
+    north = "grid south" if units.axes.south_oriented else "grid north"
+    remarks = [[Keyword(f"# {remark}")] for remark in _remarks(result, north)]
+    return csv_bytes([*remarks, *sheet_rows(FieldBook(settings=settings, azimuths=tuple(rows)))])
+
+
+def gama_azimuths(result: Reduction) -> bytes:
+    """GNU Gama's XML, in gon and cc. Gama counts an azimuth from north whatever its axes are."""
+    rows = _lines(result)
+    _require_names(rows, "GNU Gama", _suits_gama, "without control characters or repeated blanks")
+    azimuths = [
+        f"  <azimuth from={quoteattr(row.station)} to={quoteattr(row.target)} "
+        f'val="{_direction(row, AngleUnit.GON, extra=1)}" stdev="{_sigma(row) / _CC:.1f}"/>'
+        for row in rows
+    ]
+    remarks = [*_remarks(result, "grid north"), "Copy the obs element into your network's file."]
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        '<gama-local xmlns="http://www.gnu.org/software/gama/gama-local">',
+        '<network angles="left-handed">',
+        *("<description>", *map(escape, remarks), "</description>"),
+        *("<points-observations>", "<obs>", *azimuths, "</obs>", "</points-observations>"),
+        *("</network>", "</gama-local>", ""),
+    ]
+    return "\n".join(lines).encode()
+
+
+def starnet_bearings(result: Reduction) -> bytes:
+    """Star*Net's B records, in degrees, minutes and seconds."""
+    rows = _lines(result)
+    rule = "with at most 15 letters, digits and _ . / + &"
+    _require_names(rows, "Star*Net", _STARNET_NAME.fullmatch, rule)
+    remarks = [*_remarks(result, "grid north"), "The project's angular unit must be DMS."]
+    records = [
+        f"B {row.station}-{row.target} {_direction(row, AngleUnit.DMS).replace(' ', '-')} "
+        f"{_sigma(row) / ARCSEC:.1f}"
+        for row in rows
+    ]
+    lines = [*(f"# {remark}" for remark in remarks), *records, ""]
+    return "\r\n".join(lines).encode("ascii", "replace")
+
+
+def _lines(result: Reduction) -> list[Azimuth]:
+    """The lines of a result that may be signed. The other program would not know of a failure."""
+    if not result.passed:
+        raise InputError("the reduction failed its checks, so no bearing is exported.")
+    if not result.orientations:
+        raise InputError("there is no bearing to export: only the calibration line was observed.")
+    return [
+        Azimuth(
+            one.station,
+            one.target,
+            one.working.bearing.value,
+            "geodetic" if one.grid_bearing_deg is None else "grid",
+            one.working.bearing.sigma,
+            one.working.parts[0].source,
+        )
+        for one in result.orientations
+    ]
+
+
+def _remarks(result: Reduction, north: str) -> Iterator[str]:
+    if frame := result.orientations[0].working.chain.frame:
+        yield f"Grid bearings clockwise from {north} of {printable(frame.grid.name)}."
+    else:
+        yield "Geodetic azimuths clockwise from true north on WGS 84. They are NOT grid bearings."
+    yield f"Reduced by astroorient {__version__}. Each sigma is one standard deviation."
+    if len(result.orientations) > 1:
+        yield "Lines of one session share most of their error: together they are little surer."
+    if codes := dict.fromkeys(notice.code for notice in result.warnings):
+        yield f"The report has warnings: {' '.join(codes)}."
+
+
+def _direction(row: Azimuth, unit: AngleUnit, extra: int = 0) -> str:
+    return Units(unit).direction(row.azimuth or 0.0, extra=extra)
+
+
+def _rounded(angle: Radians, digit: Radians) -> Radians:
+    return round(angle / digit) * digit
+
+
+def _sigma(row: Azimuth) -> Radians:
+    return max(row.sigma or 0.0, _LEAST_SIGMA)
+
+
+def _suits_gama(name: str) -> bool:
+    return name.isprintable() and name == " ".join(name.split())
+
+
+def _require_names(
+    rows: Sequence[Azimuth], program: str, suits: Callable[[str], object], rule: str
+) -> None:
+    sources = {name: row.source for row in rows for name in (row.station, row.target)}
+    if problems := [
+        Problem(f'{program} would misread the name "{name}". Rename the point, {rule}.', source)
+        for name, source in sources.items()
+        if not suits(name)
+    ]:
+        raise InputError(problems)
