@@ -1,6 +1,5 @@
-"""The report of any calculation, from its labelled values."""
+"""The text and the JSON of any calculation, from the values that it lists."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -17,7 +16,7 @@ _HECTARE = "ha", 10_000.0
 
 
 class Cell(NamedTuple):
-    """A value as text. A point has several: ``part`` tells them apart."""
+    """A value as text. A point has one cell for each axis, which ``part`` names."""
 
     text: str
     unit: str = ""
@@ -26,22 +25,33 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class QuantityKind:
-    """How one kind of quantity is written, and what JSON makes of it. Call it to label a value."""
+    """How one kind of quantity is written as text and as JSON. Call it to make a ``Value``."""
 
     cells: Callable[[Units, Any], Sequence[Cell]]
-    suffix: str = ""
-    public: Callable[[Units, Any], Any] = lambda _, value: value
+    suffix: str = ""  # the unit in JSON, which ends the key
+    public: Callable[[Units, Any], Any] = lambda _, value: value  # gives the value in JSON
     angular: bool = False
     named: bool = False  # its first cell is a name
 
-    def __call__(self, label: str, value: Any) -> "Value":
-        return Value(label, self, value)
+    def __call__(self, key: str, value: Any, *, label: str = "") -> "Value":
+        """A value of this kind, as in ``LENGTH("ground_distance", 12.5)``.
+
+        The key, with the kind's suffix, names it in JSON and must never change. The text spells
+        the key out, as "Ground distance", unless a ``label`` words it otherwise.
+        """
+        whole_key = f"{key}_{self.suffix}" if self.suffix else key
+        return Value(whole_key, label or label_of(key), self, value)
+
+
+def label_of(key: str) -> str:
+    return key.replace("_", " ").capitalize()
 
 
 class Value(NamedTuple):
-    """A labelled value in radians or metres. ``None`` is left out of the text, and null in JSON."""
+    """One value in radians or metres. ``None`` is left out of the text, and null in JSON."""
 
-    label: str
+    key: str  # in JSON
+    label: str  # in the text
     kind: QuantityKind
     value: Any
 
@@ -50,9 +60,9 @@ class Value(NamedTuple):
 
 
 class Listing(NamedTuple):
-    """A table: rows with the same labels."""
+    """A table, whose rows have the same keys. Its own ``key`` names it in JSON."""
 
-    label: str
+    key: str
     rows: Sequence[Sequence[Value]]
 
 
@@ -61,6 +71,8 @@ Item: TypeAlias = Value | Listing | str
 
 @dataclass(frozen=True, kw_only=True)
 class Calculation(Result):
+    """The result of a subcommand of ``calc``: its answer, and the input as it was understood."""
+
     title: str
     answer: Sequence[Item]
     given: Sequence[Item]
@@ -163,19 +175,14 @@ def content(result: Calculation) -> Json:
     whole = _fields([item for item in result.answer if isinstance(item, Value)], result.units)
     for item in result.answer:
         if isinstance(item, Listing):
-            whole[_key(item.label)] = [_fields(row, result.units) for row in item.rows]
+            whole[item.key] = [_fields(row, result.units) for row in item.rows]
     return whole
 
 
 def _fields(row: Sequence[Value], units: Units) -> Json:
     return {
-        _key(f"{label} {kind.suffix}"): None if value is None else kind.public(units, value)
-        for label, kind, value in row
+        key: None if value is None else kind.public(units, value) for key, _, kind, value in row
     }
-
-
-def _key(label: str) -> str:
-    return "_".join(re.findall(r"[a-z0-9]+", label.lower()))
 
 
 def _blocks(items: Sequence[Item], units: Units) -> list[Block]:
@@ -198,10 +205,10 @@ def _table(listing: Listing, units: Units) -> Table:
     columns, texts = [], []
     for entries in zip(*listing.rows, strict=True):
         cells = [entry.cells(units) for entry in entries]
-        label, kind, _ = entries[0]
+        _, label, kind, _ = entries[0]
         has_names = kind.named and any(row[0].text for row in cells)
         for index, (_, unit, part) in enumerate(max(cells, key=len)):
-            # The label heads the names; where there are none, it joins the axes.
+            # Named points are headed "target, east, north", and nameless ones "target east".
             title = part if part and has_names else f"{label} {part}".strip()
             columns.append(Column(title.lower(), unit, numeric=index > 0 or not kind.named))
             texts.append([row[index].text if row else "" for row in cells])

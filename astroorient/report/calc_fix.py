@@ -21,24 +21,24 @@ from astroorient.survey.point_fix import Fix
 
 def fix_items(fix: Fix, *more: Item) -> list[Item]:
     caution = "" if fix.dof else UNCHECKED
-    return [POINT("Point", fix.point), *ellipse_values(fix.ellipse), *more, caution]
+    return [POINT("point", fix.point), *ellipse_values(fix.ellipse), *more, caution]
 
 
 def ellipse_values(ellipse: Ellipse | None) -> list[Value]:
     return [
-        SIGMA("Ellipse, major", ellipse and ellipse.major_m),
-        SIGMA("Ellipse, minor", ellipse and ellipse.minor_m),
-        AXIS("Ellipse, bearing", ellipse and ellipse.bearing_rad),
+        SIGMA("ellipse_major", ellipse and ellipse.major_m, label="Ellipse, major"),
+        SIGMA("ellipse_minor", ellipse and ellipse.minor_m, label="Ellipse, minor"),
+        AXIS("ellipse_bearing", ellipse and ellipse.bearing_rad, label="Ellipse, bearing"),
     ]
 
 
 def residual_listing(controls: Sequence[NamedPoint], fix: Fix) -> Listing:
     rows = [
-        [TEXT("Control", control.name or str(index + 1)), SMALL_ANGLE("Direction residual", angle)]
+        [TEXT("control", control.name or str(index + 1)), SMALL_ANGLE("direction_residual", angle)]
         for index, (control, angle) in enumerate(
             zip(controls, fix.angle_residuals_rad, strict=False)
         )
     ]
     for row, residual in zip(rows, fix.distance_residuals_m, strict=False):
-        row.append(CORRECTION("Distance residual", residual))
-    return Listing("Residuals", rows)
+        row.append(CORRECTION("distance_residual", residual))
+    return Listing("residuals", rows)

@@ -6,7 +6,7 @@ import pytest
 from pyproj import CRS, Transformer
 from pytest import approx
 
-from tests.paths import SHEETS
+from tests.paths import FIELDSHEETS, SHEETS
 
 HEIGHT = 1500
 GRIDS = [
@@ -89,3 +89,12 @@ def test_setting_out_from_the_sun_gives_back_the_reading_to_the_mark(cli):
     found = cli("calc", "setout", "101", f"{east},{north}", "--book", book, "--json").json
     assert found["targets"][0]["reading_deg"] * 3600 == approx(667192.672, abs=0.1)
     assert found["sigma_orientation_arcsec"] > 1
+
+
+@pytest.mark.parametrize("option", ["--ephemeris", "--iers"])
+def test_a_faulty_book_is_checked_with_the_sky_data_that_were_given(cli, write, option):
+    book = write((FIELDSHEETS / "sun.csv").read_text("utf-8").replace("168 54 49", "168 74 49"))
+    run = cli("calc", "setout", "A1", "533400,5213200", "--book", book, option, "missing.file")
+    assert run.status == 2
+    assert "168 74 49" in run.err
+    assert "missing.file: cannot be read" in run.err

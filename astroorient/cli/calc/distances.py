@@ -47,7 +47,7 @@ def stadia(
         multiplier=multiplier,
         addition_m=addition,
     )
-    items = [LENGTH("Distance", found.distance_m), RISE("Difference", found.difference_m)]
+    items = [LENGTH("distance", found.distance_m), RISE("difference", found.difference_m)]
     return Answer("Stadia", items, found.warnings)
 
 
@@ -64,7 +64,7 @@ def subtense(
     """
     found = survey.subtense(angle_rad=angle, bar_m=bar, sigma_rad=sigma_angle)
     return Answer(
-        "Subtense bar", [LENGTH("Distance", found.distance_m), SIGMA("Sigma", found.sigma_m)]
+        "Subtense bar", [LENGTH("distance", found.distance_m), SIGMA("sigma", found.sigma_m)]
     )
 
 
@@ -104,8 +104,8 @@ def tape(
         rise_m=rise,
     )
     names = "temperature", "tension", "sag", "slope"
-    corrections = [CORRECTION(f"For {name}", getattr(found, f"{name}_m")) for name in names]
-    return Answer("Taped distance", [LENGTH("Distance", found.distance_m), *corrections])
+    corrections = [CORRECTION(f"for_{name}", getattr(found, f"{name}_m")) for name in names]
+    return Answer("Taped distance", [LENGTH("distance", found.distance_m), *corrections])
 
 
 SUBCOMMANDS = (stadia, subtense, tape)

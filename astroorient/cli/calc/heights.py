@@ -54,9 +54,9 @@ def height(
         for coefficient in (k, 1.0)
     )
     items = [
-        RISE("Difference", difference),
-        RISE("Without curvature and refraction", flat),
-        NUMBER("Refraction", k),
+        RISE("difference", difference),
+        RISE("without_curvature_and_refraction", flat),
+        NUMBER("refraction", k),
     ]
     return Answer("Trigonometric height", items)
 
@@ -83,7 +83,7 @@ def reciprocal(
         instrument_heights_m=hi,
         target_heights_m=ht,
     )
-    items = [RISE("Difference", found.difference_m), number(2)("Refraction", found.refraction)]
+    items = [RISE("difference", found.difference_m), number(2)("refraction", found.refraction)]
     return Answer("Reciprocal trigonometric height", items, found.warnings)
 
 
@@ -110,9 +110,9 @@ def tower_in_line(
     )
     found = survey.remote_height_in_line(base, axes, zeniths_rad=zeniths, refraction=k)
     items = [
-        HEIGHT("Height", found.height_m),
-        LENGTH("Distance from far", found.distances_m[0]),
-        LENGTH("Distance from near", found.distances_m[1]),
+        HEIGHT("height", found.height_m),
+        LENGTH("distance_from_far", found.distances_m[0]),
+        LENGTH("distance_from_near", found.distances_m[1]),
     ]
     return Answer("Height of an inaccessible point", [*items, UNCHECKED], found.warnings)
 
@@ -144,12 +144,12 @@ def tower_across(
         refraction=context.refraction(refraction),
     )
     rows = [
-        [TEXT("Station", name), LENGTH("Distance", distance), HEIGHT("Height", top)]
+        [TEXT("station", name), LENGTH("distance", distance), HEIGHT("height", top)]
         for name, distance, top in zip(
             ("first", "second"), found.distances_m, found.heights_m, strict=True
         )
     ]
-    items = HEIGHT("Height", found.height_m), Listing("Stations", rows)
+    items = HEIGHT("height", found.height_m), Listing("stations", rows)
     return Answer("Height of an inaccessible point", items, found.warnings)
 
 
@@ -163,28 +163,28 @@ def level(context: CalcContext) -> Answer:
     lines = checked_lines(context.book)
     points = [
         [
-            TEXT("Point", point.name),
-            FINE_HEIGHT("Back", point.back_m),
-            FINE_HEIGHT("Intermediate", point.intermediate_m),
-            FINE_HEIGHT("Fore", point.fore_m),
-            FINE_RISE("Correction", point.correction_m),
-            FINE_HEIGHT("Height", point.height_m),
+            TEXT("point", point.name),
+            FINE_HEIGHT("back", point.back_m),
+            FINE_HEIGHT("intermediate", point.intermediate_m),
+            FINE_HEIGHT("fore", point.fore_m),
+            FINE_RISE("correction", point.correction_m),
+            FINE_HEIGHT("height", point.height_m),
         ]
         for line, _, _ in lines
         for point in line.points
     ]
     closures = [
         [
-            TEXT("From", line.points[0].name),
-            TEXT("To", line.points[-1].name),
-            NUMBER("Set-ups", line.set_ups),
-            LENGTH("Length", line.length_m),
-            FINE_RISE("Misclosure", line.misclosure_m),
-            FINE_HEIGHT("Limit", limit),
+            TEXT("from", line.points[0].name),
+            TEXT("to", line.points[-1].name),
+            NUMBER("set_ups", line.set_ups, label="Set-ups"),
+            LENGTH("length", line.length_m),
+            FINE_RISE("misclosure", line.misclosure_m),
+            FINE_HEIGHT("limit", limit),
         ]
         for line, limit, _ in lines
     ]
-    items = Listing("Points", points), Listing("Lines", closures)
+    items = Listing("points", points), Listing("lines", closures)
     return Answer("Levelling", items, [notice for each in lines for notice in each.warnings])
 
 
@@ -203,10 +203,10 @@ def peg_test(
     """
     found = survey.two_peg_test(middle, end, distances)
     items = [
-        SMALL_ANGLE("Collimation", found.collimation_rad),
-        FINE_RISE("Second above first", found.difference_m),
-        FINE_HEIGHT("First should read", found.readings_m[0]),
-        FINE_HEIGHT("Second should read", found.readings_m[1]),
+        SMALL_ANGLE("collimation", found.collimation_rad),
+        FINE_RISE("second_above_first", found.difference_m),
+        FINE_HEIGHT("first_should_read", found.readings_m[0]),
+        FINE_HEIGHT("second_should_read", found.readings_m[1]),
     ]
     return Answer("Two-peg test", items)
 

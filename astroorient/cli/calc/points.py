@@ -66,9 +66,9 @@ def inverse(context: CalcContext, start: Point, end: Point) -> Answer:
     """
     bearing, distance = survey.inverse(start.at, end.at)
     items: list[Item] = [
-        BEARING("Bearing", bearing),
-        LENGTH("Distance", distance),
-        LENGTH("Ground distance", context.grid.ground_distance(start, end)),
+        BEARING("bearing", bearing),
+        LENGTH("distance", distance),
+        LENGTH("ground_distance", context.grid.ground_distance(start, end)),
         "The bearing and the distance are those on the grid." if context.grid.projected else "",
     ]
     return Answer("Inverse", items)
@@ -170,18 +170,18 @@ def similarity(
     """
     old, new = zip(*pairs, strict=True)
     fit = survey.similarity([each.at for each in old], [each.at for each in new])
-    moved = [[PLACE("Old", each), POINT("New", fit.apply(each.at))] for each in apply or ()]
+    moved = [[PLACE("old", each), POINT("new", fit.apply(each.at))] for each in apply or ()]
     misses = [
-        [PLACE("Point", each), SHIFT("Residual", residual)]
+        [PLACE("point", each), SHIFT("residual", residual)]
         for each, residual in zip(new, fit.residuals, strict=True)
     ]
     items: list[Item] = [
-        ANGLE("Rotation", fit.rotation_rad),
-        number(8)("Scale", fit.scale),
-        SHIFT("Shift", fit.shift),
-        SIGMA("Sigma", fit.sigma_m),
-        Listing("Points", moved),
-        Listing("Residuals", misses if len(pairs) > 2 else []),
+        ANGLE("rotation", fit.rotation_rad),
+        number(8)("scale", fit.scale),
+        SHIFT("shift", fit.shift),
+        SIGMA("sigma", fit.sigma_m),
+        Listing("points", moved),
+        Listing("residuals", misses if len(pairs) > 2 else []),
         "" if len(pairs) > 2 else "Two points always fit: only the scale checks them.",
     ]
     return Answer("Similarity transformation", items, fit.warnings)

@@ -37,12 +37,12 @@ def area(
     found = survey.parcel([corner.at for corner in corners], sigma_m=sigmas)
     ground = context.grid.on_the_ground(corners, found)
     items: list[Item] = [
-        LAND("Area", found.area_m2),
-        AREA("Sigma area", found.sigma_area_m2),
-        LENGTH("Perimeter", found.perimeter_m),
-        LENGTH("Sigma perimeter", found.sigma_perimeter_m),
-        LAND("Ground area", ground and ground.area_m2),
-        LENGTH("Ground perimeter", ground and ground.perimeter_m),
+        LAND("area", found.area_m2),
+        AREA("sigma_area", found.sigma_area_m2),
+        LENGTH("perimeter", found.perimeter_m),
+        LENGTH("sigma_perimeter", found.sigma_perimeter_m),
+        LAND("ground_area", ground and ground.area_m2),
+        LENGTH("ground_perimeter", ground and ground.perimeter_m),
     ]
     if ground:
         items.append("Area and perimeter are on the grid. The ground is level, at the mean height.")
@@ -61,7 +61,7 @@ def sections(context: CalcContext, sections: list[tuple[Chainage, Area]]) -> Ans
         by_simpson, note = survey.simpson_volume(sections), ""
     except InputError as refusal:
         by_simpson, note = None, str(refusal)
-    items: list[Item] = [VOLUME("End areas", by_end_areas), VOLUME("Simpson", by_simpson), note]
+    items: list[Item] = [VOLUME("end_areas", by_end_areas), VOLUME("simpson", by_simpson), note]
     return Answer("Volume between sections", items)
 
 
@@ -84,10 +84,10 @@ def triangles(
     faces = [context.triangle(text, spots) for text in triangle] if triangle else None
     work = survey.triangle_volume([(*each.at, each.height or 0.0) for each in spots], level, faces)
     items: list[Item] = [
-        VOLUME("Cut", work.cut_m3),
-        VOLUME("Fill", work.fill_m3),
-        AREA("Area", work.area_m2),
-        NUMBER("Triangles", len(work.triangles)),
+        VOLUME("cut", work.cut_m3),
+        VOLUME("fill", work.fill_m3),
+        AREA("area", work.area_m2),
+        NUMBER("triangles", len(work.triangles)),
         "The plan is that of the grid, not of the ground." if context.grid.projected else "",
     ]
     return Answer("Volume over triangles", items)

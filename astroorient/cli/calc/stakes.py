@@ -63,18 +63,18 @@ def setout(
         notes.append(f'Oriented by the sky, for face 1 with the circle as in set "{key.label}".')
     rows = [
         [
-            PLACE("Target", peg.target),
-            DIRECTION("Reading", peg.reading),
-            LENGTH("Distance", peg.distance),
-            BEARING("Bearing", peg.bearing),
-            LENGTH("Grid distance", peg.grid_distance if grid.projected else None),
+            PLACE("target", peg.target),
+            DIRECTION("reading", peg.reading),
+            LENGTH("distance", peg.distance),
+            BEARING("bearing", peg.bearing),
+            LENGTH("grid_distance", peg.grid_distance if grid.projected else None),
         ]
         for peg in pegs(grid, station, targets, orientation)
     ]
     if grid.projected:
         notes.append("The distance is horizontal on the ground: measure it with no scale factor.")
-    circle = BEARING("Orientation", orientation), SMALL_ANGLE("Sigma orientation", sigma)
-    return Answer("Setting out", [Listing("Targets", rows), *circle, *notes])
+    circle = BEARING("orientation", orientation), SMALL_ANGLE("sigma_orientation", sigma)
+    return Answer("Setting out", [Listing("targets", rows), *circle, *notes])
 
 
 def offsets(
@@ -90,9 +90,9 @@ def offsets(
     rows = []
     for point in points:
         along, right = survey.offsets(start.at, end.at, point.at, taped_m=length)
-        rows.append([PLACE("Point", point), LENGTH("Along", along), OFFSET("Right", right)])
+        rows.append([PLACE("point", point), LENGTH("along", along), OFFSET("right", right)])
     return Answer(
-        "Offsets from a line", [Listing("Points", rows), *_line(context, start, end, taped)]
+        "Offsets from a line", [Listing("points", rows), *_line(context, start, end, taped)]
     )
 
 
@@ -113,24 +113,24 @@ def from_offsets(
     length = context.grid.taped_length(start, end, taped)
     rows = [
         [
-            LENGTH("Along", along),
-            OFFSET("Right", right),
+            LENGTH("along", along),
+            OFFSET("right", right),
             POINT(
-                "Point", survey.point_from_offsets(start.at, end.at, along, right, taped_m=length)
+                "point", survey.point_from_offsets(start.at, end.at, along, right, taped_m=length)
             ),
         ]
         for along, right in places
     ]
     return Answer(
-        "Points from offsets", [Listing("Points", rows), *_line(context, start, end, taped)]
+        "Points from offsets", [Listing("points", rows), *_line(context, start, end, taped)]
     )
 
 
 def _line(context: CalcContext, start: Point, end: Point, taped: float | None) -> list[Item]:
     on_ground = context.grid.measures_on_ground
     return [
-        LENGTH("Line from coordinates", context.grid.taped_length(start, end)),
-        LENGTH("Line as taped", taped),
+        LENGTH("line_from_coordinates", context.grid.taped_length(start, end)),
+        LENGTH("line_as_taped", taped),
         "Lengths are on the ground." if on_ground else context.grid.note_on_distances,
     ]
 
@@ -155,19 +155,19 @@ def curve(
     points = [*(() if every is None else found.pegs(every)), *map(found.point, at or ())]
     rows = [
         [
-            LENGTH("Arc", peg.arc_m),
-            LENGTH("Along tangent", peg.along_tangent_m),
-            LENGTH("Off tangent", peg.off_tangent_m),
-            LENGTH("Along chord", peg.along_chord_m),
-            LENGTH("Off chord", peg.off_chord_m),
-            ANGLE("Deflection", peg.deflection_rad),
-            LENGTH("Distance", peg.chord_m),
+            LENGTH("arc", peg.arc_m),
+            LENGTH("along_tangent", peg.along_tangent_m),
+            LENGTH("off_tangent", peg.off_tangent_m),
+            LENGTH("along_chord", peg.along_chord_m),
+            LENGTH("off_chord", peg.off_chord_m),
+            ANGLE("deflection", peg.deflection_rad),
+            LENGTH("distance", peg.chord_m),
         ]
         for peg in sorted(points, key=lambda peg: peg.arc_m)
     ]
     names = "radius", "tangent", "chord", "arc", "rise", "external"
-    sizes = [LENGTH(name.capitalize(), getattr(found, f"{name}_m")) for name in names]
-    return Answer("Circular curve", [*sizes, Listing("Pegs", rows)])
+    sizes = [LENGTH(name, getattr(found, f"{name}_m")) for name in names]
+    return Answer("Circular curve", [*sizes, Listing("pegs", rows)])
 
 
 SUBCOMMANDS = (setout, offsets, from_offsets, curve)

@@ -73,9 +73,9 @@ def resection_sides(
         sigma_rad=sigma_angle,
     )
     items: list[Item] = [
-        LENGTH("To left", found.left_m),
-        LENGTH("To middle", found.middle_m),
-        LENGTH("To right", found.right_m),
+        LENGTH("to_left", found.left_m),
+        LENGTH("to_middle", found.middle_m),
+        LENGTH("to_right", found.right_m),
         *ellipse_values(found.fix.ellipse)[:2],
         UNCHECKED,
     ]
@@ -143,7 +143,7 @@ def free_station(
         "Free station",
         fix_items(
             fix,
-            BEARING("Orientation", fix.orientation_rad),
+            BEARING("orientation", fix.orientation_rad),
             residual_listing(controls, fix),
             context.grid.note_on_distances,
         ),

@@ -23,10 +23,13 @@ from astroorient.cli.inputs import SettingOptions, open_book
 from astroorient.cli.output import AsJson, finish
 from astroorient.jobs.calc.context import ANGLES_NEEDED, CalcContext
 from astroorient.report import calc as report
-from astroorient.report.calc import Calculation, Item, Listing
+from astroorient.report.calc import Calculation, Item, Listing, label_of
+
+_SKY_OPTIONS = "ephemeris", "iers"
 
 
 def _common(
+    sky_files: Sequence[Path | None],
     book: Annotated[
         list[Path] | None,
         typer.Option(metavar="FILE", help="A field book: its point names, units, axes and grid."),
@@ -44,7 +47,10 @@ def _common(
     ] = None,
     as_json: AsJson = False,
 ) -> tuple[CalcContext, bool]:
-    """The options that every subcommand has."""
+    """The options that every subcommand has, and the context that they make.
+
+    ``sky_files`` are the subcommand's own ephemeris and IERS table, to check a faulty book with.
+    """
     settings = [*([f"crs={crs}"] if crs else []), *(settings or ())]
     if settings and not book:
         raise InputError("--crs and --set change the settings of a book. Give one with --book.")
@@ -52,7 +58,7 @@ def _common(
         parse_angle_unit(angles) if angles else None,
         parse_length_unit(lengths) if lengths else None,
     )
-    return CalcContext(open_book(book, settings) if book else None, *units), as_json
+    return CalcContext(open_book(book, settings, *sky_files) if book else None, *units), as_json
 
 
 @dataclass(frozen=True)
@@ -74,10 +80,6 @@ class _Input:
     @property
     def is_option(self) -> bool:
         return self.parameter.kind is inspect.Parameter.KEYWORD_ONLY
-
-    @property
-    def label(self) -> str:
-        return self.parameter.name.replace("_", " ").capitalize()
 
     @property
     def name(self) -> str:
@@ -128,23 +130,27 @@ class _Input:
         return Problem(f"{self.name}: {problem.message}")
 
     def echo(self, value: Any) -> list[Item]:
+        """The value as it was understood, for the report's list of what was given."""
+        key = self.parameter.name
         if not self.repeats and len(self.words) == 1:
-            return [self.words[0].kind(self.label, value)]
+            return [self.words[0].kind(key, value)]
         if not self.repeats:
             pairs = enumerate(zip(self.words, value, strict=True), 1)
-            return [word.kind(f"{self.label}, {number}", each) for number, (word, each) in pairs]
+            return [
+                word.kind(key, each, label=f"{label_of(key)}, {n}") for n, (word, each) in pairs
+            ]
         rows = value if len(self.words) > 1 else [(each,) for each in value]
-        labels = [self.label if self.is_option else word.metavar for word in self.words]
-        columns = list(zip(self.words, labels, strict=True))
+        keys = [key if self.is_option else word.metavar.lower() for word in self.words]
+        columns = list(zip(self.words, keys, strict=True))
         table = [
-            [word.kind(label, each) for (word, label), each in zip(columns, row, strict=True)]
+            [word.kind(column, each) for (word, column), each in zip(columns, row, strict=True)]
             for row in rows
         ]
-        return [Listing(self.label, table)]
+        return [Listing(key, table)]
 
 
 def _parts(annotation: Any) -> Iterator[Any]:
-    """Everything that an annotation is made of, from the inside out."""
+    """An annotation's type and, depth first, all the types and metadata inside it."""
     yield typing.get_origin(annotation) or annotation
     for argument in typing.get_args(annotation):
         yield from _parts(argument)
@@ -153,10 +159,11 @@ def _parts(annotation: Any) -> Iterator[Any]:
 def add_subcommand(group: typer.Typer, function: Callable[..., Answer]) -> None:
     _, *own = inspect.signature(function).parameters.values()
     inputs = list(map(_Input.of, own))
-    common = inspect.signature(_common).parameters
+    _, *common = inspect.signature(_common).parameters.values()
 
     def run(**typed: Any) -> None:
-        context, as_json = _common(**{name: typed[name] for name in common})
+        sky_files = [Path(typed[name]) if typed.get(name) else None for name in _SKY_OPTIONS]
+        context, as_json = _common(sky_files, **{each.name: typed[each.name] for each in common})
         problems: list[Problem] = []
         given = [each for each in inputs if typed[each.parameter.name] not in (None, [])]
         values = {
@@ -180,7 +187,7 @@ def add_subcommand(group: typer.Typer, function: Callable[..., Answer]) -> None:
         )
         finish(result, report.document, report.content, as_json)
 
-    shared = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in common.values()]
+    shared = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in common]
     parameters = [*(each.for_typer() for each in inputs), *shared]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {each.name: each.annotation for each in parameters}

@@ -1,4 +1,4 @@
-"""What the subcommands of ``calc`` take and give."""
+"""The kinds of value that the subcommands of ``calc`` take, and the answer that they return."""
 
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any, NamedTuple, TypeAlias
@@ -18,7 +18,7 @@ class Answer(NamedTuple):
 
 
 class Word(NamedTuple):
-    """One word of the command line: how it is read, and how it is echoed."""
+    """One value on the command line: its name in the help, how it is read, how it is echoed."""
 
     metavar: str
     read: Callable[[CalcContext, str], Any]

@@ -33,7 +33,7 @@ class Peg(NamedTuple):
 def pegs(
     grid: GridEffects, station: NamedPoint, targets: Sequence[NamedPoint], zero: Radians
 ) -> list[Peg]:
-    """Polar values on a circle whose zero has the given bearing."""
+    """The readings and distances to the targets, on a circle whose zero has the given bearing."""
     lines = [(station, target) for target in targets]
     found = []
     for target, turn, scale in zip(targets, grid.turns(lines), grid.scales(lines), strict=True):

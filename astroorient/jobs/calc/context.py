@@ -50,7 +50,7 @@ class CalcContext:
         self.book = book or FieldBook()
         self.knows_angles = bool(angles or book)
         units = self.book.settings.units
-        # A book that names no unit has dms, and only its spelling can confirm that.
+        # A book that names no unit has dms. So a bare "30" is refused, and "30 00 00" accepted.
         self._may_be_default = angles is None and units.angles is AngleUnit.DMS
         if lengths:
             coordinates = units.coordinates if book else lengths
@@ -63,7 +63,7 @@ class CalcContext:
 
     @property
     def grid(self) -> GridEffects:
-        """The book's grid. Asking for it says that the typed points lie on it: they are checked."""
+        """The book's grid. On first use, the typed points are checked to lie on it."""
         if self._grid is None:
             book = replace(self.book, points=(*self.book.points, *self._typed_points))
             self._grid = GridEffects(Job(book) if self._typed_points else self._job)

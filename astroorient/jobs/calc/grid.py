@@ -18,7 +18,8 @@ from astroorient.survey.plane import Position, inverse
 from astroorient.survey.point_fix import Fix
 
 _NOTICEABLE = 0.005  # metres to the side, at the end of a sight
-_TAPING, _TAPING_PER_METRE = 0.1, 0.002  # more than rough taping and old control explain
+# A taped length fails if it is off by more than rough taping and old control explain.
+_TAPING, _TAPING_PER_METRE = 0.1, 0.002
 
 
 class NamedPoint(NamedTuple):
@@ -37,7 +38,10 @@ PointPair = tuple[NamedPoint, NamedPoint]
 
 
 class GridEffects:
-    """Scales and turns of lines; on a plane there are none. Keeps the warnings that they raise."""
+    """The scale factors and arc-to-chord corrections of lines. On a plane there are none.
+
+    It gathers the warnings and the provenance of all that it is asked for.
+    """
 
     def __init__(self, job: Job) -> None:
         self._job, self.book, self.site = job, job.book, job.site
@@ -75,7 +79,7 @@ class GridEffects:
     def taped_length(
         self, start: NamedPoint, end: NamedPoint, taped: Metres | None = None
     ) -> Metres:
-        """A line's length as taped, or as it should be. A tape that is far off fails."""
+        """A line's length as taped, or else from its coordinates. The two must agree."""
         length = inverse(start.at, end.at).distance_m / self.measured_scales([(start, end)])[0]
         if taped is not None and abs(taped - length) > _TAPING + _TAPING_PER_METRE * length:
             off = self.book.settings.units.length(taped - length, sign=True, named=True)
@@ -84,7 +88,7 @@ class GridEffects:
         return length if taped is None else taped
 
     def turns(self, lines: Sequence[PointPair]) -> list[Radians]:
-        """What a direction gains from the sight to the straight line on the grid."""
+        """The arc-to-chord correction of each line: what a direction gains on the grid."""
         reducer, ends = self._reducer(lines)
         return list(reducer.turns(ends).tolist())
 
@@ -117,7 +121,7 @@ class GridEffects:
             self.warnings.append(Notice("arc-to-chord", message))
 
     def on_the_ground(self, corners: Sequence[NamedPoint], parcel: Parcel) -> Parcel | None:
-        """A parcel of the grid, at its own scale and height."""
+        """A parcel's area and perimeter on level ground at its mean height, if it is on a grid."""
         if self.site.frame is None:
             return None
         sides = list(zip(corners, [*corners[1:], corners[0]], strict=True))
@@ -140,7 +144,7 @@ class GridEffects:
         reducer, ends = self._reducer(lines)
         scales = reducer.scales(ends)
         self.warnings += scales.warnings
-        # A second pass speaks of the same things as the first, and knows more.
+        # A later reduction's provenance replaces that of an earlier, rougher one.
         newer = {origin.what for origin in scales.provenance}
         self.provenance = [each for each in self.provenance if each.what not in newer]
         self.provenance += scales.provenance
