@@ -43,7 +43,7 @@ def motions(
         shifts = np.zeros_like(arms)
         if freedom == "rotation":
             shifts = arms[:, ::-1] * (1, -1) / reach
-            column[unknowns.coordinate_count :] = 1 / reach
+            column[unknowns.coordinate_count : unknowns.sought_count] = 1 / reach
         elif freedom == "scale":
             shifts = arms / reach
         else:

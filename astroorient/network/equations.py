@@ -1,4 +1,4 @@
-"""The observation equations: unknowns, computed values, derivatives and weights."""
+"""The observation equations: unknowns, computed values and derivatives."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ class State:
 
 
 class Unknowns:
-    """Numbers the unknowns: the coordinates of the points that may move, then the bearings."""
+    """Numbers the unknowns: the coordinates that may move, the bearings, then the shared errors."""
 
     def __init__(self, network: Network) -> None:
         self.network, seen = network, network.observations
@@ -27,15 +27,17 @@ class Unknowns:
         bearings, first = np.unique(np.concatenate(network.bearings_in(seen)), return_index=True)
         first, bearings = first[bearings != NONE], bearings[bearings != NONE]
         self.coordinate_count = len(self.points) * self.dimension
-        self.count: int = self.coordinate_count + len(bearings)
+        self.sought_count: int = self.coordinate_count + len(bearings)
+        self.count = self.sought_count + network.shared_count
         self.of_point = np.full(network.coordinates.shape, NONE)
         self.of_point[self.points] = np.arange(self.coordinate_count).reshape(-1, self.dimension)
         self.of_bearing = np.full(network.bearing_count, NONE)
-        self.of_bearing[bearings] = np.arange(self.coordinate_count, self.count)
-        # A circle is eliminated together with its station, and a line to a mark on its own.
+        self.of_bearing[bearings] = np.arange(self.coordinate_count, self.sought_count)
+        # A circle is eliminated together with its station, and each of the rest on its own.
         is_circle, stations = bearings < network.circle_count, np.tile(seen.station, 2)[first]
         nodes = np.where(is_circle, stations, len(network.names) + bearings)
-        self.node_of = np.concatenate([self.points.repeat(self.dimension), nodes])
+        shared = len(network.names) + network.bearing_count + np.arange(network.shared_count)
+        self.node_of = np.concatenate([self.points.repeat(self.dimension), nodes, shared])
 
     def shifts(self, step: Floats) -> Floats:
         """How far a step in the unknowns moves each point."""
@@ -118,26 +120,6 @@ def residuals_of(seen: Observations, computed: Floats) -> Floats:
     """Computed minus observed: what must be added to each observation."""
     differences = computed - seen.value
     return np.where(seen.angular, signed(differences), differences)
-
-
-def whitening(network: Network) -> Sparse:
-    """W with WᵀW the weight matrix. Correlated observations fill a square block, zeros and all."""
-    seen = network.observations
-    alone = np.ones(len(seen), dtype=bool)
-    row_of = np.full(seen.serial.max(initial=0) + 2, NONE)  # serials beyond the last are clipped
-    row_of[seen.serial] = np.arange(len(seen))
-    terms = []
-    for serials, matrix in network.correlations:
-        members = row_of.take(serials, mode="clip")
-        kept = members != NONE
-        members = members[kept]
-        block = np.linalg.inv(np.linalg.cholesky(matrix[kept][:, kept])) / seen.sigma[members]
-        terms.append((members.repeat(len(members)), np.tile(members, len(members)), block.ravel()))
-        alone[members] = False
-    terms.append((np.flatnonzero(alone), np.flatnonzero(alone), 1 / seen.sigma[alone]))
-    rows, columns, values = (np.concatenate(part) for part in zip(*terms, strict=True))
-    places = rows.astype(np.int32), columns.astype(np.int32)
-    return sparse.csr_array((values, places), shape=(len(seen), len(seen)))
 
 
 def _along(spans: Floats, *, bearing: bool) -> tuple[Floats, list[Floats]]:

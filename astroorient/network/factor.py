@@ -1,59 +1,107 @@
 """The sparse factor R of the normal matrix, RᵀR = AᵀA, with solutions and the selected inverse.
 
-R comes from orthogonal transformations of the equations, front by front (multifrontal QR), and
-the normal matrix is never formed. Its condition grows with the fourth power of a traverse's
-length: at 10,000 legs Cholesky could no longer tell a weak point from an undetermined one.
+R is made front by front. Cholesky's method is the quick way, and serves a well-braced network.
+But the normal matrix's condition grows with the fourth power of a traverse's length, until
+Cholesky cannot tell a weak point from an undetermined one. So R then comes from orthogonal
+transformations of the equations themselves (multifrontal QR).
 """
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 # All products go through SciPy's BLAS: taking turns with NumPy's sets two thread pools fighting.
-from scipy.linalg.blas import dgemm, dtrsm
-from scipy.linalg.lapack import dgeqrt
+from scipy.linalg.blas import dgemm, dsyrk, dtrsm
+from scipy.linalg.lapack import dgeqrt, dpotrf
 
 from astroorient.base.angles import Floats
-from astroorient.network.fronts import Elimination
+from astroorient.network.fronts import Elimination, Front
 from astroorient.network.model import Sparse
 
 LOST = 1e-10  # a pivot this small against its column's size is rounding, not information
+WELL_CONDITIONED = 1e7  # up to this condition of AᵀA, Cholesky's results keep nine digits
+_ROWS_AT_ONCE = 20_000
+
+
+class _Block(NamedTuple):
+    """A front's rows of R: the triangle of its own columns, and its later columns."""
+
+    pivots: Floats
+    coupling: Floats
 
 
 class Factor:
     """The factor of ``design``, whose columns have the typical sizes ``scales``.
 
     An unknown that the equations leave open is held at zero, and listed in ``undetermined``.
+    ``weak`` says that Cholesky's method will not do; if that is known already, it is not tried.
     """
 
-    def __init__(self, design: Sparse, plan: Elimination, scales: Floats) -> None:
+    def __init__(
+        self, design: Sparse, plan: Elimination, scales: Floats, *, weak: bool = False
+    ) -> None:
         self._plan = plan
-        self._blocks: list[tuple[Floats, Floats]] = []
         self.undetermined: list[int] = []
         ordered = design[plan.equations][:, plan.unknowns]
-        row_of = np.repeat(np.arange(ordered.shape[0]), np.diff(ordered.indptr))
-        place = np.empty(len(plan.unknowns), dtype=np.intp)
+        self._blocks = [] if weak else list(self._by_cholesky(ordered))
+        self.weak = len(self._blocks) < len(plan.fronts) or not self._is_sound(scales)
+        if self.weak:
+            self._blocks.clear()
+            self._blocks += self._by_qr(ordered, scales)
+
+    def _by_cholesky(self, ordered: Sparse) -> Iterator[_Block]:
+        """The blocks, as far as their pivots are positive. Only upper triangles are kept up."""
         passed_on: dict[int, Floats] = {}
-        for number, front in enumerate(plan.fronts):
+        for number, (front, rows) in enumerate(self._rows(ordered)):
+            size, width = len(front.columns), front.width
+            normal = dsyrk(1.0, rows, trans=1) if len(rows) else np.zeros((size, size), order="F")
+            flat = normal.reshape(-1, order="F")
+            for child, places in front.children:
+                flat[np.add.outer(places * size, places).ravel()] += passed_on.pop(child).ravel("F")
+            pivots, failed = dpotrf(normal[:width, :width])
+            if failed:
+                return
+            coupling = normal[:width, width:]
+            if coupling.size:
+                coupling = dtrsm(1.0, pivots, coupling, trans_a=1)
+                passed_on[number] = dsyrk(-1.0, coupling, 1.0, normal[width:, width:], trans=1)
+            yield _Block(pivots, coupling)
+
+    def _is_sound(self, scales: Floats) -> bool:
+        """Random right-hand sides grow by about the condition of the scaled normal matrix."""
+        probes = np.random.default_rng(0).normal(size=(len(scales), 3)) * scales[:, None]
+        with np.errstate(all="ignore"):
+            return bool(np.linalg.norm(self.solve(probes) * scales[:, None]) < WELL_CONDITIONED)
+
+    def _by_qr(self, ordered: Sparse, scales: Floats) -> Iterator[_Block]:
+        passed_on: dict[int, Floats] = {}
+        for number, (front, own) in enumerate(self._rows(ordered)):
             received = [(passed_on.pop(child), places) for child, places in front.children]
-            top = front.rows.stop - front.rows.start
-            height = max(top + sum(len(rows) for rows, _ in received), front.width)
+            top, width, unknowns = len(own), front.width, self._plan.unknowns[front.own]
+            height = max(top + sum(len(rows) for rows, _ in received), width)
             dense = np.zeros((height, len(front.columns)), order="F")
-            place[front.columns] = np.arange(len(front.columns))
-            entries = slice(ordered.indptr[front.rows.start], ordered.indptr[front.rows.stop])
-            dense[row_of[entries] - front.rows.start, place[ordered.indices[entries]]] = (
-                ordered.data[entries]
-            )
+            dense[:top] = own
             for rows, places in received:
                 dense[top : top + len(rows), places] = rows
                 top += len(rows)
-
-            width, unknowns = front.width, plan.unknowns[front.own]
             triangle, lost = _reduce(dense, scales[unknowns])
             self.undetermined += unknowns[lost].tolist()
-            self._blocks.append(
-                (triangle[:width, :width].copy("F"), triangle[:width, width:].copy("F"))
-            )
             passed_on[number] = triangle[width:, width:]
+            yield _Block(triangle[:width, :width].copy("F"), triangle[:width, width:].copy("F"))
+
+    def _rows(self, ordered: Sparse) -> Iterator[tuple[Front, Floats]]:
+        """Each front, with the equations that begin in it as a dense matrix."""
+        row_of = np.repeat(np.arange(ordered.shape[0]), np.diff(ordered.indptr))
+        place = np.empty(ordered.shape[1], dtype=np.intp)
+        for front in self._plan.fronts:
+            first, stop = front.rows.start, front.rows.stop
+            dense = np.zeros((stop - first, len(front.columns)), order="F")
+            place[front.columns] = np.arange(len(front.columns))
+            entries = slice(ordered.indptr[first], ordered.indptr[stop])
+            dense[row_of[entries] - first, place[ordered.indices[entries]]] = ordered.data[entries]
+            yield front, dense
 
     def solve(self, right: Floats) -> Floats:
         """x from AᵀA x = right, for one column or several."""
@@ -71,7 +119,10 @@ class Factor:
         return values[np.argsort(order)].reshape(right.shape)
 
     def selected_inverse(self) -> Sparse:
-        """The inverse of AᵀA for each pair of unknowns that share an equation.
+        """Half the inverse of AᵀA, H with H + Hᵀ the whole, for unknowns that share an equation.
+
+        A pair is in the row of the unknown that is eliminated first. So no row is longer than a
+        front is wide, not even that of a station with thousands of side shots.
 
         Takahashi's recurrence, from the last front down: a front's part of the inverse follows
         from its rows of R and the part that belongs to its later columns.
@@ -95,9 +146,19 @@ class Factor:
             values[entries] = inverse[row_of[entries] - front.own.start, columns]
             for child, places in front.children:
                 handed_down[child] = inverse[places][:, places]
-        upper = sparse.csr_array((values, ties.indices, ties.indptr), shape=ties.shape)
+        values[ties.indices == row_of] /= 2
+        half = sparse.csr_array((values, ties.indices, ties.indptr), shape=ties.shape)
         back = np.argsort(self._plan.unknowns)
-        return sparse.csr_array(upper + sparse.triu(upper, 1).T)[back][:, back]
+        return half[back][:, back]
+
+
+def row_products(left: Sparse, middle: Sparse, right: Sparse) -> Floats:
+    """The diagonal of left · middle · rightᵀ."""
+    result = np.zeros(left.shape[0])
+    for start in range(0, len(result), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        result[rows] = (left[rows] @ middle).multiply(right[rows]).sum(axis=1)
+    return result
 
 
 def _reduce(dense: Floats, scales: Floats) -> tuple[Floats, list[int]]:

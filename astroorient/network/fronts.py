@@ -40,6 +40,11 @@ class Elimination:
     ties: Sparse  # upper triangle, in that order: the pairs of unknowns that share an equation
 
 
+def pattern_of(matrix: Sparse) -> Sparse:
+    """A one for each entry that is stored, even if its value is zero."""
+    return sparse.csr_array((np.ones(matrix.nnz), matrix.indices, matrix.indptr), matrix.shape)
+
+
 def plan_elimination(pattern: Sparse, node_of: Indices) -> Elimination:
     """Plan for the equations whose unknowns ``pattern`` marks, whatever their values will be.
 
@@ -115,14 +120,20 @@ def _join_fronts(parents: list[int], widths: list[int], later: list[float]) -> I
     root = len(parents)
     tops = list(range(root + 1))
     zeros = [0.0] * root
+    small_child: dict[int, int] = {}
     for node, parent in enumerate(parents):
-        if parent == root:
-            continue
-        width = widths[node] + widths[parent]
-        added = widths[node] * (widths[parent] + later[parent] - later[node])
-        wasted = zeros[node] + zeros[parent] + added
-        if width <= SMALL_FRONT or wasted <= WASTE * width * (width / 2 + later[parent]):
-            widths[parent], zeros[parent], tops[node] = width, wasted, parent
+        if parent != root:
+            width = widths[node] + widths[parent]
+            added = widths[node] * (widths[parent] + later[parent] - later[node])
+            wasted = zeros[node] + zeros[parent] + added
+            if width <= SMALL_FRONT or wasted <= WASTE * width * (width / 2 + later[parent]):
+                widths[parent], zeros[parent], tops[node] = width, wasted, parent
+                continue
+        # Small fronts with one parent, such as a station's side shots, join each other instead.
+        if widths[node] + later[node] < SMALL_FRONT:
+            sibling, small_child[parent] = small_child.get(parent), node
+            if sibling is not None and widths[sibling] + widths[node] <= SMALL_FRONT:
+                widths[node], tops[sibling] = widths[sibling] + widths[node], node
     for node in reversed(range(root)):
         tops[node] = tops[tops[node]]
     return np.array(tops)

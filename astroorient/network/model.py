@@ -104,6 +104,18 @@ class Correlation(NamedTuple):
     matrix: Floats
 
 
+class SharedErrors(NamedTuple):
+    """Errors that several observations have in common, numbered from zero.
+
+    Each entry says by how much one standard deviation of an error moves one observation. That is
+    a part of the observation's own ``sigma``.
+    """
+
+    serials: Indices
+    errors: Indices
+    effects: Floats
+
+
 @dataclass(frozen=True)
 class Network:
     names: tuple[str, ...]
@@ -114,6 +126,11 @@ class Network:
     marks: Flags  # the points that get no position, and whose lines have only a bearing
     observations: Observations
     correlations: tuple[Correlation, ...] = ()
+    shared: SharedErrors | None = None
+
+    @property
+    def shared_count(self) -> int:
+        return int(self.shared.errors.max()) + 1 if self.shared else 0
 
     @property
     def is_plane(self) -> bool:

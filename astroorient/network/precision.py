@@ -7,10 +7,9 @@ from scipy import sparse
 
 from astroorient.base.angles import Floats, Indices
 from astroorient.network.equations import linearise
+from astroorient.network.factor import row_products
 from astroorient.network.model import Kind, Observations, Sparse
 from astroorient.network.solver import Solution
-
-_ROWS_AT_ONCE = 20_000
 
 
 class Cofactors:
@@ -18,7 +17,7 @@ class Cofactors:
 
     def __init__(self, solution: Solution) -> None:
         self.solution = solution
-        self._selected = solution.factor.selected_inverse()
+        self._half = solution.factor.selected_inverse()
         # A free network's Q is (I − GBᵀ) Q₀ (I − BGᵀ) = Q₀ − GVᵀ − VGᵀ; this is that V.
         gauge = solution.gauge
         pulled = solution.factor.solve(gauge) if solution.defect else gauge
@@ -29,16 +28,14 @@ class Cofactors:
 
         The rows are functions of unknowns that share an observation.
         """
-        result = np.zeros(left.shape[0])
-        for start in range(0, len(result), _ROWS_AT_ONCE):
-            rows = slice(start, start + _ROWS_AT_ONCE)
-            result[rows] = (left[rows] @ self._selected).multiply(right[rows]).sum(axis=1)
-        for one, other in ((left, right), (right, left)):
-            result -= ((one @ self.solution.motions) * (other @ self._shift)).sum(axis=1)
-        return result
+        return self._half_between(left, right) + self._half_between(right, left)
 
     def variances(self, functions: Sparse) -> Floats:
-        return np.maximum(self.between(functions, functions), 0.0)
+        return np.maximum(2 * self._half_between(functions, functions), 0.0)
+
+    def _half_between(self, left: Sparse, right: Sparse) -> Floats:
+        moved: Floats = ((left @ self.solution.motions) * (right @ self._shift)).sum(axis=1)
+        return row_products(left, self._half, right) - moved
 
     def times(self, columns: Floats) -> Floats:
         """Q times a few columns."""

@@ -56,13 +56,17 @@ class Reliability:
 def reliability_of(cofactors: Cofactors) -> Reliability:
     """The tests use the stated standard deviations, and hold for correlated observations too."""
     solution = cofactors.solution
-    design, residuals = solution.design, solution.residuals
-    weights = (solution.whitening.T @ solution.whitening).tocsr()
-    weighted, pulls, own = weights @ design, weights @ residuals, weights.diagonal()
-    redundancy = 1 - cofactors.between(design, weighted)
-    correlated = np.diff(weights.indptr) > 1
+    design, residuals, weights = solution.design, solution.residuals, solution.weights
+    pulls, own = weights.times(residuals), weights.diagonal()
+    correlated = np.diff(weights.unshared.indptr) + np.diff(weights.effects.indptr) > 1
+    # An independent observation's row of PA is its row of A times its weight.
+    alone, together = np.flatnonzero(~correlated), np.flatnonzero(correlated)
+    weighted = weights.unshared[together] @ (design + weights.effects)
+    redundancy = np.ones(len(own))
+    redundancy[alone] -= own[alone] * cofactors.variances(design[alone])
+    redundancy[together] -= cofactors.between(design[together], weighted)
     variances = own * redundancy  # of the pulls: the diagonal of P Qvv P
-    variances[correlated] = own[correlated] - cofactors.variances(weighted[correlated])
+    variances[together] = weights.unshared.diagonal()[together] - cofactors.variances(weighted)
     checked = (variances > UNCHECKED * own) & (solution.dof > 0)
     spread = np.sqrt(np.where(checked, variances, np.nan))
     risk = min(FALSE_ALARM, FALSE_ALARM_OVERALL / max(checked.sum(), 1))
@@ -80,10 +84,10 @@ def reliability_of(cofactors: Cofactors) -> Reliability:
 
 def detectable_together(solution: Solution, rows: Flags) -> float:
     """The smallest error common to these observations that would be flagged."""
-    pattern = solution.whitening @ rows.astype(float)
-    pull = solution.design.T @ (solution.whitening.T @ pattern)
-    strength = pattern @ pattern - pull @ solution.factor.solve(pull)
-    if strength <= 1e-9 * (pattern @ pattern):
+    weighted = solution.weights.times(rows.astype(float))
+    pull, whole = solution.design.T @ weighted, weighted[rows].sum()
+    strength = whole - pull @ solution.factor.solve(pull)
+    if strength <= 1e-9 * whole:
         return math.inf
     return float(ndtri(POWER) - ndtri(FALSE_ALARM / 2)) / math.sqrt(strength)
 

@@ -17,11 +17,11 @@ from astroorient.network.equations import (
     linearise,
     residuals_of,
     starting_state,
-    whitening,
 )
 from astroorient.network.factor import Factor
 from astroorient.network.fronts import plan_elimination
 from astroorient.network.model import Network, Sparse
+from astroorient.network.weights import Weights
 
 Progress: TypeAlias = Callable[[str], None]
 
@@ -61,7 +61,7 @@ class Solution:
     state: State
     unknowns: Unknowns
     design: Sparse  # the derivatives of the observations by the unknowns
-    whitening: Sparse
+    weights: Weights
     residuals: Floats
     factor: Factor
     defect: tuple[datum.Freedom, ...]
@@ -70,33 +70,34 @@ class Solution:
 
     @property
     def dof(self) -> int:
-        return len(self.network.observations) - self.unknowns.count + len(self.defect)
+        return len(self.network.observations) - self.unknowns.sought_count + len(self.defect)
 
 
 def solve(network: Network, progress: Progress = silently) -> Solution:
     """Adjust a connected network in which every observed point has approximate coordinates."""
     seen, unknowns, defect = network.observations, Unknowns(network), datum.defect_of(network)
-    state, weights = starting_state(network), whitening(network)
+    state, weights = starting_state(network), Weights(network, unknowns)
     _refuse_coincident_points(network)
     computed, design = linearise(seen, state, unknowns)
     pins = datum.pins(network, unknowns, datum.motions(network, state, unknowns, defect))
     plan = plan_elimination(
-        sparse.vstack([_pattern(weights) @ _pattern(design), pins], format="csr"), unknowns.node_of
+        sparse.vstack([weights.pattern(design), pins], format="csr"), unknowns.node_of
     )
-    accelerated = _Acceleration()
+    accelerated, weak = _Acceleration(), False
     for iteration in range(1, MOST_ITERATIONS + 1):
         progress(f"Adjusting, iteration {iteration}")
-        weighted = weights @ design
+        weighted = weights.equations(design)
         scales = _column_scales(weighted, unknowns)
         held = pins @ sparse.diags_array(scales)
-        factor = Factor(sparse.vstack([weighted, held], format="csr"), plan, scales)
+        factor = Factor(sparse.vstack([weighted, held], format="csr"), plan, scales, weak=weak)
         if factor.undetermined:
             raise UndeterminedError(unknowns.shifts(_free_motion(factor, scales)))
         motions = datum.motions(network, state, unknowns, defect)
         gauge = datum.gauge(network, unknowns, motions)
         if gauge is None:
             raise DatumError
-        step = -factor.solve(weighted.T @ (weights @ residuals_of(seen, computed)))
+        step = -factor.solve(design.T @ weights.times(residuals_of(seen, computed)))
+        step[unknowns.sought_count :] = 0  # the weights have allowed for the shared errors
         step -= motions @ (gauge.T @ step)
         shifts = unknowns.shifts(step)
         moved, strain = np.linalg.norm(shifts, axis=1), _strain(network, state, shifts)
@@ -112,7 +113,7 @@ def solve(network: Network, progress: Progress = silently) -> Solution:
             residuals = residuals_of(seen, computed)
             parts = design, weights, residuals, factor, defect, motions, gauge
             return Solution(network, state, unknowns, *parts)
-        design = following
+        design, weak = following, factor.weak
         del factor  # two at once would double the memory
     raise DivergenceError(moved >= moved.max() / 3)
 
@@ -137,10 +138,6 @@ class _Acceleration:
             step = step - moves @ np.linalg.lstsq(changes, step, rcond=1e-8)[0]
         self._position = self._position + step
         return step
-
-
-def _pattern(matrix: Sparse) -> Sparse:
-    return sparse.csr_array((np.ones(matrix.nnz), matrix.indices, matrix.indptr), matrix.shape)
 
 
 def _column_scales(weighted: Sparse, unknowns: Unknowns) -> Floats:

@@ -13,7 +13,7 @@ from astroorient.fieldbook.observations import Azimuth, Coordinate, Point, SetKe
 from astroorient.ground.lines import Ground
 from astroorient.ground.site import Coordinates
 from astroorient.ground.to_grid import GridReduction
-from astroorient.network.model import NONE, Correlation, Kind, Network, Observations
+from astroorient.network.model import NONE, Correlation, Kind, Network, Observations, SharedErrors
 
 
 class BookedRow(Protocol):
@@ -35,7 +35,7 @@ class Bearing(NamedTuple):
 
 class Bearings(NamedTuple):
     rows: Sequence[Bearing] = ()
-    correlation: Correlation | None = None  # its serials count these rows
+    shared: SharedErrors | None = None  # its serials count these rows
 
 
 class BookedNetwork(NamedTuple):
@@ -128,7 +128,7 @@ class _NetworkBuilder:
         self.number = _Numbers((point.name, index) for index, point in enumerate(self.book.points))
         self.parts: list[Observations] = []
         self.rows: list[BookedRow] = []
-        self.correlations: list[Correlation] = []
+        self.shared: SharedErrors | None = None
 
     def add(
         self, kind: Kind, rows: Iterable[BookedRow], *columns: ArrayLike, **more: ArrayLike
@@ -142,8 +142,8 @@ class _NetworkBuilder:
             self.add(kind, [row], self.number[row.point], NONE, row.value, row.sigma)
 
     def add_bearings(self, bearings: Bearings, circles: dict[SetKey, int]) -> None:
-        if shared := bearings.correlation:
-            self.correlations.append(shared._replace(serials=shared.serials + len(self.rows)))
+        if shared := bearings.shared:
+            self.shared = shared._replace(serials=shared.serials + len(self.rows))
         for row in bearings.rows:
             station, measured = self.number[row.of.station], (row.value, row.sigma)
             if isinstance(row.of, Azimuth):
@@ -168,11 +168,13 @@ class _NetworkBuilder:
             message = "this has a standard deviation of zero, so no weight. Give it a small one."
             raise InputError(message, sources[int(np.argmin(seen.sigma))])
         fixed = (role == "fixed") & ~np.isnan(coordinates[:, 0])
-        correlations = (*self.correlations, *self._groups())
+        correlations = tuple(self._groups())
         sought, marks = np.zeros((2, len(names)), dtype=bool)
         sought[: len(self.book.points)] = [is_sought(point) for point in self.book.points]
         datum = role == "datum"
-        network = Network(names, coordinates, fixed, datum, sought, marks, seen, correlations)
+        network = Network(
+            names, coordinates, fixed, datum, sought, marks, seen, correlations, self.shared
+        )
         return BookedNetwork(network, sources)
 
     def _groups(self) -> Iterable[Correlation]:

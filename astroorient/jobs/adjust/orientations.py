@@ -1,6 +1,5 @@
 """The absolute orientations of a book as observations for the adjustment."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -8,9 +7,9 @@ import numpy as np
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Azimuth, SetKey
 from astroorient.ground.site import Coordinates
-from astroorient.jobs.adjust.networks import Bearing, Bearings, BookedRow, correlation_of
-from astroorient.network.model import Correlation, Kind, Network
-from astroorient.orientation.estimate import Estimate, covariance
+from astroorient.jobs.adjust.networks import Bearing, Bearings, BookedRow
+from astroorient.network.model import Kind, Network, SharedErrors
+from astroorient.orientation.estimate import Error, Estimate
 from astroorient.orientation.set_orientations import GridOrientations
 
 
@@ -37,7 +36,7 @@ def oriented_marks(network: Network) -> set[str]:
 
 
 def observed_bearings(book: FieldBook, found: GridOrientations) -> Bearings:
-    """The orientations of lines and circles, with the correlation of those that share errors."""
+    """The orientations of lines and circles, with the errors that they share."""
     rows: list[tuple[Azimuth | SetKey, SetKey | None, Estimate]] = [
         (row, None, estimate) for row, estimate in found.lines
     ]
@@ -47,22 +46,22 @@ def observed_bearings(book: FieldBook, found: GridOrientations) -> Bearings:
         Bearing(of, estimate.value, estimate.sigma, _row_of(book, of).source, reference)
         for of, reference, estimate in rows
     ]
-    return Bearings(bearings, _correlation([estimate for *_, estimate in rows]))
+    return Bearings(bearings, _shared_errors([estimate for *_, estimate in rows]))
 
 
-def _correlation(estimates: Sequence[Estimate]) -> Correlation | None:
-    """The correlation of the orientations that share an error. Independent ones are left out."""
-    counts = Counter(error for estimate in estimates for error in estimate.errors)
-    members = [
-        number
-        for number, estimate in enumerate(estimates)
-        if estimate.sigma and any(counts[error] > 1 for error in estimate.errors)
-    ]
-    if not members:
+def _shared_errors(estimates: Sequence[Estimate]) -> SharedErrors | None:
+    """The errors that are in more than one orientation."""
+    numbers: dict[Error, int] = {}
+    errors = np.array(
+        [numbers.setdefault(error, len(numbers)) for one in estimates for error in one.errors], int
+    )
+    effects = np.array([size for one in estimates for size in one.errors.values()])
+    rows = np.repeat(np.arange(len(estimates)), [len(one.errors) for one in estimates])
+    shared = (np.bincount(errors, effects != 0)[errors] > 1) & (effects != 0)
+    if not shared.any():
         return None
-    matrix = correlation_of(covariance([estimates[number] for number in members]))
-    # Sigmas of zero can leave orientations with nothing but common errors.
-    return Correlation(np.array(members), matrix + 1e-10 * np.eye(len(members)))
+    renumbered = np.unique(errors[shared], return_inverse=True)[1]
+    return SharedErrors(rows[shared], renumbered, effects[shared])
 
 
 def _row_of(book: FieldBook, of: Azimuth | SetKey) -> BookedRow:
