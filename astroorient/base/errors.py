@@ -1,4 +1,4 @@
-"""What the program says when input cannot be used, and what it says beside a result."""
+"""Errors for input that cannot be used, and the warnings that go with a result."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass

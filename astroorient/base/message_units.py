@@ -1,4 +1,4 @@
-"""The units of a message from code that computes in metres and is told of no others."""
+"""Lets code that computes in metres write its messages in the user's units."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

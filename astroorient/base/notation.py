@@ -73,9 +73,10 @@ MONTHS = spellings(
         "dec|december|dez|dezember": 12,
     }
 )
-# Abbreviations that IANA lacks. Most others name several zones: IST three, CDT and BST two each.
+# Abbreviations that IANA lacks and that name one zone. IST, CDT, BST and most others name several.
 _FIXED_ZONES = {"mez": "+1", "mesz": "+2", "cest": "+2"}
 _NO_ZONES = {"localtime", "posixrules", "Factory"}  # files that may lie among the zones
+# Typographic signs, by the plain sign that each stands for.
 # ¡ and ø are the degree signs of old Mac and DOS files, read as Windows text.
 _TWINS = {
     "-": "−–—‐‑‒",
@@ -156,7 +157,7 @@ def _measure(text: str, units: Mapping[str, float], bare: float | None, example:
 
 
 def parse_small_angle(text: str, bare: Radians | None = None) -> Radians:
-    """A small angle with its unit. ``bare`` is the unit of a number that has none, if allowed."""
+    """A small angle with its unit. A number without one is in units of ``bare``, or is refused."""
     return _measure(text, _SMALL_ANGLES, bare, "2 arcsec or 0.6 mgon")
 
 
@@ -354,7 +355,7 @@ def _named_zone(name: str) -> tzinfo:
 
 
 def zone_doubt(text: str) -> str:
-    """A warning if this zone's name is often meant otherwise than it is defined; else nothing."""
+    """A warning for a zone's name that people often use in another sense; else an empty text."""
     written = plain(text)
     if re.fullmatch(r"etc/gmt[+-][1-9]\d?", written):
         meaning = f"is {timezone(timedelta(hours=-int(written[7:])))}: its sign is reversed"

@@ -40,7 +40,7 @@ class AngleUnit(StrEnum):
 
     @property
     def decimals(self) -> int:
-        """How many give about 0.1″; of the seconds, where there are seconds."""
+        """The decimal places that resolve about 0.1″: of the seconds, if the notation has any."""
         return 1 if self.is_sexagesimal else 4 if self is AngleUnit.MIL else 5
 
     def last_digit(self, extra: int = 0) -> Radians:
@@ -48,7 +48,7 @@ class AngleUnit(StrEnum):
 
 
 class LengthUnit(NamedTuple):
-    """A unit of length. Old grids bring their own, so this is not a closed list."""
+    """A unit of length. It is no enumeration, because old grids bring units of their own."""
 
     name: str
     metres: Metres
@@ -76,7 +76,7 @@ class Axis(NamedTuple):
 
 
 class Axes(NamedTuple):
-    """A pair of axes in written order. Inside the program all is true east and north."""
+    """A grid's two axes in the order in which they are written. The program uses east and north."""
 
     first: Axis = Axis("east", "east")
     second: Axis = Axis("north", "north")

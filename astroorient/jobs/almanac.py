@@ -23,16 +23,30 @@ _DAY = dt.timedelta(days=1)
 
 @dataclass(frozen=True, slots=True)
 class AlmanacRow:
-    """The first values are geocentric, as almanacs print them. The last two are a station's."""
+    """A body's apparent place at one time. Only azimuth and zenith angle are not geocentric.
+
+    Attributes
+    ----------
+    time : datetime
+        In the zone that was asked for.
+    gha_deg, declination_deg : float
+        The Greenwich hour angle, westward from 0 to 360, and the declination, in degrees.
+    semidiameter_arcsec, parallax_arcsec : float
+        The semidiameter and the equatorial horizontal parallax, in seconds of arc.
+    dut1_s : float
+        UT1 − UTC, in seconds.
+    azimuth_deg, zenith_deg : float or None
+        From the place, if one was given, in degrees and without refraction.
+    """
 
     time: dt.datetime
-    gha_deg: float  # Greenwich hour angle
+    gha_deg: float
     declination_deg: float
     semidiameter_arcsec: float
-    parallax_arcsec: float  # horizontal, at the equator
-    dut1_s: float  # UT1 − UTC
+    parallax_arcsec: float
+    dut1_s: float
     azimuth_deg: float | None = None
-    zenith_deg: float | None = None  # without refraction
+    zenith_deg: float | None = None
 
 
 COLUMNS = tuple(field.name for field in fields(AlmanacRow))
@@ -40,13 +54,38 @@ COLUMNS = tuple(field.name for field in fields(AlmanacRow))
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Almanac(Result):
+    """A table of a body's apparent places.
+
+    Attributes
+    ----------
+    body : str
+        The body's usual name.
+    rows : tuple of AlmanacRow
+        One for each time.
+    latitude_deg, longitude_deg : float or None
+        The place, if one was given, in degrees north and east.
+    """
+
     body: str
     rows: tuple[AlmanacRow, ...]
     latitude_deg: float | None
     longitude_deg: float | None
 
     def to_table(self) -> Any:
-        """The rows as an astropy ``QTable``."""
+        """The rows as a table.
+
+        Returns
+        -------
+        astropy.table.QTable
+            A column for each attribute of `AlmanacRow`. A suffix such as ``_deg`` becomes its unit.
+
+        Examples
+        --------
+        >>> import astroorient
+        >>> table = astroorient.almanac("sun", "2025-06-21").to_table()
+        >>> print(f"{table['declination'][0]:.2f}")
+        23.44 deg
+        """
         return quantity_table(self.rows, COLUMNS)
 
 
@@ -63,10 +102,48 @@ def almanac(
     ephemeris: PathLike | None = None,
     iers: PathLike | None = None,
 ) -> Almanac:
-    """A body's apparent place from the start of ``date`` to the end of ``until``.
+    """A body's apparent place at equal steps of time, as an almanac prints it.
 
-    Either may be an aware datetime, which is taken as it is. The zone "UT1" gives the argument of
-    the printed almanacs. Azimuth and zenith angle need a place, in degrees on WGS 84.
+    Parameters
+    ----------
+    body : str
+        "sun", "moon", a planet, or a star by name, Bayer designation or HIP number.
+    date : date, str or datetime
+        The first day, from its midnight. An aware datetime is the time of the first row.
+    latitude, longitude : float or Quantity, optional
+        A place on WGS 84, in degrees north and east. It adds azimuth and zenith angle.
+    until : date, str or datetime, optional
+        The last day, to its end, or an aware datetime to end at. The default is the first day.
+    timezone : str or tzinfo, default "UTC"
+        The zone of the days and the rows, such as "Europe/Vienna" or "UTC+2". "UT1" gives the
+        argument of the printed almanacs.
+    step_s : float or Quantity, default 3600
+        The time between rows, in seconds.
+    height_m : float or Quantity, default 0
+        The place's height above the ellipsoid, in metres.
+    ephemeris, iers : path, optional
+        A JPL ephemeris (.bsp) and an IERS table (finals2000A or C04), in place of those installed.
+
+    Returns
+    -------
+    Almanac
+        Its ``rows`` have hour angle, declination, semidiameter, parallax and UT1 − UTC.
+
+    Raises
+    ------
+    InputError
+        If the body, a date or the zone is not understood, a datetime has no zone, the place lacks a
+        coordinate, or a number is out of range. If the table would end before it starts, exceed
+        600,000 rows or 100,000 days, or leave the ephemeris. If a file cannot be used.
+
+    Examples
+    --------
+    At the June solstice, the sun's declination is the obliquity of the ecliptic:
+
+    >>> import astroorient
+    >>> noon = astroorient.almanac("sun", "2025-06-21").rows[12]
+    >>> print(f"{noon.time:%H:%M} {noon.declination_deg:.2f}")
+    12:00 23.44
     """
     target, zone = body_named(body), zone_of(timezone)
     first, last = days_of(date, until, _MOST_DAYS)

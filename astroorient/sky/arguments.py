@@ -20,7 +20,7 @@ _TIME_REMEDY = (
 
 
 def place_of(latitude: Any, longitude: Any, height: Any) -> tuple[Floats, Floats, Floats]:
-    """Radians and metres from degrees and metres, or from quantities."""
+    """Latitude, longitude and height in radians and metres, from degrees or quantities."""
     return (
         np.radians(numbers_of(latitude, "latitude", "deg", -90, 90)),
         np.radians(numbers_of(longitude, "longitude", "deg", -360, 360)),
@@ -29,7 +29,7 @@ def place_of(latitude: Any, longitude: Any, height: Any) -> tuple[Floats, Floats
 
 
 def numbers_of(value: Any, what: str, unit: str, least: float, most: float) -> Floats:
-    """Numbers in the unit, which is also that of a value without one."""
+    """Plain numbers or a Quantity as an array in ``unit``, checked to lie within the bounds."""
     try:
         numbers = np.asarray(value.to_value(unit) if hasattr(value, "unit") else value, dtype=float)
     except (TypeError, ValueError, AttributeError) as error:
@@ -53,7 +53,7 @@ def number_of(value: Any, what: str, unit: str, least: float, most: float) -> fl
 
 
 def days_of(first: date | str, last: date | str | None, most: int) -> tuple[date, date]:
-    """The first and the last of at most so many days."""
+    """The first and the last day of a range, which may hold ``most`` days."""
     start, end = (
         parse_date(day if isinstance(day, str) else str(day)[:10])  # of any kind of instant too
         for day in (first, first if last is None else last)

@@ -71,7 +71,7 @@ def body_named(name: str) -> Body:
 
 
 def body_names() -> list[str]:
-    """Every name, for suggesting one. A near miss of a number is no use, so those are left out."""
+    """Every name, for suggesting one. HIP numbers are left out: a similar number is no help."""
     return [name for body in (SUN, MOON, *PLANETS, *stars()) for name in (body.name, *body.aliases)]
 
 

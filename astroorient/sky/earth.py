@@ -1,4 +1,4 @@
-"""How the earth stands at an instant: UT1, polar motion, and the uniform time of the ephemeris."""
+"""The earth's orientation at an instant: UT1 and polar motion, and TT for the ephemeris."""
 
 from functools import cached_property
 from pathlib import Path
@@ -27,7 +27,7 @@ _TT_MINUS_TAI = 32.184
 _SIGMA_BEYOND = 0.5  # seconds: leap seconds keep UT1 − UTC somewhere within 0.9 s
 _SIGMA_OF_OLD_SIGNALS = 0.05  # seconds: an allowance for time signals before 1962
 _PREDICTION_MARGIN = 2  # on the table's own sigmas, which leave no room for a change of trend
-_FADING_DAYS = 1000  # after which the table's last UT1 − UTC is no better a guess than zero
+_FADING_DAYS = 1000  # beyond the table, its last UT1 − UTC fades to zero over this time
 
 
 class Rotation(NamedTuple):

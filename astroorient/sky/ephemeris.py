@@ -26,16 +26,16 @@ from astroorient.sky.bodies import MOON, SUN, Body
 from astroorient.sky.horizon import SPEED_OF_LIGHT
 from astroorient.sky.times import DAY, JULIAN_DATE_OF_MJD_ZERO
 
-_SPAN = 4  # days
+_SPAN = 4  # days that one polynomial covers
 _SHORT_SPAN = 1 / 8  # at the file's ends, and close to the sun, where light bends by the hour
-_CLOSE = math.cos(math.radians(6))
+_CLOSE = math.cos(math.radians(6))  # a body within this angle of the sun takes short spans
 _SPANS_AT_ONCE = 100  # Skyfield's nutation series takes 30 kB a node
 _HIPPARCOS_EPOCH = 2_448_349.0625  # J1991.25
 _EARTH = 399
 _REMEDY = 'Give one of JPL\'s planetary ephemerides, such as "de440s.bsp".'
 _AGAIN = "Copy or download it again."
 
-# Nodes are given in TT, and UT1 cancels from all that is taken from them: no tables are needed.
+# A time scale without tables: the nodes are given in TT, and nothing taken from them needs UT1.
 _TIMESCALE = Timescale(np.zeros_like, np.zeros(1), np.zeros(1))
 
 
@@ -108,8 +108,8 @@ class Ephemeris:
         except ValueError as error:
             raise InputError(f"is damaged. {_AGAIN}", Source(str(self.path))) from error
         apparent = astrometric.apparent(deflectors=() if body == SUN else (SUN.number,)).xyz.m
-        # Aberration leaves the length of the light's path as the sun would measure it. The moon's
-        # parallax needs it as the moving earth does, which makes up to 0.35″.
+        # Skyfield's distance is that in the sun's frame. Parallax needs it in the moving earth's,
+        # which changes the moon's place by up to 0.35″.
         approach = (astrometric.xyz.m * observer.velocity.m_per_s).sum(axis=0)
         apparent = apparent * (1 + approach / (astrometric.distance().m * SPEED_OF_LIGHT))
         if length == _SPAN and body not in (SUN, MOON):
@@ -152,7 +152,7 @@ class Ephemeris:
 
 
 def _nodes_for(body: Body) -> int:
-    """How many nodes a span of this body needs to keep within 0.001″."""
+    """How many nodes the body's polynomials need to be right to 0.001″."""
     return 10 if body == MOON else 6
 
 

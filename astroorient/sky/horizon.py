@@ -23,13 +23,13 @@ _ECCENTRICITY_SQUARED = 6.69437999014e-3
 
 @dataclass(frozen=True)
 class Places:
-    """A body as an observer sees it without air. Radians and metres, each worked out on demand.
+    """A body's apparent places from a station, without refraction, in radians and metres.
 
     The vectors' axes point to the equator on the observer's meridian, to the east and to the pole.
     """
 
     position: Vector
-    velocity: Vector  # against the turning earth
+    velocity: Vector  # relative to the turning earth
     latitude: Values  # of the plumb line
     radius: Metres
 
@@ -87,7 +87,7 @@ def rotation_angle(ut1: Floats) -> Floats:
 
 
 def turned(position: Floats, velocity: Floats, angle: Floats) -> tuple[Vector, Vector]:
-    """Both vectors on axes turned eastward about the pole by the angle."""
+    """Position and velocity on axes that are turned eastward about the pole by the angle."""
     sine, cosine = np.sin(angle), np.cos(angle)
     first, second = (
         (cosine * x + sine * y, cosine * y - sine * x, z) for x, y, z in (position, velocity)
@@ -96,7 +96,7 @@ def turned(position: Floats, velocity: Floats, angle: Floats) -> tuple[Vector, V
 
 
 def with_polar_motion(vector: Vector, pole_x: Floats, pole_y: Floats, longitude: Values) -> Vector:
-    """A vector on the axes of a meridian, moved from the pole of rotation to that of the maps."""
+    """A vector on a meridian's axes, moved from the pole of rotation to the conventional pole."""
     sine, cosine = np.sin(longitude), np.cos(longitude)
     along, across = pole_x * cosine - pole_y * sine, pole_x * sine + pole_y * cosine
     x, y, z = vector
@@ -104,7 +104,7 @@ def with_polar_motion(vector: Vector, pole_x: Floats, pole_y: Floats, longitude:
 
 
 def station_vector(latitude: Values, longitude: Values, height: Values) -> Station:
-    """A place on WGS 84 from the earth's centre; the longitude counts from the axes' meridian."""
+    """A place on WGS 84 as a vector from the earth's centre. Longitude counts from the x axis."""
     sine = np.sin(latitude)
     normal = EQUATORIAL_RADIUS / np.sqrt(1 - _ECCENTRICITY_SQUARED * sine**2)
     from_axis = (normal + height) * np.cos(latitude)

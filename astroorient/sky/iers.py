@@ -13,7 +13,7 @@ from astroorient.sky.times import calendar_date
 _LARGEST_FILE = 50_000_000  # bytes; the longest series has a tenth of that
 _LONGEST_HEADER = 50  # lines
 _LARGEST_DRIFT = 0.02  # of UT1 − UTC, seconds a day; the earth has never managed a quarter of it
-_LARGEST_OLD_STEP = 0.12  # seconds
+_LARGEST_OLD_STEP = 0.12  # seconds: the steps of UTC before there were leap seconds
 _LEAP_SECONDS_BEGIN = 41_317  # 1972-01-01
 _REMEDY = 'Give a copy of "finals2000A.all" or "eopc04.1962-now" as the IERS publishes it.'
 

@@ -8,7 +8,8 @@ STANDARD_TEMPERATURE = 10.0
 STANDARD_PRESSURE = 1013.25
 
 _ZERO_CELSIUS = 273.15
-_REFRACTIVITY = 7.8994e-5  # n − 1 of dry yellow-lit air (574 nm), times kelvin over hPa
+_REFRACTIVITY = 7.8994e-5  # n − 1 of dry air for yellow light (574 nm), times kelvin over hPa
+# The zenith angles between which Laplace's series gives way to Bennett's formula.
 _SERIES_ENDS, _HORIZON_BEGINS = 78 * DEGREE, 83 * DEGREE
 _LOWEST = 91 * DEGREE
 

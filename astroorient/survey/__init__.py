@@ -1,8 +1,11 @@
 """Closed-form computations of plane surveying.
 
 Points are (east, north) pairs in metres, and bearings run clockwise from north. Every other number
-names its unit, and angles are given by keyword only, as in ``bearing_rad=235.684 * GON``. Input
-that has no answer raises ``InputError``; a doubtful answer carries ``warnings``.
+names its unit, and angles are given by keyword only, as in ``bearing_rad=235.684 * GON``.
+
+Input that has no answer raises ``InputError``; a doubtful answer carries ``warnings``. Besides what
+each function lists, these are refused: a coordinate or a reading that is not finite, an angle of
+over two turns (it cannot be in radians), and a measurement's sigma that is not positive.
 """
 
 from astroorient.base.angles import ARCSEC, DEGREE, GON

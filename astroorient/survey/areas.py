@@ -14,7 +14,17 @@ from astroorient.survey.plane import COINCIDENT, Pair, to_complex
 
 @dataclass(frozen=True, slots=True)
 class Parcel:
-    """Area in m² and perimeter in m, with standard deviations if the corners had them."""
+    """The size of a parcel.
+
+    Attributes
+    ----------
+    area_m2 : float
+        In square metres.
+    perimeter_m : float
+        In metres.
+    sigma_area_m2, sigma_perimeter_m : float or None
+        Their standard deviations, if the corners had any.
+    """
 
     area_m2: float
     perimeter_m: Metres
@@ -25,10 +35,35 @@ class Parcel:
 def parcel(
     corners: Sequence[Pair], *, sigma_m: Metres | Sequence[Metres] | None = None, scale: float = 1.0
 ) -> Parcel:
-    """Measure a boundary, listed in order either way round. The first corner may be repeated last.
+    """The area and the perimeter of a parcel, from the coordinates of its corners.
 
-    ``sigma_m`` is that of each coordinate, for all corners or for each, taken as independent.
-    ``scale`` is grid length over ground length: give it to have the results on the ground.
+    Parameters
+    ----------
+    corners : sequence of (float, float)
+        East and north in metres, in order either way round. The first may be repeated last.
+    sigma_m : float or sequence of float, optional
+        The standard deviation of a coordinate in metres, for all corners or for each. The
+        errors are taken as independent.
+    scale : float, default 1
+        Grid length over ground length. Give it to have the results on the ground.
+
+    Returns
+    -------
+    Parcel
+        ``area_m2`` and ``perimeter_m``, with their standard deviations if ``sigma_m`` is given.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than three corners, a side has no length, or the boundary crosses or
+        touches itself. If ``scale`` is not positive, or the sigmas are negative or miscounted.
+
+    Examples
+    --------
+    >>> from astroorient.survey import parcel
+    >>> triangle = parcel([(0, 0), (30, 0), (0, 40)])
+    >>> triangle.area_m2, triangle.perimeter_m
+    (600.0, 120.0)
     """
     require_positive(scale=scale)
     ring = np.array([to_complex(corner) for corner in corners])

@@ -1,4 +1,4 @@
-"""Refusals that the computations share."""
+"""Checks of the arguments that the computations share."""
 
 import math
 
@@ -25,7 +25,7 @@ def require_positive(**values: float | None) -> None:
 
 
 def require_angles(**angles: Radians | None) -> None:
-    """Raise unless each can be in radians. Two turns allow for the sum of two directions."""
+    """Raise if an angle is too large to be in radians. A sum of two directions may be two turns."""
     require_finite(**angles)
     for name, angle in angles.items():
         if angle is not None and abs(angle) > 2 * math.tau:

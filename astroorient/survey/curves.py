@@ -14,10 +14,20 @@ _HALF_MILLIMETRE = 0.0005
 
 @dataclass(frozen=True, slots=True)
 class CurvePoint:
-    """A point of a curve, in three ways. All count from the curve's start.
+    """A point of a curve, for setting out from the tangent, the long chord or the curve's start.
 
-    Offsets run from the tangent towards the centre, and from the long chord away from it.
-    ``deflection_rad`` is the angle from the tangent to the ``chord_m`` that reaches the point.
+    Attributes
+    ----------
+    arc_m : float
+        Along the curve from its start, in metres.
+    along_tangent_m, off_tangent_m : float
+        Along the tangent from the start, and square off it towards the centre, in metres.
+    along_chord_m, off_chord_m : float
+        Along the long chord from the start, and square off it away from the centre, in metres.
+    deflection_rad : float
+        The angle at the start from the tangent to the point, in radians.
+    chord_m : float
+        The straight distance from the start to the point, in metres.
     """
 
     arc_m: Metres
@@ -31,14 +41,29 @@ class CurvePoint:
 
 @dataclass(frozen=True, slots=True)
 class CircularCurve:
-    """A curve that changes the bearing by ``turn_rad``, to either side."""
+    """A circular curve between two straights, to either side.
+
+    Attributes
+    ----------
+    radius_m : float
+        In metres.
+    turn_rad : float
+        The change of bearing, in radians.
+    tangent_m : float
+        From either end to where the straights meet, in metres.
+    chord_m, arc_m : float
+        From end to end, straight and along the curve, in metres.
+    rise_m : float
+        From the crown to the middle of the chord, in metres: the middle ordinate.
+    external_m : float
+        From the crown to where the straights meet, in metres.
+    """
 
     radius_m: Metres
     turn_rad: Radians
 
     @property
     def tangent_m(self) -> Metres:
-        """From either end to where the straights meet."""
         return self.radius_m * math.tan(self.turn_rad / 2)
 
     @property
@@ -51,16 +76,40 @@ class CircularCurve:
 
     @property
     def rise_m(self) -> Metres:
-        """From the middle of the chord to the crown: the middle ordinate."""
         return 2 * self.radius_m * math.sin(self.turn_rad / 4) ** 2
 
     @property
     def external_m(self) -> Metres:
-        """From the crown to where the straights meet."""
         return self.rise_m / math.cos(self.turn_rad / 2)
 
     def point(self, arc_m: Metres) -> CurvePoint:
-        """The point at a length of arc from the start."""
+        """The point at a length of arc from the start.
+
+        Parameters
+        ----------
+        arc_m : float
+            Along the curve, in metres.
+
+        Returns
+        -------
+        CurvePoint
+            Its offsets from the tangent and the long chord, and its deflection angle and chord.
+
+        Raises
+        ------
+        InputError
+            If the length is negative or beyond the curve's end.
+
+        Examples
+        --------
+        A quarter circle ends one radius along the tangent, and one radius off it:
+
+        >>> from astroorient.survey import DEGREE, circular_curve
+        >>> curve = circular_curve(turn_rad=90 * DEGREE, radius_m=100)
+        >>> end = curve.point(curve.arc_m)
+        >>> print(f"{end.along_tangent_m:.3f} {end.off_tangent_m:.3f}")
+        100.000 100.000
+        """
         if not 0 <= arc_m <= self.arc_m + _HALF_MILLIMETRE:
             raise InputError(
                 f"{length_text(arc_m)} along is not on the curve, which is "
@@ -80,7 +129,30 @@ class CircularCurve:
         )
 
     def pegs(self, interval_m: Metres) -> tuple[CurvePoint, ...]:
-        """The points at every ``interval_m`` of arc after the start, and the end."""
+        """The points at equal lengths of arc after the start, and the curve's end.
+
+        Parameters
+        ----------
+        interval_m : float
+            The length of arc between pegs, in metres.
+
+        Returns
+        -------
+        tuple of CurvePoint
+            In order from the start, which is not among them.
+
+        Raises
+        ------
+        InputError
+            If the interval is not positive, or gives more than 10,000 pegs.
+
+        Examples
+        --------
+        >>> from astroorient.survey import DEGREE, circular_curve
+        >>> curve = circular_curve(turn_rad=90 * DEGREE, radius_m=100)
+        >>> [round(peg.arc_m, 2) for peg in curve.pegs(50.0)]
+        [50.0, 100.0, 150.0, 157.08]
+        """
         require_positive(interval=interval_m)
         count = math.ceil((self.arc_m - _HALF_MILLIMETRE) / interval_m)
         if count > _MOST_PEGS:
@@ -98,7 +170,38 @@ def circular_curve(
     tangent_m: Metres | None = None,
     chord_m: Metres | None = None,
 ) -> CircularCurve:
-    """The curve with a given turn and one of its radius, tangent length and long chord."""
+    """The circular curve with a given turn and one of its radius, tangent length and long chord.
+
+    Parameters
+    ----------
+    turn_rad : float
+        The change of bearing between the straights, in radians and without a sign.
+    radius_m : float, optional
+        The radius, in metres.
+    tangent_m : float, optional
+        From either end to where the straights meet, in metres.
+    chord_m : float, optional
+        Straight from end to end, in metres.
+
+    Returns
+    -------
+    CircularCurve
+        The curve's elements. Its ``point`` and ``pegs`` give the values to set it out.
+
+    Raises
+    ------
+    InputError
+        If the turn is not between 0 and π, or unless exactly one length is given and is positive.
+
+    Examples
+    --------
+    The chord of 60° is as long as the radius:
+
+    >>> from astroorient.survey import DEGREE, circular_curve
+    >>> curve = circular_curve(turn_rad=60 * DEGREE, chord_m=300)
+    >>> print(f"{curve.radius_m:.3f} {curve.arc_m:.3f}")
+    300.000 314.159
+    """
     if not 0 < turn_rad < math.pi:
         raise InputError(
             "the turn must lie between zero and a half circle. Give the change of bearing "

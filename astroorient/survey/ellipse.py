@@ -11,14 +11,46 @@ from astroorient.base.angles import Floats, Metres, Radians, wrap
 
 @dataclass(frozen=True, slots=True)
 class Ellipse:
-    """A standard error ellipse: the point lies inside it with a probability of 39%."""
+    """A standard error ellipse: the point lies inside it with a probability of 39%.
 
-    major_m: Metres  # semi-axis
-    minor_m: Metres  # semi-axis
-    bearing_rad: Radians  # of the major axis, in [0, π)
+    Attributes
+    ----------
+    major_m, minor_m : float
+        The semi-axes, in metres.
+    bearing_rad : float
+        Of the major axis, in radians from 0 to π.
+    sigma_east_m, sigma_north_m : float
+        The standard deviations of the coordinates, in metres.
+    """
+
+    major_m: Metres
+    minor_m: Metres
+    bearing_rad: Radians
 
     def sigma_along_m(self, *, bearing_rad: Radians) -> Metres:
-        """The point's standard deviation in one direction."""
+        """The point's standard deviation in one direction.
+
+        Parameters
+        ----------
+        bearing_rad : float
+            The direction, clockwise from north in radians.
+
+        Returns
+        -------
+        float
+            The standard deviation, in metres.
+
+        Examples
+        --------
+        Along the sight, a polar point is as good as its distance:
+
+        >>> from astroorient.survey import polar
+        >>> fix = polar(
+        ...     (0, 0), bearing_rad=1, distance_m=90, sigma_bearing_rad=1e-4, sigma_distance_m=0.003
+        ... )
+        >>> round(fix.ellipse.sigma_along_m(bearing_rad=1), 4)
+        0.003
+        """
         turn = bearing_rad - self.bearing_rad
         return math.hypot(self.major_m * math.cos(turn), self.minor_m * math.sin(turn))
 

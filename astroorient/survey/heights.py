@@ -19,7 +19,31 @@ SIGMA_REFRACTION = 0.25  # near the ground, k strays this far from its usual val
 
 
 def curvature_and_refraction(distance_m: Metres, refraction: float = USUAL_REFRACTION) -> Metres:
-    """How far a level sight is above the level surface after a distance: (1 − k) d² / 2R."""
+    """How far a level sight is above the level surface after a distance: (1 − k) d² / 2R.
+
+    Parameters
+    ----------
+    distance_m : float
+        The horizontal distance d, in metres.
+    refraction : float, default 0.13
+        The coefficient k: the earth's radius R, 6371 km, over that of the line of sight.
+
+    Returns
+    -------
+    float
+        The height in metres, to add to a height difference computed on a flat earth.
+
+    Raises
+    ------
+    InputError
+        If a value is not finite.
+
+    Examples
+    --------
+    >>> from astroorient.survey import curvature_and_refraction
+    >>> round(curvature_and_refraction(1000), 3)
+    0.068
+    """
     require_finite(distance=distance_m, refraction=refraction)
     return (1 - refraction) * distance_m**2 / (2 * EARTH_RADIUS)
 
@@ -35,7 +59,37 @@ def one_way_height_difference(
 ) -> Metres:
     """The height of the sighted mark above the station's, from a zenith angle at one end.
 
-    Give the ``slope_m`` distance or the horizontal ``distance_m`` (at the line's mean height).
+    Parameters
+    ----------
+    zenith_rad : float
+        The zenith angle in face 1, in radians.
+    slope_m : float, optional
+        The slope distance, in metres.
+    distance_m : float, optional
+        In its place, the horizontal distance at the line's mean height, in metres.
+    instrument_height_m, target_height_m : float, default 0
+        Of the trunnion axis and of the target above their marks, in metres.
+    refraction : float, default 0.13
+        The coefficient k. With 1, refraction cancels the earth's curvature.
+
+    Returns
+    -------
+    float
+        The height difference in metres, with curvature and refraction allowed for.
+
+    Raises
+    ------
+    InputError
+        If the zenith angle is not between 0 and π, or unless exactly one distance is given and is
+        positive.
+
+    Examples
+    --------
+    A sight of 20 m at 30° above the horizon rises by half its length:
+
+    >>> from astroorient.survey import DEGREE, one_way_height_difference
+    >>> round(one_way_height_difference(zenith_rad=60 * DEGREE, slope_m=20), 3)
+    10.0
     """
     require_zenith(zenith_rad)
     require_finite(instrument_height=instrument_height_m, target_height=target_height_m)
@@ -58,7 +112,17 @@ def height_difference_sigma(
 
 @dataclass(frozen=True, slots=True)
 class ReciprocalHeight:
-    """A height difference free of refraction, and the coefficient k that the sights imply."""
+    """The result of zenith angles at both ends of a line.
+
+    Attributes
+    ----------
+    difference_m : float
+        The height of the far mark above the near one, in metres.
+    refraction : float
+        The coefficient k that the two sights imply. Short lines determine it poorly.
+    warnings : tuple of Notice
+        ``misfit``, if the sights disagree by more than refraction explains.
+    """
 
     difference_m: Metres
     refraction: float
@@ -76,8 +140,38 @@ def reciprocal_height_difference(
 ) -> ReciprocalHeight:
     """The height of the far mark above the near one, from zenith angles at both ends.
 
-    Each pair of heights is of the forward sight, then of the back sight. The ``slope_m``
-    distance is the forward sight's.
+    Curvature cancels, and so does refraction if it was the same for both sights.
+
+    Parameters
+    ----------
+    zenith_rad, back_zenith_rad : float
+        The zenith angles in face 1 at the near and at the far end, in radians.
+    slope_m : float, optional
+        The slope distance of the forward sight, in metres.
+    distance_m : float, optional
+        In its place, the horizontal distance in metres.
+    instrument_heights_m, target_heights_m : (float, float), default (0, 0)
+        Above their marks in metres: for the forward sight, then for the back sight.
+
+    Returns
+    -------
+    ReciprocalHeight
+        ``difference_m``, and the coefficient of ``refraction`` that the sights imply.
+
+    Raises
+    ------
+    InputError
+        If a zenith angle is not between 0 and π, or unless exactly one distance is given and is
+        positive.
+
+    Examples
+    --------
+    >>> from astroorient.survey import DEGREE, reciprocal_height_difference
+    >>> found = reciprocal_height_difference(
+    ...     zenith_rad=45 * DEGREE, back_zenith_rad=135 * DEGREE, distance_m=100
+    ... )
+    >>> round(found.difference_m, 3)
+    100.0
     """
     require_zenith(zenith_rad, back_zenith_rad)
     level = _level_distance(zenith_rad, slope_m, distance_m)
@@ -116,7 +210,19 @@ def reciprocal_height_difference(
 
 @dataclass(frozen=True, slots=True)
 class RemoteHeight:
-    """An inaccessible point: its height, and its distance and height from each station."""
+    """An inaccessible point, as two stations see it.
+
+    Attributes
+    ----------
+    height_m : float
+        The mean of ``heights_m``, in metres on the datum of the axes' heights.
+    distances_m : (float, float)
+        The horizontal distance from each station, in metres.
+    heights_m : (float, float)
+        The point's height as found from each station, in metres.
+    warnings : tuple of Notice
+        ``weak-figure`` for a narrow cut, and ``misfit`` if the two heights disagree.
+    """
 
     height_m: Metres
     distances_m: tuple[Metres, Metres]
@@ -131,9 +237,40 @@ def remote_height_in_line(
     zeniths_rad: tuple[Radians, Radians],
     refraction: float = USUAL_REFRACTION,
 ) -> RemoteHeight:
-    """The height of a point from two stations in one vertical plane with it, the far one first.
+    """The height of a point from two stations in one vertical plane with it.
 
-    ``axis_heights_m`` are the levels of the two trunnion axes. Nothing checks this figure.
+    Nothing checks this figure.
+
+    Parameters
+    ----------
+    base_m : float
+        The horizontal distance between the stations, in metres.
+    axis_heights_m : (float, float)
+        The levels of the trunnion axes in metres, the far station first.
+    zeniths_rad : (float, float)
+        The zenith angles to the point in face 1, in radians, the far station first.
+    refraction : float, default 0.13
+        The coefficient k. With 1, refraction cancels the earth's curvature.
+
+    Returns
+    -------
+    RemoteHeight
+        The point's ``height_m``, and its ``distances_m`` from the stations.
+
+    Raises
+    ------
+    InputError
+        If the base is not positive, a zenith angle is not between 0 and π, or the sights are
+        parallel or do not meet beyond the near station.
+
+    Examples
+    --------
+    At 30° and 60° above the horizon, the near sight is as long as the base:
+
+    >>> from astroorient.survey import DEGREE, remote_height_in_line
+    >>> top = remote_height_in_line(40, (100, 100), zeniths_rad=(60 * DEGREE, 30 * DEGREE))
+    >>> print(f"{top.height_m:.2f} {top.distances_m[1]:.2f}")
+    134.64 20.00
     """
     require_positive(base=base_m)
     require_zenith(*zeniths_rad)
@@ -173,7 +310,40 @@ def remote_height_across_base(
 ) -> RemoteHeight:
     """The height of a point from both ends of a base, each a check on the other.
 
-    ``angles_rad`` are the horizontal triangle's inner angles at the two stations.
+    Parameters
+    ----------
+    base_m : float
+        The horizontal distance between the stations, in metres.
+    axis_heights_m : (float, float)
+        The levels of the trunnion axes at the two stations, in metres.
+    zeniths_rad : (float, float)
+        The zenith angles to the point in face 1, in radians.
+    angles_rad : (float, float)
+        The inner horizontal angles between the base and the sights, in radians.
+    refraction : float, default 0.13
+        The coefficient k. With 1, refraction cancels the earth's curvature.
+
+    Returns
+    -------
+    RemoteHeight
+        The mean ``height_m``, and the ``distances_m`` and ``heights_m`` from each station.
+
+    Raises
+    ------
+    InputError
+        If the base or an inner angle is not positive, the inner angles make no triangle or the
+        sights are nearly parallel, or a zenith angle is not between 0 and π.
+
+    Examples
+    --------
+    An equilateral triangle in plan, and sights that rise at 45°:
+
+    >>> from astroorient.survey import DEGREE, remote_height_across_base
+    >>> top = remote_height_across_base(
+    ...     50, (100, 100), zeniths_rad=(45 * DEGREE,) * 2, angles_rad=(60 * DEGREE,) * 2
+    ... )
+    >>> print(f"{top.height_m:.2f} {top.distances_m[0]:.2f}")
+    150.00 50.00
     """
     require_positive(base=base_m, angle=angles_rad[0], second_angle=angles_rad[1])
     if sum(angles_rad) >= math.pi:

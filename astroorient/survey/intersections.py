@@ -29,7 +29,36 @@ def polar(
     sigma_bearing_rad: Radians | None = None,
     sigma_distance_m: Metres | None = None,
 ) -> Fix:
-    """The point at a bearing and a horizontal distance from a station."""
+    """The point at a bearing and a horizontal distance from a station.
+
+    Parameters
+    ----------
+    station : (float, float)
+        East and north, in metres.
+    bearing_rad : float
+        Clockwise from north, in radians.
+    distance_m : float
+        In metres, on the scale of the coordinates.
+    sigma_bearing_rad, sigma_distance_m : float, optional
+        Their standard deviations, in radians and metres.
+
+    Returns
+    -------
+    Fix
+        The ``point``, with its ``ellipse`` if the sigmas are given.
+
+    Raises
+    ------
+    InputError
+        If the distance is not positive, or only one sigma is given.
+
+    Examples
+    --------
+    >>> from astroorient.survey import DEGREE, polar
+    >>> fix = polar((1000, 2000), bearing_rad=30 * DEGREE, distance_m=100)
+    >>> print(f"{fix.point.east_m:.3f} {fix.point.north_m:.3f}")
+    1050.000 2086.603
+    """
     require_angles(bearing=bearing_rad)
     require_positive(distance=distance_m)
     measurements = [
@@ -49,7 +78,37 @@ def intersection(
     second_bearing_rad: Radians,
     sigma_rad: Radians | None = None,
 ) -> Fix:
-    """The point where the rays from two stations meet. ``sigma_rad`` is that of each bearing."""
+    """The point where the rays from two stations meet.
+
+    Parameters
+    ----------
+    first, second : (float, float)
+        East and north of the stations, in metres.
+    first_bearing_rad, second_bearing_rad : float
+        From each station to the point, clockwise from north in radians.
+    sigma_rad : float, optional
+        The standard deviation of each bearing, in radians.
+
+    Returns
+    -------
+    Fix
+        The ``point``, with its ``ellipse`` if ``sigma_rad`` is given. A narrow cut gives the
+        warning ``weak-figure``.
+
+    Raises
+    ------
+    InputError
+        If the stations coincide, or the rays are parallel or cross behind a station.
+
+    Examples
+    --------
+    >>> from astroorient.survey import DEGREE, intersection
+    >>> fix = intersection(
+    ...     (0, 0), (200, 0), first_bearing_rad=45 * DEGREE, second_bearing_rad=315 * DEGREE
+    ... )
+    >>> print(f"{fix.point.east_m:.3f} {fix.point.north_m:.3f}")
+    100.000 100.000
+    """
     require_angles(bearing=first_bearing_rad, second_bearing=second_bearing_rad)
     point = meeting_of_rays(first, first_bearing_rad, second, second_bearing_rad)
     measurements = [
@@ -69,9 +128,41 @@ def intersection_by_angles(
     second_backsight: Pair | None = None,
     sigma_rad: Radians | None = None,
 ) -> Fix:
-    """Intersection from angles turned clockwise from a backsight to the new point.
+    """The point from an angle at each of two stations.
 
-    A station without a backsight of its own sights the other station.
+    Parameters
+    ----------
+    first, second : (float, float)
+        East and north of the stations, in metres.
+    first_angle_rad, second_angle_rad : float
+        At each station, clockwise from its backsight to the point, in radians.
+    first_backsight, second_backsight : (float, float), optional
+        East and north of each station's backsight, in metres. The default is the other station.
+    sigma_rad : float, optional
+        The standard deviation of each angle, in radians.
+
+    Returns
+    -------
+    Fix
+        The ``point``, with its ``ellipse`` if ``sigma_rad`` is given. A narrow cut gives the
+        warning ``weak-figure``.
+
+    Raises
+    ------
+    InputError
+        If a station coincides with the other or with its backsight, or the rays are parallel or
+        cross behind a station.
+
+    Examples
+    --------
+    An equilateral triangle north of a base of 100 m:
+
+    >>> from astroorient.survey import DEGREE, intersection_by_angles
+    >>> fix = intersection_by_angles(
+    ...     (0, 0), (100, 0), first_angle_rad=300 * DEGREE, second_angle_rad=60 * DEGREE
+    ... )
+    >>> print(f"{fix.point.east_m:.3f} {fix.point.north_m:.3f}")
+    50.000 86.603
     """
     require_angles(angle=first_angle_rad, second_angle=second_angle_rad)
     first_zero, _ = inverse(first, second if first_backsight is None else first_backsight)
@@ -94,7 +185,38 @@ def arc_section(
     *,
     sigma_m: Metres | None = None,
 ) -> Fix:
-    """The point at two distances, "left" or "right" of the line from first to second control."""
+    """The point at given distances from two controls.
+
+    Parameters
+    ----------
+    first, second : (float, float)
+        East and north of the controls, in metres.
+    first_distance_m, second_distance_m : float
+        The horizontal distance from each, in metres on the scale of the coordinates.
+    side : {"left", "right"}
+        Where the point lies, looking from ``first`` to ``second``.
+    sigma_m : float, optional
+        The standard deviation of each distance, in metres.
+
+    Returns
+    -------
+    Fix
+        The ``point``, with its ``ellipse`` if ``sigma_m`` is given. Nearly in line with the
+        controls, it has the warning ``weak-figure``.
+
+    Raises
+    ------
+    InputError
+        If the side is unknown, a distance is not positive, the controls coincide, or the circles
+        do not meet or only touch.
+
+    Examples
+    --------
+    >>> from astroorient.survey import arc_section
+    >>> fix = arc_section((0, 0), 30, (50, 0), 40, "left")
+    >>> print(f"{fix.point.east_m:.3f} {fix.point.north_m:.3f}")
+    18.000 24.000
+    """
     if side not in ("left", "right"):
         raise InputError(f'the side "{side}" is unknown. Write "left" or "right".')
     require_positive(distance=first_distance_m, second_distance=second_distance_m)

@@ -44,7 +44,19 @@ def levelled_differences(readings: Sequence[StaffReading]) -> list[HeightDiffere
 
 @dataclass(frozen=True, slots=True)
 class LevelledPoint:
-    """A row of the level book. The height includes the correction, its share of the misclosure."""
+    """A row of a reduced level book.
+
+    Attributes
+    ----------
+    name : str
+        The point that the staff stood on.
+    back_m, intermediate_m, fore_m : float or None
+        The staff readings, in metres.
+    height_m : float
+        In metres, with the correction applied.
+    correction_m : float
+        The point's share of the misclosure, in metres.
+    """
 
     name: str
     back_m: Metres | None
@@ -56,10 +68,18 @@ class LevelledPoint:
 
 @dataclass(frozen=True, slots=True)
 class LevelLine:
-    """A run from a known height to the next one.
+    """A run of levels from a known height to the next one.
 
-    ``misclosure_m`` is known minus levelled, and ``None`` if the run ends on no known height.
-    ``length_m`` is ``None`` unless every set-up has its distance.
+    Attributes
+    ----------
+    points : tuple of LevelledPoint
+        In the order of the book.
+    misclosure_m : float or None
+        Known minus levelled, in metres. ``None`` if only one end has a known height.
+    set_ups : int
+        How often the level was set up.
+    length_m : float or None
+        In metres. ``None`` unless every set-up has its length.
     """
 
     points: tuple[LevelledPoint, ...]
@@ -69,13 +89,39 @@ class LevelLine:
 
 
 def level_lines(rows: Sequence[Row], heights_m: Mapping[str, Metres]) -> tuple[LevelLine, ...]:
-    """Reduce a level book, given the heights of its bench marks.
-
-    A row is (point, backsight, intermediate sight, foresight) in metres, with ``None`` for an empty
-    cell. A fifth value is the length of the set-up that the foresight ends.
+    """Reduce a level book, and spread its misclosures.
 
     A line ends at each foresight to a point of known height, which may come from an earlier line.
-    Its misclosure is spread by distance if all set-ups have one, else equally over them.
+    Its misclosure is spread by length if all its set-ups have one, and else equally over them.
+
+    Parameters
+    ----------
+    rows : sequence of tuple
+        (point, backsight, intermediate sight, foresight) in metres, with ``None`` for an empty
+        cell. A fifth value is the length in metres of the set-up that the foresight ends.
+    heights_m : mapping of str to float
+        The heights of the bench marks by name, in metres.
+
+    Returns
+    -------
+    tuple of LevelLine
+        Each line with its ``points`` and its ``misclosure_m``, which is held against no limit.
+
+    Raises
+    ------
+    InputError
+        If a row has no reading or an intermediate sight beside another, a set-up lacks its
+        backsight or its foresight, or a line has no known height at either end.
+
+    Examples
+    --------
+    Two rises of 0.5 m, between bench marks that are 1.002 m apart in height:
+
+    >>> from astroorient.survey import level_lines
+    >>> rows = [("A", 1.5, None, None), ("P", 1.7, None, 1.0), ("B", None, None, 1.2)]
+    >>> (line,) = level_lines(rows, {"A": 100.0, "B": 101.002})
+    >>> print(f"{line.misclosure_m:+.3f} {line.points[1].height_m:.3f}")
+    +0.002 100.501
     """
     return tuple(line for line, _ in booked_lines([StaffReading(*row) for row in rows], heights_m))
 
@@ -164,8 +210,14 @@ def _faults(readings: Sequence[StaffReading]) -> Iterator[Problem]:
 class PegTest:
     """The outcome of a two-peg test.
 
-    The difference is the height of the second peg above the first. The collimation is positive
-    if the line of sight rises. The readings are what the second set-up should show once adjusted.
+    Attributes
+    ----------
+    difference_m : float
+        The height of the second peg above the first, in metres.
+    collimation_rad : float
+        The slope of the line of sight in radians, positive if it rises.
+    readings_m : (float, float)
+        What the second set-up should read on the pegs once the level is adjusted, in metres.
     """
 
     difference_m: Metres
@@ -178,9 +230,38 @@ def two_peg_test(
     end_m: tuple[Metres, Metres],
     distances_m: tuple[Metres, Metres],
 ) -> PegTest:
-    """A level's collimation error from readings on two pegs, taken from midway and from one end.
+    """A level's collimation error, from readings on two pegs taken from midway and from one end.
 
-    ``distances_m`` run from the second set-up to the pegs.
+    Curvature and refraction are allowed for.
+
+    Parameters
+    ----------
+    middle_m : (float, float)
+        The staff readings on the first and the second peg from midway, in metres.
+    end_m : (float, float)
+        The same from the second set-up, near one of the pegs.
+    distances_m : (float, float)
+        From the second set-up to the pegs, in metres.
+
+    Returns
+    -------
+    PegTest
+        ``collimation_rad``, the pegs' ``difference_m``, and the ``readings_m`` to adjust to.
+
+    Raises
+    ------
+    InputError
+        If a distance is negative, or the two differ by less than a metre.
+
+    Examples
+    --------
+    The pegs are level, but the far one reads 5 mm more at 50 m. Curvature and refraction
+    explain 0.17 mm, and the rest is 20″:
+
+    >>> from astroorient.survey import ARCSEC, two_peg_test
+    >>> test = two_peg_test((1.400, 1.400), (1.500, 1.505), (0, 50))
+    >>> round(test.collimation_rad / ARCSEC)
+    20
     """
     if not all(0 <= distance < math.inf for distance in distances_m):
         raise InputError("the distances to the pegs must be positive, or zero beside a peg.")

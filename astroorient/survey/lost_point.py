@@ -23,7 +23,11 @@ class AngleLine(NamedTuple):
 
 
 def angle_line(point: Pair, back: Pair, fore: Pair) -> AngleLine:
-    """The shift is the product of the two sights over the base, towards their circle's centre."""
+    """The line of equal angle between two controls, at a point.
+
+    Its shift is the product of the two sights over the base between the controls, and is towards
+    the centre of the circle through all three.
+    """
     first, second = span(point, back), span(point, fore)
     move = 1j * first * second / span(back, fore)
     return AngleLine(wrap(cmath.phase(second / first)), abs(move), wrap(cmath.phase(move)))

@@ -17,7 +17,17 @@ _HOTTEST = 65.0  # deg C: above steel in the desert sun, and below the standard 
 
 @dataclass(frozen=True, slots=True)
 class StadiaSight:
-    """The horizontal distance to a staff, and the height of its foot above the station's mark."""
+    """A reduced sight to a stadia staff.
+
+    Attributes
+    ----------
+    distance_m : float
+        Horizontal, in metres.
+    difference_m : float
+        The height of the staff's foot above the station's mark, in metres.
+    warnings : tuple of Notice
+        ``misfit``, if the middle wire disagrees with the outer two.
+    """
 
     distance_m: Metres
     difference_m: Metres
@@ -34,10 +44,42 @@ def stadia(
     multiplier: float = 100.0,
     addition_m: Metres = 0.0,
 ) -> StadiaSight:
-    """Reichenbach's tacheometry, from the wires' readings on a plumb staff.
+    """Distance and height difference from the stadia wires on a plumb staff (Reichenbach).
 
-    ``middle_m``, if it was read, checks the other two. ``addition_m`` is the telescope's additive
-    constant, zero if it focuses internally.
+    With the intercept s between the wires, the distance is k s sin² z + c sin z.
+
+    Parameters
+    ----------
+    upper_m, lower_m : float
+        The staff readings of the outer wires, in metres.
+    zenith_rad : float
+        The zenith angle z in face 1, in radians.
+    middle_m : float, optional
+        The middle wire's reading in metres, which checks the others. The default is their mean.
+    instrument_height_m : float, default 0
+        Of the trunnion axis above the station's mark, in metres.
+    multiplier : float, default 100
+        The telescope's multiplying constant k.
+    addition_m : float, default 0
+        Its additive constant c in metres, which is zero if it focuses internally.
+
+    Returns
+    -------
+    StadiaSight
+        The horizontal ``distance_m``, and the ``difference_m`` in height from mark to staff.
+
+    Raises
+    ------
+    InputError
+        If the outer readings are equal, the multiplier is not positive, or the zenith angle is
+        not between 0 and π.
+
+    Examples
+    --------
+    >>> from astroorient.survey import DEGREE, stadia
+    >>> sight = stadia(1.25, 0.75, zenith_rad=90 * DEGREE, instrument_height_m=1.5)
+    >>> print(f"{sight.distance_m:.2f} {sight.difference_m:+.2f}")
+    50.00 +0.50
     """
     require_finite(
         upper_reading=upper_m, lower_reading=lower_m, middle=middle_m, addition=addition_m
@@ -67,7 +109,15 @@ def stadia(
 
 @dataclass(frozen=True, slots=True)
 class SubtenseDistance:
-    """A horizontal distance, with its standard deviation if the angle had one."""
+    """The distance to a subtense bar.
+
+    Attributes
+    ----------
+    distance_m : float
+        Horizontal, in metres.
+    sigma_m : float or None
+        Its standard deviation in metres, if the angle had one. The bar counts as faultless.
+    """
 
     distance_m: Metres
     sigma_m: Metres | None = None
@@ -76,7 +126,34 @@ class SubtenseDistance:
 def subtense(
     *, angle_rad: Radians, bar_m: Metres = 2.0, sigma_rad: Radians | None = None
 ) -> SubtenseDistance:
-    """The distance to a level bar that stands square to the sight, from its horizontal angle."""
+    """The distance to a level bar that stands square to the sight: (b / 2) cot(α / 2).
+
+    Parameters
+    ----------
+    angle_rad : float
+        The horizontal angle α between the bar's ends, in radians.
+    bar_m : float, default 2
+        The bar's length b, in metres.
+    sigma_rad : float, optional
+        The standard deviation of the angle, in radians.
+
+    Returns
+    -------
+    SubtenseDistance
+        The horizontal ``distance_m``, with ``sigma_m`` if the angle has a sigma.
+
+    Raises
+    ------
+    InputError
+        If the angle is not between 0 and π, or the bar's length is not positive.
+
+    Examples
+    --------
+    >>> import math
+    >>> from astroorient.survey import subtense
+    >>> round(subtense(angle_rad=2 * math.atan(1 / 50)).distance_m, 3)
+    50.0
+    """
     require_positive(length_of_the_bar=bar_m, sigma=sigma_rad)
     if not 0 < angle_rad < math.pi:
         raise InputError(
@@ -91,7 +168,15 @@ def subtense(
 
 @dataclass(frozen=True, slots=True)
 class TapedDistance:
-    """A corrected distance, and the corrections that were added to the reading."""
+    """A taped distance with its corrections.
+
+    Attributes
+    ----------
+    distance_m : float
+        Horizontal, in metres.
+    temperature_m, tension_m, sag_m, slope_m : float
+        The corrections that were added to the reading, in metres.
+    """
 
     distance_m: Metres
     temperature_m: Metres
@@ -114,10 +199,54 @@ def taped_distance(
     spans: float = 1,
     rise_m: Metres = 0.0,
 ) -> TapedDistance:
-    """The horizontal distance from the reading of a tape that was standardised lying flat.
+    """The horizontal distance from the reading L of a tape that was standardised lying flat.
 
-    Give the tape's ``mass_kg_per_m`` if it hung free, in ``spans`` equal bays.
-    ``rise_m`` is the height between its ends.
+    The corrections are L α (t − t₀) for temperature, L (P − P₀) / (A E) for tension, and
+    −L (W cos θ / P)² / 24 for sag, with the weight W of one span and the slope θ.
+
+    Parameters
+    ----------
+    reading_m : float
+        The length read on the tape, in metres.
+    temperature_celsius : float, optional
+        The tape's temperature t, in °C. Without it, no correction is made.
+    standard_temperature_celsius : float, default 20
+        The temperature t₀ at which the tape is right, in °C.
+    expansion_per_kelvin : float, default 11.5e-6
+        Its coefficient of expansion α. The default is steel's.
+    tension_newtons, standard_tension_newtons : float, optional
+        The pull P, and the pull P₀ at which the tape is right, in newtons.
+    cross_section_m2 : float, optional
+        The tape's cross-section A, in square metres.
+    modulus_pa : float, default 2e11
+        Its modulus of elasticity E, in pascals. The default is steel's.
+    mass_kg_per_m : float, optional
+        Its mass, in kilograms a metre. Give it only if the tape hung free.
+    spans : int, default 1
+        The number of equal bays that it hung in.
+    rise_m : float, default 0
+        The height between its ends, in metres.
+
+    Returns
+    -------
+    TapedDistance
+        The horizontal ``distance_m``, and each correction.
+
+    Raises
+    ------
+    InputError
+        If a correction lacks one of its values, or a tension is given that corrects nothing. If
+        the reading, a tension or a property of the tape other than α is not positive, ``spans`` is
+        not whole, a temperature is over 65 °C, the tension is less than twice the weight of a
+        span, or the rise is not less than the length.
+
+    Examples
+    --------
+    >>> from astroorient.survey import taped_distance
+    >>> taped_distance(50, rise_m=14).distance_m
+    48.0
+    >>> round(taped_distance(40, temperature_celsius=30).temperature_m, 4)
+    0.0046
     """
     require_positive(
         reading=reading_m, tension=tension_newtons, standard_tension=standard_tension_newtons

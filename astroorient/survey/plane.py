@@ -13,21 +13,35 @@ COINCIDENT = 1e-6  # metres: well above the rounding of the largest grid coordin
 
 
 class Position(NamedTuple):
-    """A point. Any (east, north) pair will do where one is asked for."""
+    """A point. Any (east, north) pair will do where one is asked for.
+
+    Attributes
+    ----------
+    east_m, north_m : float
+        Coordinates, in metres.
+    """
 
     east_m: Metres
     north_m: Metres
 
 
 class Polar(NamedTuple):
-    """A bearing and a horizontal distance."""
+    """A bearing and a horizontal distance.
+
+    Attributes
+    ----------
+    bearing_rad : float
+        Clockwise from north, in radians from 0 to 2π.
+    distance_m : float
+        In metres.
+    """
 
     bearing_rad: Radians
     distance_m: Metres
 
 
 def to_complex(point: Pair) -> complex:
-    """North is the real axis and east the imaginary, so that a phase is a bearing."""
+    """A point as north + i east, so that the phase of a line is its bearing."""
     east, north = point
     number = complex(north, east)
     if not cmath.isfinite(number):
@@ -56,6 +70,29 @@ def span(start: Pair, end: Pair) -> complex:
 
 
 def inverse(start: Pair, end: Pair) -> Polar:
-    """The bearing and the distance from one point to another."""
+    """The bearing and the distance from one point to another.
+
+    Parameters
+    ----------
+    start, end : (float, float)
+        East and north, in metres.
+
+    Returns
+    -------
+    Polar
+        ``bearing_rad`` and ``distance_m``.
+
+    Raises
+    ------
+    InputError
+        If the points coincide.
+
+    Examples
+    --------
+    >>> from astroorient.survey import DEGREE, inverse
+    >>> bearing, distance = inverse((100, 100), (200, 0))
+    >>> print(f"{bearing / DEGREE:.1f} {distance:.3f}")
+    135.0 141.421
+    """
     line = span(start, end)
     return Polar(bearing_of(line.imag, line.real), abs(line))

@@ -19,15 +19,17 @@ from astroorient.survey.checks import require_finite, require_positive
 from astroorient.survey.ellipse import Ellipse, error_ellipse
 from astroorient.survey.plane import COINCIDENT, Pair, Position, to_complex, to_position
 
-# Dilutions. Two rays of equal length reach them when they cut at 16° and at 5′.
+# The dilutions above which a figure is warned of, and refused. Two rays of equal length reach them
+# when they cut at 16° and at 5′.
 WEAK = 5.0
 HOPELESS = 1000.0
 
-# These only weigh and judge spare measurements; no ellipse is ever made from them.
+# Stand-ins for sigmas that were not given. They weight and test spare measurements, but no ellipse
+# is made from them.
 _USUAL_ANGLE_SIGMA = 5 * ARCSEC
 _USUAL_DISTANCE_SIGMA = 0.003
 _MOST_STEPS = 50
-# Old control is seldom better than this, whatever the instrument.
+# Metres by which a control may be out, whatever the instrument: old control is seldom better.
 CONTROL_ERROR = 0.05
 
 ORIENTATION_CURES = "An orientation from the sun or a star would cure it."
@@ -47,7 +49,7 @@ class Measurement(NamedTuple):
 
 
 class Flaw(NamedTuple):
-    """How a kind of figure goes wrong, in the user's words."""
+    """The geometry that makes a kind of figure weak, and its remedy, as words for a message."""
 
     cause: str
     remedy: str
@@ -55,13 +57,25 @@ class Flaw(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Fix:
-    """A computed point.
+    """A computed point, with its precision and the verdict on its figure.
 
-    ``ellipse`` is there if every measurement had a sigma, and takes the controls as faultless.
-    ``dilution`` is the factor by which the geometry magnifies errors, about 1 at its best.
-    ``orientation_rad`` is the bearing of the circle's zero, for figures made of circle readings.
-    ``dof`` counts the spare measurements. If there are any, the residuals are computed minus
-    measured, in the order of the measurements.
+    Attributes
+    ----------
+    point : Position
+        ``east_m`` and ``north_m``.
+    ellipse : Ellipse or None
+        The standard error ellipse, if every measurement had a sigma. Controls count as faultless.
+    dilution : float
+        The factor by which the geometry magnifies errors, about 1 at its best.
+    orientation_rad : float or None
+        The bearing of the circle's zero in radians, if it is an unknown of the figure.
+    dof : int
+        The number of spare measurements.
+    angle_residuals_rad, distance_residuals_m : tuple of float
+        Computed minus measured in radians and metres, in the order of the measurements. They are
+        empty if no measurement is spare.
+    warnings : tuple of Notice
+        ``weak-figure`` if the dilution is over 5, and ``misfit`` if a control is missed.
     """
 
     point: Position
@@ -77,9 +91,9 @@ class Fix:
 def fix(
     point: complex, measurements: Sequence[Measurement], flaw: Flaw, *, rough: bool = False
 ) -> Fix:
-    """Judge a figure's solution.
+    """A figure's point with its ellipse, dilution, residuals and warnings.
 
-    A ``rough`` one, or one with measurements to spare, is first refined by least squares.
+    If the point is only ``rough``, or measurements are spare, it is first refined by least squares.
     """
     for measurement in measurements:
         require_finite(**{measurement.kind: measurement.value})
@@ -129,6 +143,8 @@ def no_solution(flaw: Flaw, remedy: str | None = None) -> InputError:
 
 @dataclass(frozen=True)
 class _Figure:
+    """Measurements at a trial point, with the bearing of the circle's ``zero`` if it is unknown."""
+
     point: complex
     zero: Radians | None
     measurements: Sequence[Measurement]
@@ -203,6 +219,7 @@ class _Figure:
         return self.ellipse(np.array(sigmas)).major_m
 
     def settled(self, flaw: Flaw) -> "_Figure":
+        """The figure at its least-squares solution, by Gauss and Newton's iteration."""
         figure, sigmas = self, self.sigmas()
         for _ in range(_MOST_STEPS):
             # All circles of position pass through a control, so a search can end there falsely.
@@ -225,7 +242,7 @@ class _Figure:
         )
 
     def worst_miss(self) -> Metres:
-        """The largest residual, as a length at its control, that errors cannot explain; or zero."""
+        """The largest residual that errors cannot explain, in metres at its control; or zero."""
         misses = [0.0]
         rows = zip(self.measurements, self.linearised()[1], self.sigmas(), strict=True)
         for (kind, _, _, controls), residual, sigma in rows:

@@ -44,8 +44,36 @@ def resection(
 ) -> Fix:
     """The station from two angles between three controls (Snellius and Pothenot).
 
-    The angles run clockwise from ``left`` to ``middle`` and from ``middle`` to ``right``.
-    ``sigma_rad`` is that of each, and they are taken as independent.
+    Parameters
+    ----------
+    left, middle, right : (float, float)
+        East and north of the controls in metres, from left to right as the station sees them.
+    left_angle_rad, right_angle_rad : float
+        Clockwise from ``left`` to ``middle``, and from ``middle`` to ``right``, in radians.
+    sigma_rad : float, optional
+        The standard deviation of each angle, in radians. The two are taken as independent.
+
+    Returns
+    -------
+    Fix
+        The station as ``point``, with its ``ellipse`` if ``sigma_rad`` is given. Near the
+        danger circle, which runs through the controls, it has the warning ``weak-figure``.
+
+    Raises
+    ------
+    InputError
+        If two controls coincide, no point sees them under these angles, or the station is on
+        the danger circle or too far from the controls to be fixed.
+
+    Examples
+    --------
+    The controls lie due west, north and east of the station:
+
+    >>> from astroorient.survey import DEGREE, resection
+    >>> controls = (400, 500), (500, 600), (600, 500)
+    >>> fix = resection(*controls, left_angle_rad=90 * DEGREE, right_angle_rad=90 * DEGREE)
+    >>> print(f"{fix.point.east_m:.3f} {fix.point.north_m:.3f}")
+    500.000 500.000
     """
     require_angles(angle=left_angle_rad, second_angle=right_angle_rad)
     span(left, right)
@@ -64,7 +92,7 @@ def resection(
         raise no_solution(DANGER_CIRCLE, ORIENTATION_CURES if widest > 2 / WEAK else None)
     divisor = (first * math.sin(right_angle_rad) + second * math.sin(left_angle_rad)).conjugate()
     offset = cross(second, first) / divisor if divisor else 0j
-    # The circles hold the angles only to a half turn.
+    # An angle and the same plus a half turn have one circle of position, so check which this is.
     if not offset or any(
         ((1 - side / offset) * cmath.rect(1, angle)).real <= 0
         for side, angle in ((to_left, left_angle_rad), (to_right, -right_angle_rad))
@@ -85,8 +113,12 @@ def resection(
 class ResectedSides:
     """The distances from a station to its three controls.
 
-    ``fix`` is the station in a frame with the middle control at the origin and the left one
-    due north of it.
+    Attributes
+    ----------
+    left_m, middle_m, right_m : float
+        In metres.
+    fix : Fix
+        The station, in a frame with the middle control at the origin and the left one due north.
     """
 
     left_m: Metres
@@ -106,8 +138,39 @@ def resection_from_sides(
 ) -> ResectedSides:
     """Resection without coordinates, from the sides that join the middle control to the others.
 
-    ``corner_rad`` is the angle between the sides at the middle control, on the station's side:
-    clockwise from the right control to the left one. The other angles are as in `resection`.
+    Parameters
+    ----------
+    left_side_m, right_side_m : float
+        From the middle control to the left and to the right one, in metres.
+    corner_rad : float
+        The angle between those sides on the station's side, in radians: at the middle control,
+        clockwise from the right control to the left one.
+    left_angle_rad, right_angle_rad : float
+        At the station, clockwise from left to middle and from middle to right, in radians.
+    sigma_rad : float, optional
+        The standard deviation of each angle at the station, in radians.
+
+    Returns
+    -------
+    ResectedSides
+        The distances ``left_m``, ``middle_m`` and ``right_m``. Ellipse and warnings are in ``fix``.
+
+    Raises
+    ------
+    InputError
+        If a side is not positive, or `resection` refuses the figure.
+
+    Examples
+    --------
+    The station is the foot of the altitude in a triangle with the sides 30, 40 and 50:
+
+    >>> from astroorient.survey import DEGREE, resection_from_sides
+    >>> square = 90 * DEGREE
+    >>> found = resection_from_sides(
+    ...     30, 40, corner_rad=square, left_angle_rad=square, right_angle_rad=square
+    ... )
+    >>> print(f"{found.left_m:.3f} {found.middle_m:.3f} {found.right_m:.3f}")
+    18.000 24.000 32.000
     """
     require_positive(side=left_side_m, second_side=right_side_m)
     require_angles(corner=corner_rad)
@@ -133,10 +196,45 @@ def oriented_resection(
     sigma_direction_rad: Radians | None = None,
     sigma_orientation_rad: Radians | None = None,
 ) -> Fix:
-    """The station from circle readings to two or more controls, on an oriented circle.
+    """The station from readings to two or more controls, on an oriented circle.
 
-    ``orientation_rad`` is the bearing of the circle's zero. Its error is common to all the rays;
-    without ``sigma_orientation_rad`` it counts as faultless. There is no danger circle.
+    This figure has no danger circle. More than two rays are fitted by least squares.
+
+    Parameters
+    ----------
+    controls : sequence of (float, float)
+        East and north, in metres.
+    directions_rad : sequence of float
+        The circle reading to each control, in radians.
+    orientation_rad : float, default 0
+        The bearing of the circle's zero, in radians.
+    sigma_direction_rad : float, optional
+        The standard deviation of each reading, in radians.
+    sigma_orientation_rad : float, optional
+        That of the orientation, whose error all rays share. Without it the orientation counts as
+        faultless. It needs ``sigma_direction_rad``.
+
+    Returns
+    -------
+    Fix
+        The station as ``point``, with its ``ellipse`` if the readings have a sigma.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than two controls or not one reading for each, if the rays are parallel
+        or do not meet, or if only the orientation has a sigma.
+
+    Examples
+    --------
+    The circle's zero points east, where the first control lies. The second lies due south:
+
+    >>> from astroorient.survey import DEGREE, oriented_resection
+    >>> fix = oriented_resection(
+    ...     [(600, 500), (500, 300)], directions_rad=[0, 90 * DEGREE], orientation_rad=90 * DEGREE
+    ... )
+    >>> print(f"{fix.point.east_m:.3f} {fix.point.north_m:.3f}")
+    500.000 500.000
     """
     _require_one_each(controls, directions=directions_rad)
     require_angles(orientation=orientation_rad)
@@ -168,7 +266,45 @@ def free_station(
     sigma_direction_rad: Radians | None = None,
     sigma_distance_m: Metres | None = None,
 ) -> Fix:
-    """The station and its orientation from readings and distances to two or more controls."""
+    """The station and its orientation from readings and distances to two or more controls.
+
+    They are fitted by least squares, with the scale held at 1.
+
+    Parameters
+    ----------
+    controls : sequence of (float, float)
+        East and north, in metres.
+    directions_rad : sequence of float
+        The circle reading to each control, in radians.
+    distances_m : sequence of float
+        The horizontal distance to each, in metres on the scale of the coordinates.
+    sigma_direction_rad, sigma_distance_m : float, optional
+        The standard deviations of a reading in radians and of a distance in metres. Without
+        them, the measurements are weighted as 5″ and 3 mm.
+
+    Returns
+    -------
+    Fix
+        The station as ``point``, its ``orientation_rad`` and the residuals, with the ``ellipse``
+        if the sigmas are given. Measurements that miss a control give the warning ``misfit``.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than two controls or not one reading and one positive distance for
+        each, if only one sigma is given, or if the measurements fix no point.
+
+    Examples
+    --------
+    The circle's zero points east, where the first control lies. The second lies due south:
+
+    >>> from astroorient.survey import DEGREE, free_station
+    >>> fix = free_station(
+    ...     [(530, 500), (500, 460)], directions_rad=[0, 90 * DEGREE], distances_m=[30, 40]
+    ... )
+    >>> print(f"{fix.point.east_m:.3f} {fix.point.north_m:.3f} {fix.orientation_rad / DEGREE:.1f}")
+    500.000 500.000 90.0
+    """
     _require_one_each(controls, directions=directions_rad, distances=distances_m)
     for direction, distance in zip(directions_rad, distances_m, strict=True):
         require_angles(direction=direction)

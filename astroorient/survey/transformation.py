@@ -11,7 +11,7 @@ from astroorient.base.message_units import length_text
 from astroorient.survey.plane import COINCIDENT, Pair, Position, to_complex, to_position
 from astroorient.survey.point_fix import CONTROL_ERROR
 
-_OLD_SURVEY_ERROR = 1e-4  # of a length
+_OLD_SURVEY_ERROR = 1e-4  # the share of a length by which an old survey may be out
 _MIRRORED = Notice(
     "mirrored",
     "the points fit only as a mirror image. Check the order of the axes in both systems.",
@@ -21,10 +21,22 @@ _MIRRORED = Notice(
 
 @dataclass(frozen=True, slots=True)
 class Similarity:
-    """A turn and a scale about the origin, then a shift.
+    """A rotation and a scale about the origin, then a shift.
 
-    ``rotation_rad`` is what bearings gain. ``residuals`` are the common points' given minus
-    transformed coordinates; ``sigma_m``, that of one coordinate, needs three of them.
+    Attributes
+    ----------
+    rotation_rad : float
+        What bearings gain, in radians.
+    scale : float
+        A length in the target system over the same in the source system.
+    shift : Position
+        Where the source system's origin lies in the target system, in metres.
+    residuals : tuple of Position
+        The common points' given minus transformed coordinates, in metres.
+    sigma_m : float or None
+        The standard deviation of one coordinate, in metres. It needs three common points.
+    warnings : tuple of Notice
+        ``mirrored`` or ``large-residual``.
     """
 
     rotation_rad: Radians
@@ -35,13 +47,62 @@ class Similarity:
     warnings: tuple[Notice, ...] = ()
 
     def apply(self, point: Pair) -> Position:
-        """A point of the source system in the target system."""
+        """A point of the source system in the target system.
+
+        Parameters
+        ----------
+        point : (float, float)
+            East and north in the source system, in metres.
+
+        Returns
+        -------
+        Position
+            ``east_m`` and ``north_m`` in the target system.
+
+        Raises
+        ------
+        InputError
+            If a coordinate is not finite.
+
+        Examples
+        --------
+        >>> from astroorient.survey import similarity
+        >>> shifted = similarity([(0, 0), (0, 10)], [(100, 200), (100, 210)])
+        >>> shifted.apply((3, 4))
+        Position(east_m=103.0, north_m=204.0)
+        """
         factor = cmath.rect(self.scale, self.rotation_rad)
         return to_position(to_complex(self.shift) + factor * to_complex(point))
 
 
 def similarity(source: Sequence[Pair], target: Sequence[Pair]) -> Similarity:
-    """The similarity that fits two or more common points best, by least squares."""
+    """The similarity (Helmert) transformation that fits common points best, by least squares.
+
+    Parameters
+    ----------
+    source, target : sequence of (float, float)
+        East and north of the same two or more points in each system, in metres.
+
+    Returns
+    -------
+    Similarity
+        The four parameters and the residuals. Its ``apply`` transforms other points.
+
+    Raises
+    ------
+    InputError
+        If the lists differ in length or have fewer than two points, or if all the points of
+        one system coincide.
+
+    Examples
+    --------
+    A line of 10 m to the north becomes one of 20 m to the east:
+
+    >>> from astroorient.survey import DEGREE, similarity
+    >>> fit = similarity([(0, 0), (0, 10)], [(100, 200), (120, 200)])
+    >>> print(f"{fit.rotation_rad / DEGREE:.1f} {fit.scale:.3f}")
+    90.0 2.000
+    """
     count = len(source)
     if count != len(target) or count < 2:
         raise InputError(

@@ -16,7 +16,29 @@ Spot: TypeAlias = tuple[Metres, Metres, Metres]  # east, north, height
 
 
 def end_area_volume(sections: Sequence[Section]) -> float:
-    """The volume from (chainage, area) sections, each bay as its length times its mean end area."""
+    """The volume between cross-sections: each bay's length times the mean of its end areas.
+
+    Parameters
+    ----------
+    sections : sequence of (float, float)
+        The chainage in metres and the area in square metres of each, by rising chainage.
+
+    Returns
+    -------
+    float
+        The volume, in cubic metres.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than two sections, an area is negative, or the chainages do not rise.
+
+    Examples
+    --------
+    >>> from astroorient.survey import end_area_volume
+    >>> end_area_volume([(0, 10), (20, 30)])
+    400.0
+    """
     _require_sections(sections)
     return sum(
         (end - start) * (first + second) / 2 for (start, first), (end, second) in pairwise(sections)
@@ -24,7 +46,34 @@ def end_area_volume(sections: Sequence[Section]) -> float:
 
 
 def simpson_volume(sections: Sequence[Section]) -> float:
-    """The volume by Simpson's rule, exact for prismoids: every second section must lie midway."""
+    """The volume between cross-sections by Simpson's rule, which is exact for prismoids.
+
+    Each pair of bays, of length L together, holds L (A₁ + 4 A₂ + A₃) / 6.
+
+    Parameters
+    ----------
+    sections : sequence of (float, float)
+        The chainage in metres and the area in square metres of each, by rising chainage.
+
+    Returns
+    -------
+    float
+        The volume, in cubic metres.
+
+    Raises
+    ------
+    InputError
+        Unless the number of sections is odd and at least three, and every second one lies midway
+        between its neighbours. If an area is negative, or the chainages do not rise.
+
+    Examples
+    --------
+    A pyramid 6 m high on a base of 16 m² holds a third of their product:
+
+    >>> from astroorient.survey import simpson_volume
+    >>> simpson_volume([(0, 16), (3, 4), (6, 0)])
+    32.0
+    """
     _require_sections(sections)
     if len(sections) % 2 == 0:
         raise InputError(
@@ -58,7 +107,17 @@ def _require_sections(sections: Sequence[Section]) -> None:
 
 @dataclass(frozen=True, slots=True)
 class Earthwork:
-    """The volumes above a level (cut) and below it (fill), and the plan area they cover."""
+    """The volumes between a surface and a level.
+
+    Attributes
+    ----------
+    cut_m3, fill_m3 : float
+        Where the surface is above the level, and where it is below, in cubic metres.
+    area_m2 : float
+        The area of the surface in plan, in square metres.
+    triangles : tuple of (int, int, int)
+        The corners of each triangle, as indices of the spots.
+    """
 
     cut_m3: float
     fill_m3: float
@@ -69,10 +128,37 @@ class Earthwork:
 def triangle_volume(
     spots: Sequence[Spot], level_m: Metres, triangles: Sequence[Sequence[int]] | None = None
 ) -> Earthwork:
-    """Cut and fill between a level and a surface of triangles over (east, north, height) spots.
+    """Cut and fill between a level and a surface of triangles over spot heights.
 
-    ``triangles`` are triples of indices. Without them the spots' convex hull is covered with
-    Delaunay triangles, which know nothing of break lines.
+    Parameters
+    ----------
+    spots : sequence of (float, float, float)
+        East, north and height, in metres.
+    level_m : float
+        The height that cut and fill count from, in metres.
+    triangles : sequence of (int, int, int), optional
+        The corners of each triangle, as indices of the spots from 0. The default is to cover the
+        spots' convex hull with Delaunay triangles, which know nothing of break lines.
+
+    Returns
+    -------
+    Earthwork
+        ``cut_m3``, ``fill_m3``, the ``area_m2`` in plan, and the ``triangles``.
+
+    Raises
+    ------
+    InputError
+        If a given triangle does not name three spots, has no area, or overlaps another along an
+        edge. Without triangles, if two spots coincide or all lie in a line.
+
+    Examples
+    --------
+    A ramp 10 m wide rises by 4 m in 40 m, and passes the level after 10 m:
+
+    >>> from astroorient.survey import triangle_volume
+    >>> ramp = triangle_volume([(0, 0, 99), (40, 0, 103), (40, 10, 103), (0, 10, 99)], 100)
+    >>> print(f"{ramp.cut_m3:.1f} {ramp.fill_m3:.1f}")
+    450.0 50.0
     """
     for spot in spots:
         require_finite(height=spot[2], level=level_m)
@@ -89,7 +175,8 @@ def triangle_volume(
             if triangles is None:
                 continue
             raise InputError(f"triangle {number} has its corners in a line. Check its spots.")
-        # Run clockwise, neighbours pass along their common edge in opposite senses.
+        # Taken clockwise, neighbouring triangles run along their common edge in opposite senses.
+        # So two that share an edge in the same sense overlap.
         own = set(pairwise((*face, face[0])[:: 1 if area > 0 else -1]))
         if own & edges:
             raise InputError(f"triangle {number} overlaps an earlier one. Cover the ground once.")

@@ -1,4 +1,4 @@
-"""What was measured at a trial station, on the grid and ready for one figure."""
+"""What was measured at a trial station, reduced to the grid for its resection."""
 
 import math
 from dataclasses import replace
@@ -95,7 +95,7 @@ class TrialSights:
         self._add(Measurement("angle", angle.value, angle.sigma), angle.back, angle.fore)
 
     def _add_sets(self, sights: list[Sight]) -> JoinedSets[SetKey] | None:
-        """The last set, with all that can be joined to it, gives directions; others give angles."""
+        """Add the last set and those that join it as directions, and other sets as angles."""
         for sight in {sight.target: sight for sight in sights}.values():
             self._admit(sight.target, sight.source)
         sets: dict[SetKey, dict[str, Sight]] = {}
@@ -116,6 +116,7 @@ class TrialSights:
         return circle
 
     def _add_orientations(self, circle: JoinedSets[SetKey] | None) -> None:
+        """Add known bearings to controls, and the mean of all that orients the circle."""
         found, station, units = self.orientations, self._station, self._job.book.settings.units
         self.warnings += found.blind_spots(units)
         turns = circle.zeros if circle else {}
@@ -146,7 +147,7 @@ def _on_grid(rows: tuple[Row, ...], values: Floats, sigmas: Floats) -> list[Row]
 
 
 def _neighbours(bundle: JoinedSets[SetKey], names: list[str]) -> list[ControlAngle]:
-    """The angles round the horizon, but for the widest, which the others imply."""
+    """The angles between neighbouring directions, less the widest, which the others imply."""
     ordered = sorted(names, key=bundle.directions.__getitem__)
     angles = [
         ControlAngle(
