@@ -63,7 +63,7 @@ class Section:
 
 @dataclass(frozen=True)
 class Document:
-    """The answer comes first, then the result's verdict and warnings, the working, the sources."""
+    """A report. It is set in this order: answer, verdict and warnings, working, provenance."""
 
     title: str
     result: Result

@@ -49,7 +49,7 @@ def _book_of(result: Computed) -> FieldBook:
 
 
 def coordinate_rows(result: Computed, number: Callable[[str], str]) -> Iterator[list[str]]:
-    """Point, north, east and height in the book's units. ``number`` marks what is no text."""
+    """Rows of point, north, east and height in the book's units. Numbers go through ``number``."""
     columns, mark = ["north", "east", "height"], [] if result.passed else [_FAILED]
     yield ["point", *columns, *["note"] * len(mark)]
     for point in point_list(result.points, result.working.units):
@@ -59,9 +59,9 @@ def coordinate_rows(result: Computed, number: Callable[[str], str]) -> Iterator[
 
 
 def next_book(result: Computed) -> tuple[str, FieldBook]:
-    """The points as controls of another job, and a remark on where they came from.
+    """A remark on where the points came from, and a book with them as controls of another job.
 
-    Those that a failed result computed are passed on only as rough ones, which nothing holds.
+    The points that a failed result computed get the role "new", so that no job holds them fixed.
     """
     book = _book_of(result)
     settings = book.settings

@@ -11,7 +11,7 @@ from astroorient.report.document import Block, Column, Document, Facts, Section,
 from astroorient.report.json import Json
 from astroorient.report.points import point_table, points_content
 
-NINETY_FIVE = math.sqrt(-2 * math.log(0.05))  # standard ellipses in that of 95%
+NINETY_FIVE = math.sqrt(-2 * math.log(0.05))  # the 95% ellipse over the standard one
 _COMPASS = (
     "north",
     "north-east",
@@ -108,7 +108,7 @@ def _angles(result: Search) -> Table:
 
 
 def _step(units: Units) -> tuple[str, float]:
-    """The minute of the book's unit, in minutes of arc."""
+    """The unit that a line's shift is quoted for, arcmin or cgon, and its size in arcmin."""
     return ("cgon", 10 * MGON / (60 * ARCSEC)) if units.angles == "gon" else ("arcmin", 1.0)
 
 

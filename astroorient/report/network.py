@@ -52,7 +52,7 @@ def point_blocks(points: Sequence[ComputedPoint], units: Units) -> list[Block]:
 
 
 def observation_section(part: AdjustedNetwork, units: Units, *, read: bool) -> Section:
-    """Each observation's reliability, and if they were ``read``, its residual."""
+    """The observations' reliability. If they were ``read``, not only designed, their residuals."""
     found, rows = part.analysis.reliability, part.rows
     blocks: list[Block] = [_kind_table(part, read=read)]
     if len(rows) > ALL_OBSERVATIONS:

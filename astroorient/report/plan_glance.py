@@ -40,7 +40,7 @@ def day_at_a_glance(schedule: Schedule, by_day: Sequence[Window]) -> Sketch:
 
 
 def calendar(schedule: Schedule, captions: dict[int, str]) -> Sketch:
-    """A line for each of the days that ``captions`` numbers."""
+    """A line of windows for each day in ``captions``, which has their texts by day number."""
     days = schedule.scene.timeline.days
     lines = [f"{'':14} {_framed(_hours(_CALENDAR_COLUMNS), False)} least work"]
     for number, caption in captions.items():
@@ -54,7 +54,7 @@ def calendar(schedule: Schedule, captions: dict[int, str]) -> Sketch:
 
 
 def shown_days(count: int) -> range:
-    """Every day of a month; of a longer range, one in so many whole weeks."""
+    """Which of ``count`` days the calendar shows: all of a month, else whole weeks apart."""
     return range(0, count, 1 if count <= _MOST_LINES else 7 * -(-count // (7 * _MOST_LINES)))
 
 
@@ -63,7 +63,7 @@ def day_name(day: date) -> str:
 
 
 class _Strip:
-    """The columns of one day."""
+    """One day as a row of characters, each for a span of the local clock."""
 
     def __init__(self, schedule: Schedule, number: int, columns: int) -> None:
         self._scene, self._columns = schedule.scene, columns

@@ -1,4 +1,4 @@
-"""The one table of coordinates, and the one JSON list of points."""
+"""The table of coordinates and the JSON list of points that the ground jobs share."""
 
 from collections.abc import Sequence
 

@@ -57,7 +57,7 @@ def booking_form(session: "str | Plan", path: PathLike, *, sets: int | None = No
 
 
 def maker_for(path: PathLike, makers: Mapping[str, Maker]) -> Maker:
-    """What makes the content of a file with this name."""
+    """The function that gives a file's content, chosen by the ending of its name."""
     name = Path(path).name.lower()
     if fitting := [suffix for suffix in makers if name.endswith(suffix)]:
         return makers[max(fitting, key=len)]

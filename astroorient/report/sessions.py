@@ -1,4 +1,4 @@
-"""A session's pointings, one a row, with what a hand check of each needs."""
+"""The table of a session's pointings, with the values needed to check each by hand."""
 
 from collections.abc import Iterator
 

@@ -44,7 +44,7 @@ def _names(*titles: str) -> list[Column]:
 
 
 def _rounds(rounds: Rounds, units: Units) -> Iterator[Block]:
-    """The instrument's errors, and the stations that have more than one set."""
+    """The instrument's errors, and the mean directions at stations with more than one set."""
     facts = []
     for name, errors in (("Collimation", rounds.collimation), ("Index error", rounds.index_error)):
         for sheet, error in errors.items():
@@ -98,7 +98,7 @@ def _orientations(orientations: Mapping[Circle, MeanBearing], units: Units) -> T
 
 
 def _angles(run: ComputedRoute, units: Units) -> Iterator[Block]:
-    """A table for each section: a bearing is the one above, plus the angle, less a half turn."""
+    """The table of each section, in which a bearing is the last plus the angle less 180°."""
     columns = [
         *_names("station", "to"),
         Column("angle", units.angles),
@@ -148,7 +148,7 @@ def _distances(run: ComputedRoute, units: Units) -> Table:
 
 
 def _coordinates(run: ComputedRoute, units: Units) -> Table:
-    """A point is the one above, plus the differences, plus their corrections."""
+    """The table of coordinates: each point is the last plus the differences and corrections."""
     unit, axes = units.coordinates.name, (units.axes.first.name, units.axes.second.name)
     columns = [
         *_names("point"),

@@ -20,18 +20,18 @@ Look: TypeAlias = dict[str, Any]  # keywords for matplotlib
 WIDTH = 440.0  # points: fits A4 and Letter, and is still legible when a phone shrinks it
 FONT_SIZE = 9.0
 
-# Okabe and Ito's colours for all kinds of colour vision. Shape or dash always says the same again.
+# Okabe and Ito's colours for all kinds of colour vision. A shape or a dash always backs them up.
 BLUE, RED, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
 INK, GREY, FAINT = "#1a1a1a", "#6b6b6b", "#e3e3e3"
 PALE_BLUE, TWILIGHT, NIGHT = "#c5e2f3", "#efefef", "#d9d9d9"
 
-# For the scripts that matplotlib's own font lacks, as Linux, Windows and macOS install them.
+# Fonts for the scripts that matplotlib's own lacks, as Linux, Windows and macOS install them.
 _FALLBACK_FONTS = "Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS"
 _LONGEST_NAME = 28
 
 
 class Picture(NamedTuple):
-    """``name`` is its key in the library. The caption says how to read it."""
+    """One picture of a result. ``name`` is its key in ``figures``; the caption explains it."""
 
     name: str
     title: str
@@ -48,7 +48,7 @@ class Canvas(NamedTuple):
     height: float
 
     def axes(self, left: float, bottom: float, right: float, top: float) -> Axes:
-        """Axes with these margins."""
+        """Axes that fill the canvas, less these margins."""
         x, y = self._fractions(left, bottom)
         far_x, far_y = self._fractions(WIDTH - right, self.height - top)
         return self.figure.add_axes((x, y, far_x - x, far_y - y))
@@ -65,7 +65,7 @@ class Canvas(NamedTuple):
 
 
 class StyledFigure(Figure):
-    """Ticks and text are made when a figure is drawn, so the style must hold then too."""
+    """A figure that applies the house style when drawn, which is when its ticks are made."""
 
     def draw(self, renderer: Any) -> None:
         with house_style():
@@ -85,7 +85,7 @@ def house_style() -> Iterator[None]:
 
 
 def key(label: str, **look: Any) -> Line2D:
-    """An entry for a legend, from the very keywords that drew the thing."""
+    """An entry for a legend, with the same matplotlib keywords as the thing that it explains."""
     return Line2D([], [], label=label, **look)
 
 

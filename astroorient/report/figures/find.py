@@ -40,7 +40,7 @@ _FAMILIES: tuple[Look, ...] = (
 _SEXAGESIMAL_STEPS = [1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 18_000]
 _LINES_TO_EACH_SIDE = 3
 _LEGEND = 58.0
-_CROSS = 11.0  # points
+_CROSS = 11.0  # the size of the lost point's symbol, in points
 
 
 def pictures(result: Search) -> list[Picture]:
@@ -124,9 +124,9 @@ def _family(
 
 
 def _arc(result: Search, angle: SearchAngle, level: Radians, half: float) -> Iterator[Floats]:
-    """The circle on which the controls are seen under one angle, as far as it is in view.
+    """The visible part of the circle on which two controls are seen under the angle ``level``.
 
-    There (fore − z) / (back − z) has that angle as its argument, and any modulus.
+    At each point z of it, the complex number (fore − z) / (back − z) has that angle as its phase.
     """
     back, fore = (to_complex(result.working.controls[name]) for name in (angle.back, angle.fore))
     centre = to_complex((result.point.east_m or 0.0, result.point.north_m or 0.0))

@@ -25,7 +25,7 @@ def text_width(text: str, size: float = FONT_SIZE, weight: str = "normal") -> fl
 
 
 class Labels:
-    """Takes places in the data's coordinates, so the axes' limits must be final."""
+    """The labels of one plot. Places are in data coordinates, so the axes' limits must be final."""
 
     def __init__(self, axes: Axes) -> None:
         self._axes, self._dots = axes, axes.figure.dpi / 72
@@ -34,12 +34,12 @@ class Labels:
         self._ink = np.empty((0, 2))
 
     def keep_clear(self, places: ArrayLike, radius: float) -> None:
-        """No label comes within so many points of these."""
+        """Keep all labels ``radius`` points away from these places."""
         centres = self._on_paper(places)[:, None]
         self._taken = np.concatenate([self._taken, centres + np.array([[-radius], [radius]])])
 
     def avoid(self, places: ArrayLike) -> None:
-        """A label covers as few of these as it can."""
+        """Have labels cover as few of these places as they can."""
         self._ink = np.concatenate([self._ink, self._on_paper(places)])
 
     def beside(

@@ -20,8 +20,8 @@ _FAN = 19 * DEGREE  # between two norths
 class _North(NamedTuple):
     name: str
     angle_name: str
-    angle: Radians  # from it to the mark
-    correction: str  # what leads to it from the north before
+    angle: Radians  # from this north to the mark
+    correction: str  # the name of the correction from the previous north to this one
     look: Look
 
 

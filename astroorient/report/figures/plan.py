@@ -169,7 +169,7 @@ def _spans(
     high: float,
     colour: str,
 ) -> None:
-    """Bars from ``low`` to ``high``, each moved along by the number of its day."""
+    """A bar for each span of time, from ``low`` to ``high`` plus the number of its day."""
     boxes = []
     for start, end in spans:
         day = (start.date() - schedule.scene.timeline.days[0]).days

@@ -114,7 +114,7 @@ def _kind(row: Sighting) -> int:
 
 
 def _abscissae(session: ReducedSession) -> dict[Sighting, float]:
-    """Seconds for the timed pointings; if there are none, every pointing's number."""
+    """Where each pointing is plotted: at its time in seconds, or if none is timed, its number."""
     timed = {
         row: float((row.almanac.time - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
         for row in session.sightings

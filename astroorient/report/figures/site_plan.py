@@ -1,4 +1,4 @@
-"""The one plan of points, sights and error ellipses."""
+"""The plan of points, sights and error ellipses that all jobs on the ground share."""
 
 import math
 from collections.abc import Collection, Iterable, Sequence
@@ -33,12 +33,12 @@ from astroorient.report.figures.labels import Labels
 
 Line = tuple[str, str]
 
-_PADDING = 38.0  # points around the outermost ones, for their labels and ellipses
+_PADDING = 38.0  # points of margin, for the outermost labels and ellipses
 _HEIGHTS = 150.0, 400.0
 _LEGEND = 32.0
-_CROWD = 120  # points, beyond which the plan is thinned out
-_MOST_VECTORS = 1500  # beyond which a layer becomes an image, whose size does not grow
-_CELL = 30.0  # points: a crowded plan has one ellipse in each
+_CROWD = 120  # a plan of more survey points than this is thinned out
+_MOST_VECTORS = 1500  # a layer of more shapes becomes a bitmap, to keep the file small
+_CELL = 30.0  # points: a crowded plan has one ellipse in each square of this size
 _SHORTEST_SIGHT = 9.0  # points: a mesh of shorter ones is a grey blur
 _MOST_LABELS = 200
 
@@ -62,7 +62,7 @@ _ELLIPSE: Look = {"fc": f"{PALE_BLUE}90", "ec": BLUE, "lw": 0.9, "zorder": 2}
 
 @dataclass(frozen=True, kw_only=True)
 class SitePlan:
-    """What to draw. Lines and marks go by name; those without a position are left out."""
+    """The content of a plan. Points are given by name; those without a position are left out."""
 
     points: Sequence[ComputedPoint]
     units: Units
@@ -148,7 +148,7 @@ class _Drawing:
         return ends
 
     def _far_controls(self) -> list[int]:
-        """A distant spire would shrink the job to a dot, so only the sight to it is drawn."""
+        """The controls so distant that they would shrink the job to a dot. Only sights show."""
         sighted = sorted(self._numbers(set(self.plan.controls) - set(self.plan.stations)))
         core = np.delete(self.places, sighted, axis=0)
         if len(core) < 3:
@@ -160,7 +160,7 @@ class _Drawing:
         return sorted(self.index[name] for name in names if name in self.index)
 
     def _magnification(self) -> float | None:
-        """A round one that keeps neighbouring ellipses apart."""
+        """A round factor to enlarge the ellipses by, which keeps neighbouring ones apart."""
         points = [one for one in (*self.points, *self.plan.compared) if one.ellipse_major_m]
         if not points:
             return None
