@@ -16,12 +16,13 @@ from scipy import sparse
 from scipy.linalg.blas import dgemm, dsyrk, dtrsm
 from scipy.linalg.lapack import dgeqrt, dpotrf
 
-from astroorient.base.angles import Floats
-from astroorient.network.fronts import Elimination, Front
+from astroorient.base.angles import Floats, Indices
+from astroorient.network.fronts import Elimination
 from astroorient.network.model import Sparse
 
 LOST = 1e-10  # a pivot this small against its column's size is rounding, not information
-WELL_CONDITIONED = 1e7  # up to this condition of AᵀA, Cholesky's results keep nine digits
+WELL_CONDITIONED = 1e8  # up to this condition of AᵀA, Cholesky's results keep eight digits
+_PROBES = 4
 _ROWS_AT_ONCE = 20_000
 
 
@@ -30,6 +31,24 @@ class _Block(NamedTuple):
 
     pivots: Floats
     coupling: Floats
+
+
+class _DenseRows:
+    """Copies runs of a sparse matrix's rows into the dense matrix of a front."""
+
+    def __init__(self, matrix: Sparse) -> None:
+        self._matrix = matrix
+        self._row_of = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+        self._place = np.empty(matrix.shape[1], dtype=np.intp)
+
+    def take(self, rows: slice, columns: Indices, height: int) -> Floats:
+        """The rows, which have entries only in ``columns``, with zeros below them."""
+        matrix, dense = self._matrix, np.zeros((height, len(columns)), order="F")
+        self._place[columns] = np.arange(len(columns))
+        entries = slice(matrix.indptr[rows.start], matrix.indptr[rows.stop])
+        cells = self._row_of[entries] - rows.start, self._place[matrix.indices[entries]]
+        dense[cells] = matrix.data[entries]
+        return dense
 
 
 class Factor:
@@ -44,45 +63,49 @@ class Factor:
     ) -> None:
         self._plan = plan
         self.undetermined: list[int] = []
-        ordered = design[plan.equations][:, plan.unknowns]
-        self._blocks = [] if weak else list(self._by_cholesky(ordered))
+        self._blocks = [] if weak else list(self._by_cholesky(design))
         self.weak = len(self._blocks) < len(plan.fronts) or not self._is_sound(scales)
         if self.weak:
             self._blocks.clear()
-            self._blocks += self._by_qr(ordered, scales)
+            self._blocks += self._by_qr(design, scales)
 
-    def _by_cholesky(self, ordered: Sparse) -> Iterator[_Block]:
+    def _by_cholesky(self, design: Sparse) -> Iterator[_Block]:
         """The blocks, as far as their pivots are positive. Only upper triangles are kept up."""
+        ordered = design[:, self._plan.unknowns]
+        normal = _DenseRows(sparse.triu(ordered.T @ ordered, format="csr"))
         passed_on: dict[int, Floats] = {}
-        for number, (front, rows) in enumerate(self._rows(ordered)):
+        for number, front in enumerate(self._plan.fronts):
             size, width = len(front.columns), front.width
-            normal = dsyrk(1.0, rows, trans=1) if len(rows) else np.zeros((size, size), order="F")
-            flat = normal.reshape(-1, order="F")
+            dense = normal.take(front.own, front.columns, size)
+            flat = dense.reshape(-1, order="F")
             for child, places in front.children:
-                flat[np.add.outer(places * size, places).ravel()] += passed_on.pop(child).ravel("F")
-            pivots, failed = dpotrf(normal[:width, :width])
+                cells = np.add.outer(places * size, places).ravel()
+                np.add.at(flat, cells, passed_on.pop(child).ravel("F"))
+            pivots, failed = dpotrf(dense[:width, :width])
             if failed:
                 return
-            coupling = normal[:width, width:]
+            coupling = dense[:width, width:]
             if coupling.size:
                 coupling = dtrsm(1.0, pivots, coupling, trans_a=1)
-                passed_on[number] = dsyrk(-1.0, coupling, 1.0, normal[width:, width:], trans=1)
+                passed_on[number] = dsyrk(-1.0, coupling, 1.0, dense[width:, width:], trans=1)
             yield _Block(pivots, coupling)
 
     def _is_sound(self, scales: Floats) -> bool:
-        """Random right-hand sides grow by about the condition of the scaled normal matrix."""
-        probes = np.random.default_rng(0).normal(size=(len(scales), 3)) * scales[:, None]
+        """The trace of the scaled inverse bounds the condition; random probes estimate it."""
+        probes = np.random.default_rng(0).normal(size=(len(scales), _PROBES)) * scales[:, None]
         with np.errstate(all="ignore"):
-            return bool(np.linalg.norm(self.solve(probes) * scales[:, None]) < WELL_CONDITIONED)
+            return bool(np.square(self._forward(probes)).sum() / _PROBES < WELL_CONDITIONED)
 
-    def _by_qr(self, ordered: Sparse, scales: Floats) -> Iterator[_Block]:
+    def _by_qr(self, design: Sparse, scales: Floats) -> Iterator[_Block]:
+        plan = self._plan
+        equations = _DenseRows(design[plan.equations][:, plan.unknowns])
         passed_on: dict[int, Floats] = {}
-        for number, (front, own) in enumerate(self._rows(ordered)):
+        for number, front in enumerate(plan.fronts):
             received = [(passed_on.pop(child), places) for child, places in front.children]
-            top, width, unknowns = len(own), front.width, self._plan.unknowns[front.own]
+            top = front.rows.stop - front.rows.start
+            width, unknowns = front.width, plan.unknowns[front.own]
             height = max(top + sum(len(rows) for rows, _ in received), width)
-            dense = np.zeros((height, len(front.columns)), order="F")
-            dense[:top] = own
+            dense = equations.take(front.rows, front.columns, height)
             for rows, places in received:
                 dense[top : top + len(rows), places] = rows
                 top += len(rows)
@@ -91,32 +114,26 @@ class Factor:
             passed_on[number] = triangle[width:, width:]
             yield _Block(triangle[:width, :width].copy("F"), triangle[:width, width:].copy("F"))
 
-    def _rows(self, ordered: Sparse) -> Iterator[tuple[Front, Floats]]:
-        """Each front, with the equations that begin in it as a dense matrix."""
-        row_of = np.repeat(np.arange(ordered.shape[0]), np.diff(ordered.indptr))
-        place = np.empty(ordered.shape[1], dtype=np.intp)
-        for front in self._plan.fronts:
-            first, stop = front.rows.start, front.rows.stop
-            dense = np.zeros((stop - first, len(front.columns)), order="F")
-            place[front.columns] = np.arange(len(front.columns))
-            entries = slice(ordered.indptr[first], ordered.indptr[stop])
-            dense[row_of[entries] - first, place[ordered.indices[entries]]] = ordered.data[entries]
-            yield front, dense
-
     def solve(self, right: Floats) -> Floats:
         """x from AᵀA x = right, for one column or several."""
-        order = self._plan.unknowns
-        values = right.reshape(len(order), right[0].size if len(order) else 0)[order]
-        steps = list(zip(self._plan.fronts, self._blocks, strict=True))
-        for front, (pivots, coupling) in steps:
-            values[front.own] = dtrsm(1.0, pivots, values[front.own], trans_a=1)
-            if coupling.size:
-                values[front.later] -= dgemm(1.0, coupling, values[front.own], trans_a=1)
-        for front, (pivots, coupling) in reversed(steps):
+        values = self._forward(right)
+        for front, (pivots, coupling) in zip(
+            self._plan.fronts[::-1], self._blocks[::-1], strict=True
+        ):
             if coupling.size:
                 values[front.own] -= dgemm(1.0, coupling, values[front.later])
             values[front.own] = dtrsm(1.0, pivots, values[front.own])
-        return values[np.argsort(order)].reshape(right.shape)
+        return values[np.argsort(self._plan.unknowns)].reshape(right.shape)
+
+    def _forward(self, right: Floats) -> Floats:
+        """y from Rᵀy = right, as columns in the order of elimination."""
+        order = self._plan.unknowns
+        values = right.reshape(len(order), right[0].size if len(order) else 0)[order]
+        for front, (pivots, coupling) in zip(self._plan.fronts, self._blocks, strict=True):
+            values[front.own] = dtrsm(1.0, pivots, values[front.own], trans_a=1)
+            if coupling.size:
+                values[front.later] -= dgemm(1.0, coupling, values[front.own], trans_a=1)
+        return values
 
     def selected_inverse(self) -> Sparse:
         """Half the inverse of AᵀA, H with H + Hᵀ the whole, for unknowns that share an equation.
@@ -136,16 +153,18 @@ class Factor:
             root = dtrsm(1.0, pivots, np.eye(front.width))
             inverse = dgemm(1.0, root, root, trans_b=1)
             if coupling.size:
-                later = handed_down.pop(number)
+                later, width = handed_down.pop(number), front.width
                 gain = dtrsm(1.0, pivots, coupling)
                 mixed = dgemm(-1.0, gain, later.T)
                 own = inverse - dgemm(1.0, mixed, gain, trans_b=1)
-                inverse = np.block([[(own + own.T) / 2, mixed], [mixed.T, later]])
+                inverse = np.empty((len(front.columns),) * 2)
+                inverse[:width, :width], inverse[width:, width:] = (own + own.T) / 2, later
+                inverse[:width, width:], inverse[width:, :width] = mixed, mixed.T
             entries = slice(ties.indptr[front.own.start], ties.indptr[front.own.stop])
             columns = np.searchsorted(front.columns, ties.indices[entries])
             values[entries] = inverse[row_of[entries] - front.own.start, columns]
             for child, places in front.children:
-                handed_down[child] = inverse[places][:, places]
+                handed_down[child] = inverse[places].take(places, axis=1)
         values[ties.indices == row_of] /= 2
         half = sparse.csr_array((values, ties.indices, ties.indptr), shape=ties.shape)
         back = np.argsort(self._plan.unknowns)

@@ -11,7 +11,7 @@ from scipy.sparse.linalg import splu
 from astroorient.base.angles import Indices
 from astroorient.network.model import Sparse
 
-SMALL_FRONT = 40  # unknowns; below this a front costs more in Python than in arithmetic
+SMALL_FRONT = 64  # unknowns; below this a front costs more in Python than in arithmetic
 WASTE = 0.15  # the share of zeros that a front may take on when it joins its parent
 
 

@@ -52,7 +52,7 @@ def test_the_side_shots_of_one_station_share_fronts_and_make_no_long_row():
     plan = plan_elimination(design, np.arange(count))
     half = Factor(design, plan, np.ones(count)).selected_inverse()
     assert len(plan.fronts) < count / 20
-    assert np.diff(half.indptr).max() < 50
+    assert np.diff(half.indptr).max() < 100
 
 
 def test_as_many_unknowns_are_held_as_the_rank_lacks():
