@@ -82,12 +82,17 @@ class FieldBook:
             *(Origin("Set", f"{name}={value}") for name, value in self.options),
         )
 
-    def sigmas_of(self, source: Source | None) -> Sigmas:
-        """The standard deviations of the file in which a row was booked."""
+    def file_of(self, source: Source | None) -> InputFile | None:
+        """The file in which a row was booked."""
         for file in self.files:
             if source and (source.file == file.path or source.file.startswith(f"{file.path}[")):
-                return file.sigmas
-        return self.settings.sigmas
+                return file
+        return None
+
+    def sigmas_of(self, source: Source | None) -> Sigmas:
+        """The standard deviations of the file in which a row was booked."""
+        file = self.file_of(source)
+        return file.sigmas if file else self.settings.sigmas
 
     def missing_stations(self) -> list[Problem]:
         """A problem for each file with pointings from nowhere, which only ``convert`` can use."""

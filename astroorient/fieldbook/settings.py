@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 from astroorient.base.angles import ARCSEC, Metres, Radians
 from astroorient.base.errors import Source
 from astroorient.base.units import AngleUnit, Units
+from astroorient.fieldbook.coarseness import Evidence, Lesson
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,25 +32,27 @@ class Sigmas:
     distance_ppm: float = 2.0
     levelling: Metres = 0.002  # over one kilometre
     stated: frozenset[str] = frozenset()  # the names of the fields that the sheet gave
-    factors: Mapping[str, float] = field(default_factory=dict, compare=False)  # already applied
+    lessons: Mapping[str, Lesson] = field(default_factory=dict, compare=False)  # already applied
+    evidence: tuple[Evidence, ...] = field(default=(), compare=False)  # that they rest on
     circle_step: Radians = field(default=0.0, compare=False)  # of a circle that is read coarsely
 
-    def scaled(self, factors: Mapping[str, float]) -> "Sigmas":
-        """With the named sigmas at these multiples of their defaults, and the others as booked."""
+    def taught(self, lessons: Mapping[str, Lesson]) -> "Sigmas":
+        """With these lessons in the place of any earlier ones."""
+        new = replace(self, lessons=lessons)
         names = "direction", "time", "distance", "levelling"
-        change = {name: factors.get(name, 1.0) / self.factor(name) for name in names}
+        change = {name: new.factor(name) / self.factor(name) for name in names}
         return replace(
-            self,
+            new,
             direction=self.direction * change["direction"],
             time=self.time * change["time"],
             distance=self.distance * change["distance"],
             distance_ppm=self.distance_ppm * change["distance"],
             levelling=self.levelling * change["levelling"],
-            factors=factors,
         )
 
     def factor(self, name: str) -> float:
-        return self.factors.get(name, 1.0)
+        """How many times its default the named sigma has become."""
+        return self.lessons[name].factor if name in self.lessons else 1.0
 
     @property
     def of_rounding(self) -> Radians:

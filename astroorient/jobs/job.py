@@ -1,15 +1,18 @@
 """What every job starts from: a book, and what is worked out of it only once."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from astroorient.base.angles import Metres
 from astroorient.base.errors import Notice
 from astroorient.base.files import PathLike
 from astroorient.base.results import Origin
 from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.coarseness import Evidence
+from astroorient.fieldbook.learning import alike, coarse_work, taught, with_circle_steps
+from astroorient.fieldbook.repeats import repeat_evidence
 from astroorient.ground.site import Coordinates, Site
 from astroorient.orientation.set_orientations import GridOrientations, as_bearings, needs_reducing
 
@@ -17,6 +20,8 @@ if TYPE_CHECKING:
     from astroorient.ground.lines import Ground
     from astroorient.orientation.solution import OrientationSolution
     from astroorient.sky.places import Sky
+
+Run = TypeVar("Run")
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,30 @@ class Job:
 
         return open_sky(self.ephemeris, self.iers)
 
+    def learning(
+        self, run: Callable[["Job"], Run], evidence: Callable[[Run], Sequence[Evidence]]
+    ) -> tuple["Job", Run]:
+        """Run a computation at the sigmas that the book's readings show, and not at guesses.
+
+        Repeated readings teach before it. Its own ``evidence``, which needs its coordinates, comes
+        after it, and then it is run once more.
+        """
+        book = with_circle_steps(self.book)
+        repeats = repeat_evidence(book)
+        job = self._on(taught(book, repeats))
+        first = run(job)
+        better = taught(book, [*repeats, *news]) if (news := evidence(first)) else job.book
+        if alike(better, job.book):
+            return job, first
+        job = self._on(better)
+        return job, run(job)
+
+    def _on(self, book: FieldBook) -> "Job":
+        """The same job on the same book with other sigmas, which leave its site as it is."""
+        job = replace(self, book=book)
+        vars(job)["site"] = self.site
+        return job
+
     def solution(
         self, coordinates: Coordinates | None = None, heights: Mapping[str, Metres] | None = None
     ) -> "OrientationSolution":
@@ -49,6 +78,10 @@ class Job:
         from astroorient.orientation.solution import solve_orientations
 
         return solve_orientations(self.book, self.site, self.sky, coordinates, heights)
+
+    def oriented(self) -> tuple["Job", "OrientationSolution"]:
+        """The checked orientations of the listed stations, at the sigmas that the book shows."""
+        return self.learning(Job.solution, lambda solution: solution.sessions.evidence)
 
     def orientations(
         self, coordinates: Coordinates, heights: Mapping[str, Metres] | None = None
@@ -60,7 +93,11 @@ class Job:
 
     def warnings(self, notices: Iterable[Notice]) -> tuple[Notice, ...]:
         """The warnings of the book and its site, then a result's own, each once."""
-        return tuple(dict.fromkeys([*self.book.warnings, *self.site.warnings, *notices]))
+        return tuple(
+            dict.fromkeys(
+                [*self.book.warnings, *self.site.warnings, *notices, *coarse_work(self.book)]
+            )
+        )
 
     def ground_warnings(
         self, orientations: GridOrientations, notices: Iterable[Notice]

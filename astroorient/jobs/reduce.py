@@ -70,8 +70,8 @@ def reduce(
     ``ephemeris`` (a JPL .bsp file) and ``iers`` (finals2000A or C04) replace the installed data.
     """
     require_usable(book)
-    job = Job(book, ephemeris, iers)
-    solution, units = job.solution(), book.settings.units
+    job, solution = Job(book, ephemeris, iers).oriented()
+    book, units = job.book, book.settings.units
     sessions = (*solution.sessions.references, *solution.sessions.found)
     unplaced = unplaced_stations(book, solution.stations)
     markless = list(markless_sets(solution.sessions))

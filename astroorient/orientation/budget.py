@@ -16,6 +16,7 @@ from astroorient.sky.horizon import EARTH_RATE
 REMEDIES = {
     "pointing": "Observe more sets.",
     "timing": "Observe more sets, time them more sharply, or use a star near the pole.",
+    "rounding": "Read the circle and the watch more finely, or turn the circle between sets.",
     "clock": "Check the watch against a time signal before and after, and set sigma clock; or "
     "use a star near the pole.",
     "UT1": "Refresh the IERS table (see: astroorient data), or give dut1.",
@@ -36,7 +37,9 @@ REMEDIES = {
     "scatter": "Find why the readings scatter more than the sheet's sigmas say.",
 }
 # The sources that differ from set to set, and so show in the scatter.
-RANDOM = frozenset({"pointing", "timing", "mismatch", "levelling"})
+RANDOM = frozenset({"pointing", "timing", "rounding", "mismatch", "levelling"})
+# The sigmas that readings can teach, and the sources that each gives.
+SCALED_BY = {"direction": ("pointing",), "time": ("timing", "mismatch"), "tilt": ("levelling",)}
 # Those that more sets reduce: the same, and what a large scatter has added to them.
 SHRINKING = RANDOM | {"scatter"}
 
@@ -61,13 +64,15 @@ def sight_errors(azimuth: Any, zenith: Any, sigmas: Sigmas, tilt_read: bool) -> 
 
 
 def time_errors(rate: Any, sigmas: Sigmas, ut1_sigma: Any, time_step: float = 0) -> dict[Term, Any]:
-    """The errors of a timed pointing at a body whose azimuth moves at ``rate`` (rad/s)."""
-    rounding = time_step / math.sqrt(12) if time_step >= 1 else 0.0
-    # Minutes are cut off more often than rounded, which makes all times early alike.
-    cutting = time_step / 2 if time_step >= 60 else 0.0
+    """The errors of a timed pointing at a body whose azimuth moves at ``rate`` (rad/s).
+
+    ``time_step`` is that of a watch that is read to whole seconds or minutes.
+    """
+    # A digital watch shows the second that has begun, which makes all times early alike.
     return {
-        Term("timing", "pointing"): rate * math.hypot(sigmas.time, rounding),
-        Term("clock", "job"): rate * math.hypot(sigmas.clock, cutting),
+        Term("timing", "pointing"): rate * sigmas.time,
+        Term("rounding", "pointing", "time"): rate * time_step / math.sqrt(12),
+        Term("clock", "job"): rate * math.hypot(sigmas.clock, time_step / 2),
         Term("UT1", "job"): rate * ut1_sigma,
     }
 

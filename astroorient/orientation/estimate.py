@@ -74,20 +74,26 @@ def mean(estimates: Sequence[Estimate], weights: Sequence[float] | None = None) 
 
 
 def covariance(estimates: Sequence[Estimate]) -> Floats:
-    columns: dict[Error, int] = {}
-    for estimate in estimates:
-        for error in estimate.errors:
-            columns.setdefault(error, len(columns))
-    effects = np.zeros((len(estimates), len(columns)))
-    for row, estimate in zip(effects, estimates, strict=True):
-        row[[columns[error] for error in estimate.errors]] = list(estimate.errors.values())
+    _, effects = _effects(estimates)
     return effects @ effects.T
 
 
+def covariances(estimates: Sequence[Estimate]) -> dict[str, Floats]:
+    """The covariance that each source contributes."""
+    errors, effects = _effects(estimates)
+    sources = np.array([error.source for error in errors])
+    parts = {error.source: None for error in errors}
+    return {one: effects[:, sources == one] @ effects[:, sources == one].T for one in parts}
+
+
+def floored(matrix: Floats) -> Floats:
+    """A covariance matrix made regular, where sigmas of zero have made it singular."""
+    return matrix + np.diag(1e-10 * matrix.diagonal() + 1e-20)
+
+
 def inverse(matrix: Floats) -> Floats:
-    """The weights of a covariance matrix, also where sigmas of zero have made it singular."""
-    floor = 1e-10 * matrix.diagonal() + 1e-20
-    return np.asarray(np.linalg.inv(matrix + np.diag(floor)), dtype=float)
+    """The weights of a covariance matrix."""
+    return np.asarray(np.linalg.inv(floored(matrix)), dtype=float)
 
 
 def best_weights(estimates: Sequence[Estimate]) -> list[float]:
@@ -108,6 +114,18 @@ def best_weights(estimates: Sequence[Estimate]) -> list[float]:
 
 def best_mean(estimates: Sequence[Estimate]) -> Estimate:
     return mean(estimates, best_weights(estimates))
+
+
+def _effects(estimates: Sequence[Estimate]) -> tuple[list[Error], Floats]:
+    """All errors, and their sizes: a row for each estimate, a column for each error."""
+    columns: dict[Error, int] = {}
+    for estimate in estimates:
+        for error in estimate.errors:
+            columns.setdefault(error, len(columns))
+    effects = np.zeros((len(estimates), len(columns)))
+    for row, estimate in zip(effects, estimates, strict=True):
+        row[[columns[error] for error in estimate.errors]] = list(estimate.errors.values())
+    return list(columns), effects
 
 
 def _summed(estimates: Sequence[Estimate], factors: Sequence[float]) -> dict[Error, Radians]:

@@ -4,15 +4,17 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 from astroorient.base.angles import ARCMIN, Radians, median_direction, wrap
 from astroorient.base.errors import Notice
 from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.coarseness import AIMING, COARSEST, Evidence
 from astroorient.fieldbook.observations import Pointing, SetKey
 from astroorient.orientation.budget import RANDOM
 from astroorient.orientation.checks.blunders import Screening, screen
-from astroorient.orientation.checks.fit import Fit, Scatter, agreement
+from astroorient.orientation.checks.fit import Fit, Scatter, agreement, session_source
 from astroorient.orientation.checks.trials import Unchecked, examine
 from astroorient.orientation.estimate import Error, Estimate, best_weights, mean, uncertain
 from astroorient.orientation.methods.altitude import azimuth_per_zenith
@@ -22,9 +24,6 @@ from astroorient.orientation.sighting import Sighting, circle_reading, reduced_r
 from astroorient.orientation.station import Station
 
 Method: TypeAlias = Literal["hour-angle", "altitude", "transfer", "reference"]
-
-
-_IRRECONCILABLE = 10.0  # times the expected scatter
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +43,17 @@ class ReducedSession:
     face_difference: Radians | None  # half of face 1 less face 2, at the body
     notices: tuple[Notice, ...]
     unchecked: tuple[Unchecked, ...]
+    fit: Fit
 
     @property
     def failed(self) -> bool:
         return any(notice.fails for notice in self.notices)
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        """What the readings that count say of their file's sigmas."""
+        first, costs = session_source(self.sightings), self.fit.odds.by_hypothesis(self.fit.misfits)
+        return Evidence(first.sheet.name, AIMING, costs, first.source)
 
     @property
     def collimation(self) -> Radians | None:
@@ -119,6 +125,7 @@ def reduce_session(
         face_difference,
         tuple(notices),
         (*unchecked, *_unchecked(kept, method)),
+        screening.fit,
     )
     if session.failed:
         return session
@@ -156,7 +163,7 @@ def _worst_scatter(fit: Fit, marks: Mapping[str, BySet]) -> Scatter:
     scatters = [fit.scatter, *(agreement([*sets.values()]) for sets in marks.values())]
     # An absurd misfit must not vanish into an error that the readings share.
     whole = Scatter(fit.squares, max(fit.scatter.redundancy, 1.0))
-    if whole.widening > _IRRECONCILABLE:
+    if whole.widening > COARSEST:
         scatters.append(whole)
     return max(scatters, key=lambda scatter: scatter.widening)
 
@@ -196,13 +203,25 @@ def _unchecked(kept: Sequence[Sighting], method: Method) -> Iterator[Unchecked]:
         yield Unchecked("a small slip or a moved circle, where no face is repeated")
 
 
+def _irreconcilable(session: ReducedSession) -> float | None:
+    """The scatter over that of the sheet's sigmas, if it is more than coarse work explains.
+
+    Against guessed sigmas, a few residuals get the benefit of the doubt.
+    """
+    odds, stated = session.fit.odds, session_source(session.sightings).sheet.sigmas.stated
+    if not AIMING.guessed(stated):
+        return session.scatter.ratio if session.scatter.widening > COARSEST else None
+    squares = float(odds.squares(session.fit.misfits))
+    return math.sqrt(squares / odds.redundancy) if squares > odds.most_squares else None
+
+
 def _weaknesses(session: ReducedSession, book: FieldBook) -> Iterator[Notice]:
     kept = [row for row in session.sightings if row.azimuth and row not in session.aside]
     source, scatter = kept[0].pointing.source, session.scatter
     subject = f'{session.body} at "{session.station.name}"'
-    if scatter.widening > _IRRECONCILABLE:
+    if misfit := _irreconcilable(session):
         message = (
-            f"the pointings to {subject} cannot be reconciled: they scatter {scatter.widening:.0f} "
+            f"the pointings to {subject} cannot be reconciled: they scatter {misfit:.0f} "
             "times as much as the sheet's sigmas allow, and no single mistake explains it. Check "
             f"the body, limbs, faces and sets, and the angle unit ({book.settings.units.angles}). "
             'For a coarse instrument, set "sigma direction" and "sigma time".'

@@ -9,6 +9,7 @@ import numpy as np
 from astroorient.base.errors import InputError, Notice, Problem
 from astroorient.base.results import Origin
 from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.coarseness import Evidence
 from astroorient.fieldbook.observations import Pointing, SetKey
 from astroorient.ground.site import Site
 from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
@@ -37,6 +38,17 @@ class Sessions:
     partners: dict[SetKey, dict[SetKey, Estimate]] = field(default_factory=dict)  # and their zeros
     notices: list[Notice] = field(default_factory=list)
     provenance: tuple[Origin, ...] = ()
+
+    @property
+    def evidence(self) -> list[Evidence]:
+        """What the sound sessions say of their files' sigmas. A transfer speaks for both ends."""
+        evidence = []
+        for session in (*self.references, *self.found):
+            if not session.failed:
+                known = {key.sheet for own in session.circles for key in self.partners.get(own, ())}
+                files = {session.evidence.file, *known}
+                evidence += [session.evidence._replace(file=file) for file in sorted(files)]
+        return evidence
 
     def trusted(self) -> Iterator[ReducedSession]:
         """The sessions that passed, and rest on no wrong watch and no failed known station."""

@@ -10,12 +10,13 @@ import numpy as np
 from astroorient.base.angles import ARCSEC, Radians
 from astroorient.fieldbook.faces import direction_reading
 from astroorient.fieldbook.observations import Pointing, Side
-from astroorient.orientation.budget import Term, sight_errors
+from astroorient.orientation.budget import Term, azimuth_rate, sight_errors
 from astroorient.orientation.estimate import Error, Estimate
 from astroorient.orientation.station import Station
 
 # Collimation and trunnion error of an instrument in ordinary adjustment. Two faces cancel both.
 _AXIS_ERROR = 15 * ARCSEC
+_BETWEEN_POINTINGS = 60.0  # seconds
 
 
 class BodyPlace(NamedTuple):
@@ -73,7 +74,24 @@ def circle_reading(
     collimation = max(_AXIS_ERROR, abs(station.collimation.value))
     terms[Term("axes", "job", "collimation")] = face * collimation / math.sin(zenith)
     terms[Term("axes", "job", "trunnion")] = face * _AXIS_ERROR / math.tan(zenith)
-    return errors_of(pointing, terms, instrument).at(reduced_reading(pointing, zenith))
+    errors = errors_of(pointing, terms, instrument)
+    if pointing.sheet.sigmas.of_rounding:
+        errors += _rounding(pointing, azimuth_rate(azimuth, zenith, station.latitude))
+    return errors.at(reduced_reading(pointing, zenith))
+
+
+def _rounding(pointing: Pointing, rate: float) -> Estimate:
+    """Like readings of a target are rounded alike, in either face, as long as it stands still."""
+    assert pointing.hz is not None
+    sigmas = pointing.sheet.sigmas
+    moved = abs(rate) * _BETWEEN_POINTINGS / sigmas.circle_step if pointing.body else 0.0
+    own = min(moved, 1.0)
+    reading = round(pointing.hz / sigmas.circle_step) % round(math.pi / sigmas.circle_step)
+    terms = {
+        Term("rounding", "pointing"): sigmas.of_rounding * math.sqrt(own),
+        Term("rounding", "job"): sigmas.of_rounding * math.sqrt(1 - own),
+    }
+    return errors_of(pointing, terms, (pointing.station, pointing.target, reading))
 
 
 def errors_of(pointing: Pointing, terms: Mapping[Term, Any], common_to: Hashable) -> Estimate:

@@ -14,6 +14,7 @@ from tests.simulate import STAR_SET, USUAL, Errors, Place, Session, simulate
 PLACE = Place()
 EVENING = Session(start="2025-06-15 16:35")
 POLARIS = Session("polaris", "2025-06-15 21:30", 4, STAR_SET)
+STATED = {"sigma direction": "3 arcsec", "sigma time": "0.3 s"}
 NONE_COMMON = {
     "sigma clock": "0.001 s",
     "sigma deflection": "0.001 arcsec",
@@ -25,9 +26,10 @@ def budget(*sessions, place=PLACE, **options):
     return reduced(simulate(place, sessions, **options)).orientations[0].budget_arcsec
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("errors", "settings"),
-    [(Errors(direction=3, time=0.3, tilt=5), NONE_COMMON), (USUAL, {})],
+    [(Errors(direction=3, time=0.3, tilt=5), STATED | NONE_COMMON), (USUAL, STATED)],
     ids=["independent errors", "common errors too"],
 )
 def test_the_95_percent_interval_holds_the_truth_and_raises_no_alarm(errors, settings):
@@ -46,7 +48,8 @@ def test_the_95_percent_interval_holds_the_truth_and_raises_no_alarm(errors, set
 
 
 def test_the_budget_follows_the_textbook_formulas():
-    result = reduced(simulate(PLACE, [Session(start="2025-06-15 07:10", sets=1)]))
+    session = Session(start="2025-06-15 07:10", sets=1)
+    result = reduced(simulate(PLACE, [session], settings=STATED))
     body = [row for row in result.working.sessions[0].sightings if row.azimuth]
     azimuth = np.mean([row.azimuth.value for row in body])
     cot, latitude = 1 / math.tan(np.mean([row.zenith for row in body])), math.radians(47.07)
@@ -64,7 +67,7 @@ def test_the_budget_follows_the_textbook_formulas():
 
 
 def test_common_errors_do_not_shrink_with_more_sets():
-    one, four = (budget(replace(POLARIS, sets=sets)) for sets in (1, 4))
+    one, four = (budget(replace(POLARIS, sets=sets), settings=STATED) for sets in (1, 4))
     for source in ("pointing", "levelling"):
         assert four[source] == pytest.approx(one[source] / 2, rel=0.01)
     for source in ("deflection", "centring"):

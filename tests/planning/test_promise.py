@@ -12,6 +12,7 @@ from tests.simulate import STAR_SET, SUN_SET, USUAL, Place, Session, simulate, s
 
 PLACE = Place()
 SHEETS = 100
+STATED = {"sigma direction": "3 arcsec", "sigma time": "0.3 s"}
 
 
 def planned(body, accuracy, **more):
@@ -23,6 +24,8 @@ def planned(body, accuracy, **more):
         accuracy_arcsec=accuracy,
         mark_distance_m=PLACE.distance,
         lowest_deg=20,
+        sigma_direction_arcsec=3,
+        sigma_time_s=0.3,
         **more,
     )
 
@@ -35,7 +38,9 @@ def simulated(session):
 
 
 def observed(write, sessions, seed):
-    sheet = write(str(simulate(PLACE, list(map(simulated, sessions)), USUAL, seed)))
+    sheet = write(
+        str(simulate(PLACE, list(map(simulated, sessions)), USUAL, seed, settings=STATED))
+    )
     return astroorient.reduce(astroorient.read(sheet)).orientations[0]
 
 
@@ -61,5 +66,6 @@ def test_reduce_reports_the_sigma_that_was_promised_for_a_transfer(write, body, 
     new = replace(PLACE, latitude=PLACE.latitude + north, name="B", mark="N", azimuth=77)
     window = planned(body, 15, transfer_to=(new.latitude, new.longitude)).recommended
     sheet = simulate_transfer(PLACE, new, replace(simulated(window), zenith=True))
+    sheet.settings |= STATED
     (result,) = astroorient.reduce(astroorient.read(write(str(sheet)))).orientations
     assert result.sigma_arcsec == pytest.approx(window.sigma_arcsec, rel=0.02)

@@ -4,18 +4,21 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from astroorient.base.angles import ARCSEC, signed
+import numpy as np
+
+from astroorient.base.angles import Flags, Floats, signed
 from astroorient.base.errors import Notice
 from astroorient.base.units import Units
+from astroorient.fieldbook.coarseness import COARSEST, ONE_BLUNDER
 from astroorient.fieldbook.misreadings import angle_slip
 from astroorient.orientation.checks.fit import Fit
 from astroorient.orientation.checks.suspects import Blunder, BlunderKind, significant_blunders
 from astroorient.orientation.sighting import Sighting
 
 _KNOWN_SLIP = 6.0  # in χ², how unlikely a blunder with a recognised cause is
-ONE_BLUNDER = 18.0  # in χ², how unlikely a blunder of no known kind is
-_HARMLESS = 30 * ARCSEC  # a blunder that cannot be placed only widens the result up to this
-_COARSE = 180 * ARCSEC  # up to this, it may be only the scatter of a coarse instrument
+# A blunder that cannot be placed is left in, and widens the result, up to this many standard
+# deviations of its size. It then moves the mean of a set by less than four of its own.
+_HARMLESS = 7.0
 _LIMBS = {1: "right limb", -1: "left limb", 0: "centre"}
 _LIMB_LEFT_OUT = (
     "this pointing names a limb, yet agrees with others that name none and so count as the centre. "
@@ -33,6 +36,24 @@ class Screening:
     aside: frozenset[int] = frozenset()
     notices: tuple[Notice, ...] = ()
     cost: float = 0.0
+
+    def costs(self, changes: Floats) -> Floats:
+        """How unlikely the session is, in χ², if each row of changes is taken off its readings.
+
+        Coarse work and a habit at the limbs are allowed for, and so is a blunder. Only the
+        differences between costs have a meaning.
+        """
+        odds, misfits = self.unscreened.odds, self.unscreened.misfits - changes
+        worst = np.eye(misfits.shape[1])[odds.gains(misfits).argmax(axis=1)]
+        costs = np.minimum(odds.cost(misfits), odds.cost_without(misfits, worst) + ONE_BLUNDER)
+        return np.minimum(costs, self.fit.odds.cost(misfits) + self.cost) if self.aside else costs
+
+    def fits(self, changes: Floats) -> Flags:
+        """For each row of changes, whether coarse work and a blunder would explain what is left."""
+        odds, misfits = self.unscreened.odds, self.unscreened.misfits - changes
+        gains = odds.gains(misfits).max(axis=1) * (odds.redundancy > 2)
+        rest = np.minimum(odds.squares(misfits) - gains, self.fit.odds.squares(misfits))
+        return np.asarray(rest < odds.most_squares)
 
 
 def screen(sightings: Sequence[Sighting], units: Units) -> Screening:
@@ -151,9 +172,9 @@ def _undecided(blunder: Blunder, sightings: Sequence[Sighting], units: Units) ->
         sorted({str(other.line) for other in others if other and other.line}, key=int)[:4]
     )
     doubt = f"The fault may as well be on line {lines}" if lines else "Too little else remains"
-    fails = abs(blunder.size) > _HARMLESS
+    fails = abs(blunder.size) > _HARMLESS * blunder.sigma
     outcome = "Mend the sheet or observe again." if fails else "The uncertainty was widened."
-    if fails and not cause and abs(blunder.size) < _COARSE:
+    if fails and not cause and abs(blunder.size) < 4 * COARSEST * blunder.sigma:
         outcome += ' For a coarse instrument, set "sigma direction" and "sigma time".'
     message = f"{finding}{cause} {doubt}, so nothing was set aside. {outcome}"
     return Notice("readings-disagree" if code == "outlier" else code, message, source, fails)

@@ -5,7 +5,7 @@ its residual weight matrix P = W − W A (AᵀW A)⁻¹ AᵀW, as in Baarda's da
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import NormalDist
@@ -14,19 +14,18 @@ from typing import NamedTuple
 import numpy as np
 
 from astroorient.base.angles import ARCSEC, Floats, median_direction, signed
-from astroorient.fieldbook.observations import SetKey
-from astroorient.orientation.budget import RANDOM
-from astroorient.orientation.estimate import Estimate, covariance, inverse
+from astroorient.fieldbook.coarseness import AIMING, HABIT, expectation
+from astroorient.fieldbook.observations import Pointing, SetKey
+from astroorient.orientation.budget import RANDOM, SCALED_BY
+from astroorient.orientation.checks.odds import Odds
+from astroorient.orientation.estimate import Estimate, covariance, covariances, floored, inverse
 from astroorient.orientation.sighting import Sighting
 
 # A badly adjusted instrument still gives a right mean, so the tests double the axis errors.
 _AXES_ALLOWANCE = 4.0
 _SIGNIFICANT = 0.01
 _TESTABLE = 1e-7  # the least redundancy number of a reading that others check
-POOR_LEVELLING = 4.0  # times its sigma: ordinary with a plate level, and no blunder
-_POOR_WORK = 3.0  # times all random sigmas
-_LIMB_HABIT = 15 * ARCSEC  # by which an observer sets the wire inside or outside both limbs
-_UNDERSTATED = 4.0  # in χ², how unlikely each of these is
+_LIMB_HABIT = 5 * ARCSEC  # the unit of an observer's habit of setting the wire inside both limbs
 
 
 class Scatter(NamedTuple):
@@ -65,33 +64,33 @@ def agreement(estimates: Sequence[Estimate]) -> Scatter:
 
 @dataclass(frozen=True)
 class Fit:
+    """A session's readings against the sigmas that they carry. ``odds`` leaves those open."""
+
     misfits: Floats  # of each reading against rough unknowns
     weights: Floats  # P
     random: Floats  # covariance of the errors that show as scatter
-    levelling: Floats  # of those among them that a set's readings share
     whole: Floats
-    habit: Floats  # covariance of a habit at the limbs, which no sigma states
+    odds: Odds
 
     @classmethod
     def of(cls, sightings: Sequence[Sighting]) -> "Fit":
         observed = [row.reading - (row.azimuth or 0.0) for row in sightings]
-        random = covariance([row.only(lambda e: e.source in RANDOM) for row in observed])
-        axes = covariance([row.only(lambda e: e.source == "axes") for row in observed])
-        levelling = covariance([row.only(lambda e: e.source == "levelling") for row in observed])
-        whole = covariance(observed) + (_AXES_ALLOWANCE - 1) * axes
+        parts = covariances(observed)
+        none = np.zeros((len(observed), len(observed)))
+        random = sum((part for source, part in parts.items() if source in RANDOM), none)
+        whole = sum(parts.values(), none) + (_AXES_ALLOWANCE - 1) * parts.get("axes", none)
         design, misfits = _linearised(sightings, [row.value for row in observed])
         weighted = (weights := inverse(whole)) @ design
         weights -= weighted @ np.linalg.solve(design.T @ weighted, weighted.T)
-        habit = np.array([_LIMB_HABIT * row.limb / math.sin(row.zenith) for row in sightings])
-        return cls(misfits, weights, random, levelling, whole, np.outer(habit, habit))
+        return cls(misfits, weights, random, whole, _odds(sightings, design, whole, parts))
 
-    def without(self, rows: Iterable[int]) -> "Fit":
+    def without(self, rows: Collection[int]) -> "Fit":
         weights = self.weights.copy()
         for row in rows:
             if weights[row, row] * self.whole[row, row] > _TESTABLE:
                 weights -= np.outer(weights[row], weights[row]) / weights[row, row]
             weights[row] = weights[:, row] = 0.0
-        return replace(self, weights=weights)
+        return replace(self, weights=weights, odds=self.odds.without(rows))
 
     @cached_property
     def pulls(self) -> Floats:
@@ -104,53 +103,17 @@ class Fit:
     @cached_property
     def scatter(self) -> Scatter:
         """The random errors' share of the squares and of the redundancy."""
-        return self._share(self.random)
+        squares = float(self.pulls @ self.random @ self.pulls)
+        return Scatter(max(squares, 0.0), float(np.sum(self.random * self.weights)))
 
     @cached_property
-    def scatters(self) -> tuple[Scatter, Scatter]:
-        """Poor levelling shows only between sets, and would be lost among all the residuals."""
-        return self.scatter, self._share(self.levelling)
-
-    @property
-    def noise(self) -> float:
-        """By how much the readings scatter more than expected; generously, where few say so."""
-        factors = [1.0]
-        for scatter in self.scatters:
-            doubt = 1 + 3 / scatter.redundancy if scatter.widening > 1 else 1.0
-            factors.append((scatter.ratio or 1.0) * doubt)
-        return max(factors)
+    def cost(self) -> float:
+        """How unlikely the misfits are, in χ², whether the work was fine or coarse."""
+        return float(self.odds.cost(self.misfits))
 
     def squares_of(self, misfits: Floats) -> Floats:
         """The χ² of each row of misfits."""
         return np.asarray(np.sum(misfits @ self.weights * misfits, axis=-1))
-
-    def gains_of(self, misfits: Floats) -> Floats:
-        """By how much each row's χ² would fall without each single reading."""
-        strengths = self.weights.diagonal()
-        testable = strengths * self.whole.diagonal() > _TESTABLE
-        return (misfits @ self.weights) ** 2 / np.where(testable, strengths, np.inf)
-
-    def as_poor_work(self, misfits: Floats) -> Floats:
-        """What it costs in χ² to put each row of misfits down to sigmas that are too small."""
-        costs = []
-        for excess in (
-            (POOR_LEVELLING**2 - 1) * self.levelling,
-            (_POOR_WORK**2 - 1) * self.random,
-            self.habit,
-        ):
-            growth = np.eye(len(excess)) + self.weights @ excess
-            looser = replace(self, weights=np.linalg.solve(growth, self.weights).astype(float))
-            costs.append(looser.squares_of(misfits) + np.linalg.slogdet(growth)[1] + _UNDERSTATED)
-        return np.asarray(np.min(costs, axis=0))
-
-    @cached_property
-    def excuse(self) -> float:
-        """What it costs in χ² to put the session's misfits down to sigmas that are too small."""
-        return float(self.as_poor_work(self.misfits))
-
-    def _share(self, part: Floats) -> Scatter:
-        squares = float(self.pulls @ part @ self.pulls)
-        return Scatter(max(squares, 0.0), float(np.sum(part * self.weights)))
 
     @property
     def residuals(self) -> Floats:
@@ -164,6 +127,30 @@ class Fit:
         strengths = np.where(testable, strengths, 1.0)
         sizes = np.where(testable, self.pulls @ patterns / strengths, 0.0)
         return sizes, np.where(testable, 1 / np.sqrt(strengths), np.inf)
+
+
+def session_source(sightings: Sequence[Sighting]) -> Pointing:
+    """The pointing by which a session is known: the first with a known azimuth."""
+    return next(row.pointing for row in sightings if row.azimuth)
+
+
+def _odds(
+    sightings: Sequence[Sighting], design: Floats, whole: Floats, parts: Mapping[str, Floats]
+) -> Odds:
+    """Hypotheses count from the sheet's own sigmas, so what was learnt is taken out again.
+
+    It returns in the prior, but for the session's own share.
+    """
+    first = session_source(sightings)
+    sigmas = first.sheet.sigmas
+    habit = np.array([_LIMB_HABIT * row.limb / math.sin(row.zenith) for row in sightings])
+    booked = {HABIT: np.outer(habit, habit)}
+    for name, sources in SCALED_BY.items():
+        learnt = sum((parts[one] for one in sources if one in parts), np.zeros_like(whole))
+        booked[name] = learnt / sigmas.factor(name) ** 2
+        whole = whole - learnt + booked[name]
+    others = [one for one in sigmas.evidence if one.craft is AIMING and one.session != first.source]
+    return Odds.of(design, floored(whole), booked, expectation(AIMING.prior(sigmas.stated), others))
 
 
 def _linearised(sightings: Sequence[Sighting], values: Sequence[float]) -> tuple[Floats, Floats]:

@@ -8,13 +8,12 @@ import numpy as np
 
 from astroorient.base.angles import Floats, Radians
 from astroorient.fieldbook.observations import SetKey
-from astroorient.orientation.checks.fit import POOR_LEVELLING, Fit
+from astroorient.orientation.checks.fit import Fit
 from astroorient.orientation.sighting import Sighting
 
 _CRITICAL = 4.0  # standard deviations: one false alarm in a thousand sessions of 16 readings
 _CLEAR_LEAD = 4.0  # in χ², of the likeliest explanation over the next: odds of 7 to 1
 _RARER = 6.0  # in χ², the handicap of a blunder that spoils a whole set
-_NO_EXCUSE = 10.0  # in χ², by which a blunder must beat sigmas that are too small
 _MOST_BLUNDERS = 12
 
 # One reading; a step within a set; a set's pointings at the body; or its limbs exchanged.
@@ -45,24 +44,21 @@ def significant_blunders(fit: Fit, sightings: Sequence[Sighting]) -> list[Blunde
     """
     lineup = _Lineup(sightings)
     rest, count, stripped = fit, 0, list[int]()
-    excuse = math.inf  # of the readings that are left after the last sure blunder
+    cost = math.inf  # of the readings that are left after the last sure blunder
     spare_sets = max(len({row.pointing.set_key for row in sightings}) // 6, 1)
     while len(stripped) < min(len(sightings) // 4 + 1, _MOST_BLUNDERS):
-        gains = lineup.gains(rest)
-        if gains.max() < _CRITICAL**2:
+        if not lineup.stands_out(rest):
             break
-        noise = rest.without(lineup.suspects[int(gains.argmax())].lost).noise
-        scores = gains / noise**2 - lineup.handicaps
+        scores = lineup.scores(rest)
         worst = int(scores.argmax())
         spare_sets -= lineup.suspects[worst].kind in ("moved", "set")
-        if spare_sets < 0 or lineup.is_poor_levelling(rest, worst):
+        if spare_sets < 0:
             break  # sets that differ at large are scatter
         if count == len(stripped):
-            excuse = rest.excuse
+            cost = rest.cost
         stripped.append(worst)
         rest = rest.without(lineup.suspects[worst].lost)
-        gain = excuse - min(rest.squares, rest.excuse)
-        if scores.max() > _CRITICAL**2 and gain > _NO_EXCUSE * (len(stripped) - count):
+        if min(scores.max(), (cost - rest.cost) / (len(stripped) - count)) > _CRITICAL**2:
             count = len(stripped)
     return [lineup.blunder(fit, one, stripped[:count]) for one in stripped[:count]]
 
@@ -72,24 +68,23 @@ class _Lineup:
 
     def __init__(self, sightings: Sequence[Sighting]) -> None:
         self.suspects = list(_suspects(sightings))
-        self.handicaps = np.array([(one.kind != "reading") * _RARER for one in self.suspects])
+        self._handicaps = np.array([(one.kind != "reading") * _RARER for one in self.suspects])
         self._least = np.array([one.least for one in self.suspects])
         self._patterns = np.zeros((len(sightings), len(self.suspects)))
         for column, suspect in enumerate(self.suspects):
             self._patterns[list(suspect.shifted), column] = 1.0
             self._patterns[list(suspect.opposite), column] = -1.0
 
-    def gains(self, fit: Fit) -> Floats:
-        """How much of the χ² each suspect would explain."""
+    def stands_out(self, fit: Fit) -> bool:
+        """Whether any suspect is significant by the sigmas as they are."""
         sizes, sigmas = fit.blunders(self._patterns)
-        return np.where(np.abs(sizes) >= self._least, (sizes / sigmas) ** 2, 0.0)
+        return bool((np.abs(sizes) > np.maximum(_CRITICAL * sigmas, self._least)).any())
 
-    def is_poor_levelling(self, fit: Fit, index: int) -> bool:
-        """Whether this is a set that is off by no more than poor levelling explains."""
-        suspect = self.suspects[index]
-        (size,), _ = fit.blunders(self._patterns[:, [index]])
-        sigma = math.sqrt(fit.levelling.diagonal()[list(suspect.shifted)].mean())
-        return suspect.kind == "set" and abs(size) < _CRITICAL * POOR_LEVELLING * sigma
+    def scores(self, fit: Fit) -> Floats:
+        """By how much each suspect explains the readings better than coarse work does, in χ²."""
+        sizes, _ = fit.blunders(self._patterns)
+        gains = fit.cost - fit.odds.cost_without(fit.misfits, self._patterns.T)
+        return np.asarray(gains * (np.abs(sizes) >= self._least) - self._handicaps)
 
     def blunder(self, fit: Fit, index: int, guilty: Sequence[int]) -> Blunder:
         """One blunder with its size and its rivals, once the other blunders are taken out."""
@@ -97,7 +92,7 @@ class _Lineup:
         gone = {row for other in guilty for row in self.suspects[other].lost} - suspect.lost
         fit = fit.without(gone)
         sizes, sigmas = fit.blunders(self._patterns)
-        scores = self.gains(fit) / fit.without(suspect.lost).noise ** 2 - self.handicaps
+        scores = self.scores(fit)
         close = (self.suspects[i] for i in np.flatnonzero(scores > scores[index] - _CLEAR_LEAD))
         rivals = [s for s in close if not (s.lost >= suspect.lost or s.lost - gone <= suspect.lost)]
         return Blunder(suspect, float(sizes[index]), float(sigmas[index]), tuple(rivals))

@@ -6,7 +6,6 @@ it does not show at all, and then the report must say so.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,7 +14,7 @@ import numpy as np
 from astroorient.base.angles import ARCMIN, DEGREE, GON, Floats, Radians, signed
 from astroorient.base.errors import Notice
 from astroorient.base.units import Units
-from astroorient.orientation.checks.blunders import ONE_BLUNDER, Screening
+from astroorient.orientation.checks.blunders import Screening
 from astroorient.orientation.checks.mistakes import (
     Mistake,
     change_in_words,
@@ -27,13 +26,10 @@ from astroorient.orientation.sighting import Sighting
 from astroorient.sky.horizon import EARTH_RATE
 
 # All in χ².
-_CONVINCING = 14.0  # how much better a mistake must fit than the sheet as booked
-_DECISIVE = 8.0  # and better than the booked sheet with a blunder, or with sigmas too small
-_SUGGESTIVE = 4.0
-_REVEALING = 36.0  # a mistake that would add this much is caught 99 times in 100
-_UNMISTAKABLE = 20.0  # if it also costs this much to pass it off as poor work
+_DECISIVE = 11.0  # how much better a mistake must fit than the sheet as booked
+_SUGGESTIVE = 6.0
+_RULED_OUT = 14.0  # how much worse it must fit to count as checked
 _ZENITH_DOUBT, _ZENITH_MISFIT = 9.0, 25.0
-_NO_FIT = 64.0
 
 
 class Unchecked(NamedTuple):
@@ -54,7 +50,7 @@ def examine(
     """Look for a mistake that explains the session better than the sheet as booked does."""
     trials = usual = _Trials(timed, sightings, screening, list(usual_mistakes(timed)))
     wrong_zenith = usual.zenith[0] > _ZENITH_DOUBT
-    scattered = any(scatter.widening > 1 for scatter in screening.fit.scatters)
+    scattered = screening.fit.cost > screening.fit.odds.redundancy + _SUGGESTIVE
     doubtful = bool(screening.notices) or scattered or wrong_zenith or not usual.visible[0]
     if doubtful or usual.explanations(_DECISIVE):
         mistakes = [*usual_mistakes(timed), *rarer_mistakes(timed)]
@@ -100,42 +96,19 @@ class _Trials:
 
     def explanations(self, margin: float) -> list[Mistake]:
         """The mistakes that fit better than the booked sheet by the margin, likeliest first."""
-        costs, as_booked = self._costs
-        ceiling = _NO_FIT + 4 * self.screening.unscreened.scatter.redundancy
-        limit = min(as_booked - _CONVINCING, costs[0] - margin, costs.min() + 3, ceiling)
+        costs = np.where(self.screening.fits(self.changes), self._costs, np.inf)
+        limit = min(self._costs[0] - margin, costs.min() + 3)
         return [self.mistakes[row] for row in np.argsort(costs) if costs[row] < limit]
 
     @cached_property
-    def _costs(self) -> tuple[Floats, float]:
-        """The χ² of each trial, allowing a blunder or poor work; and of the sheet as booked."""
-        screening, fit = self.screening, self.screening.unscreened
-        misfits = fit.misfits - self.changes
-        squares, gains = fit.squares_of(misfits), fit.gains_of(misfits)
-        worst = gains.max(axis=1)
-        # Judge by the scatter that the best explanation leaves, be it the booked one or not.
-        stands_out = worst > 4 * (squares - worst)
-        best = int(np.where(self.visible, squares - worst * stands_out, np.inf).argmin())
-        leftover = replace(fit, misfits=misfits[best]).without(
-            [int(gains[best].argmax())] if stands_out[best] else []
-        )
-        noise = min(leftover.noise, screening.fit.noise)
-        if noise**2 > _NO_FIT:
-            return np.full(len(squares), np.inf), np.inf
-        costs = np.minimum(squares / noise**2, (squares - worst) / noise**2 + ONE_BLUNDER)
-        costs[0] = min(
-            costs[0],
-            screening.fit.squares / noise**2 + screening.cost,
-            float(screening.fit.as_poor_work(fit.misfits / noise)) + screening.cost,
-        )
+    def _costs(self) -> Floats:
+        """The χ² of each trial, allowing a blunder or coarse work."""
         others = np.where(self.visible, self.zenith, np.inf) + [m.rarity for m in self.mistakes]
-        return costs + others, squares[0] / noise**2 + others[0]
+        return np.asarray(self.screening.costs(self.changes) + others)
 
     def unchecked(self) -> Iterator[Unchecked]:
-        fit = self.screening.fit
-        changes = self.changes / fit.scatter.widening
-        faint = fit.squares_of(changes) + self.expected_zenith < _REVEALING
-        excusable = fit.as_poor_work(changes) + self.expected_zenith < _UNMISTAKABLE
-        hidden = self.visible & (faint | excusable)
+        costs = self.screening.costs(self.changes) + self.expected_zenith
+        hidden = self.visible & (costs - costs[0] < _RULED_OUT)
         effects: dict[str, Radians] = {}
         for row in np.flatnonzero(hidden & (self.effects > 0.05 * ARCMIN)):
             kind = self.mistakes[row].kind

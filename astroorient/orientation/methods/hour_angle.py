@@ -8,6 +8,7 @@ import numpy as np
 from astroorient.base.angles import DEGREE, Floats, Radians, signed, wrap
 from astroorient.base.errors import Notice, Problem, Source
 from astroorient.fieldbook.observations import Pointing
+from astroorient.fieldbook.resolution import watch_step
 from astroorient.geodesy.distances import EARTH_RADIUS
 from astroorient.orientation.budget import Term, time_errors
 from astroorient.orientation.estimate import Estimate, uncertain
@@ -66,6 +67,7 @@ class TimedPointings:
         self.sheet = pointings[0].sheet
         self.body = body_named(pointings[0].body or "")
         self.times: Times = np.array([instant(pointing) for pointing in pointings])
+        self._time_step = watch_step(pointings)
         self._zeniths = np.array([true_zenith(pointing, station) for pointing in pointings])
         self._edges = np.array([edge_sign(pointing) for pointing in pointings])
 
@@ -161,7 +163,7 @@ class TimedPointings:
             ut1_sigma = 0.0
         elif watch.dut1 is not None:
             ut1_sigma = 0.03  # time signals give it to 0.1 s
-        terms = time_errors(rate, self.sheet.sigmas, ut1_sigma, pointing.time_step)
+        terms = time_errors(rate, self.sheet.sigmas, ut1_sigma, self._time_step)
         of_the_earth = {Term("UT1", "job"): terms.pop(Term("UT1", "job"))}
         return errors_of(pointing, terms, watch.name) + errors_of(pointing, of_the_earth, "earth")
 

@@ -1,0 +1,162 @@
+"""How much coarser than its sigmas a file's work is: what is believed, and what readings teach.
+
+A sigma that a sheet states is knowledge, and a default is a guess. So each file has a list of
+hypotheses, "this kind of work is so many times coarser", which Bayes' rule weighs. Tests sum over
+them, and results take the variance that they lead one to expect.
+
+Hypotheses are arrays with a row for each kind and a column for each of ``FACTORS``. A *cost* is
+−2 ln of a probability, so it counts like χ².
+"""
+
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from astroorient.base.angles import Flags, Floats
+from astroorient.base.errors import Source
+
+# From work that matches its sigmas to readings that are all round the circle.
+FACTORS = np.concatenate([1.2 ** np.arange(19), 30 * 3.0 ** np.arange(1, 10)])
+# Work coarser than this is not taken on trust: the sheet must state its sigmas.
+COARSEST = 10.0
+
+# The prior was set so that tests/benchmarks/observers.py holds for fine and for coarse observers.
+_GUESS_TOO_FINE = 0.5  # the chance that work is coarser than the defaults
+_UNDERSTATED = 0.1  # the same, for stated sigmas
+_USUAL_FACTOR, _SPREAD = 5.0, 0.4  # of such work: the median, and the sigma of its logarithm
+_WILD = 0.02  # the share of a tail that falls off only as 1 / factor
+_UNLIKE = 0.1  # the chance that one part of a file was not observed like the rest
+_PROOF = 0.99  # the chance above which coarse work is worth a warning
+ONE_BLUNDER = 18.0  # in χ², how unlikely a blunder in one given reading is
+
+
+class Roughness(NamedTuple):
+    """One kind of coarse work: how common it is, and each sigma's share in the excess variance."""
+
+    weight: float
+    shares: Mapping[str, float]
+    most: float = math.inf  # the largest factor that it reaches
+
+
+@dataclass(frozen=True, eq=False)
+class Craft:
+    """Work whose sigmas tend to be too small together, and the kinds of roughness that it has."""
+
+    sigmas: tuple[str, ...]  # a sheet that states all of these has nothing left to learn
+    kinds: Sequence[Roughness]
+    lesser: tuple[str, ...] = ()  # learnt along with the others
+
+    def guessed(self, stated: Collection[str]) -> list[str]:
+        """The sigmas that the readings are to teach."""
+        if all(name in stated for name in self.sigmas):
+            return []
+        return [name for name in (*self.sigmas, *self.lesser) if name not in stated]
+
+    def open_kinds(self, stated: Collection[str]) -> Flags:
+        """The kinds of roughness that contradict nothing that the sheet knows."""
+        free = {*self.guessed(stated), HABIT}
+        return np.array([kind.shares.keys() <= free for kind in self.kinds])
+
+    def variances(self, sigma: str) -> Floats:
+        """By how much each hypothesis multiplies the square of one sigma."""
+        return 1 + np.outer([kind.shares.get(sigma, 0.0) for kind in self.kinds], FACTORS**2 - 1)
+
+    def prior(self, stated: Collection[str]) -> Floats:
+        """The chance of each hypothesis before any reading is seen."""
+        weights = np.array([kind.weight for kind in self.kinds])
+        doubts = np.where(self.open_kinds(stated), _GUESS_TOO_FINE, _UNDERSTATED)
+        chances = doubts * weights / weights.sum()
+        logs = np.log(FACTORS)
+        usual = np.exp(-(((logs - math.log(_USUAL_FACTOR)) / _SPREAD) ** 2) / 2) / _SPREAD / 2.5
+        shape = (usual + _WILD / FACTORS) * np.gradient(logs) * (logs > 0)
+        shapes = shape * np.less_equal.outer(FACTORS, [kind.most for kind in self.kinds]).T
+        prior: Floats = shapes * (chances / shapes.sum(axis=1))[:, None]
+        prior[0, 0] = 1 - chances.sum()
+        return prior
+
+
+# Setting the wire inside or outside both limbs. No sheet states it, and it cancels in the result.
+HABIT = "habit"
+AIMING = Craft(
+    ("direction", "time"),
+    [
+        Roughness(10, {"direction": 1, "time": 1, "tilt": 1}),
+        Roughness(4, {"direction": 1, "time": 0.3, "tilt": 0.3}),
+        Roughness(1, {"direction": 1}),
+        Roughness(2, {"time": 1}),
+        Roughness(1, {"tilt": 1}),
+        Roughness(1, {HABIT: 1}, most=5),
+    ],
+    lesser=("tilt",),
+)
+RANGING = Craft(("distance",), [Roughness(1, {"distance": 1})])
+LEVELLING = Craft(("levelling",), [Roughness(1, {"levelling": 1})])
+
+
+class Evidence(NamedTuple):
+    """What some of a file's readings say: their cost under each hypothesis of a craft."""
+
+    file: str
+    craft: Craft
+    costs: Floats
+    session: Source | None = None  # the first pointing, if the readings are a session's
+
+
+def cost(prior: Floats, costs: Floats) -> Floats:
+    """The cost of readings, whichever hypothesis holds. Hypotheses are the last two axes."""
+    with np.errstate(divide="ignore"):
+        costs = costs - 2 * np.log(prior)
+    least = costs.min(axis=(-2, -1), keepdims=True)
+    chances = np.exp((least - costs) / 2).sum(axis=(-2, -1))
+    return np.asarray(least[..., 0, 0] - 2 * np.log(chances))
+
+
+def posterior(prior: Floats, evidence: Iterable[Evidence]) -> Floats:
+    costs = sum((one.costs for one in evidence), np.zeros_like(prior))
+    return np.asarray(prior * np.exp(np.minimum((cost(prior, costs) - costs) / 2, 700)))
+
+
+def expectation(prior: Floats, others: Iterable[Evidence]) -> Floats:
+    """What to expect of one part of a file, when the other parts are known."""
+    return (1 - _UNLIKE) * posterior(prior, others) + _UNLIKE * prior
+
+
+class Lesson(NamedTuple):
+    """What the readings make of a guessed sigma, in multiples of its default."""
+
+    factor: float  # the root of the expected variance
+    likeliest: float  # the median
+    proven: bool  # that the defaults of its craft are too fine
+
+
+def lessons(craft: Craft, stated: Collection[str], chances: Floats) -> dict[str, Lesson]:
+    """The lesson for each guessed sigma, from the chances of the hypotheses.
+
+    Results take the expected variance: 1.96 times its root holds close to 95% of the errors,
+    whatever the mixture of normal distributions.
+    """
+    chances = np.where(craft.open_kinds(stated)[:, None] | (FACTORS == 1), chances, 0.0) + 1e-300
+    chances = (chances / chances.sum()).ravel()
+    coarser = np.any([craft.variances(name) > 1 for name in craft.guessed(stated)], axis=0)
+    found, proven = {}, bool(np.sum(chances * np.ravel(coarser)) > _PROOF)
+    for name in craft.guessed(stated):
+        variances = np.minimum(craft.variances(name), (2 * COARSEST) ** 2).ravel()
+        order = variances.argsort()
+        median = variances[order[np.searchsorted(chances[order].cumsum(), 0.5)]]
+        found[name] = Lesson(math.sqrt(chances @ variances), math.sqrt(median), proven)
+    return found
+
+
+def costs_of_errors(variances: Floats, errors: Floats, shares: Floats, weights: Floats) -> Floats:
+    """The cost of independent errors, each of which may be a blunder.
+
+    ``errors`` are in their own standard deviations, of whose variance the ``shares`` grow with
+    ``variances``. ``weights`` are their degrees of freedom.
+    """
+    growth, places = np.unique(variances, return_inverse=True)
+    spread = 1 + np.outer(growth - 1, shares)
+    costs = -2 * np.logaddexp(-(errors**2 / spread + np.log(spread)) / 2, -ONE_BLUNDER / 2)
+    return np.asarray((costs @ weights)[places].reshape(variances.shape))

@@ -1,0 +1,105 @@
+"""Gives a book the sigmas that its readings show, in the place of the defaults."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from astroorient.base.angles import Radians
+from astroorient.base.errors import Notice, Source
+from astroorient.base.units import Units
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.coarseness import Evidence, Lesson, lessons, posterior
+from astroorient.fieldbook.resolution import circle_step
+from astroorient.fieldbook.settings import Sigmas
+
+_SAME = 0.01  # a sigma is not printed more finely than to this share of it
+
+News = TypeVar("News")
+
+
+def with_circle_steps(book: FieldBook) -> FieldBook:
+    """The book with each file's sigmas aware of the step in which its circle was read."""
+    readings: dict[str, list[Radians]] = {file.path: [] for file in book.files}
+    for row in book.pointings:
+        if row.hz is not None:
+            readings.setdefault(row.sheet.name, []).append(row.hz)
+    for turn in book.angles:
+        if turn.angle is not None and not turn.sigma and (file := book.file_of(turn.source)):
+            readings[file.path].append(turn.angle)
+    steps = {name: step for name, own in readings.items() if (step := circle_step(own))}
+    return _changed(book, steps, lambda sigmas, step: replace(sigmas, circle_step=step))
+
+
+def taught(book: FieldBook, evidence: Iterable[Evidence]) -> FieldBook:
+    """The book with each file's unstated sigmas scaled. With no evidence, a default stands."""
+    files: dict[str, list[Evidence]] = {}
+    for one in evidence:
+        files.setdefault(one.file, []).append(one)
+    return _changed(book, files, _learnt)
+
+
+def alike(one: FieldBook, other: FieldBook) -> bool:
+    """Whether two teachings of a book give the same results, to the figures that are printed."""
+    return all(
+        abs(math.log(first.sigmas.factor(name) / second.sigmas.factor(name))) < _SAME
+        for first, second in zip(one.files, other.files, strict=True)
+        for name in {*first.sigmas.lessons, *second.sigmas.lessons}
+    )
+
+
+def sigma_text(sigmas: Sigmas, name: str, factor: float, units: Units) -> str:
+    """A multiple of a default sigma, as a sheet would state it."""
+    default = sigmas.taught({})
+    if name == "time":
+        return f"{default.time * factor:.2g} s"
+    if name == "distance":
+        return f"{default.distance * factor * 1e3:.2g} mm + {default.distance_ppm * factor:.2g} ppm"
+    if name == "levelling":
+        return f"{default.levelling * factor * 1e3:.2g} mm"
+    size = default.direction if name == "direction" else default.of_tilt(read=False)
+    return units.small_angle(size * factor, named=True)
+
+
+def coarse_work(book: FieldBook) -> Iterator[Notice]:
+    """A warning for each file whose readings prove that a default sigma is too fine."""
+    for file in book.files:
+        sigmas, units = file.sigmas, book.settings.units
+        if any(one.proven and one.likeliest > 1 for one in sigmas.lessons.values()):
+            shown = ", ".join(
+                f"sigma {name} {sigma_text(sigmas, name, lesson.likeliest, units)}"
+                for name, lesson in sigmas.lessons.items()
+                if lesson.likeliest > 1
+            )
+            message = (
+                "the readings scatter more than the default sigmas expect, and the uncertainty was "
+                f"widened to match. They suggest {shown}. If that is not so, find the cause."
+            )
+            yield Notice("scatter", message, Source(file.path))
+
+
+def _changed(
+    book: FieldBook, news: Mapping[str, News], change: Callable[[Sigmas, News], Sigmas]
+) -> FieldBook:
+    """The book with other sigmas for the files that have news."""
+    if not news:
+        return book
+    sigmas = {f.path: change(f.sigmas, news[f.path]) for f in book.files if f.path in news}
+    sheets = {row.sheet.name: row.sheet for row in book.pointings if row.sheet.name in sigmas}
+    sheets = {name: replace(sheet, sigmas=sigmas[name]) for name, sheet in sheets.items()}
+    return replace(
+        book,
+        files=tuple(f._replace(sigmas=sigmas.get(f.path, f.sigmas)) for f in book.files),
+        pointings=tuple(
+            replace(row, sheet=sheets[row.sheet.name]) if row.sheet.name in sheets else row
+            for row in book.pointings
+        ),
+    )
+
+
+def _learnt(sigmas: Sigmas, evidence: Sequence[Evidence]) -> Sigmas:
+    found: dict[str, Lesson] = {}
+    for craft in dict.fromkeys(one.craft for one in evidence):
+        own = [one for one in evidence if one.craft is craft]
+        found |= lessons(craft, sigmas.stated, posterior(craft.prior(sigmas.stated), own))
+    return replace(sigmas.taught(found), evidence=tuple(evidence))

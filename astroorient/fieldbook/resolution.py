@@ -1,0 +1,51 @@
+"""How finely a circle and a watch were read, as the readings themselves show it."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from astroorient.base.angles import ARCSEC, DEGREE, MGON, MIL, Floats, Radians
+from astroorient.fieldbook.observations import Pointing
+
+# The steps in which circles are read, the coarsest first. Finer ones vanish in the pointing error.
+_STEPS = sorted(
+    [
+        *(seconds * ARCSEC for seconds in (60, 30, 20, 15, 10, 6, 5)),
+        *(mgon * MGON for mgon in (20, 10, 5, 2)),
+        *(degrees * DEGREE for degrees in (0.01, 0.005)),
+        *(mils * MIL for mils in (0.1, 0.05)),
+    ],
+    reverse=True,
+)
+# A reading as round as this was set on the circle, or made up, and says nothing of its step.
+_SET_VALUES = 0.5 * DEGREE, 500 * MGON
+_NO_COINCIDENCE = 500  # the odds against readings to the second all falling on a coarser step
+_EXACT = 0.002 * ARCSEC
+
+
+def circle_step(readings: Iterable[Radians]) -> Radians:
+    """The step of which all readings are multiples, or zero if they show none."""
+    values = np.unique(np.round(np.fromiter(readings, float) % math.pi, 10))
+    values = values[~np.any([_off_step(values, step) < _EXACT for step in _SET_VALUES], axis=0)]
+    for step in _STEPS:
+        enough = len(values) * math.log(step / ARCSEC) > math.log(_NO_COINCIDENCE)
+        if enough and _off_step(values, step).max() < _EXACT:
+            return step
+    return 0.0
+
+
+def watch_step(pointings: Sequence[Pointing]) -> float:
+    """Seconds: 60 or 1 for times in whole minutes or whole seconds, and zero for finer ones.
+
+    Three times that end in ".0" were not read to the tenth, however they are written.
+    """
+    written = min(row.time_step for row in pointings)
+    if written >= 1:
+        return written
+    whole = all(row.time and not row.time.microsecond for row in pointings)
+    return 1.0 if whole and len(pointings) > 2 else 0.0
+
+
+def _off_step(values: Floats, step: Radians) -> Floats:
+    return np.abs(values - np.round(values / step) * step)
