@@ -29,9 +29,14 @@ _HEADER_ROWS = 3  # such as "hz", then the faces, then degrees, minutes and seco
 
 def lay_out(
     rows: Iterable[tuple[Sequence[str], Source]], file: Transcript, table: str | None = None
-) -> None:
-    """Files the rows in the transcript. ``table`` is the one that a worksheet's name promises."""
-    _Layout(rows, file, table).read()
+) -> bool:
+    """Files the rows in the transcript, and says if there were any.
+
+    ``table`` is the one that a worksheet's name promises.
+    """
+    layout = _Layout(rows, file, table)
+    layout.read()
+    return bool(layout.opening)
 
 
 class _Layout:
@@ -40,7 +45,7 @@ class _Layout:
     ) -> None:
         self._lines = (line for row in rows if (line := trimmed(*row)).cells)
         self._ahead = deque(islice(self._lines, _LINES_AHEAD))
-        self._opening = [cell for line in self._ahead for cell in line.cells]
+        self.opening = [cell for line in self._ahead for cell in line.cells]
         self._file = file
         self._expected = table
         self._begun = False  # by a setting or a heading. Until then, odd rows may be a title.
@@ -90,7 +95,7 @@ class _Layout:
         while (line := self._peek()) and not without_comment(line)[0]:
             self._ahead.popleft()
         if table is None:
-            self._file.fault(TABLES.complaint(heading, language_of(self._opening)), source)
+            self._file.fault(TABLES.complaint(heading, language_of(self.opening)), source)
             deque(self._up_to_a_heading(), maxlen=0)
         elif line and not _is_heading(without_comment(line)[0]):
             known = sum(bool(COLUMNS[table].get(cell)) for cell in line.cells)
@@ -112,7 +117,7 @@ class _Layout:
         if any(title.column == UNKNOWN for title in header.titles):
             from astroorient.formats.unknown_titles import complaint
 
-            message = complaint(table, texts, self._file.separator, language_of(self._opening))
+            message = complaint(table, texts, self._file.separator, language_of(self.opening))
             self._file.fault(message, first.source)
         is_readable = any(title.column not in ("", UNKNOWN) for title in header.titles)
         for line in self._up_to_a_heading():
@@ -185,7 +190,7 @@ class _Layout:
         words = key.split()
         starts = (" ".join(words[:count]) for count in (1, 2) if 0 < len(words) - count < 3)
         joined = not values and any(SETTINGS.get(start) not in (None, REMARK) for start in starts)
-        advice = SETTINGS.suggestion(key, language_of(self._opening))
+        advice = SETTINGS.suggestion(key, language_of(self.opening))
         if joined:
             advice = " Put its name and its value in two cells."
         if values and _OF_THE_CLOCK.search(key):

@@ -33,7 +33,6 @@ INSTRUMENTS = (
     Instrument("Nikon RAW", "nikon", r"(SS|F1),[^,]*(,[\d.-]*){4},\d\d:\d\d|ST,([^,]*,){4}[\d.]+,"),
 )
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as .xlsx or CSV",
     b"%PDF": "a PDF. Give the sheet or the instrument's file",
     b"\x1f\x8b": "compressed. Unpack it first",
 }
@@ -62,8 +61,8 @@ def open_content(data: bytes, name: str) -> Transcript | RawFile | FieldBook:
     for start, what in _FOREIGN.items():
         if data.startswith(start):
             raise InputError(f"is {what}.", Source(name))
-    if data.startswith(b"PK\x03\x04"):
-        from astroorient.formats.workbook import read_workbook
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from astroorient.formats.workbooks.read import read_workbook
 
         return _unless_empty(read_workbook(data, name))
     if re.match(rb"[\xef\xbb\xbf\xff\xfe\0\s]*<\0?[?!a-zA-Z]", data[:200]):
@@ -104,8 +103,8 @@ def _xml(data: bytes, name: str) -> RawFile | FieldBook:
 
 def _unknown(what: str, name: str) -> InputError:
     return InputError(
-        f"{what}. Give a field sheet (CSV or xlsx), a table whose first row names its columns, "
-        "or a GSI, SDR, RW5, Nikon RAW, M5, JobXML or GNU Gama file.",
+        f"{what}. Give a field sheet (CSV or a workbook), a table whose first row names its "
+        "columns, or a GSI, SDR, RW5, Nikon RAW, M5, JobXML or GNU Gama file.",
         Source(name),
     )
 

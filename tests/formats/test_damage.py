@@ -102,7 +102,7 @@ def test_limits(write, monkeypatch, limit, name):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "old or password-protected Excel"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "damaged or password-protected"),
         (b"\xff\x0a\0\0\0\x0cJXL \r\n", "no text file"),
         (b"<html><body/></html>", 'root "html"'),
         (b"PK\x03\x04junk", "not an .xlsx workbook"),

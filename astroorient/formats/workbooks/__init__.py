@@ -1,0 +1,1 @@
+"""Field sheets that are kept as workbooks: .xlsx, .xls and .ods."""

@@ -1,0 +1,130 @@
+"""Cells mean what they show, in every kind of workbook.
+
+The .xls and .ods files in ``workbooks/`` are ``WORKSHEETS``, saved as .xlsx and converted by
+LibreOffice 7.4: soffice --headless --convert-to ods booked.xlsx.
+"""
+
+import io
+import math
+from datetime import date, datetime, time, timedelta
+from pathlib import Path
+
+import openpyxl
+import pytest
+from openpyxl.utils.datetime import MAC_EPOCH
+
+from astroorient import read
+from tests.formats.books import faults
+from tests.notices import codes
+
+SAVED = Path(__file__).parent / "workbooks"
+DMS = 168 + 54 / 60 + 49 / 3600
+SHOWN = [
+    (1685449, '0"°"00"\'"00', DMS),
+    (130, '0"°"00"\'"00\\"', 0.025),
+    (1685449.25, "000\\°\\ 00\\'\\ 00.0\\\"", DMS + 0.25 / 3600),
+    (1685449.25, "0\\ 00\\ 00", DMS + 0.25 / 3600),
+    (1685449, '#"-"##"-"##', DMS),
+    (-23000, '0"°"00"\'"00', 357.5),
+    (16854.5, '0"°"00.0"\'"', 168 + 54.5 / 60),
+    (168.5449, '0"°".00"\'"00\\"', DMS),
+    (229381, '0"g"00"c"00"cc"', 22.9381 * 0.9),
+    (50, '0.0000" gon"', 45),
+    (DMS / 24, '[h]"°"mm"\'"ss\\"', DMS),
+    (DMS / 24, "mm:ss.0", DMS),
+    (DMS / 24, "[h]:mm:ss", DMS),
+    (timedelta(hours=12, minutes=30, seconds=15.5), "mm:ss.0", 12.5 + 15.5 / 3600),
+]
+WORKSHEETS = {
+    "Job": [["angles", "dms"], ["date", date(2026, 6, 15)], ["timezone", "UTC"]],
+    "Points": [
+        ["P", "N", "E", "Z", "D"],
+        [(7, "000"), (5000.25, "#,##0.00"), (1234.5, "0+00.00"), (10, '0.0" ft"'), "Nail # 3"],
+        ["B  2", (5100.123, "#\\ ##0.00"), 1000, None, None],
+    ],
+    "Pointings": [
+        ["station", "target", "time", "hz"],
+        ["A", "sun", (time(7, 10, 36, 300_000), "hh:mm:ss.0"), "1 00 00"],
+        ["A", "sun", (71115.5, '00":"00":"00.0'), "1 00 00"],
+        ["A", "sun", (datetime(2026, 6, 15, 7, 12), "yyyy-mm-dd hh:mm:ss.0"), "1 00 00"],
+        *(["A", f"T{index}", None, cell[:2]] for index, cell in enumerate(SHOWN)),
+    ],
+    "Old": [["angles", "gon"]],
+}
+
+
+def saved(worksheets, epoch=None):
+    """An .xlsx workbook. A cell may be a value and its number format; "Old" is hidden."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    book.epoch = epoch or book.epoch
+    for title, rows in worksheets.items():
+        worksheet = book.create_sheet(title)
+        worksheet.sheet_state = "hidden" if title == "Old" else "visible"
+        for number, row in enumerate(rows, start=1):
+            for column, content in enumerate(row, start=1):
+                value, shown = content if isinstance(content, tuple) else (content, None)
+                cell = worksheet.cell(number, column, value)
+                cell.number_format = shown or cell.number_format
+    data = io.BytesIO()
+    book.save(data)
+    return data.getvalue()
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "1904", "xls", "ods"])
+def test_cells_mean_what_they_show(kind):
+    if kind in ("xls", "ods"):
+        book = read(SAVED / f"booked.{kind}")
+    else:
+        book = read(saved(WORKSHEETS, MAC_EPOCH if kind == "1904" else None))
+    assert [(one.name, one.north, one.east, one.height) for one in book.points] == [
+        ("007", 5000.25, 1234.5, 3.048),
+        ("B  2", 5100.123, 1000, None),
+    ]
+    assert [(row.time.isoformat(), row.time_step) for row in book.pointings[:3]] == [
+        ("2026-06-15T07:10:36.300000+00:00", 0.1),
+        ("2026-06-15T07:11:15.500000+00:00", 0.1),
+        ("2026-06-15T07:12:00+00:00", 0.1),
+    ]
+    angles = [math.degrees(row.hz) for row in book.pointings[3:]]
+    assert angles == pytest.approx([degrees for _, _, degrees in SHOWN], abs=1e-9)
+    assert codes(book) == ["worksheet-skipped"]
+    assert book.pointings[0].source.line == 2
+
+
+FAULTY = {
+    "Sheet": [
+        ["angles", "deg"],
+        ["station", "target", "hz", "distance"],
+        ["A", "B", date(2015, 12, 30)],
+        ["A", "C", (12.5449, "d-mmm")],
+        ["A", "D", 1, date(2026, 3, 12)],
+        ["A", "E", 1, "#DIV/0!"],
+    ]
+}
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
+def test_dates_and_failed_formulas_are_no_readings(kind):
+    *dates, formula = faults(saved(FAULTY) if kind == "xlsx" else SAVED / f"faulty.{kind}")
+    assert [fault[0] for fault in dates if "is a date, which a spreadsheet" in fault] == [*"345"]
+    assert "formula that failed" in formula
+
+
+def test_a_latitude_shows_its_hemisphere_through_its_format():
+    shown = '0"°"00"\'"00.0"{}";0"°"00"\'"00.0"{}"'
+    row = ["A", (-335200, shown.format("N", "S")), (1511230, shown.format("E", "W"))]
+    (point,) = read(saved({"Points": [["point", "lat", "lon"], row]})).points
+    degrees = math.degrees(point.latitude), math.degrees(point.longitude)
+    assert degrees == pytest.approx((-33 - 52 / 60, 151 + 12.5 / 60))
+
+
+def test_jottings_on_a_spare_worksheet_are_not_a_point_list():
+    book = read(saved({"Points": WORKSHEETS["Points"], "Spare": [["sum", 1.5, 2.5]]}))
+    assert (len(book.points), codes(book)) == (2, ["worksheet-skipped"])
+
+
+@pytest.mark.parametrize("kind", ["xls", "ods"])
+def test_a_cut_workbook_is_refused(kind):
+    data = (SAVED / f"booked.{kind}").read_bytes()
+    assert "damaged" in faults(data[: len(data) // 3])[0]
