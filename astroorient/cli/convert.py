@@ -6,7 +6,13 @@ from typing import Annotated
 import typer
 
 from astroorient.base.errors import InputError
-from astroorient.cli.inputs import Files, SettingOptions, parse_settings, with_setting_flags
+from astroorient.cli.inputs import (
+    Files,
+    SettingOptions,
+    parse_settings,
+    sources,
+    with_setting_flags,
+)
 from astroorient.cli.output import AsJson, finish
 from astroorient.formats.read import load
 from astroorient.formats.write import write_sheet
@@ -28,7 +34,7 @@ def command(
 
     Example: astroorient convert job.gsi --output job.csv
     """
-    book, problems = load(files, parse_settings(settings), draft=True)
+    book, problems = load(sources(files), parse_settings(settings), draft=True)
     if problems:
         raise InputError(problems)
     if output:

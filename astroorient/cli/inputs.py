@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,12 +12,14 @@ import typer
 from astroorient.base.errors import InputError
 from astroorient.fieldbook.book import FieldBook
 from astroorient.formats.read import load
+from astroorient.formats.sources import Readable
 
 Files = Annotated[
     list[Path],
     typer.Argument(
         metavar="FILE...",
-        help="Field sheets (CSV or xlsx), plain tables and instrument files of one job.",
+        help="Field sheets (CSV or workbooks), plain tables and instrument files of one job. "
+        "A - is standard input.",
         show_default=False,
     ),
 ]
@@ -73,6 +76,15 @@ def parse_settings(options: Sequence[str] | None) -> dict[str, str]:
     return settings
 
 
+def sources(files: Sequence[Path]) -> list[Readable]:
+    """The files, with standard input for a "-"."""
+    dashes = sum(str(file) == "-" for file in files)
+    if dashes > 1 or (dashes and sys.stdin is None):
+        fault = "is given twice" if dashes > 1 else "is closed"
+        raise InputError(f'standard input ("-") {fault}. Name a file instead.')
+    return [getattr(sys.stdin, "buffer", sys.stdin) if str(file) == "-" else file for file in files]
+
+
 def open_book(
     files: Sequence[Path],
     options: Sequence[str] | None,
@@ -80,7 +92,7 @@ def open_book(
     iers: Path | None = None,
 ) -> FieldBook:
     """The book, or an error that lists all its faults, those that only the sky shows included."""
-    book, problems = load(files, parse_settings(options))
+    book, problems = load(sources(files), parse_settings(options))
     problems += book.missing_stations()
     if not problems:
         return book

@@ -1,30 +1,65 @@
 """Files to a field book. Each file's format is told from its content."""
 
 import hashlib
-import os
-import stat
 from collections import ChainMap
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import fields, replace
 from pathlib import Path
+from typing import TypeAlias
 
 from astroorient.base.errors import InputError, Problem, Source
-from astroorient.base.files import PathLike
 from astroorient.fieldbook.book import FieldBook, InputFile
-from astroorient.formats import limits
 from astroorient.formats.assemble import assemble
 from astroorient.formats.points import merge_points
 from astroorient.formats.recognise import RawFile, open_content
 from astroorient.formats.settings import option_entries
+from astroorient.formats.sources import Readable, content_of, is_file, name_of
 from astroorient.formats.transcript import OPTIONS, Transcript
 
+_Content: TypeAlias = Transcript | RawFile | FieldBook
 
-def read(*paths: PathLike, settings: Mapping[str, str] | None = None) -> FieldBook:
-    """Read field sheets, plain tables and instrument files into one field book.
 
-    ``settings`` are written as in a sheet, such as ``{"angles": "gon"}``. Raises ``InputError``
-    with every fault that was found.
+def read(*paths: Readable, settings: Mapping[str, object] | None = None) -> FieldBook:
+    """Read field sheets, plain tables, instrument files and tables in memory into one field book.
+
+    Parameters
+    ----------
+    *paths : path, file, str, bytes, table or dict of tables
+        The sources of one job. A file may be open as text or binary, and a ``str`` with a line
+        break is a file's text. A table is one of astropy, a pandas frame, a list of dicts or a
+        dict of columns, with a sheet's column names. A dict of tables names them as a sheet does,
+        such as ``{"points": ..., "pointings": ...}``, and may hold ``"settings"``. Bare numbers
+        are in the units of the settings ``angles``, ``lengths`` and ``heights``, and coordinates
+        in the grid's unit. Quantities, astropy times and aware datetimes keep their own units and
+        zones.
+    settings : dict, optional
+        Settings as a sheet would give them, such as ``{"angles": "gon", "sigma time": "0.2 s"}``.
+        They fill gaps, and replace a file's own unless that says how the file is written.
+
+    Returns
+    -------
+    FieldBook
+        To pass to `reduce`, `traverse`, `adjust`, `design` or `find`.
+
+    Raises
+    ------
+    InputError
+        With every fault that was found, each with its file and line, or with its table and row
+        counted from 1.
+
+    Examples
+    --------
+    >>> import astroorient
+    >>> points = "point,east,north\\nA,1000,2000\\nB,1000,2100\\n"
+    >>> shots = [
+    ...     {"station": "A", "target": "B", "hz": 0},
+    ...     {"station": "A", "target": "P", "hz": 100, "distance": 50},
+    ... ]
+    >>> book = astroorient.read(points, {"pointings": shots}, settings={"angles": "gon"})
+    >>> east = {point.name: point.east_m for point in astroorient.traverse(book).points}
+    >>> round(east["P"], 3)
+    1050.0
     """
     book, problems = load(paths, settings)
     if problems:
@@ -33,22 +68,23 @@ def read(*paths: PathLike, settings: Mapping[str, str] | None = None) -> FieldBo
 
 
 def load(
-    paths: Sequence[PathLike], settings: Mapping[str, str] | None = None, *, draft: bool = False
+    sources: Sequence[Readable],
+    settings: Mapping[str, object] | None = None,
+    *,
+    draft: bool = False,
 ) -> tuple[FieldBook, list[Problem]]:
     """The book of all sound rows, and every fault in the order of files and lines.
 
     A ``draft`` is only to be written out again, so it may lack zones and times.
     """
-    if not paths:
+    if not sources:
         raise InputError('no file was given. Call it like read("day1.csv").')
-    if not all(isinstance(path, str | os.PathLike) for path in paths):
-        raise InputError(
-            'each file is one path. Call it like read("a.csv", "b.csv") or read(*paths).'
-        )
-    names = [os.fspath(path) for path in paths]
+    names: list[str] = []
+    for source in sources:
+        names.append(name_of(source, names))
     problems: list[Problem] = []
     options = option_entries(settings or {}, problems)
-    opened = _open_each(names, problems)
+    opened = _open_each(sources, names, problems)
     sheets = [content for _, content in opened.values() if isinstance(content, Transcript)]
     if len(sheets) == len(names) and all(sheet.is_blank for sheet in sheets):
         message = "is not filled in yet. Enter its settings, and its rows under each header."
@@ -75,20 +111,29 @@ def load(
 
 
 def _open_each(
-    names: Sequence[str], problems: list[Problem]
-) -> dict[str, tuple[str, Transcript | RawFile | FieldBook]]:
-    """Name and content of each file that can be opened, by its SHA-256."""
-    opened: dict[str, tuple[str, Transcript | RawFile | FieldBook]] = {}
-    for name in names:
+    sources: Sequence[Readable], names: Sequence[str], problems: list[Problem]
+) -> dict[str, tuple[str, _Content]]:
+    """Name and content of each source that can be opened, by its SHA-256."""
+    opened: dict[str, tuple[str, _Content]] = {}
+    for source, name in zip(sources, names, strict=True):
         with _noting(problems):
-            data = _bytes(name)
-            digest = hashlib.sha256(data).hexdigest()
+            digest, content = _open(source, name)
             if digest in opened:
                 twin, _ = opened[digest]
                 message = f"is the same as {twin}, and would count twice. Give it once."
                 raise InputError(message, Source(name))
-            opened[digest] = name, open_content(data, name)
+            opened[digest] = name, content
     return opened
+
+
+def _open(source: Readable, name: str) -> tuple[str, _Content]:
+    if is_file(source):
+        data = content_of(source, name)
+        return hashlib.sha256(data).hexdigest(), open_content(data, name)
+    from astroorient.formats.in_memory import read_tables
+
+    tables = read_tables(source, name)
+    return tables.sha256, tables
 
 
 @contextmanager
@@ -109,25 +154,6 @@ def _in_order(problems: list[Problem], names: Sequence[str]) -> list[Problem]:
         )
 
     return sorted(dict.fromkeys(problems), key=place)
-
-
-def _bytes(name: str) -> bytes:
-    path = Path(name)
-    try:
-        status = path.stat()
-        if stat.S_ISDIR(status.st_mode):
-            raise InputError("is a folder. Name the files in it.", Source(name))
-        with path.open("rb") as file:
-            # Pipes and devices have no size to check beforehand.
-            too_large = status.st_size > limits.FILE_BYTES
-            data = b"" if too_large else file.read((status.st_size or limits.FILE_BYTES) + 1)
-    except OSError as error:
-        raise InputError(
-            f"cannot be read ({error.strerror}). Check its name and folder.", Source(name)
-        ) from None
-    if too_large or len(data) > limits.FILE_BYTES:
-        limits.refuse("bytes", limits.FILE_BYTES, Source(name))
-    return data
 
 
 def _joined(book: FieldBook, network: FieldBook, problems: list[Problem]) -> FieldBook:
