@@ -59,13 +59,16 @@ def angle_slip(booked: Radians, error: Radians, tolerance: Radians, units: Units
     steps = {whole: units.angles.radians} | (
         {"minutes": ARCMIN} if units.angles.is_sexagesimal else {}
     )
-    for text in _transpositions(units.direction(booked)):
+    # Some swap of the last digits fits any error that is not much larger than the tolerance.
+    for text in _transpositions(units.direction(booked)) if abs(error) > 4 * tolerance else ():
         parts = text.split() if units.angles is AngleUnit.DMS else [text]
         if units.angles is AngleUnit.DMMSS:
             degrees, digits = text.split(".")
             parts = [degrees, digits[:2], f"{digits[2:4]}.{digits[4:]}"]
         meant = sum(float(part) / 60**place for place, part in enumerate(parts))
-        if abs(signed(booked - error - meant * units.angles.radians)) < tolerance:
+        possible = max(map(float, parts[1:]), default=0) < 60
+        possible &= meant * units.angles.radians < math.tau
+        if possible and abs(signed(booked - error - meant * units.angles.radians)) < tolerance:
             return f" Two digits may be swapped: {text} would fit."
     for name, step in steps.items():
         if round(error / step) and abs(math.remainder(error, step)) < tolerance < step / 4:
@@ -93,6 +96,12 @@ def unpacked(degrees: float) -> float | None:
     if max(minutes, seconds) >= 60:
         return None
     return math.copysign(int(whole) + minutes / 60 + seconds / 3600, degrees)
+
+
+def packed(degrees: float) -> float:
+    """The number as which so many degrees are written in D.MMSS."""
+    minutes, seconds = divmod(round(abs(degrees) * 3600, 5), 60)
+    return math.copysign(minutes // 60 + minutes % 60 / 100 + seconds / 10_000, degrees)
 
 
 def chance_of_packed(degrees: Iterable[float]) -> float:

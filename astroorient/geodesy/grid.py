@@ -1,6 +1,7 @@
 """A coordinate reference system: its axes, its unit, its projection and where it is used."""
 
 import math
+import re
 import warnings
 from functools import cache, cached_property
 from textwrap import shorten
@@ -16,6 +17,7 @@ from astroorient.base.units import LENGTH_UNITS, METRE, Axes, Axis, Cardinal, Le
 
 _DIRECTIONS: dict[str, Cardinal] = {name: name for name in get_args(Cardinal)}
 _METRES_PER_DEGREE = 111_200.0
+_ONE_OF_SEVERAL = re.compile(r"zone|Gauss-Kruger|SWEREF99 \d", re.IGNORECASE)
 
 
 class Coordinates:
@@ -119,6 +121,22 @@ class Grid:
         return (
             f"latitude {area.south:g} to {area.north:g}, longitude {area.west:g} to {area.east:g}"
         )
+
+    @cached_property
+    def zone_step(self) -> tuple[Radians, Radians] | None:
+        """How far north and east the next zone lies, if its coordinates look like these."""
+        projection, area = self._own.coordinate_operation, self._own.area_of_use
+        if projection is None or not _ONE_OF_SEVERAL.search(projection.name):
+            return None
+        if "Transverse Mercator" not in projection.method_name:
+            return ((area.north - area.south) * DEGREE, 0.0) if area else None
+        eastings = (
+            p.value * p.unit_conversion_factor for p in projection.params if p.code == "8806"
+        )
+        if next(eastings, 0.0) >= 1e6:  # the false easting starts with the zone's number
+            return None
+        width = (area.east - area.west) % 360 if area and not self._own.utm_zone else 6
+        return 0.0, (6 if width > 4 else 3 if width > 2.2 else width) * DEGREE
 
     def distance_outside(self, latitude: Floats, longitude: Floats) -> Floats:
         """Roughly how many metres the places lie outside the area of use."""

@@ -7,11 +7,11 @@ import numpy as np
 
 from astroorient.base.angles import Floats
 from astroorient.base.errors import InputError, Notice, Problem
-from astroorient.base.units import Units, format_position
+from astroorient.base.units import FOOT, METRE, Units, format_position
 from astroorient.fieldbook.observations import Point
 from astroorient.geodesy.grid import Grid
 
-_BORDER = 25e3  # areas of use are rounded, and jobs cross borders
+BORDER = 25e3  # areas of use are rounded, and jobs cross borders
 _STRETCH = 500e3  # some countries carry one zone this far
 
 
@@ -21,7 +21,7 @@ def check_area(
     """Raise for points that are far out, or that a common slip would bring in; warn of the rest."""
     outside = grid.distance_outside(latitude, longitude)
     problems, notices = [], []
-    for index in np.flatnonzero(outside > _BORDER)[:20]:
+    for index in np.flatnonzero(outside > BORDER)[:20]:
         point = points[index]
         where = "nowhere on"
         if math.isfinite(outside[index]):
@@ -34,14 +34,26 @@ def check_area(
         message = f'point "{point.name}" {where} the area of use of {grid.name} ({grid.area}).'
         cure = next(_cures(grid, point), None)
         if cure or outside[index] > _STRETCH:
-            remedy = cure or "Check its coordinates, their unit and the crs setting."
+            remedy = cure or _unit_advice(grid, point)
             problems.append(Problem(f"{message} {remedy}", point.source))
         else:
-            message += " Check that the crs setting names the right zone."
+            message += " Check that the crs setting names the right zone, and the right unit."
             notices.append(Notice("outside-area", message, point.source))
     if problems:
         raise InputError(problems)
     return notices[:1]
+
+
+def _unit_advice(grid: Grid, point: Point) -> str:
+    """No cure: on a long zone, sound coordinates may lie inside when scaled, too."""
+    in_metres = grid.unit == METRE
+    scale = FOOT.metres if in_metres else 1 / grid.unit.metres
+    advice = "Check its coordinates, their unit and the crs setting."
+    if point.east is not None and point.north is not None:
+        place = grid.unproject(np.array([point.east * scale]), np.array([point.north * scale]))
+        if grid.distance_outside(*place)[0] == 0:
+            advice += f" Read as {'feet' if in_metres else 'metres'}, they would lie inside."
+    return advice
 
 
 def _cures(grid: Grid, point: Point) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """Local calibration on a line of known bearing (Gerstbach's 3b), and a gyro's constant."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from astroorient.base.angles import ARCMIN, signed
 from astroorient.base.errors import InputError, Notice
@@ -27,6 +27,12 @@ class CalibrationCorrections:
     gyro: Estimate | None = None
     notices: tuple[Notice, ...] = ()
     line: tuple[str, str] | None = None
+    sights: Sequence[tuple[ReducedSession, str]] = ()  # the sessions on it, each with its mark
+
+    @property
+    def is_excessive(self) -> bool:
+        """Whether the sky's correction is more than a plumb line or a datum explains."""
+        return bool(self.sky and abs(self.sky.value) > _LARGEST_DEFLECTION + 3 * self.sky.sigma)
 
     def spent(self, station: str, target: str, method: str) -> bool:
         """Whether this observation went into a correction, and so has nothing more to give."""
@@ -59,7 +65,19 @@ def calibrate(
     given = runs.on(station.name, target)
     by_gyro = _mean([azimuth for row, azimuth in given if row.kind == "gyro"], "gyro")
     astronomic = [azimuth for row, azimuth in given if row.kind == "astronomic"]
-    by_sky = _mean([*_by_sessions(sessions, station, target), *astronomic], "sky")
+    sights = [
+        (session, mark)
+        for session in sessions
+        for mark in session.azimuths
+        if session.method != "transfer" and {session.station.name, mark} == set(line[:2])
+    ]
+    observed = [
+        one.azimuths[mark]
+        if mark == target
+        else from_far_end(one.azimuths[mark], one.station, station)
+        for one, mark in sights
+    ]
+    by_sky = _mean([*observed, *astronomic], "sky")
     if by_sky is by_gyro is None:
         raise InputError(f"{name} was not observed by sky or gyro. Check its names.", line.source)
     known = known_astronomic(book, site, station, target)
@@ -78,23 +96,14 @@ def calibrate(
         notices += by_gyro.objection(f"the gyro runs on {name}", units, line.source, GYRO_ADVICE)
     if known:
         notices += known_objection(known, line[:2], book)
-    if sky and abs(sky.value) > _LARGEST_DEFLECTION + 3 * sky.sigma:
+    corrections = CalibrationCorrections(sky, gyro, (), line[:2], sights)
+    if sky and corrections.is_excessive:
         message = (
             f"{name} is {units.angle(sky.value, sign=True)} off its known bearing, "
             "more than a plumb line or a datum explains. Check its coordinates and the times."
         )
         notices.append(Notice("calibration", message, line.source, fails=True))
-    return CalibrationCorrections(sky, gyro, tuple(notices), line[:2])
-
-
-def _by_sessions(
-    sessions: Sequence[ReducedSession], station: Station, target: str
-) -> Iterator[Estimate]:
-    for session in (one for one in sessions if one.method != "transfer"):
-        if session.station is station and target in session.azimuths:
-            yield session.azimuths[target]
-        elif session.station.name == target and station.name in session.azimuths:
-            yield from_far_end(session.azimuths[station.name], session.station, station)
+    return replace(corrections, notices=tuple(notices))
 
 
 def _mean(estimates: Sequence[Estimate], kind: str) -> CheckedMean | None:

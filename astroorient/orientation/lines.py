@@ -46,7 +46,7 @@ class OrientedLine:
     corrections: Mapping[str, Radians]  # in order; with ``observed`` they add up to the result
     chain: AzimuthCorrections
     bearing: Estimate  # from grid north; the geodetic azimuth if there is no grid
-    known_less_observed: Radians | None
+    known_less_observed: Estimate | None
 
     @property
     def astronomic(self) -> Radians:
@@ -67,14 +67,23 @@ class OrientedLine:
             shares.append(weight * ratio * part.azimuth.only(lambda e: e.source in RANDOM).sigma)
         return math.hypot(*shares)
 
+    @property
+    def control_error(self) -> Radians:
+        """By how much sound control points may turn the line's known bearing."""
+        return _CONTROL_ERROR / (self.chain.station.marks[self.chain.target].distance or math.inf)
+
+    @property
+    def misses_known(self) -> bool:
+        misfit = self.known_less_observed
+        return bool(misfit and abs(misfit.value) > 4 * misfit.sigma + self.control_error)
+
     def objections(self, units: Units) -> Iterator[Notice]:
         """Parts that disagree, a known bearing that differs, or a sigma too large to be of use."""
         station, target, source = self.chain.station, self.chain.target, self.parts[0].source
         line = f'from "{station.name}" to "{target}"'
         yield from self._disagreement(line, units)
-        distance = station.marks[target].distance or math.inf
-        misfit = self.known_less_observed
-        if misfit and abs(misfit) > 4 * self.bearing.sigma + _CONTROL_ERROR / distance:
+        if self.known_less_observed and self.misses_known:
+            misfit = self.known_less_observed.value
             message = (
                 f"the known bearing {line} is {units.angle(misfit, sign=True)} off the observed "
                 "one. Check both. If the target's coordinates are only rough, give it the role "
@@ -153,6 +162,7 @@ def _oriented(
     constant = sum(share for share, p in zip(shares, parts, strict=True) if p.method == "gyro")
     given = all(part.method == "geodetic" for part in parts)
     known = None if given else known_astronomic(book, site, station, target)
+    misfit = known and known.estimate - combined + bearings.widening
     terms = {
         "gyro_constant": constant,
         "laplace": station.laplace.value,
@@ -170,5 +180,5 @@ def _oriented(
         terms,
         chain,
         combined + chain.to_grid + bearings.widening,
-        None if known is None else signed(known.estimate.value - combined.value),
+        misfit.at(signed(misfit.value)) if misfit else None,
     )

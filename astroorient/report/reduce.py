@@ -219,7 +219,7 @@ def _remarks(orientation: Orientation, units: Units) -> Iterator[str]:
             "That is in the uncertainty; a calibration on a known line takes it out."
         )
     if working.known_less_observed is not None:
-        misfit = units.small_angle(working.known_less_observed, sign=True, named=True)
+        misfit = units.small_angle(working.known_less_observed.value, sign=True, named=True)
         remarks.append(f"The line's known bearing less this one is {misfit}.")
     yield " ".join(remarks)
 
