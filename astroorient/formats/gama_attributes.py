@@ -45,7 +45,6 @@ def check_attributes(element: Element) -> None:
             raise InputError(f'<{element.tag}> has the unknown attribute "{name}".{advice}')
 
 
-@lru_cache
 def default_sigma(tag: str, text: str) -> tuple[float, float, float]:
     """The a, b and c of a default standard deviation a + b Dᶜ, which grows only for distances."""
     terms = [parse_number(term) for term in text.split()][: 3 if tag == "distance" else 1]
@@ -58,15 +57,28 @@ def default_sigma(tag: str, text: str) -> tuple[float, float, float]:
     return constant, factor, power
 
 
-def role_of(element: Element, axes: str) -> Role | None:
-    """A point's role in ``xy`` or ``z``. ``fix`` wins over ``adj``; capitals mark the datum."""
-    fix, adjust = element.attributes.get("fix", ""), element.attributes.get("adj", "")
+@lru_cache
+def roles_of(fix: str, adjust: str) -> tuple[Role | None, Role | None]:
+    """A point's roles in plane and height. ``fix`` wins over ``adj``; capitals mark the datum."""
     for value in (fix, adjust):
         if value.strip().lower() not in ("", "xy", "z", "xyz"):
             raise InputError(f'"{value}" cannot be fixed or adjusted. Write "xy", "z" or "xyz".')
-    if axes in fix.lower():
-        return "fixed"
-    return "datum" if axes.upper() in adjust else "new" if axes in adjust.lower() else None
+
+    def role(axes: str) -> Role | None:
+        if axes in fix.lower():
+            return "fixed"
+        return "datum" if axes.upper() in adjust else "new" if axes in adjust.lower() else None
+
+    return role("xy"), role("z")
+
+
+def ends(element: Element, far_end: str) -> tuple[str, str]:
+    """The station, which the cluster around the element may name, and the point in ``far_end``."""
+    holder = element if "from" in element.attributes else element.parent or element
+    station, target = required(holder, "from"), required(element, far_end)
+    if station == target:
+        raise InputError(f'this <{element.tag}> names "{station}" twice. Correct the names.')
+    return station, target
 
 
 def required(element: Element, attribute: str) -> str:

@@ -52,6 +52,8 @@ def iterparse(data: bytes, name: str, *, depth: int) -> Iterator[Element]:
     Those at ``depth`` hold all their descendants in ``children``. Those above it hold none, so
     memory stays small; their attributes are within reach through ``parent`` before they end.
     """
+    if _count_elements(data) > limits.XML_ELEMENTS:
+        limits.refuse("XML elements", limits.XML_ELEMENTS, Source(name))
     builder = _TreeBuilder(name, depth)
     try:
         for start in range(0, len(data) + 1, _CHUNK):
@@ -72,19 +74,26 @@ def iterparse(data: bytes, name: str, *, depth: int) -> Iterator[Element]:
         ) from None
 
 
+def _count_elements(data: bytes) -> int:
+    """The opening tags, told from the bytes in a moment; parsing them may take half a minute."""
+    if len(data) < limits.XML_ELEMENTS:
+        return 0  # too few to be worth counting
+    return data.count(b"<") - data.count(b"<\0/" if b"\0" in data[:4] else b"</")
+
+
 class _TreeBuilder:
     def __init__(self, name: str, depth: int) -> None:
         self.name = name
         self.depth = depth
-        self.count = 0
-        self.open: list[Element] = []
-        self.texts: list[list[str]] = []
+        self.current: Element | None = None
+        self.pieces: list[str] = []  # the text of the elements that are open
+        self.starts: list[int] = []  # for each of them, its first piece
         self.finished: list[Element] = []
         self.parser = expat.ParserCreate()
         self.parser.buffer_text = True
         self.parser.StartElementHandler = self.start
         self.parser.EndElementHandler = self.end
-        self.parser.CharacterDataHandler = self.characters
+        self.parser.CharacterDataHandler = self.pieces.append
         self.parser.EntityDeclHandler = self.refuse_entity
         self.parser.SkippedEntityHandler = self.refuse_entity
 
@@ -93,23 +102,24 @@ class _TreeBuilder:
         return Source(self.name, self.parser.CurrentLineNumber)
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        self.count += 1
-        if self.count > limits.XML_ELEMENTS:
-            limits.refuse("XML elements", limits.XML_ELEMENTS, self.source)
-        if len(self.open) > limits.XML_DEPTH:
+        if len(self.starts) > limits.XML_DEPTH:
             limits.refuse("levels of XML", limits.XML_DEPTH, self.source)
-        parent = self.open[-1] if self.open else None
-        line = self.parser.CurrentLineNumber
-        self.open.append(Element(tag.rpartition(":")[2], attributes, line, parent))
-        self.texts.append([])
+        if ":" in tag:
+            tag = tag.rpartition(":")[2]
+        self.current = Element(tag, attributes, self.parser.CurrentLineNumber, self.current)
+        self.starts.append(len(self.pieces))
 
     def end(self, _tag: str) -> None:
-        element = self.open.pop()
-        element.text = "".join(self.texts.pop())
-        (self.open[-1].children if len(self.open) > self.depth else self.finished).append(element)
-
-    def characters(self, text: str) -> None:
-        self.texts[-1].append(text)
+        element, start = self.current, self.starts.pop()
+        assert element is not None
+        if start < len(self.pieces):
+            element.text = "".join(self.pieces[start:])
+            del self.pieces[start:]
+        self.current = parent = element.parent
+        if parent is not None and len(self.starts) > self.depth:
+            parent.children.append(element)
+        else:
+            self.finished.append(element)
 
     def refuse_entity(self, entity: str, *_details: object) -> NoReturn:
         raise InputError(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import repeat
 from pathlib import PurePath
 
 import numpy as np
@@ -10,7 +11,7 @@ from astroorient.base.angles import ARCSEC, Floats, Indices
 from astroorient.base.errors import counted
 from astroorient.base.units import Units, format_number
 from astroorient.ground.points import ComputedPoint
-from astroorient.jobs.adjust.results import RECORD_KEYS, AdjustedNetwork, NetworkWorking
+from astroorient.jobs.adjust.results import AdjustedNetwork, NetworkWorking
 from astroorient.network.model import NONE, Kind
 from astroorient.network.reliability import POWER, variance_factors
 from astroorient.report.document import Block, Column, Section, Table
@@ -189,13 +190,11 @@ def _part_content(part: AdjustedNetwork, *, read: bool) -> Json:
     }
 
 
-def _observation_list(part: AdjustedNetwork, *, read: bool) -> Iterator[Json]:
-    rows = part.rows
-    serials = part.analysis.network.observations.serial[rows].tolist()
-    for serial, (angular, values) in zip(serials, part.records(rows), strict=True):
-        entry = dict(zip(RECORD_KEYS[angular], values, strict=True))
-        entry["file"], entry["line"] = part.sources[serial] or (None, None)
-        yield entry if read else {k: v for k, v in entry.items() if k not in _FROM_READINGS}
+def _observation_list(part: AdjustedNetwork, *, read: bool) -> list[Json]:
+    records = part.records(part.rows)
+    if read:
+        return records
+    return [{k: v for k, v in record.items() if k not in _FROM_READINGS} for record in records]
 
 
 def _line_list(working: NetworkWorking) -> list[Json]:
@@ -211,4 +210,4 @@ def _line_list(working: NetworkWorking) -> list[Json]:
         "sigma_distance_m": (lines.sigma_length * working.scale).round(7),
     }
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    return [dict(zip(columns, row, strict=True)) for row in rows]
+    return list(map(dict, map(zip, repeat(tuple(columns)), rows)))

@@ -43,10 +43,11 @@ class CheckedObservation:
     source: Source | None = None
 
 
-RECORD_KEYS = {
+_RECORD_KEYS = {
     angular: (
         *("kind", "station", "target", "back", "redundancy", "standardised_residual", "outlier"),
         *(f"{figure}_{unit}" for figure in ("sigma", "residual", "detectable")),
+        *("file", "line"),
     )
     for angular, unit in ((True, "arcsec"), (False, "m"))
 }
@@ -70,13 +71,14 @@ class AdjustedNetwork:
     def source(self, row: int) -> Source | None:
         return self.sources[int(self.analysis.network.observations.serial[row])]
 
-    def records(self, rows: Indices) -> Iterator[tuple[bool, tuple[Any, ...]]]:
-        """Whether each observation is angular, and its values in the order of ``RECORD_KEYS``."""
+    def records(self, rows: Indices) -> list[dict[str, Any]]:
+        """The fields of each ``CheckedObservation`` that apply, with its file and line."""
         network, found = self.analysis.network, self.analysis.reliability
         seen, names = network.observations[rows], np.array([*network.names, None], dtype=object)
         labels = {kind.value: kind.label for kind in Kind}
         unit, standardised = np.where(seen.angular, ARCSEC, 1.0), found.standardised[rows]
         figures = seen.sigma, found.residuals[rows], found.detectable[rows]
+        sources = [self.sources[serial] or (None, None) for serial in seen.serial.tolist()]
         values = zip(
             [labels[kind] for kind in seen.kind.tolist()],
             *(names[ends].tolist() for ends in (seen.station, seen.target, seen.back)),
@@ -84,14 +86,17 @@ class AdjustedNetwork:
             _plain(standardised),
             (np.abs(standardised) > found.critical).tolist(),
             *(_plain(figure / unit) for figure in figures),
+            [file for file, _ in sources],
+            [line for _, line in sources],
             strict=True,
         )
-        return zip(seen.angular.tolist(), values, strict=True)
+        keys = [_RECORD_KEYS[angular] for angular in seen.angular.tolist()]
+        return list(map(dict, map(zip, keys, values)))
 
     def checked(self, rows: Indices) -> Iterator[CheckedObservation]:
-        for row, (angular, values) in zip(rows, self.records(rows), strict=True):
-            named = dict(zip(RECORD_KEYS[angular], values, strict=True))
-            yield CheckedObservation(**named, source=self.source(row))
+        for row, record in zip(rows, self.records(rows), strict=True):
+            del record["file"], record["line"]
+            yield CheckedObservation(**record, source=self.source(row))
 
 
 @dataclass(frozen=True)
@@ -167,4 +172,5 @@ def _levels(analysis: Analysis, scale: float) -> Iterator[tuple[str, tuple[float
 def _plain(values: Floats) -> list[float | None]:
     column = values.round(7).astype(object)
     column[np.isnan(values)] = None
-    return list(column)
+    plain: list[float | None] = column.tolist()
+    return plain
