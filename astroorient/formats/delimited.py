@@ -44,11 +44,11 @@ def find_separator(lines: Sequence[str]) -> str:
     """The mark that parts the first rows into the most words of a sheet, or else most evenly."""
     first = _sample(lines)[:_LINES_TO_JUDGE_BY]
     words = {mark: _known_words(first, mark) for mark in _SEPARATORS}
-    if max(words.values()) > 1 or any(line.lstrip().startswith("[") for line in first):
+    if max(words.values()) > 1:
         return max(words, key=words.__getitem__)
     # Commas come last, as they may be decimal marks.
     for mark in _SEPARATORS.replace(",", ""):
-        if sum(line.count(mark) > 1 for line in first) > len(first) / 2:
+        if sum(line.count(mark) > 1 for line in first) >= len(first) / 2 > 0:
             return mark
     if sum(bool(_IN_COLUMNS.match(line)) for line in first) >= len(first) / 2 > 0:
         return " "

@@ -188,7 +188,7 @@ class Header:
                 f'"{stray}" stands in no column of [{self._table}]. Name its column, or start a '
                 "comment with #."
             )
-        if stray or (by_commas and REMARK in columns and is_shifted(cells, columns)):
+        if stray or (by_commas and is_shifted(cells, columns)):
             finding = f'"{stray}" stands in no column of [{self._table}]. ' if stray else ""
             mended = rejoined(cells, columns)
             advice = f'Write the row as "{mended}"' if mended else "Write numbers like 5000.25"

@@ -57,8 +57,8 @@ class _Layout:
             if _is_heading(cells):
                 self._ahead.popleft()
                 self._under_heading(cells[-1][1:-1], line.source)
-            elif cells and _measurements(cells) < 2 and (table := self._table_of(line)):
-                self._read_table(table)
+            elif cells and (table := self._table_of(line)):
+                self._read_table(table, is_sure=table == self._expected)
             elif cells and (loose := self._loose_rows()):
                 if self._begun or not self._peek():
                     self._file.loose_rows.append(loose)
@@ -69,11 +69,8 @@ class _Layout:
                 self._read_setting(self._ahead.popleft())
 
     def _table_of(self, line: Line) -> str | None:
-        if (
-            len(line.cells) == 2
-            and not self._expected
-            and _setting_in(line.cells[0]) not in _TITLES
-        ):
+        setting = _setting_in(next(filter(None, line.cells)))
+        if setting == "columns" or _measurements(line.cells) > 1:
             return None
         return table_of(_titles(line), self._expected)
 
@@ -102,9 +99,9 @@ class _Layout:
             if _measurements(line.cells) or (known < 2 and any(map(is_value, line.cells))):
                 self._file.loose_rows.append(LooseRows(table, list(self._up_to_a_heading()), True))
             else:
-                self._read_table(table)
+                self._read_table(table, is_sure=True)
 
-    def _read_table(self, table: str) -> None:
+    def _read_table(self, table: str, *, is_sure: bool) -> None:
         first = self._ahead.popleft()
         texts, own_rows = _titles(first), [first.cells]
         while len(own_rows) < _HEADER_ROWS and (line := self._peek()):
@@ -115,9 +112,10 @@ class _Layout:
             own_rows.append(self._ahead.popleft().cells)
         header = Header(self._file, table, texts, first.source)
         if any(title.column == UNKNOWN for title in header.titles):
-            from astroorient.formats.unknown_titles import complaint
+            from astroorient.formats.unknown_titles import complaint, likeliest_table
 
-            message = complaint(table, texts, self._file.separator, language_of(self.opening))
+            meant = table if is_sure else likeliest_table(texts) or table
+            message = complaint(meant, texts, self._file.separator, language_of(self.opening))
             self._file.fault(message, first.source)
         is_readable = any(title.column not in ("", UNKNOWN) for title in header.titles)
         for line in self._up_to_a_heading():
@@ -143,7 +141,7 @@ class _Layout:
 
     def _is_nothing_else(self, line: Line) -> bool:
         cells = without_comment(line)[0]
-        if not cells:
+        if not cells or _measurements(cells[1:3]) == 2:
             return True
         key = next(filter(None, cells))
         return not (_is_heading(cells) or _setting_in(key) or self._table_of(line))
@@ -242,7 +240,9 @@ def _is_data(cells: Sequence[str]) -> bool:
     if len(filled) < 3 or filled[0][0] == "#" or not any(map(is_value, filled[1:])):
         return False
     if _measurements(filled) > 1:
-        return _setting_in(filled[0]) not in ("crs", "sigma distance", REMARK)
+        return _setting_in(filled[0]) not in ("sigma distance", REMARK) and not re.search(
+            r"[\[=]", "".join(filled[:2])
+        )
     return not (_setting_in(filled[0]) or SETTINGS.resembles(filled[0]))
 
 

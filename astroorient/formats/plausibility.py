@@ -107,19 +107,20 @@ def check_for_altitudes(file: Transcript, pointings: Sequence[Pointing], units: 
         for row in pointings
         if row.zenith is not None and not row.body and (row.zenith or row.slope)  # 0 may be "none"
     ]
-    steep = [row for off_plumb, row in marks if off_plumb < _OVERHEAD]
-    if not steep or file.from_instrument:
+    if not marks or file.from_instrument:
         return
-    title, row = file.vertical_title, steep[0]
+    title, (least, row) = file.vertical_title, min(marks, key=lambda mark: mark[0])
+    nearer_plumb = sum(off_plumb < math.pi / 4 for off_plumb, _ in marks)
     angle = units.direction(row.zenith or 0.0)
-    finding = f'"{row.target}" is almost straight above or below the station, at zenith {angle}.'
-    if title and sum(off_plumb < math.pi / 4 for off_plumb, _ in marks) > len(marks) / 2:
+    finding = f'the sight to "{row.target}" is very steep, at the zenith angle {angle}.'
+    signs = least < _OVERHEAD, nearer_plumb > len(marks) / 2
+    if title and all(signs):
         file.fault(
             f'{finding} Angles under "{title.text}" count from the zenith. If these count from the '
             'horizon, name the column "altitude"; if not, name it "zenith".',
             row.source or title.source,
         )
-    elif len(steep) == len(marks) or title:
+    elif any(signs) if title else least < _OVERHEAD and nearer_plumb == len(marks):
         advice = ' If the angle counts from the horizon, book it in a column "altitude".'
         file.warn("steep-sight", finding + advice, row.source)
 

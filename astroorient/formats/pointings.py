@@ -7,7 +7,7 @@ from datetime import datetime
 from functools import lru_cache
 
 from astroorient.base.angles import Radians, wrap
-from astroorient.base.errors import did_you_mean
+from astroorient.base.errors import Source, did_you_mean
 from astroorient.fieldbook.book import NO_STATION
 from astroorient.fieldbook.observations import Pointing
 from astroorient.fieldbook.settings import Sheet
@@ -87,6 +87,7 @@ class PointingReader:
         self._draft = draft
         self._bodies = find_bodies(cells.file, points)
         self._keeper = Timekeeper(cells)
+        self._last_source: Source | None = None  # of a body; two faces may share a row
 
     def read(self, sheet: Sheet) -> list[Pointing]:
         """The sound rows, with their readings as they were taken."""
@@ -186,6 +187,7 @@ class PointingReader:
             )
         if pointing.body:
             self._check_body(pointing)
+            self._last_source = pointing.source
         elif "limb" in row or "event" in row or "time" in row:
             self._check_mark(pointing)
 
@@ -204,6 +206,8 @@ class PointingReader:
             else 'Book its time, or its "event" in a direction transfer. If it is a mark, '
             "list it in [points]."
         )
+        if cells.row.source == self._last_source:
+            advice = 'Each face needs its own: name the columns "time I" and "time II".'
         message = f'missing time for the pointing to "{pointing.target}". {advice}'
         if self._draft:
             cells.warn_once("no-time", message)

@@ -15,6 +15,7 @@ NEEDS_APOSTROPHE = re.compile(r"'*(?:[=+\-@#]|\[.*\]$)|.*\s#")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|(VALUE|WERT|REF|BEZUG|DIV/0|NUM|ZAHL|NULL)!)")
 TOO_NARROW = re.compile("#{4,}")  # what a spreadsheet shows of a number that does not fit
 
+_GROUPED = re.compile(r"(?<![^,])-?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?(?![^,])")
 # A number, an angle, a time or a date, perhaps with a hemisphere or a unit.
 _VALUE = re.compile(
     r"""(?i)[-+−±nsew]? ?[.,]?\d[-+\d\s.,:/°º'′"″]{0,60}(?:[nsewm]|mm|ft|gon|deg|[ap]m)?"""
@@ -73,6 +74,7 @@ def without_comment(line: Line, columns: Sequence[str] = ()) -> tuple[list[str],
 
 
 def _suits(cell: str, column: str) -> bool:
+    cell = cell.partition(" #")[0]
     if column in NAMES:
         return bool(cell) and not re.fullmatch(r"[a-z ]+\W*", cell)
     if column in CELL_WORDS:
@@ -87,11 +89,13 @@ def _without_empty_end(cells: list[str]) -> list[str]:
 
 
 def is_shifted(cells: Sequence[str], columns: Sequence[str]) -> bool:
-    """Whether a comma in a number has pushed a value under a remark, where nothing would miss it.
+    """Whether a comma in a number has pushed the later cells on, without any seeming surplus.
 
     A remark may itself have commas, and may be a number. So there must be two cells that could be
     one number, and then surplus cells, a remark with decimals, or a group such as "000.25".
     """
+    if REMARK not in columns and not re.search(r",0\d\d", ",".join(cells)):
+        return False
     surplus = len(cells) > len(columns)
     for index, column in enumerate(columns[: len(cells) - 1]):
         whole, rest = cells[index : index + 2]
@@ -103,13 +107,14 @@ def is_shifted(cells: Sequence[str], columns: Sequence[str]) -> bool:
         remarks = [cell for cell, its_column in pairs if its_column == REMARK]
         if surplus and any(not cell or is_value(cell) for cell in remarks):
             return True
-        grouped = column in LENGTHS and _GROUPED.fullmatch(f"{whole},{rest}")
-        if grouped and (rest[0] == "0" or any(re.fullmatch(r"\d+\.\d+", cell) for cell in remarks)):
-            return True
+        if column in LENGTHS and _GROUPED.fullmatch(f"{whole},{rest}"):
+            padded = rest[0] == "0" and "".join(columns[index + 1 : index + 2]) in (
+                *LENGTHS,
+                REMARK,
+            )
+            if padded or any(re.fullmatch(r"\d+\.\d+", cell) for cell in remarks):
+                return True
     return False
-
-
-_GROUPED = re.compile(r"(?<![^,])-?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?(?![^,])")
 
 
 def rejoined(cells: Sequence[str], columns: Sequence[str]) -> str:

@@ -51,7 +51,7 @@ def read_azimuths(cells: Cells) -> Iterator[Azimuth]:
 
 def read_heights(cells: Cells) -> Iterator[HeightDifference]:
     for station, target in _lines(cells, "heights"):
-        difference = cells.length("difference", cells.units.heights)
+        difference = cells.height("difference")
         distance = cells.distance("distance")
         sigma = cells.length_sigma("sigma", cells.units.heights, distance)
         if cells.sound:
@@ -61,9 +61,7 @@ def read_heights(cells: Cells) -> Iterator[HeightDifference]:
 def read_levelling(cells: Cells) -> Iterator[StaffReading]:
     for row in cells.rows("levelling"):
         point, distance = cells.name("point"), cells.distance("distance")
-        back, intermediate, fore = (
-            cells.length(column, cells.units.heights) for column in ("back", "intermediate", "fore")
-        )
+        back, intermediate, fore = map(cells.height, ("back", "intermediate", "fore"))
         if cells.sound:
             yield StaffReading(point, back, intermediate, fore, distance, row.source)
 

@@ -46,3 +46,46 @@ def test_the_collimation_of_other_targets_is_not_taken_from_a_mean(write):
         [90, 80, 85]
     )
     assert not rounds.warnings
+
+
+def booked(order):
+    """A set without faces. "M1 S2" is the mark in face 1, then the sun in face 2."""
+    readings = {"M": 0.0075, "S": 322.9, "B": 150.0, "C": 250.0}
+    rows = "".join(
+        f"A,{'sun' if name == 'S' else name},{f'15:{minute:02d}:01.5' * (name == 'S')},"
+        f"{(readings[name] + 0.3 * minute * (name == 'S') + 200 * (face == '2')) % 400:.4f}\n"
+        for minute, (name, face) in enumerate(order.split())
+    )
+    return read(f"angles,gon\ndate,2018-09-26\ntimezone,UTC\nstation,target,time,hz\n{rows}")
+
+
+@pytest.mark.parametrize(
+    ("order", "sure"),
+    [
+        ("M1 S1 S1 S2 S2 M2", True),
+        ("M1 B1 C1 M2 B2 C2", True),
+        ("M1 C1 B1 B2 M2", True),
+        ("M1 B1 B2 C2 M2", True),
+        ("M1 B1 C1 M1", True),
+        ("M1 M2 S1 S2 S2 S1", False),
+        ("M1 M2 B1 C1", False),
+        ("M1 S1 S1 M2", False),
+    ],
+)
+def test_the_readings_show_the_faces_and_the_order_joins_them(order, sure):
+    book = booked(order)
+    assert [row.face_name for row in book.pointings] == [step[1] for step in order.split()]
+    assert codes(book) == ["face-assumed"] * (not sure)
+
+
+def test_the_sun_in_the_morning_and_in_the_evening_is_no_change_of_face():
+    rows = "A,M,,0\nA,sun,06:00:00.1,90\nA,sun,18:00:00.1,270\n"
+    book = read(f"angles,deg\ndate,2026-03-21\ntimezone,UTC\nstation,target,time,hz\n{rows}")
+    assert {row.face for row in book.pointings} == {1}
+
+
+def test_one_face_that_is_booked_wrongly_is_not_taken_for_a_reduced_one():
+    head = "angles,gon\nstation,face,target,hz\nA,1,B,50\nA,2,B,50.001\n"
+    slip = read(f"{head}A,1,C,0\nA,2,C,200\n")
+    assert "half turn" in reduce_rounds(slip).warnings[0].message
+    assert codes(read(head)) == ["face-assumed"]

@@ -76,11 +76,17 @@ def _controls(book: FieldBook, site: Site) -> dict[str, KnownPoint]:
                 if point.sigma
                 else place.with_allowance(point.name)
             )
+    if not controls and any(point.is_control for point in book.points):
+        now = f'crs "{book.settings.crs}" has none' if book.settings.crs else 'there is no "crs"'
+        raise InputError(
+            f"a traverse is computed in plane coordinates, but the points have latitudes and "
+            f'longitudes and {now}. Set "crs" to a projected grid, such as the job\'s UTM zone.',
+            book.settings.crs_source,
+        )
     if not controls:
         raise InputError(
             "a traverse needs a fixed point with plane coordinates. Give one its east and north in "
-            '[points], or set "crs" if the points are latitudes and longitudes. For heights alone '
-            'or a local system, use "astroorient adjust".'
+            '[points]. For heights alone or a local system, use "astroorient adjust".'
         )
     return controls
 

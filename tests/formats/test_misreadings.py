@@ -1,0 +1,220 @@
+"""Ordinary files that could be read wrongly without a word."""
+
+import math
+
+import pyproj
+import pytest
+
+from astroorient import read, reduce
+from astroorient.formats.spreadsheet import csv_bytes
+from astroorient.formats.write import sheet_rows
+from tests.formats.books import essence, faults
+from tests.notices import codes
+
+US_FOOT = 1200 / 3937
+
+
+@pytest.mark.parametrize(
+    ("settings", "table", "foot"),
+    [
+        ("crs,EPSG:6428", "point,north (ft),east (ft)\nA,1698400,3140500", US_FOOT),
+        ("crs,EPSG:6428\nlengths,ft", "point,north_ft,east_ft\nA,1698400,3140500", US_FOOT),
+        ("crs,EPSG:6428\nlengths,m", "point,north,east\n,feet,feet\nA,1698400,3140500", US_FOOT),
+        ("crs,EPSG:6428", "point,north,east\nA,1698400 ft,3140500 ft", US_FOOT),
+        ("crs,EPSG:6428", "point,N ift,E ift\nA,1698400,3140500", 0.3048),
+        ("crs,EPSG:2222", "point,north [ft],east [ft]\nA,1698400,3140500", 0.3048),
+        ("crs,EPSG:6427\nlengths,us-ft", "point,north (ft),east (ft)\nA,1698400,3140500", US_FOOT),
+        ("crs,EPSG:6427", "point,north US ft,east US ft\nA,1698400,3140500", US_FOOT),
+    ],
+)
+def test_ft_is_the_foot_of_the_job(settings, table, foot):
+    book = read(f"{settings}\n{table}\n")
+    assert book.points[0].east == pytest.approx(3140500 * foot, abs=1e-6)
+    assert not book.warnings
+
+
+def test_feet_on_a_metric_grid_are_doubtful_only_where_it_matters():
+    assert codes(read("crs,EPSG:6427\npoint,N (ft),E (ft)\nA,1698400,3140500\n")) == ["which-foot"]
+    assert not read("crs,EPSG:6427\npoint,height (ft)\nA,5280\n").warnings
+
+
+@pytest.mark.parametrize(
+    ("settings", "metres"),
+    [
+        ("crs,EPSG:26913+6360", US_FOOT),
+        ("crs,EPSG:6428+5703", 1),
+        ("crs,EPSG:4269+8228", 0.3048),
+        ("crs,+proj=utm +zone=13 +ellps=GRS80 +towgs84=0,0,0 +vunits=us-ft", US_FOOT),
+        ("crs,EPSG:26913+6360\nheights,m", 1),
+        ("crs,EPSG:6428", US_FOOT),
+    ],
+)
+def test_heights_are_in_the_unit_of_a_compound_crs(settings, metres):
+    book = read(f"{settings}\npoint,height\nA,5280\n")
+    assert book.points[0].height == pytest.approx(5280 * metres)
+    assert not book.warnings
+    assert essence(read(csv_bytes(sheet_rows(book)))) == essence(book)
+
+
+@pytest.mark.parametrize(
+    "table", ["station,target,slope,hi\nA,B,10,1.5", "point,back,fore\nA,1.5\nB,,1.2"]
+)
+def test_the_crs_does_not_vouch_for_measured_heights(table):
+    assert codes(read(f"crs,EPSG:26913+6360\n{table}\n")) == ["height-unit"]
+
+
+@pytest.mark.parametrize(
+    ("shift", "ballpark"),
+    [
+        ("nadgrids=@absent.tif", True),
+        ("nadgrids=@a.gsb,@b.gsb,null", True),
+        ("towgs84=1,2,3", False),
+    ],
+)
+def test_a_missing_optional_shift_grid_is_a_ballpark_transformation(shift, ballpark):
+    sheet = f"crs,+proj=utm +zone=14 +ellps=clrk66 +{shift}\nangles,deg\n[points]\n"
+    sheet += "point,lat,lon\nA,35,-99\n[azimuths]\nfrom,to,azimuth,kind,sigma\nA,B,60,geodetic,1\n"
+    assert ("ballpark" in codes(reduce(read(sheet)))) == ballpark
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "mended"),
+    [
+        ("point,east,north,desc", "A,5,000.25,4,200.50,iron pin", "A,5000.25,4200.50,iron pin"),
+        ("point,east,north,desc", "7,533,368.8,5,213,170.1,IP", "7,533368.8,5213170.1,IP"),
+        ("point,east,north,desc", "A,1000,25,2000,50,pin", "A,1000.25,2000.50,pin"),
+        ("point,east,north,desc", "A,5,100.25,4200.5", "A,5100.25,4200.5"),
+        ("point,east,north,height,desc", "A,5,000.25,4,200.50", "A,5000.25,4200.50"),
+        ("point,east,north,height,desc", "A,5,100.25,4200.5,,pin", "A,5100.25,4200.5,,pin"),
+        ("point,east,north,code,desc", "A,5,100.25,4200,IP,pin", "A,5100.25,4200,IP,pin"),
+        ("point,east,north,height", "A,5,000.25,4200.5", "A,5000.25,4200.5"),
+        ("station,target,hz,distance,note", "A,B,74.1,1,400.068,windy", "A,B,74.1,1400.068,windy"),
+        ("station,target,hz,note", "A,B,74,1629,windy", "A,B,74.1629,windy"),
+    ],
+)
+def test_a_remark_does_not_swallow_a_split_number(header, row, mended):
+    (fault,) = faults(f"angles,gon\n{header}\n{row}\n")
+    assert f'Write the row as "{mended}"' in fault
+
+
+@pytest.mark.parametrize(
+    "row",
+    ["A,100,200,iron pin, 5 cm down, bent", "A,100.0,200.0,12, Main Street", "A,100,200,501"],
+)
+def test_a_remark_may_have_commas_and_numbers(row):
+    (point,) = read(f"point,east,north,description\n{row}\n").points
+    assert (point.east, point.north) == (100, 200)
+
+
+@pytest.mark.parametrize(
+    ("row", "name", "height"),
+    [
+        ("A,1,2,Nail # 3,101.25", "A", 101.25),
+        ("A,1,2,# 4 rebar,101.25", "A", 101.25),
+        ('A,1,2,Nail # 3,"101.25"', "A", 101.25),
+        ('A,1,2,"Nail # 3, bent",101.25', "A", 101.25),
+        ("A,1,2,PK #A, 101.25 # twice", "A", 101.25),
+        ("BM # 2,1,2,,101.25", "BM # 2", 101.25),
+        ("A,1,2 # taped,,101.25", "A", 101.25),
+        ("A,1,2 # taped, twice, 3", "A", None),
+        ("A,1,2,# no height, alas", "A", None),
+    ],
+)
+def test_a_hash_in_a_cell_drops_no_later_cell(row, name, height):
+    book = read(f"point,east,north,description,height\n{row}\n")
+    assert [(one.name, one.north, one.height) for one in book.points] == [(name, 2, height)]
+    assert not book.warnings
+
+
+def test_a_hash_that_may_drop_a_value_is_noticed():
+    assert codes(read("point,east,north,height\nA,1,2 # was 2,5\n")) == ["comment"]
+    assert "Widen its column" in faults("point,east,north,height\nA,1,2,#######\n")[0]
+    assert not read("point,east,north\n######\n# A,1,2\n#B,1,2\nC,1,2\n").warnings
+
+
+@pytest.mark.parametrize("title", ["V", "VA", "vertical angle", "V-Winkel", "V (dms)"])
+@pytest.mark.parametrize("angles", [("2 30", "0"), ("357 30", "25"), ("2 30", "177 30")])
+def test_altitudes_under_v_are_refused(title, angles):
+    rows = "".join(f"A,P{index},0,{angle},100\n" for index, angle in enumerate(angles))
+    (fault,) = faults(f"angles,dms\nstation,target,hz,{title},slope\n{rows}")
+    assert 'name the column "altitude"' in fault
+
+
+@pytest.mark.parametrize(
+    ("title", "angles", "warned"),
+    [
+        ("zenith", (2,), True),
+        ("V", (88, 91, 2), True),
+        ("V", (30,), True),
+        ("V", (88, 40, 272), False),
+        ("zenith", (88, 2), False),
+    ],
+)
+def test_steep_sights_are_read_as_booked(title, angles, warned):
+    rows = "".join(f"A,P{index},{angle},100\n" for index, angle in enumerate(angles))
+    book = read(f"angles,deg\nstation,target,{title},slope\n{rows}")
+    assert [math.degrees(row.zenith) for row in book.pointings] == pytest.approx(angles)
+    assert codes(book) == ["steep-sight"] * warned
+
+
+@pytest.mark.parametrize(
+    "cell",
+    ["30:15.5", "12:30:15 PM", "12/30/2015", "30.12.2015", "30-Dec", "12. Mrz", "1/7/1900 0:54"],
+)
+@pytest.mark.parametrize("unit", ["dms", "deg", "dmmss"])
+def test_angles_that_a_spreadsheet_took_for_times_or_dates(unit, cell):
+    (fault,) = faults(f"angles,{unit}\nstation,target,hz\nA,B,12:30:15\nA,C,{cell}\n")
+    assert fault.startswith("4: ")
+    assert "spreadsheet" in fault
+
+
+def test_a_latitude_can_lose_its_degrees_too():
+    assert "degrees are lost" in faults("point,lat,lon\nA,12:30.6,22:19.0\n")[0]
+
+
+def test_degrees_and_decimal_minutes_with_colons_are_kept():
+    book = read("angles,dms\nstation,target,hz\nA,B,30:15.5\nA,C,130:15.5\n")
+    assert math.degrees(book.pointings[0].hz) == pytest.approx(30 + 15.5 / 60)
+
+
+def test_minutes_and_seconds_are_not_taken_for_gon():
+    def sheet(count):
+        rows = "".join(f"A,P{n},{20 * n} {7 * n + 1:02d} {59 - 7 * n}\n" for n in range(count))
+        return f"angles,gon\nstation,target,hz\n{rows}"
+
+    assert codes(read(sheet(2))) == ["angle-unit"]
+    assert "Set it to dms" in faults(sheet(8))[0]
+
+
+UTM = pyproj.CRS("EPSG:25833")
+PRETTY = UTM.to_wkt("WKT1_GDAL", pretty=True)
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        'crs,"{}"'.format(PRETTY.replace('"', '""')),
+        'crs;"{}";;'.format(UTM.to_wkt(pretty=True).replace('"', '""')),
+        f"crs,{PRETTY}",
+        f"crs: {UTM.to_wkt('WKT1_ESRI')}",
+        "crs,site.prj",
+        "crs,SITE.WKT",
+    ],
+    ids=range(6),
+)
+def test_a_grid_in_wkt(write, setting):
+    write(UTM.to_wkt("WKT1_ESRI"), "site.prj")
+    write(PRETTY.replace("\n", "\r\n").encode("utf-16"), "SITE.WKT")
+    table = "point,east,north\nA,533368.8,5213170.1\n".replace(",", ";" if ";;" in setting else ",")
+    book = read(write(f"{setting}\n{table}"))
+    assert pyproj.CRS(book.settings.crs).to_epsg() == 25833
+    assert len(book.points) == 1
+    assert essence(read(csv_bytes(sheet_rows(book)))) == essence(book)
+
+
+def test_a_prj_file_as_an_option_or_as_an_input(write):
+    prj, table = write(PRETTY, "site.prj"), "point,east,north\nA,533368.8,5213170.1\n"
+    for book in (read(table, settings={"crs": prj}), read(table, prj)):
+        assert pyproj.CRS(book.settings.crs).to_epsg() == 25833
+    assert "cannot be read" in faults(table, crs="absent.prj")[0]
+    assert "holds no grid" in faults(table, crs=write("Projection UTM\n", "old.prj"))[0]
