@@ -91,15 +91,19 @@ def _check_lost_degrees(file: Transcript, cells: Sequence[_AngleCell]) -> None:
     That also reads as degrees and decimal minutes, which it is if other cells are written so and
     cannot have come about that way.
     """
-    found = [cell for cell in cells if _DECIMAL_MINUTES.fullmatch(cell.text)]
-    if all(_WITHOUT_DEGREES.fullmatch(text) for _, text, _ in found):
-        for column, text, source in found[:1]:
-            file.fault(
-                f'{column} "{text}" is what a spreadsheet leaves of an angle such as 12:{text}, '
-                f"which it takes for a time: the degrees are lost. {_KEEP_TEXT} with spaces. For "
-                f'degrees and decimal minutes, write "{text.replace(":", " ")}".',
-                source,
-            )
+    found = [cell for cell in cells if _DECIMAL_MINUTES.match(cell.text)]
+    if not found or not all(_WITHOUT_DEGREES.match(cell.text) for cell in found):
+        return
+    column, text, source = found[0]
+    message = (
+        f'{column} "{text}" looks like what a spreadsheet leaves of an angle such as '
+        f"12:{text}, which it takes for a time: the degrees are lost. {_KEEP_TEXT} "
+        f'with spaces. For degrees and decimal minutes, write "{text.replace(":", " ")}".'
+    )
+    if re.search(r"[.,]\d(?!\d)", text):  # the format that a spreadsheet chooses by itself
+        file.fault(message, source)
+    elif column not in _IN_DEGREES:  # receivers write positions so
+        file.warn("angle-unit", message, source)
 
 
 def spreadsheet_slip(text: str) -> str:

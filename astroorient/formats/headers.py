@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from astroorient.base.errors import InputError, Source
 from astroorient.base.notation import parse_number, split_unit
+from astroorient.formats import limits
 from astroorient.formats.rows import (
-    SPREADSHEET_ERROR,
-    TOO_NARROW,
-    is_shifted,
-    rejoined,
+    NO_VALUE,
+    refuse_spreadsheet_errors,
+    refuse_stray_cells,
     without_apostrophe,
     without_comment,
 )
@@ -29,14 +29,14 @@ _SIGNS = {
     "azimuths": ({"azimuth"}, {"to"}),
     "heights": ({"difference"}, {"to"}),
     "levelling": ({"back"}, {"fore"}),
-    "pointings": ({"target"}, {"hz", "zenith", "altitude", "slope"}),
+    "pointings": ({"target"}, {"hz", "zenith", "slope"}),
     "points": ({"point"}, {"east", "north", "x", "y", "latitude", "longitude", "height"}),
     "distances": ({"from"}, {"to"}, {"distance"}),
     "clock": ({"time"}, {"correction", "true"}),
     "times": ({"time"}, {"limb", "event"}),
 }
 _TOTAL = re.compile(r"(?i)(totals?|sums?|summen?|gesamt|Σ|∑):?")
-_NO_VALUE = frozenset(("", "-", "–", "—"))
+_IN_PARTS = re.compile(r"(?i)(?:[-+−nsew] ?)?\d+ (?:\d\d? )?\d\d?(?:[.,]\d+)?(?: ?[nsew])?")
 # Booked once beside two faces, these were still observed only once.
 _OBSERVED = frozenset((*CIRCLES, "distance", "slope", "time", "event", "tilt"))
 
@@ -73,22 +73,29 @@ def fitting_tables(found: Mapping[str, Collection[str]]) -> list[str]:
 class Header:
     """Files the rows of one table in a transcript, as plain rows with one cell for a column."""
 
-    def __init__(self, file: Transcript, table: str, texts: Sequence[str], source: Source) -> None:
+    def __init__(self, file: Transcript, table: str, line: Line) -> None:
+        texts, source = line.cells, line.source
         self._file, self._table = file, table
         self.titles = read_titles(table, texts)
         self._columns = [title.column for title in self.titles]
         self._rows = file.tables[table]
+        # Between commas, cells beyond the header's may come from decimal commas.
+        width = len(line.untrimmed) if file.separator == "," else limits.COLUMNS
         self._spans = {
             index: title
             for index, title in enumerate(self.titles)
             if title.cells > 1
-            or (title.column in SEXAGESIMAL and not any(texts[index + 1 : index + 3]))
+            or (
+                title.column in SEXAGESIMAL
+                and index + 3 <= width
+                and not any(texts[index + 1 : index + 3])
+            )
         }
         self._is_plain = not any(title.unit or title.face for title in self.titles)
         self._faces = sorted({title.face for title in self.titles} - {""})
         self._refuse_twins(texts, source)
         for title, text in zip(self.titles, texts, strict=True):
-            if title.column == "zenith" and not re.search("(?i)z", text):
+            if title.column == "zenith" and "z" not in text.lower():  # as "V", but not "ZA"
                 file.vertical_title = Entry(text, source)
 
     def _refuse_twins(self, texts: Sequence[str], source: Source) -> None:
@@ -109,18 +116,15 @@ class Header:
 
     def add(self, line: Line) -> None:
         cells, whole = line.cells, "".join(line.cells)
-        if "#" in whole:
-            cells, doubtful = without_comment(line, self._columns)
-            if doubtful:
-                message = (
-                    f'"{doubtful}" stands after a #, and was taken as part of a comment. If it is '
-                    "a value, move the comment to the end of the row."
-                )
-                self._file.warn("comment", message, line.source)
+        if len(cells) == 2 and self._table == "pointings" and _starts_a_stopwatch(*cells):
+            self._rows.append(Row({"stopwatch start": cells[1]}, line.source))
+            return
         try:
+            if "#" in whole:
+                cells = self._without_comment(line)
             if len(cells) > len(self._columns) or "" in self._columns:
                 cells = self._joined(list(cells))
-            self._check(cells, with_hash="#" in whole)
+            refuse_stray_cells(cells, self._columns, self._table, self._file.separator)
         except InputError as error:
             self._file.fault(str(error), line.source)
             return
@@ -131,83 +135,50 @@ class Header:
             else:
                 self._rows.append(Row(filled, line.source))
 
+    def _without_comment(self, line: Line) -> list[str]:
+        cells, doubtful = without_comment(line, self._columns)
+        refuse_spreadsheet_errors(cells, self._columns)
+        if doubtful:
+            message = (
+                f'"{doubtful}" stands after a #, and was taken as part of a comment. If it is a '
+                "value, move the comment to the end of the row."
+            )
+            self._file.warn("comment", message, line.source)
+        return cells
+
     def _joined(self, cells: list[str]) -> list[str]:
         """The row with each angle or time of several cells in the first of them."""
         for index, title in self._spans.items():
             titled = title.cells > 1
             parts = cells[index : index + (title.cells if titled else 3)]
             parts = [part.rstrip("°'\"′″") for part in parts]
-            while parts and parts[-1] in _NO_VALUE:
+            while parts and parts[-1] in NO_VALUE:
                 parts.pop()
-            text = " ".join(parts)
+            text, end = " ".join(parts), index + len(parts)
             # Without titles, two cells may as well be a number with a decimal comma.
-            if len(parts) < (2 if titled else 3):
-                continue
-            if not re.fullmatch(r"(?i)[-+−nsew]? ?\d+ (\d\d? )?\d\d?([.,]\d+)? ?[nsew]?", text):
-                if not titled:
-                    continue
+            if _IN_PARTS.fullmatch(text) and len(parts) >= (2 if titled else 3):
+                hemisphere = "".join(cells[end : end + 1])
+                if hemisphere in ("N", "S", "E", "W") and not any(self._columns[end : end + 1]):
+                    text, end = f"{text} {hemisphere}", end + 1
+                cells[index:end] = [text, *[""] * (end - index - 1)]
+            elif titled and len(parts) > 1:
                 raise InputError(
                     f'{title.column} "{" | ".join(parts)}" is not one value in {len(parts)} cells. '
                     "Fill in each, with a fraction only in the last."
                 )
-            end = index + len(parts)
-            if not any(self._columns[end : end + 1]) and "".join(cells[end : end + 1]) in (
-                *"NSEW",
-            ):
-                text, end = f"{text} {cells[end]}", end + 1
-            cells[index:end] = [text, *[""] * (end - index - 1)]
         return cells
-
-    def _check(self, cells: Sequence[str], *, with_hash: bool) -> None:
-        columns, by_commas = self._columns, self._file.separator == ","
-        if with_hash:
-            for cell, column in zip(cells, columns, strict=False):
-                if column != REMARK and SPREADSHEET_ERROR.fullmatch(cell):
-                    raise InputError(
-                        f'"{cell}" is a formula that failed. Correct it, or type the value.'
-                    )
-                if column != REMARK and TOO_NARROW.fullmatch(cell):
-                    raise InputError(
-                        f'"{cell}" is all that a spreadsheet saved of this {column}. Widen its '
-                        "column, and save the file again."
-                    )
-        # A last remark may hold the separator, where that is also a sign of prose.
-        surplus = (
-            ()
-            if columns[-1] == REMARK and self._file.separator in (",", " ")
-            else cells[len(columns) :]
-        )
-        untitled = (cell for cell, column in zip(cells, columns, strict=False) if not column)
-        stray = (
-            ""
-            if not surplus and "" not in columns
-            else next((cell for cell in (*untitled, *surplus) if cell not in _NO_VALUE), "")
-        )
-        if stray and not (by_commas and stray[0].isdigit()):
-            raise InputError(
-                f'"{stray}" stands in no column of [{self._table}]. Name its column, or start a '
-                "comment with #."
-            )
-        if stray or (by_commas and is_shifted(cells, columns)):
-            finding = f'"{stray}" stands in no column of [{self._table}]. ' if stray else ""
-            mended = rejoined(cells, columns)
-            advice = f'Write the row as "{mended}"' if mended else "Write numbers like 5000.25"
-            raise InputError(
-                f"{finding}A comma in a number seems to have pushed cells into the wrong columns. "
-                f"{advice}, or with decimal commas, put semicolons between the cells."
-            )
 
     def _filled(self, cells: Sequence[str], *, plain: bool) -> Iterator[dict[str, str]]:
         """The row's filled cells by column: twice, where it has the faces side by side."""
         if plain:
             pairs = zip(self._columns, cells, strict=False)
-            row = {column: cell for column, cell in pairs if cell not in _NO_VALUE}
+            row = {column: cell for column, cell in pairs if cell not in NO_VALUE}
             row.pop(REMARK, None)
             yield from filter(None, [row])
             return
         by_face: dict[str, dict[str, str]] = {face: {} for face in ("", *self._faces)}
         for title, cell in zip(self.titles, cells, strict=False):
-            if cell not in _NO_VALUE and title.column != REMARK:
+            if cell not in NO_VALUE and title.column != REMARK:
                 by_face[title.face][title.column] = with_unit(without_apostrophe(cell), title.unit)
         shared = by_face.pop("")
         if shared and not any(by_face.values()):
@@ -216,6 +187,11 @@ class Header:
             if own:
                 yield shared | own | {"face": face}
                 shared = {key: cell for key, cell in shared.items() if key not in _OBSERVED}
+
+
+def _starts_a_stopwatch(name: str, value: str) -> bool:
+    """Whether a row between the sets repeats this setting."""
+    return SETTINGS.get(name) == "stopwatch start" and bool(re.match(r"\d+[: ]\d", value))
 
 
 def _sums_up(cells: Mapping[str, str], rows: Sequence[Row]) -> bool:

@@ -110,7 +110,7 @@ class _Layout:
                 break
             texts = joined
             own_rows.append(self._ahead.popleft().cells)
-        header = Header(self._file, table, texts, first.source)
+        header = Header(self._file, table, first._replace(cells=texts))
         if any(title.column == UNKNOWN for title in header.titles):
             from astroorient.formats.unknown_titles import complaint, likeliest_table
 

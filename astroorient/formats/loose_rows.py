@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from astroorient.base.errors import InputError
 from astroorient.formats.headers import Header, table_of
 from astroorient.formats.titles import read_titles
-from astroorient.formats.transcript import UNKNOWN, LooseRows, Transcript
+from astroorient.formats.transcript import UNKNOWN, Line, LooseRows, Transcript
 from astroorient.formats.vocabulary import COLUMNS, language_of
 
 _LETTERS = {"p": "point", "n": "north", "e": "east", "x": "x", "y": "y"}
@@ -39,9 +39,7 @@ def read_loose_rows(file: Transcript, columns: Sequence[str] | None) -> None:
         table = loose.table or (table_of(columns, None) if columns else None)
         source = loose.lines[0].source
         if columns and table and _fits(table, columns) and not loose.titled:
-            header = Header(
-                file, table, columns, file.settings.get("columns", loose.lines[0]).source
-            )
+            header = Header(file, table, Line(list(columns), source, columns))
             for line in loose.lines:
                 header.add(line)
         elif loose.required or not has_tables:

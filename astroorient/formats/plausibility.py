@@ -107,6 +107,8 @@ def check_for_altitudes(file: Transcript, pointings: Sequence[Pointing], units: 
         for row in pointings
         if row.zenith is not None and not row.body and (row.zenith or row.slope)  # 0 may be "none"
     ]
+    if not marks:
+        _notice_untimed_verticals(file, pointings)
     if not marks or file.from_instrument:
         return
     title, (least, row) = file.vertical_title, min(marks, key=lambda mark: mark[0])
@@ -122,7 +124,23 @@ def check_for_altitudes(file: Transcript, pointings: Sequence[Pointing], units: 
         )
     elif any(signs) if title else least < _OVERHEAD and nearer_plumb == len(marks):
         advice = ' If the angle counts from the horizon, book it in a column "altitude".'
-        file.warn("steep-sight", finding + advice, row.source)
+        file.warn("vertical-angle", finding + advice, row.source)
+
+
+def _notice_untimed_verticals(file: Transcript, pointings: Sequence[Pointing]) -> None:
+    """A time would tell how high the body was, and so would a zenith angle in face 2."""
+    read = [row for row in pointings if row.zenith]
+    if (
+        file.vertical_title
+        and read
+        and not any(row.time or (row.zenith or 0) > math.pi for row in read)
+    ):
+        title = file.vertical_title
+        message = (
+            f'the angles under "{title.text}" were taken as zenith angles, and nothing here checks '
+            'that. Name the column "zenith" or "altitude".'
+        )
+        file.warn("vertical-angle", message, title.source)
 
 
 def similar_names(book: FieldBook) -> list[Notice]:

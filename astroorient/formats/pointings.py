@@ -25,6 +25,7 @@ _TIMING = frozenset(("time", "date", "stopwatch start"))
 
 def fill_down(file: Transcript, station: str | None) -> None:
     """Writes into each row what its blank cells mean: as above, within the station or the set."""
+    _pass_on_starts(file.tables["pointings"])
     above = {"station": station} if station else {}
     for row in file.tables["pointings"]:
         cells = row.cells
@@ -45,6 +46,16 @@ def fill_down(file: Transcript, station: str | None) -> None:
         elif "target" in above:
             cells.setdefault("target", above["target"])
         above = cells
+
+
+def _pass_on_starts(rows: list[Row]) -> None:
+    """A row that only starts the stopwatch gives its cells to the next."""
+    for index in [index for index, row in enumerate(rows[:-1]) if "stopwatch start" in row.cells][
+        ::-1
+    ]:
+        if rows[index].cells.keys() <= {"station", "set", "date", "stopwatch start"}:
+            cells = rows.pop(index).cells
+            rows[index].cells.update(cells | rows[index].cells)
 
 
 def has_distance(row: Row) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from unicodedata import normalize
 
-from astroorient.base.errors import Source
+from astroorient.base.errors import InputError, Source
 from astroorient.formats import limits
 from astroorient.formats.transcript import Line
 from astroorient.formats.vocabulary import CELL_WORDS, LENGTHS, NAMES, REMARK
@@ -13,7 +13,8 @@ from astroorient.formats.vocabulary import CELL_WORDS, LENGTHS, NAMES, REMARK
 # An apostrophe in front keeps it text.
 NEEDS_APOSTROPHE = re.compile(r"'*(?:[=+\-@#]|\[.*\]$)|.*\s#")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|(VALUE|WERT|REF|BEZUG|DIV/0|NUM|ZAHL|NULL)!)")
-TOO_NARROW = re.compile("#{4,}")  # what a spreadsheet shows of a number that does not fit
+NO_VALUE = frozenset(("", "-", "–", "—"))
+_TOO_NARROW = re.compile("#{4,}")  # what a spreadsheet shows of a number that does not fit
 
 _GROUPED = re.compile(r"(?<![^,])-?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?(?![^,])")
 # A number, an angle, a time or a date, perhaps with a hemisphere or a unit.
@@ -58,7 +59,7 @@ def without_comment(line: Line, columns: Sequence[str] = ()) -> tuple[list[str],
         value, column = cell[: comment.start()].strip(), "".join(columns[index : index + 1])
         later = range(index + 1, min(len(cells), len(columns)))
         suited = next((at for at in later if _suits(cells[at], columns[at])), None)
-        if column and TOO_NARROW.fullmatch(cell) and (suited or any(cells[:index])):
+        if column and _TOO_NARROW.fullmatch(cell) and (suited or any(cells[:index])):
             continue
         if column in NAMES and value and (suited or re.search(r"#\s*\d+\w?$", cell)):
             continue
@@ -88,7 +89,40 @@ def _without_empty_end(cells: list[str]) -> list[str]:
     return cells
 
 
-def is_shifted(cells: Sequence[str], columns: Sequence[str]) -> bool:
+def refuse_spreadsheet_errors(cells: Sequence[str], columns: Sequence[str]) -> None:
+    for cell, column in zip(cells, columns, strict=False):
+        if column != REMARK and SPREADSHEET_ERROR.fullmatch(cell):
+            raise InputError(f'"{cell}" is a formula that failed. Correct it, or type the value.')
+        if column != REMARK and _TOO_NARROW.fullmatch(cell):
+            raise InputError(
+                f'"{cell}" is all that a spreadsheet saved of this {column}. Widen its column, '
+                "and save the file again."
+            )
+
+
+def refuse_stray_cells(
+    cells: Sequence[str], columns: Sequence[str], table: str, separator: str
+) -> None:
+    """Raises for a cell under no title, and for cells that a comma has pushed under wrong ones."""
+    strays = list(cells[len(columns) :])
+    if columns[-1] == REMARK and separator in (",", " "):  # prose has these too
+        strays = []
+    if "" in columns:
+        strays[:0] = (cell for cell, column in zip(cells, columns, strict=False) if not column)
+    stray = next((cell for cell in strays if cell not in NO_VALUE), "") if strays else ""
+    finding = f'"{stray}" stands in no column of [{table}]. ' if stray else ""
+    if separator == "," and (stray[:1].isdigit() or _is_shifted(cells, columns)):
+        mended = _rejoined(cells, columns)
+        advice = f'Write the row as "{mended}"' if mended else "Write numbers like 5000.25"
+        raise InputError(
+            f"{finding}A comma in a number seems to have pushed cells into the wrong columns. "
+            f"{advice}, or with decimal commas, put semicolons between the cells."
+        )
+    if stray:
+        raise InputError(f"{finding}Name its column, or start a comment with #.")
+
+
+def _is_shifted(cells: Sequence[str], columns: Sequence[str]) -> bool:
     """Whether a comma in a number has pushed the later cells on, without any seeming surplus.
 
     A remark may itself have commas, and may be a number. So there must be two cells that could be
@@ -117,7 +151,7 @@ def is_shifted(cells: Sequence[str], columns: Sequence[str]) -> bool:
     return False
 
 
-def rejoined(cells: Sequence[str], columns: Sequence[str]) -> str:
+def _rejoined(cells: Sequence[str], columns: Sequence[str]) -> str:
     """The row with its split numbers put together, if that makes it fit its columns."""
     start = next((i for i, column in enumerate(columns) if column not in (*NAMES, REMARK)), 0)
     names, values = cells[:start], ",".join(cells[start:])

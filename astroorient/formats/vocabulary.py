@@ -231,7 +231,7 @@ _COLUMNS = {
     "angles": (
         _STATION,
         "from|back|backsight|mark|reference;von|rückblick|mire",
-        "to|fore|foresight|body;nach|vorblick|gestirn",
+        "to|fore|foresight|target|body|object;nach|vorblick|ziel|zielpunkt|gestirn",
         "angle;winkel",
         _SIGMA,
         *(_SET, _FACE, _LIMB, *_TIMING, _EVENT, *_VERTICAL, _TILT),  # of an angle to a body

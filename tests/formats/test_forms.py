@@ -141,6 +141,14 @@ FORMS = [
         )
     ),
     *(
+        (
+            SUN,
+            f"{SUN_HEAD}time,hz,start\n{start}08:04:00\nA,1,1,M,,,0.0075\n,,,sun,left,2:10,22.9381\n"
+            f"{start}08:07:00\n,,2,sun,right,5.5,224.0307\n,,,M,,,200.0095\n",
+        )
+        for start in ("stopwatch start,", ",,,,,,,")
+    ),
+    *(
         (POINTS, f"{header}\n{PNEZD}")
         for header in (
             "P,N,E,Z,D",
@@ -226,7 +234,8 @@ point,y,x,height
     [
         "station,from,to,angle,time\n1004,1002,sun,47.2729,12:36:07.4\n,,,48.2315,12:38:34.2",
         "station,from,to,angle,time\n1004,sun,1002,352.7271,12:36:07.4\n,,,351.7685,12:38:34.2",
-        "at,mark,body,face,angle,time\n1004,1002,Sonne,I,47 27 29,12 36 7.4\n,,,II,48 23 75,12 38 35.1",
+        "at,mark,body,face,angle,time\n"
+        "1004,1002,Sonne,I,47 27 29,12 36 7.4\n,,,II,48 23 75,12 38 35.1",
         "station,from,to,angle I,time I,angle II,time II\n"
         "1004,1002,sun,47.2729,12:36:07.4,48.2315,12:38:34.2",
         "station,from,to,face,angle,time,stopwatch start\n"
@@ -274,6 +283,7 @@ def test_faces_side_by_side_around_midnight():
     [
         (f"{DMS}station,target,hz,min,sec\nA,B,,54,49\n", "Fill in each"),
         (f"{DMS}station,target,hz,,\nA,B,168,54\n", "stands in no column"),
+        (f"{GON}station,target,hz,zenith\nA,B,74,5,98,5\n", '"A,B,74.5,98.5"'),
         (f"{DMS}station,target,hz,,\nA,B,168,74,10\n", "60 or more"),
         (f"{GON}station,target,deg,min,sec\nA,B,168,54,49\n", "written in degrees"),
         (f"{DMS}station,target,hz,D\nA,B,1,2\n", '"D" is not a column'),

@@ -154,7 +154,13 @@ def test_steep_sights_are_read_as_booked(title, angles, warned):
     rows = "".join(f"A,P{index},{angle},100\n" for index, angle in enumerate(angles))
     book = read(f"angles,deg\nstation,target,{title},slope\n{rows}")
     assert [math.degrees(row.zenith) for row in book.pointings] == pytest.approx(angles)
-    assert codes(book) == ["steep-sight"] * warned
+    assert codes(book) == ["vertical-angle"] * warned
+
+
+def test_nothing_checks_v_at_a_body_without_a_time():
+    sheet = "angles,deg\nstation,target,event,hz,V\nA,sun,e1,10,35\n"
+    assert codes(read(sheet)) == ["vertical-angle"]
+    assert not read(sheet.replace("V", "zenith")).warnings
 
 
 @pytest.mark.parametrize(
