@@ -20,7 +20,12 @@ from astroorient.base.notation import (
 from astroorient.base.units import Units
 from astroorient.formats.loose_rows import parse_columns
 from astroorient.formats.vocabulary import names
-from astroorient.geodesy.grid import open_grid
+
+
+def _grid(text: str) -> object:
+    from astroorient.geodesy.grid import open_grid  # pyproj is loaded only for a job on a grid
+
+    return open_grid(text)
 
 
 def _within(value: float, least: float, most: float, text: str, unit: str = "") -> float:
@@ -91,7 +96,7 @@ _DISTANCES = names("a kind of distance", "ground;natur|boden", "grid;gitter")
 # A parser is given the value's text and the units of the file that states it.
 PARSERS: dict[str, Callable[[str, Units], Any]] = {
     "format": lambda text, _: _format(text),
-    "crs": lambda text, _: open_grid(text),
+    "crs": lambda text, _: _grid(text),
     "angles": lambda text, _: parse_angle_unit(text),
     "lengths": lambda text, _: parse_length_unit(text),
     "heights": lambda text, _: parse_length_unit(text),

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from astroorient.base.errors import InputError, Problem
 from astroorient.base.notation import plain, zone_doubt
@@ -14,7 +14,9 @@ from astroorient.formats.setting_values import PARSERS
 from astroorient.formats.transcript import OPTIONS, Entry, Transcript
 from astroorient.formats.vocabulary import REMARK, SETTINGS, language_of
 from astroorient.formats.wkt import crs_text
-from astroorient.geodesy.grid import Grid
+
+if TYPE_CHECKING:
+    from astroorient.geodesy.grid import Grid
 
 # These hold for the whole job, so files must agree on them.
 _OF_THE_JOB = (

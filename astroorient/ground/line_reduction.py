@@ -1,7 +1,7 @@
 """What the plumb line, the height and the projection do to a line on its way to the grid."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -9,10 +9,12 @@ from astroorient.base.angles import Flags, Floats, Indices, Metres
 from astroorient.base.errors import Notice
 from astroorient.base.results import Origin
 from astroorient.geodesy.distances import height_scale, section_radius
-from astroorient.geodesy.frame import Frame
 from astroorient.geodesy.plumbline import sight_correction, skew_normal, slope_scale
 from astroorient.ground.lines import Ground, Line
 from astroorient.ground.site import Coordinates, Site
+
+if TYPE_CHECKING:
+    from astroorient.geodesy.frame import Frame
 
 _SHORTEST_SIGHT = 0.01
 _STEEPEST = 0.01  # zenith angle; a sight nearer the plumb line has no direction to speak of
@@ -122,7 +124,7 @@ class LineReducer:
     def _ends(self, lines: Sequence[Line]) -> _Ends:
         return _Ends(*(self._places[:, self._numbers([line[n] for line in lines])] for n in (0, 1)))
 
-    def _sights(self, frame: Frame, lines: Sequence[Line]) -> _Sights | None:
+    def _sights(self, frame: "Frame", lines: Sequence[Line]) -> _Sights | None:
         """A sight is as steep as its zenith angle says, or else as the heights of its ends do."""
         start, end = every = self._ends(lines)
         placed = np.isfinite(every.lengths)

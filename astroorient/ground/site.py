@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from functools import cached_property
 from statistics import median
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,10 +13,10 @@ from astroorient.base.errors import Notice
 from astroorient.base.results import Origin
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Point
-from astroorient.geodesy.frame import Frame
-from astroorient.geodesy.geoid import Geoid
-from astroorient.geodesy.grid import Grid, open_grid
-from astroorient.ground.area_of_use import check_area
+
+if TYPE_CHECKING:  # a job on no grid does not wait for pyproj
+    from astroorient.geodesy.frame import Frame
+    from astroorient.geodesy.geoid import Geoid
 
 Coordinates: TypeAlias = Mapping[str, tuple[Metres, Metres]]  # east and north, by name
 
@@ -36,7 +36,7 @@ class Site:
         settings = book.settings
         self._book = book
         self.frame: Frame | None = None
-        self.geoid = Geoid(settings.geoid) if settings.geoid else None
+        self.geoid: Geoid | None = None
         self.warnings: tuple[Notice, ...] = ()
         self.provenance: tuple[Origin, ...] = ()
         self.coordinates: dict[str, tuple[Metres, Metres]] = {
@@ -50,8 +50,11 @@ class Site:
             if point.latitude is not None and point.longitude is not None
         }
         if settings.crs and (self.coordinates or self._geographic):
-            self._tie(open_grid(settings.crs, settings.crs_source))
+            self._tie(settings.crs)
         if settings.geoid:
+            from astroorient.geodesy import geoid
+
+            self.geoid = geoid.Geoid(settings.geoid)
             self.provenance += (Origin("Geoid", settings.geoid),)
 
     @cached_property
@@ -70,7 +73,7 @@ class Site:
         return self._geographic.get(name)
 
     @property
-    def geoid_for_heights(self) -> Geoid | None:
+    def geoid_for_heights(self) -> "Geoid | None":
         """The geoid grid, if the geoid heights come from it."""
         # A national ellipsoid was fitted to the geoid; a geoid grid speaks of GRS 80 instead.
         fits = self.frame and self.frame.grid.is_geocentric
@@ -113,7 +116,12 @@ class Site:
             eta if point.eta is None else DeflectionPart(point.eta, "given"),
         )
 
-    def _tie(self, grid: Grid) -> None:
+    def _tie(self, crs: str) -> None:
+        from astroorient.geodesy.frame import Frame
+        from astroorient.geodesy.grid import open_grid
+        from astroorient.ground.area_of_use import check_area
+
+        grid = open_grid(crs, self._book.settings.crs_source)
         on_grid = self.coordinates if grid.projected else {}
         by_angle = {name: at for name, at in self._geographic.items() if name not in on_grid}
         if not on_grid and not by_angle:

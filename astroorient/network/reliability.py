@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
-from scipy.special import chdtri, ndtri
 
 from astroorient.base.angles import Flags, Floats, Indices
 from astroorient.network.model import Kind, Observations
@@ -16,6 +16,9 @@ FALSE_ALARM = 1e-3  # for one observation of a small network
 FALSE_ALARM_OVERALL = 0.01  # for all of a large one's together
 POWER = 0.8  # the chance of finding an error of the smallest detectable size
 _ALIKE = 0.5  # squared standardised residuals closer than this point to neither observation
+# With more degrees of freedom, Wilson and Hilferty's χ² is right to two parts in a million.
+_MANY = 2000
+_quantile = NormalDist().inv_cdf
 
 
 @dataclass(frozen=True)
@@ -70,12 +73,12 @@ def reliability_of(cofactors: Cofactors) -> Reliability:
     checked = (variances > UNCHECKED * own) & (solution.dof > 0)
     spread = np.sqrt(np.where(checked, variances, np.nan))
     risk = min(FALSE_ALARM, FALSE_ALARM_OVERALL / max(checked.sum(), 1))
-    critical = float(-ndtri(risk / 2))
+    critical = -_quantile(risk / 2)
     return Reliability(
         residuals,
         np.where(correlated, redundancy, redundancy.clip(0, 1)) * (solution.dof > 0),
         pulls / spread,
-        (critical + ndtri(POWER)) / spread,
+        (critical + _quantile(POWER)) / spread,
         -pulls / spread**2,
         residuals * pulls * (solution.dof > 0),
         critical,
@@ -89,7 +92,7 @@ def detectable_together(solution: Solution, rows: Flags) -> float:
     strength = whole - pull @ solution.factor.solve(pull)
     if strength <= 1e-9 * whole:
         return math.inf
-    return float(ndtri(POWER) - ndtri(FALSE_ALARM / 2)) / math.sqrt(strength)
+    return (_quantile(POWER) - _quantile(FALSE_ALARM / 2)) / math.sqrt(strength)
 
 
 def wrong_line(seen: Observations, found: Reliability) -> tuple[Indices, float] | None:
@@ -113,6 +116,11 @@ def wrong_line(seen: Observations, found: Reliability) -> tuple[Indices, float] 
 def variance_factor_limits(dof: int, confidence: float) -> tuple[float, float]:
     """The interval in which the variance factor lies if the standard deviations are right."""
     tail = (1 - confidence) / 2
+    if dof > _MANY:  # and a large network need not wait for scipy.special
+        cube_root = NormalDist(1 - 2 / (9 * dof), math.sqrt(2 / (9 * dof)))
+        return cube_root.inv_cdf(tail) ** 3, cube_root.inv_cdf(1 - tail) ** 3
+    from scipy.special import chdtri
+
     return float(chdtri(dof, 1 - tail)) / dof, float(chdtri(dof, tail)) / dof
 
 

@@ -1,7 +1,9 @@
 import re
 
 import pytest
+from scipy.stats import chi2
 
+from astroorient.network.reliability import variance_factor_limits
 from tests.network import simulated
 
 GRID = simulated.grid(5)
@@ -96,3 +98,10 @@ def test_a_side_shot_is_reported_as_unchecked(adjusted):
     ]
     assert unchecked == ["S", "S"]
     assert [(notice.code, notice.fails) for notice in result.warnings] == [("unchecked", False)]
+
+
+@pytest.mark.parametrize("dof", [10, 2001, 30_000])
+@pytest.mark.parametrize("confidence", [0.9, 0.95, 0.99])
+def test_the_limits_of_the_global_test_are_those_of_chi_squared(dof, confidence):
+    expected = [limit / dof for limit in chi2.interval(confidence, dof)]
+    assert variance_factor_limits(dof, confidence) == pytest.approx(expected, abs=2e-6)
