@@ -1,4 +1,5 @@
 import json
+from datetime import UTC, datetime
 from typing import NamedTuple
 
 import pytest
@@ -6,9 +7,16 @@ from hypothesis import settings
 
 import astroorient
 from astroorient.cli.main import main
+from astroorient.orientation.checks import today
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _no_date_is_in_the_future(monkeypatch):
+    """So that no test depends on the day on which it runs."""
+    monkeypatch.setattr(today, "now", lambda: datetime(2100, 1, 1, tzinfo=UTC))
 
 
 class Run(NamedTuple):

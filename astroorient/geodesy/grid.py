@@ -131,7 +131,7 @@ class Grid:
         if "Transverse Mercator" not in projection.method_name:
             return ((area.north - area.south) * DEGREE, 0.0) if area else None
         eastings = (
-            p.value * p.unit_conversion_factor for p in projection.params if p.code == "8806"
+            float(p.value) * p.unit_conversion_factor for p in projection.params if p.code == "8806"
         )
         if next(eastings, 0.0) >= 1e6:  # the false easting starts with the zone's number
             return None

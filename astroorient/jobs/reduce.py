@@ -21,6 +21,7 @@ from astroorient.orientation.checks.missing_input import (
 )
 from astroorient.orientation.lines import OrientedLine
 from astroorient.orientation.session import ReducedSession
+from astroorient.orientation.unchecked import Unchecked, by_topic, extra_observation
 
 
 @dataclass(frozen=True)
@@ -51,9 +52,15 @@ class ReductionWorking(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Reduction(Result):
-    """The orientations. A failed session gives none, and nor does the calibration line."""
+    """The orientations. A failed session gives none, and nor does the calibration line.
+
+    ``unchecked`` has what they assume and no reading confirms, with at most one entry a topic.
+    ``extra_observation`` names the one that would rule out most of those mistakes.
+    """
 
     orientations: tuple[Orientation, ...]
+    unchecked: tuple[Unchecked, ...] = ()
+    extra_observation: str | None = None
     working: ReductionWorking = field(repr=False, compare=False)
 
     def to_table(self) -> Any:
@@ -84,6 +91,8 @@ def reduce(
     )
     return Reduction(
         orientations=tuple(_orientation(line, units) for line in solution.lines),
+        unchecked=by_topic(solution.hidden),
+        extra_observation=extra_observation(solution.hidden),
         working=ReductionWorking(units, sessions, solution.calibration),
         warnings=job.warnings([*unused, *solution.warnings]),
         provenance=job.provenance(solution.provenance),

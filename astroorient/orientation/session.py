@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
 
-from astroorient.base.angles import ARCMIN, Radians, median_direction, wrap
+from astroorient.base.angles import Radians, median_direction, wrap
 from astroorient.base.errors import Notice
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.coarseness import AIMING, COARSEST, Evidence
@@ -15,7 +15,7 @@ from astroorient.fieldbook.observations import Pointing, SetKey
 from astroorient.orientation.budget import RANDOM
 from astroorient.orientation.checks.blunders import Screening, screen
 from astroorient.orientation.checks.fit import Fit, Scatter, agreement, session_source
-from astroorient.orientation.checks.trials import Unchecked, examine
+from astroorient.orientation.checks.trials import Verdict, examine
 from astroorient.orientation.estimate import Error, Estimate, best_weights, mean, uncertain
 from astroorient.orientation.methods.altitude import azimuth_per_zenith
 from astroorient.orientation.methods.hour_angle import TimedPointings
@@ -42,7 +42,7 @@ class ReducedSession:
     scatter: Scatter
     face_difference: Radians | None  # half of face 1 less face 2, at the body
     notices: tuple[Notice, ...]
-    unchecked: tuple[Unchecked, ...]
+    verdict: Verdict | None  # on the mistakes that may run through a timed session
     fit: Fit
 
     @property
@@ -95,14 +95,12 @@ def reduce_session(
     readings = Counter(row.pointing.target for row in sightings)
     checked = [row for row in sightings if row.azimuth or readings[row.pointing.target] > 1]
     screening = screen(checked, book.settings.units)
-    notices, unchecked = list(screening.notices), list[Unchecked]()
+    notices, verdict = list(screening.notices), None
     if timed:
-        verdict = examine(timed, checked, screening, book.settings.units)
-        unchecked += verdict.unchecked
-        if verdict.notice and verdict.notice.code in ("time-offset", "limb"):
-            # What looked like single blunders were only the mistake's symptoms.
+        verdict = examine(timed, checked, screening, [row.pointing for row in sightings], book)
+        if verdict.mistake:  # what looked like single blunders were only its symptoms
             screening, notices = Screening(screening.unscreened, screening.unscreened), []
-        notices += filter(None, [verdict.notice])
+        notices += verdict.notices
     notices += doubts
 
     aside = frozenset(checked[row] for row in screening.aside)
@@ -124,21 +122,12 @@ def reduce_session(
         scatter,
         face_difference,
         tuple(notices),
-        (*unchecked, *_unchecked(kept, method)),
+        verdict,
         screening.fit,
     )
     if session.failed:
         return session
     return replace(session, notices=(*notices, *_weaknesses(session, book)))
-
-
-def unchecked_effects(sessions: Iterable[ReducedSession]) -> dict[str, Radians | None]:
-    """Each mistake that some sound session would not reveal, with its greatest effect."""
-    effects: dict[str, Radians | None] = {}
-    for session in sessions:
-        for mistake, effect in () if session.failed else session.unchecked:
-            effects[mistake] = effect and max(effect, effects.get(mistake) or 0.0)
-    return effects
 
 
 def _with_marks(
@@ -186,21 +175,6 @@ def _mean_of_sets(station: Station, mark: str, sets: BySet, first: Sighting) -> 
     distance = station.marks[mark].distance or math.inf
     centring = uncertain("centring", (station.name, mark), first.pointing.sheet.sigmas.centring)
     return mean(list(sets.values()), best_weights(own)) + centring * (1 / distance)
-
-
-def _unchecked(kept: Sequence[Sighting], method: Method) -> Iterator[Unchecked]:
-    at_body = [row for row in kept if row.azimuth]
-    if at_body[0].half_width > ARCMIN and not any(row.limb for row in at_body):
-        yield Unchecked("a limb aimed at, where the sheet names none", at_body[0].half_width)
-    if method == "transfer":
-        yield Unchecked("zenith angles that are degrees out")
-        if {row.limb for row in at_body} in ({1}, {-1}):
-            yield Unchecked("the wrong limb at one station", 2 * at_body[0].half_width)
-    # Between two faces alone, a slip of a minute or two passes for an error of the axes.
-    readings = Counter((row.pointing.target, row.pointing.face) for row in kept)
-    repeated = {target for (target, _), count in readings.items() if count > 1}
-    if any(target not in repeated for target, _ in readings):
-        yield Unchecked("a small slip or a moved circle, where no face is repeated")
 
 
 def _irreconcilable(session: ReducedSession) -> float | None:

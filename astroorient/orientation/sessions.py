@@ -13,7 +13,7 @@ from astroorient.fieldbook.coarseness import Evidence
 from astroorient.fieldbook.observations import Pointing, SetKey
 from astroorient.ground.site import Site
 from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
-from astroorient.orientation.checks.moon import dark_limb
+from astroorient.orientation.checks.today import future_date
 from astroorient.orientation.estimate import Estimate, best_mean, uncertain
 from astroorient.orientation.methods.hour_angle import TimedPointings, instant
 from astroorient.orientation.methods.transfer import (
@@ -55,7 +55,7 @@ class Sessions:
         watches = {
             session.sightings[0].pointing.sheet.watch.name
             for session in self.found
-            if any(notice.code == "time-offset" for notice in session.notices)
+            if session.verdict and session.verdict.taints_watch
         }
         spoilt = {key for one in self.references if one.failed for key in one.circles}
         for session in self.found:
@@ -150,7 +150,7 @@ def _reduce_timed(
 
 def _timed_session(book: FieldBook, group: TimedPointings) -> ReducedSession:
     method, sightings = group.sheet.method, group.sightings()
-    doubts = *dark_limb(group), *group.odd_dut1()
+    doubts = *future_date(group), *group.odd_dut1()
     return reduce_session(book, group.station, method, sightings, group, doubts)
 
 
@@ -158,8 +158,8 @@ def _why_below_horizon(book: FieldBook, group: TimedPointings) -> list[Notice]:
     """The formulas hold below the horizon too, so the offset that would fit can still be found."""
     if len(group.pointings) < 3 or not group.all_below_horizon():
         return []
-    session = _timed_session(book, group)
-    return [notice for notice in session.notices if notice.code == "time-offset"]
+    verdict = _timed_session(book, group).verdict
+    return list(verdict.notices) if verdict and verdict.mistake else []
 
 
 def _events(pointings: Sequence[Pointing]) -> dict[str, list[Pointing]]:

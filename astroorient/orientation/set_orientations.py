@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from astroorient.base.angles import Radians
+from astroorient.base.angles import ARCMIN, Radians
 from astroorient.base.errors import InputError, Notice
 from astroorient.base.results import Origin
 from astroorient.base.units import Units
@@ -13,6 +13,10 @@ from astroorient.fieldbook.observations import Azimuth, SetKey
 from astroorient.ground.site import Site
 from astroorient.orientation.estimate import Estimate
 from astroorient.orientation.methods.gyro import given_value
+from astroorient.orientation.unchecked import HiddenMistake, by_topic, with_effects
+
+# A job that closes on control has accepted a turn as small as this with its misclosure.
+_WITHIN_LIMITS = 1 * ARCMIN
 
 
 @dataclass(frozen=True)
@@ -28,21 +32,22 @@ class GridOrientations:
     lines: tuple[tuple[Azimuth, Estimate], ...] = ()  # of the chord
     warnings: tuple[Notice, ...] = ()
     provenance: tuple[Origin, ...] = ()
-    unchecked: Mapping[str, Radians | None] = field(default_factory=dict)
+    unchecked: tuple[HiddenMistake, ...] = ()
 
     def blind_spots(self, units: Units, revealed: Radians = math.inf) -> list[Notice]:
         """A warning of the mistakes that show neither in the sky nor on the ground.
 
         ``revealed`` is the least turn of all orientations that the job's own checks would find.
         """
-        hidden = [
-            f"{mistake} ({units.angle(effect, extra=-1)} {units.angles})"
-            for mistake, effect in self.unchecked.items()
-            if effect and effect < revealed
-        ]
+        least = _WITHIN_LIMITS if math.isfinite(revealed) else 0.0
+        hidden = by_topic(one for one in self.unchecked if least < (one.effect or 0.0) < revealed)
+        entries = "".join(
+            f" It assumes that {entry.assumption}; not ruled out: {with_effects(entry, units)}."
+            for entry in hidden
+        )
         message = (
-            f"the orientation is unchecked against {'; '.join(hidden)}. Such a mistake would turn "
-            "the result by that much and show nowhere. Rule it out, or sight one more control."
+            f"the orientation is unchecked against mistakes that would turn the result.{entries} "
+            "Confirm what was assumed, or sight one more control."
         )
         return [Notice("orientation-unchecked", message)] if hidden else []
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from astroorient.base.angles import Metres, signed, wrap
 from astroorient.base.errors import Notice
@@ -11,16 +12,17 @@ from astroorient.fieldbook.observations import Azimuth, SetKey
 from astroorient.ground.site import Coordinates, Site
 from astroorient.orientation.calibration import CalibrationCorrections, calibrate
 from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
+from astroorient.orientation.checks.rivals import Rivals
 from astroorient.orientation.estimate import Estimate
 from astroorient.orientation.lines import OrientedLine, oriented_lines
 from astroorient.orientation.methods.gyro import given_value
 from astroorient.orientation.runs import Runs
-from astroorient.orientation.session import unchecked_effects
 from astroorient.orientation.sessions import Sessions, reduce_sessions
 from astroorient.orientation.set_orientations import GridOrientations, unused_azimuths
 from astroorient.orientation.station import Station
 from astroorient.orientation.stations import missing_deflections, oriented_stations
 from astroorient.orientation.to_grid import zero_to_grid
+from astroorient.orientation.unchecked import HiddenMistake
 from astroorient.sky.places import Sky
 
 
@@ -36,10 +38,16 @@ class OrientationSolution:
     lines: Sequence[OrientedLine]
     circles: Mapping[SetKey, CheckedMean]  # the bearing of each set's zero
     warnings: tuple[Notice, ...]
+    rivals: Rivals
 
     @property
     def provenance(self) -> tuple[Origin, ...]:
         return self.sessions.provenance
+
+    @cached_property
+    def hidden(self) -> tuple[HiddenMistake, ...]:
+        """The mistakes that would have passed every check."""
+        return tuple(self.rivals.hidden())
 
     def on_the_grid(self) -> GridOrientations:
         """The view that a traverse or an adjustment takes, in which no reading counts twice."""
@@ -50,7 +58,7 @@ class OrientationSolution:
             tuple(self._given_bearings()),
             (*self.warnings, *unused_azimuths(self.book, self.stations)),
             self.provenance,
-            unchecked_effects(self.sessions.found),
+            self.hidden,
         )
 
     def _links(
@@ -100,6 +108,7 @@ def solve_orientations(
     calibration = calibrate(book, site, stations, sessions.found, runs)
     lines = list(oriented_lines(book, site, stations, sessions, runs, calibration))
     circles = _circles(site, sessions, calibration)
+    rivals = Rivals(list(sessions.trusted()), lines, calibration)
     warnings = [
         *missing_deflections(book, site, stations),
         *sessions.notices,
@@ -107,14 +116,16 @@ def solve_orientations(
         *runs.notices,
         *calibration.notices,
         *(notice for line in lines for notice in line.objections(units)),
+        *rivals.explanation(),
     ]
     blamed = {line.chain.station.name for line in lines if not line.mean.agrees}
     for key, circle in circles.items():
         if key.station not in blamed:
             subject = f'the bodies in set {key.label} at "{key.station}"'
             warnings += circle.objection(subject, units, book.sets[key][0].source)
+    notices = tuple(dict.fromkeys(warnings))
     return OrientationSolution(
-        book, site, stations, sessions, calibration, lines, circles, tuple(dict.fromkeys(warnings))
+        book, site, stations, sessions, calibration, lines, circles, notices, rivals
     )
 
 

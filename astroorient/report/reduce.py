@@ -7,8 +7,8 @@ from astroorient.base.angles import ARCSEC, DEGREE, Radians, signed
 from astroorient.base.units import Units
 from astroorient.jobs.reduce import Orientation, Reduction
 from astroorient.orientation.budget import RANDOM, REMEDIES, SHRINKING
-from astroorient.orientation.session import unchecked_effects
-from astroorient.report.document import Block, Column, Document, Section, Table
+from astroorient.orientation.unchecked import with_effects
+from astroorient.report.document import Block, Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
 from astroorient.report.sessions import session_content, session_name, session_section
 
@@ -51,9 +51,15 @@ def content(result: Reduction) -> Json:
             if one
         ],
         "unchecked": [
-            {"mistake": mistake, "effect_deg": effect and effect / DEGREE}
-            for mistake, effect in unchecked_effects(result.working.sessions).items()
+            {
+                "topic": one.topic,
+                "assumption": one.assumption,
+                "mistake": one.mistake,
+                "effect_deg": one.effect_deg,
+            }
+            for one in result.unchecked
         ],
+        "extra_observation": result.extra_observation,
         "sessions": [session_content(session) for session in result.working.sessions],
     }
 
@@ -108,12 +114,17 @@ def _final(orientation: Orientation, value: Radians, units: Units) -> str:
 def _unchecked(result: Reduction) -> Iterator[Block]:
     units = result.working.units
     rows = [
-        [mistake, units.angle(effect, extra=-1) if effect else ""]
-        for mistake, effect in unchecked_effects(result.working.sessions).items()
+        (
+            one.topic.capitalize(),
+            f"{one.assumption[0].upper()}{one.assumption[1:]}. Not ruled out: "
+            f"{with_effects(one, units)}.",
+        )
+        for one in result.unchecked
     ]
     if rows and result.orientations:
-        what = Column("Unchecked: these readings would not reveal", numeric=False)
-        yield Table([what, Column("Its effect")], rows)
+        yield "Unchecked. Confirm what was assumed; in brackets, what a mistake would cost at most."
+        yield Facts(rows)
+        yield f"To rule out most of these, observe {result.extra_observation}."
 
 
 def _line_sections(orientation: Orientation, units: Units) -> Iterator[Section]:

@@ -7,6 +7,7 @@ days. The spans are fixed in the calendar: a place never depends on what else wa
 import atexit
 import math
 import struct
+from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -22,7 +23,7 @@ from skyfield.timelib import Timescale
 
 from astroorient.base.angles import Floats
 from astroorient.base.errors import InputError, Source
-from astroorient.sky.bodies import MOON, SUN, Body
+from astroorient.sky.bodies import MOON, SUN, Body, stars
 from astroorient.sky.horizon import SPEED_OF_LIGHT
 from astroorient.sky.times import DAY, JULIAN_DATE_OF_MJD_ZERO
 
@@ -59,6 +60,7 @@ class Ephemeris:
             math.floor(end - 2 * _SHORT_SPAN),
         )
         self._observer = lru_cache(maxsize=8)(self._observer_at_nodes)
+        self._stars_on = lru_cache(maxsize=8)(self._all_stars)
         self._fitted: dict[tuple[Body, float], dict[int, Floats]] = {}
 
     def state(self, body: Body, tt: Floats, length: float = _SPAN) -> tuple[Floats, Floats]:
@@ -85,6 +87,29 @@ class Ephemeris:
         if (rough := np.isnan(position[0])).any() and length == _SPAN:
             position[:, rough], velocity[:, rough] = self.state(body, tt[rough], _SHORT_SPAN)
         return position, velocity
+
+    def rough_positions(self, bodies: Sequence[Body], days: Floats) -> Floats:
+        """Positions by axis, body and date, with a row of dates in any time scale for each body.
+
+        The dates lie within hours of each other. All stars take one call, and are good to 1″.
+        """
+        table, columns = self._stars_on(round(float(days[0, 0])))
+        fixed = table[:, [columns.get(body.name, 0) for body in bodies], None]
+        positions = np.repeat(fixed, days.shape[1], axis=2)
+        for row, body in enumerate(bodies):
+            if body.astrometry is None:
+                positions[:, row] = self.state(body, days[row])[0]
+        return positions
+
+    def _all_stars(self, day: int) -> tuple[Floats, dict[str, int]]:
+        """The apparent position of every star, and each one's column."""
+        catalogue = stars()
+        observer, to_intermediate = self._observer_at(
+            _TIMESCALE.tt_jd(day + JULIAN_DATE_OF_MJD_ZERO)
+        )
+        seen = observer.observe(_star(*np.array([star.astrometry for star in catalogue]).T))
+        columns = {star.name: column for column, star in enumerate(catalogue)}
+        return to_intermediate @ seen.apparent(deflectors=()).xyz.m, columns
 
     def _polynomials(self, body: Body, spans: list[int], length: float) -> Floats:
         """Coefficients by power (highest first), axis and span; NaN where a span is too long."""
@@ -121,25 +146,19 @@ class Ephemeris:
     def _observer_at_nodes(
         self, spans: tuple[int, ...], length: float, count: int
     ) -> tuple[Any, Floats]:
-        """The earth, and the rotation from the ICRS to the intermediate system."""
         whole = np.repeat(spans, count) * length + JULIAN_DATE_OF_MJD_ZERO
         fraction = np.tile(_chebyshev_nodes(count) + 1, len(spans)) * length / 2
-        time = _TIMESCALE.tt_jd(whole, fraction)
+        return self._observer_at(_TIMESCALE.tt_jd(whole, fraction))
+
+    def _observer_at(self, time: Any) -> tuple[Any, Floats]:
+        """The earth, and the rotation from the ICRS to the intermediate system."""
         origins = earth_rotation_angle(time.whole, time.ut1_fraction) - time.gast / 24
         return self._earth.at(time), mxm(rot_z(math.tau * origins), time.M)
 
     def _target(self, body: Body) -> Any:
         if body.astrometry is None:
             return self._vector(body.number, body.name)
-        ra, dec, parallax, ra_motion, dec_motion = body.astrometry
-        return Star(
-            ra_hours=math.degrees(ra) / 15,
-            dec_degrees=math.degrees(dec),
-            ra_mas_per_year=ra_motion,
-            dec_mas_per_year=dec_motion,
-            parallax_mas=parallax,
-            epoch=_HIPPARCOS_EPOCH,
-        )
+        return _star(*body.astrometry)
 
     def _vector(self, number: int, name: str) -> Any:
         try:
@@ -149,6 +168,17 @@ class Ephemeris:
             raise InputError(
                 f"does not hold both the sun and {name}. {_REMEDY}", Source(str(self.path))
             ) from error
+
+
+def _star(ra: Any, dec: Any, parallax: Any, ra_motion: Any, dec_motion: Any) -> Any:
+    return Star(
+        ra_hours=np.degrees(ra) / 15,
+        dec_degrees=np.degrees(dec),
+        ra_mas_per_year=ra_motion,
+        dec_mas_per_year=dec_motion,
+        parallax_mas=parallax,
+        epoch=_HIPPARCOS_EPOCH,
+    )
 
 
 def _nodes_for(body: Body) -> int:

@@ -1,5 +1,6 @@
 """Where a body stands at an instant: the ephemeris and the earth's rotation put together."""
 
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from astroorient.base.angles import Flags, Floats
 from astroorient.base.errors import InputError, Notice
 from astroorient.base.files import PathLike
 from astroorient.base.results import Origin
-from astroorient.sky.bodies import Body
+from astroorient.sky.bodies import PLANETS, Body, stars
 from astroorient.sky.earth import Earth, Rotation
 from astroorient.sky.ephemeris import Ephemeris
 from astroorient.sky.horizon import (
@@ -50,12 +51,18 @@ class Sky:
         eta: Values = 0.0,
         ut1: bool = False,
         dut1: Values | None = None,
+        instead: Sequence[Body | None] = (),
     ) -> Places:
         """The body from a place on WGS 84, against a plumb line deflected by ``xi`` and ``eta``.
 
         With ``ut1`` the times are UT1. ``dut1``, in seconds, overrides the table's UT1 − UTC.
+        ``instead`` cuts the times into equal parts, and may name a star or a planet for each.
         """
         position, velocity, angle, pole = self._geocentric(body, times, ut1, dut1)
+        if parts := [number for number, other in enumerate(instead) if other]:
+            days = modified_julian_dates(times).reshape(len(instead), -1)[parts]
+            others = self.ephemeris.rough_positions([*filter(None, instead)], days)
+            position.reshape(3, len(instead), -1)[:, parts] = others
         shift = eta / np.cos(latitude)
         meridian = longitude + shift
         centred, moving = turned(position, velocity, angle + meridian)
@@ -68,6 +75,14 @@ class Sky:
         position, velocity, angle, _ = self._geocentric(body, times, ut1, None)
         seen = topocentric(*turned(position, velocity, angle), station=(0.0, 0.0, 0.0))
         return Places(*seen, 0.0, body.radius)
+
+    def neighbours(self, body: Body, time: np.datetime64) -> list[Body]:
+        """All other stars and planets, the nearest in the sky first."""
+        others = [other for other in (*stars(), *PLANETS) if other.name != body.name]
+        days = np.tile(modified_julian_dates(np.array([time])), (len(others) + 1, 1))
+        vectors = self.ephemeris.rough_positions([body, *others], days)[:, :, 0]
+        nearness = vectors[:, 0] @ vectors[:, 1:] / np.linalg.norm(vectors[:, 1:], axis=0)
+        return [others[index] for index in np.argsort(-nearness)]
 
     def rotation(self, times: Times) -> Rotation:
         return self.earth.rotation(modified_julian_dates(times))

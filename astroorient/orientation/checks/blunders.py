@@ -80,7 +80,9 @@ def screen(sightings: Sequence[Sighting], units: Units) -> Screening:
         ):
             if len(blunders) > 2 and not cause:
                 return Screening(unscreened, unscreened)  # a fault of the whole, or only scatter
-            notices.append(_undecided(blunder, sightings, units))
+            # A cause is advice only if mending it leaves nothing else to find.
+            mends = blunder is blunders[-1]
+            notices.append(_undecided(blunder, sightings, units, mends=mends))
             break
         fit, aside = fit.without(blunder.suspect.lost), left
         what = "It was" if blunder.suspect.kind == "reading" else "The set was"
@@ -125,7 +127,8 @@ def _cause(sighting: Sighting, blunder: Blunder, units: Units) -> tuple[str, str
     slip = angle_slip(pointing.hz, size, 4 * blunder.sigma, units)
     if blunder.suspect.kind != "reading" and abs(signed(size)) < math.pi / 2:
         slip = ""  # a wrong face runs through a set, a misread digit does not
-    late = -size / sighting.rate if sighting.almanac and sighting.rate else 0.0
+    by_time = sighting.almanac and sighting.rate and pointing.sheet.method == "hour-angle"
+    late = -size / sighting.rate if by_time else 0.0
     minutes = round(late / 60)
     if (
         minutes
@@ -164,8 +167,11 @@ def _partner(sighting: Sighting) -> str:
     return ""
 
 
-def _undecided(blunder: Blunder, sightings: Sequence[Sighting], units: Units) -> Notice:
+def _undecided(
+    blunder: Blunder, sightings: Sequence[Sighting], units: Units, *, mends: bool
+) -> Notice:
     code, finding, cause = _described(blunder, sightings, units)
+    cause = cause if mends else ""
     source = sightings[blunder.suspect.shifted[0]].pointing.source
     others = (sightings[rival.shifted[0]].pointing.source for rival in blunder.rivals)
     lines = " or ".join(

@@ -1,70 +1,230 @@
-"""The mistakes that run through a whole sheet: the zone, the date, a sign, the limb."""
+"""The mistakes that run through a whole sheet, each with the reading of the sheet that mends it."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date, timedelta
+from itertools import islice, product
 from typing import NamedTuple
 
+from astroorient.base.angles import DEGREE, GON, Radians, signed
+from astroorient.base.units import AngleUnit
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.misreadings import chance_of_packed, packed, unpacked
+from astroorient.fieldbook.observations import Edge, Pointing, Side
+from astroorient.orientation.checks.misplacements import misplacements
+from astroorient.orientation.checks.moon import is_unlit
 from astroorient.orientation.methods.hour_angle import TimedPointings, Trial
+from astroorient.orientation.unchecked import Topic
+from astroorient.sky.bodies import MOON, SUN
 from astroorient.sky.times import DAY
 
 _MINUTE, _HOUR = 60.0, 3600.0
 _ZONE = "a wrong zone or summer time"
-_NOON = "a.m. for p.m."
-_DATE = "a wrong date"
-_WATCH = "a watch that is wrong by minutes"
+_ENOUGH_READINGS = 40  # to tell a sheet's angle unit by its digits
+_SIDES: tuple[Side, Side] = "left", "right"
+_EDGES: tuple[Edge, Edge] = "upper", "lower"
+_OPPOSITE = {"left": "right", "leading": "trailing", "upper": "lower"}
+_OPPOSITE |= {other: one for one, other in _OPPOSITE.items()}
 
 
 class Mistake(NamedTuple):
-    """``rarity`` is a handicap in χ², so that the commoner of two equal fits is named."""
+    """One way in which a sheet may be wrong throughout.
 
+    Sessions with the same ``key`` have the mistake together or not at all. ``rarity`` is −2 ln of
+    its odds against a wrong hour, the commonest of them, so that it adds to a χ². The odds are
+    judged, not counted: they only decide which of two equal fits is named.
+    """
+
+    topic: Topic
+    name: str
+    remedy: str  # to follow "they fit with"
     trial: Trial
-    kind: str
+    scope: Hashable
     rarity: float = 0.0
+    north: Radians = 0.0  # by how much the remedy turns every grid bearing, beside the azimuth
+
+    @property
+    def key(self) -> Hashable:
+        return self.scope, self.remedy
 
 
-def usual_mistakes(timed: TimedPointings) -> Iterator[Mistake]:
-    for sign in (1, -1):
-        yield Mistake(Trial(sign * _HOUR), _ZONE)
-        yield Mistake(Trial(sign * 2 * _HOUR), _ZONE, 1)
-        yield Mistake(Trial(sign * 12 * _HOUR), _NOON)
-        yield Mistake(Trial(sign * DAY), "a date that is a day out", 2)
-        yield Mistake(Trial(sign * _MINUTE), "a watch that is a minute out", 6)
-    if timed.station.frame is None:
-        yield Mistake(Trial(longitude=-1), "the wrong sign of the longitude")
-        yield Mistake(Trial(latitude=-1), "the wrong sign of the latitude", 1)
-    if any(pointing.side for pointing in timed.pointings):
-        yield Mistake(Trial(limbs=-1), "the wrong limb throughout")
+def usual_mistakes(
+    timed: TimedPointings, readings: Sequence[Pointing], book: FieldBook
+) -> Iterator[Mistake]:
+    """Those that every session is tried for. ``readings`` are all of its sets, with the marks."""
+    yield from _dates(timed)
+    yield from _clocks(timed)
+    for place in misplacements(timed.station):
+        trial = Trial(position=place.position)
+        yield Mistake(place.topic, place.name, place.remedy, trial, *place[4:])
+    yield from _stars(timed)
+    yield from _limbs(timed)
+    yield from _units(timed, readings, book)
 
 
 def rarer_mistakes(timed: TimedPointings) -> Iterator[Mistake]:
-    first = timed.pointings[0].time
-    assert first is not None
-    zone = (first.utcoffset() or timedelta()).total_seconds()
+    """Those that are tried only if something needs explaining."""
     for sign in (1, -1):
-        for quarter in set(range(1, 26 * 4)) - {4, 8, 48, 96}:
-            offset = sign * quarter * _HOUR / 4
-            # Times in UTC on a sheet that names a zone, or a zone with the wrong sign.
-            rarity = 0 if offset in (zone, 2 * zone) else 5 if quarter % 4 or quarter > 56 else 2
-            yield Mistake(Trial(offset), _ZONE, rarity)
-        for minutes in set(range(2, 60)) - {15, 30, 45}:
-            yield Mistake(Trial(sign * minutes * _MINUTE), _WATCH, 8)
-        for days in range(2, 32):
-            yield Mistake(Trial(sign * days * DAY), _DATE, 6)
-    year, month, day = first.year, first.month, first.day
-    slips = [(year, day, month, 1), (year - 1, month, day, 4), (year + 1, month, day, 4)]
-    for *parts, rarity in [*slips, *((year, other, day, 4) for other in range(1, 13))]:
-        with suppress(ValueError):
-            if days := (date(*parts) - first.date()).days:
-                yield Mistake(Trial(days * DAY), _DATE, rarity)
+        for quarters in range(1, 26 * 4):
+            rarity = 5 if quarters % 4 or quarters > 14 * 4 else 2
+            yield _shift(timed, "clock", _ZONE, sign * quarters * _HOUR / 4, rarity)
+        for count in range(2, 60):
+            name = "a watch that is wrong by minutes"
+            yield _shift(timed, "clock", name, sign * count * _MINUTE, 7 + math.log(count))
+        for count in range(2, 32):
+            yield _shift(timed, "date", "a wrong date", sign * count * DAY, 5 + math.log(count))
+        for count in (2, 10):
+            yield from _on(timed, "a wrong year", 8, years=sign * count)
+    yield from _limbs_left_out(timed, changing=True)
 
 
-def change_in_words(trial: Trial) -> str:
-    """What would mend the sheet, to follow "fits with"."""
-    if not trial.offset:
-        what = "longitude" if trial.longitude < 0 else "latitude"
-        return "the limbs exchanged" if trial.limbs < 0 else f"the sign of the {what} reversed"
-    size, name = (_MINUTE, "min") if abs(trial.offset) < _HOUR else (_HOUR, "h")
-    if trial.offset % DAY == 0:
-        size, name = DAY, "day" if abs(trial.offset) == DAY else "days"
-    return f"every time moved by {trial.offset / size:+g} {name}"
+def _dates(timed: TimedPointings) -> Iterator[Mistake]:
+    day = timed.booked.date()
+    for sign in (1, -1):
+        yield _shift(timed, "date", "a date that is a day out", sign * DAY, 2)
+        yield from _on(timed, "a wrong year", 3, years=sign)
+    yield from _on(timed, "day and month exchanged", 1, month=day.day, day=day.month)
+    for month in range(1, 13):
+        yield from _on(timed, "a wrong month", 4 if abs(month - day.month) == 1 else 7, month=month)
+
+
+def _on(
+    timed: TimedPointings, name: str, rarity: float, years: int = 0, **parts: int
+) -> Iterator[Mistake]:
+    """The same times on another day, if the calendar has it."""
+    booked = timed.booked
+    with suppress(ValueError):
+        day = date(
+            **{"year": booked.year + years, "month": booked.month, "day": booked.day} | parts
+        )
+        if days := (day - booked.date()).days:
+            mistake = _shift(timed, "date", name, days * DAY, rarity)
+            yield mistake._replace(remedy=f"{mistake.remedy}, to {day}")
+
+
+def _clocks(timed: TimedPointings) -> Iterator[Mistake]:
+    watch = timed.sheet.watch
+    zone = (timed.booked.utcoffset() or timedelta()).total_seconds()
+    # Times in UTC on a sheet that names a zone, and a zone with the wrong sign.
+    for offset in filter(None, (zone, 2 * zone)):
+        yield _shift(timed, "clock", _ZONE, offset, 0)
+    for sign in (1, -1):
+        yield _shift(timed, "clock", _ZONE, sign * _HOUR, 0)
+        yield _shift(timed, "clock", _ZONE, sign * 2 * _HOUR, 1)
+        yield _shift(timed, "clock", "a.m. for p.m.", sign * 12 * _HOUR, 0)
+        yield _shift(timed, "clock", "a watch that is a minute out", sign * _MINUTE, 6)
+    correction = watch.correction(timed.booked)
+    if correction and not all(check.from_signal for check in watch.checks):
+        name = "the wrong sign of the clock correction"
+        remedy = "the sign of the clock correction reversed"
+        yield Mistake("clock", name, remedy, Trial(-2 * correction), watch.name)
+
+
+def _shift(timed: TimedPointings, topic: Topic, name: str, offset: float, rarity: float) -> Mistake:
+    size, unit = (_MINUTE, "min") if abs(offset) < _HOUR else (_HOUR, "h")
+    if offset % DAY == 0:
+        size, unit = DAY, "day" if abs(offset) == DAY else "days"
+    remedy = f"every time moved by {offset / size:+g} {unit}"
+    return Mistake(topic, name, remedy, Trial(offset), timed.sheet.watch.name, rarity)
+
+
+def _stars(timed: TimedPointings) -> Iterator[Mistake]:
+    """The nearer a star is to the one named, the likelier it was taken for it."""
+    if timed.body not in (SUN, MOON):
+        scope = timed.pointings[0]
+        for rank, body in enumerate(timed.sky.neighbours(timed.body, timed.times[0]), 1):
+            remedy = f"{body.name} in place of {timed.body.name}"
+            rarity = 1 + 2.5 * math.log(rank)
+            yield Mistake("body", "a misnamed star", remedy, Trial(body=body), scope, rarity)
+
+
+def _limbs(timed: TimedPointings) -> Iterator[Mistake]:
+    """An inverting telescope exchanges both pairs of limbs; a prism or a projection, one."""
+    rows = timed.pointings
+    sides = ["side"] * any(row.side for row in rows)
+    edges = ["edge"] * any(row.edge and row.zenith is not None for row in rows)
+    for wires in filter(None, [sides, edges, sides and edges and sides + edges]):
+        pairs = {"side": "left and right", "edge": "upper and lower"}
+        remedy = f"{', and '.join(pairs[wire] for wire in wires)} exchanged"
+        meant = {
+            row: replace(row, **{wire: _OPPOSITE.get(getattr(row, wire)) for wire in wires})  # type: ignore[arg-type]
+            for row in rows
+        }
+        if not is_unlit(timed, trial := Trial(meant=meant)):
+            yield Mistake("body", "the wrong limb throughout", remedy, trial, rows[0])
+    yield from _limbs_left_out(timed, changing=False)
+
+
+def _limbs_left_out(timed: TimedPointings, *, changing: bool) -> Iterator[Mistake]:
+    """Limbs that were aimed at and not booked: always the same, or ``changing`` by a routine."""
+    rows = timed.pointings
+    if timed.body not in (SUN, MOON):
+        return
+    routines = [[0] * len(rows), [row.face - 1 for row in rows], [i % 2 for i in range(len(rows))]]
+    routines += [[(i + 1) // 2 % 2 for i in range(len(rows))]]
+    choices = [(number, first) for number in range(len(routines)) for first in (0, 1)]
+    no_side = not any(row.side for row in rows)
+    no_edge = timed.sheet.method == "altitude" and not any(row.edge for row in rows)
+    for side, edge in product(choices if no_side else [None], choices if no_edge else [None]):
+        if (side or edge) and changing == any(one and one[0] for one in (side, edge)):
+            meant = {
+                row: replace(
+                    row,
+                    side=_SIDES[routines[side[0]][i] ^ side[1]] if side else row.side,
+                    edge=_EDGES[routines[edge[0]][i] ^ edge[1]] if edge else row.edge,
+                )
+                for i, row in enumerate(rows)
+            }
+            limbs = [row.limb for row in meant.values()]
+            remedy = f"the limbs {', '.join(limbs[:4])}{', and so on' * (len(limbs) > 4)}"
+            if not is_unlit(timed, trial := Trial(meant=meant)):
+                name = "a limb aimed at, where the sheet names none"
+                yield Mistake("body", name, remedy, trial, rows[0], 2)
+
+
+def _units(
+    timed: TimedPointings, readings: Sequence[Pointing], book: FieldBook
+) -> Iterator[Mistake]:
+    unit, scope = timed.sheet.angles, timed.sheet.name
+    others_of_sheet = (row for row in book.pointings if row.sheet.name == scope)
+    sample = *readings, *islice(others_of_sheet, _ENOUGH_READINGS)
+    values = [angle for row in sample for angle in (row.hz, row.zenith) if angle is not None]
+    others: list[tuple[str, str, Callable[[Radians], Radians], float]] = []
+    if unit is AngleUnit.DEG and (chance := chance_of_packed(one / DEGREE for one in values)):
+        # True decimals would seldom all look so, which counts for the mistake.
+        others.append(("D.MMSS", "dmmss", _as_dmmss, 2 + 2 * math.log(chance)))
+    if unit is AngleUnit.DEG:
+        others.append(("gon", "gon", lambda angle: angle * GON / DEGREE, 3))
+    if unit is AngleUnit.GON and max(values) < 360 * GON:
+        others.append(("degrees", "deg", lambda angle: angle * DEGREE / GON, 3))
+    if unit is AngleUnit.DMMSS:
+        chance = chance_of_packed(packed(one / DEGREE) for one in values)
+        if chance > 0.01:  # else true decimals would have been refused
+            others.append(("decimal degrees", "deg", _as_decimal, 2 - 2 * math.log(chance)))
+    for what, setting, convert, rarity in others:
+        meant = {row: _converted(row, convert) for row in readings}
+        name, remedy = f"readings in {what}", f'the angle unit ({unit}) set to "{setting}"'
+        yield Mistake("units", name, remedy, Trial(meant=meant), scope, rarity)
+    if high := [row for row in timed.pointings if row.zenith is not None]:
+        meant = {row: replace(row, zenith=_from_altitude(row.zenith or 0.0)) for row in high}
+        remedy = "the zenith angles read as altitudes"
+        yield Mistake("units", "altitudes for zenith angles", remedy, Trial(meant=meant), scope)
+
+
+def _converted(row: Pointing, convert: Callable[[Radians], Radians]) -> Pointing:
+    return replace(row, hz=row.hz and convert(row.hz), zenith=row.zenith and convert(row.zenith))
+
+
+def _as_dmmss(angle: Radians) -> Radians:
+    return (unpacked(angle / DEGREE) or 0.0) * DEGREE
+
+
+def _as_decimal(angle: Radians) -> Radians:
+    return packed(angle / DEGREE) * DEGREE
+
+
+def _from_altitude(reading: Radians) -> Radians:
+    """The zenith angle on a circle that counts from level: in face 2 it reads over 90°."""
+    return abs(signed(math.pi / 2 - reading))

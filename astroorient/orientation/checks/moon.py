@@ -1,31 +1,50 @@
 """The moon has one true edge. On the other side the wire touches the terminator."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
-from astroorient.base.angles import ARCSEC
+import numpy as np
+
+from astroorient.base.angles import ARCSEC, Floats
 from astroorient.base.errors import Notice
+from astroorient.fieldbook.observations import Pointing
+from astroorient.orientation.methods.altitude import edge_sign
 from astroorient.orientation.methods.hour_angle import TimedPointings, Trial
 from astroorient.sky.bodies import MOON, SUN
 
-_NEGLIGIBLE = 2 * ARCSEC
+_NEGLIGIBLE = 2 * ARCSEC  # the height of the moon's mountains
+_UNMISTAKABLE = 10 * ARCSEC  # half a day from full moon; until then both limbs look sharp
 
 
-def dark_limb(timed: TimedPointings) -> Iterator[Notice]:
-    """A warning for the first pointing that is booked on the unlit side."""
+def dark_limb(timed: TimedPointings, aside: Collection[Pointing]) -> Iterator[Notice]:
+    """A warning for the pointing that is booked farthest on the unlit side, if it counts."""
     if timed.body is not MOON:
         return
-    station, moon = timed.station, timed.aims([Trial()])
-    sun = timed.sky.places(SUN, timed.times, station.latitude, station.longitude)
-    for i, pointing in enumerate(timed.pointings):
-        # The sine of the sun's angle from the plane of the vertical wire, toward the booked side.
-        lit = moon.limb[0, i] * math.sin(sun.zenith[i])
-        lit *= math.sin(sun.azimuth[i] - moon.places.azimuth[i])
-        defect = moon.half_width[0, i] * (1 - math.sqrt(1 - lit**2))
-        if lit < 0 and defect > _NEGLIGIBLE:
-            message = (
-                f"the moon's {pointing.side} limb is unlit at this time, and the edge of its "
-                f"light lies {defect / ARCSEC:.0f} arcsec or more inside it. Was it the other limb?"
-            )
-            yield Notice("dark-limb", message, pointing.source)
-            return
+    defects = _defects(timed, Trial()) * [row not in aside for row in timed.pointings]
+    if (defect := defects.max()) > _NEGLIGIBLE:
+        wire, column = np.argwhere(defects > 0.9 * defect)[0]
+        pointing = timed.pointings[column]
+        message = (
+            f"the moon's {pointing.edge if wire else pointing.side} limb is unlit at this time, "
+            f"and the edge of its light lies {defect / ARCSEC:.0f} arcsec or more inside it. Was "
+            "it the other limb, or another day?"
+        )
+        yield Notice("dark-limb", message, pointing.source, fails=bool(defect > _UNMISTAKABLE))
+
+
+def is_unlit(timed: TimedPointings, trial: Trial) -> bool:
+    """Whether a trial has the wire on a limb that nobody could have seen."""
+    return timed.body is MOON and bool(_defects(timed, trial).max() > _UNMISTAKABLE)
+
+
+def _defects(timed: TimedPointings, trial: Trial) -> Floats:
+    """How far the light ends inside the limb on the vertical wire, and on the horizontal one."""
+    station, aims = timed.station, timed.aims([trial])
+    moon, sun = aims.places, timed.sky.places(SUN, timed.times, station.latitude, station.longitude)
+    apart = sun.azimuth - moon.azimuth
+    # The parts of the sun's direction that point to the right of the moon, and upward from it.
+    right = np.sin(sun.zenith) * np.sin(apart)
+    up = np.cos(sun.zenith) * np.sin(moon.zenith)
+    up -= np.sin(sun.zenith) * np.cos(moon.zenith) * np.cos(apart)
+    edges = np.array([edge_sign(trial.meant.get(row, row)) for row in timed.pointings])
+    lit = np.array([right * aims.limb[0], up * edges * (timed.sheet.method == "altitude")])
+    return np.asarray(moon.semidiameter * (1 - np.sqrt(1 - np.minimum(lit, 0.0) ** 2)))

@@ -4,169 +4,210 @@ A mistake shows in the body's motion, in the spacing of its limbs or in a booked
 it does not show at all, and then the report must say so.
 """
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from astroorient.base.angles import ARCMIN, DEGREE, GON, Floats, Radians, signed
-from astroorient.base.errors import Notice
+from astroorient.base.angles import DEGREE, Floats, signed
+from astroorient.base.errors import Notice, Source
 from astroorient.base.units import Units
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import Pointing
 from astroorient.orientation.checks.blunders import Screening
-from astroorient.orientation.checks.mistakes import (
-    Mistake,
-    change_in_words,
-    rarer_mistakes,
-    usual_mistakes,
-)
-from astroorient.orientation.methods.hour_angle import HORIZON, Aims, TimedPointings, Trial
+from astroorient.orientation.checks.mistakes import Mistake, rarer_mistakes, usual_mistakes
+from astroorient.orientation.checks.moon import dark_limb
+from astroorient.orientation.checks.zeniths import check_zeniths
+from astroorient.orientation.methods.hour_angle import HORIZON, TimedPointings, Trial
 from astroorient.orientation.sighting import Sighting
-from astroorient.sky.horizon import EARTH_RATE
 
-# All in χ².
+# All in χ², where a lead of 6 is odds of 20 to 1, and one of 11 of 250 to 1.
 _DECISIVE = 11.0  # how much better a mistake must fit than the sheet as booked
 _SUGGESTIVE = 6.0
-_RULED_OUT = 14.0  # how much worse it must fit to count as checked
-_ZENITH_DOUBT, _ZENITH_MISFIT = 9.0, 25.0
+_AS_GOOD = 3.0  # a rival within this of the best is named beside it
+_ZENITH_DOUBT, _ZENITH_MISFIT = 3.0, 5.0  # standard deviations
 
 
-class Unchecked(NamedTuple):
-    """A mistake that these readings would not reveal, and how far it would turn the bearing."""
-
-    mistake: str
-    effect: Radians | None = None
-
-
-class Verdict(NamedTuple):
-    notice: Notice | None
-    unchecked: tuple[Unchecked, ...]
-
-
-def examine(
-    timed: TimedPointings, sightings: Sequence[Sighting], screening: Screening, units: Units
-) -> Verdict:
-    """Look for a mistake that explains the session better than the sheet as booked does."""
-    trials = usual = _Trials(timed, sightings, screening, list(usual_mistakes(timed)))
-    wrong_zenith = usual.zenith[0] > _ZENITH_DOUBT
-    scattered = screening.fit.cost > screening.fit.odds.redundancy + _SUGGESTIVE
-    doubtful = bool(screening.notices) or scattered or wrong_zenith or not usual.visible[0]
-    if doubtful or usual.explanations(_DECISIVE):
-        mistakes = [*usual_mistakes(timed), *rarer_mistakes(timed)]
-        trials = _Trials(timed, sightings, screening, mistakes)
-    if found := trials.explanations(_DECISIVE):
-        return Verdict(_notice(timed, found, zenith=wrong_zenith), ())
-    notice = _zenith_notice(timed, usual, units)
-    if notice is None and doubtful and (found := trials.explanations(_SUGGESTIVE)):
-        message = (
-            f"the pointings to {timed.body.name} fit somewhat better with "
-            f"{change_in_words(found[0].trial)}. Rough work may look the same, but rule out "
-            f"{found[0].kind} before you sign."
-        )
-        notice = Notice("time-doubt", message, timed.pointings[0].source)
-    return Verdict(notice, tuple(usual.unchecked()))
-
-
-class _Trials:
-    """The session worked out once as booked, in row 0, and once for each mistake."""
+class Trials:
+    """A session as booked, and then once for each mistake. Arrays have a row for each mistake."""
 
     def __init__(
         self,
         timed: TimedPointings,
         sightings: Sequence[Sighting],
         screening: Screening,
-        mistakes: Sequence[Mistake],
+        readings: Sequence[Pointing],
+        mistakes: Iterable[Mistake],
     ) -> None:
-        self.mistakes = [Mistake(Trial(), ""), *(m for m in mistakes if timed.reaches(m.trial))]
-        self.screening = screening
-        self.aims = aims = timed.aims([mistake.trial for mistake in self.mistakes])
-        self.visible = aims.places.zenith.reshape(aims.zenith.shape).max(axis=1) < HORIZON + DEGREE
-        self.zenith = _zenith_squares(timed, aims, aims.zenith_misfit)
-        self.expected_zenith = _zenith_squares(
-            timed, aims, aims.zenith_misfit - aims.zenith_misfit[0]
-        )
-        turns = aims.azimuth - aims.azimuth[0]
-        turns = turns[:, :1] + signed(turns - turns[:, :1])
-        self.effects = np.abs(signed(turns.mean(axis=1)))
-        row_of = {sighting.pointing: row for row, sighting in enumerate(sightings)}
-        self.changes = np.zeros((len(turns), len(sightings)))
-        rows = [row_of[pointing] for pointing in timed.pointings]
-        self.changes[:, rows] = turns - turns.mean(axis=1, keepdims=True)
-
-    def explanations(self, margin: float) -> list[Mistake]:
-        """The mistakes that fit better than the booked sheet by the margin, likeliest first."""
-        costs = np.where(self.screening.fits(self.changes), self._costs, np.inf)
-        limit = min(self._costs[0] - margin, costs.min() + 3)
-        return [self.mistakes[row] for row in np.argsort(costs) if costs[row] < limit]
+        """``sightings`` are those of the screening; ``readings`` all of the session's sets."""
+        self.timed, self._sightings, self._screening = timed, sightings, screening
+        self._readings = readings
+        self.aside = {sightings[row].pointing for row in screening.aside}
+        distinct: dict[Hashable, Mistake] = {}
+        for one in mistakes:
+            distinct.setdefault(one.key, one)
+        reached = timed.reaches([one.trial for one in distinct.values()])
+        self.mistakes = list(compress(distinct.values(), reached))
+        self.rarities = np.array([one.rarity for one in self.mistakes])
+        aims = timed.aims([Trial(), *(one.trial for one in self.mistakes)])
+        zeniths = aims.places.zenith.reshape(aims.zenith.shape)
+        visible = zeniths.max(axis=1) < HORIZON + DEGREE
+        self.zenith = check_zeniths(timed, aims)
+        self.zenith_shifts = np.abs(zeniths[1:] - zeniths[0]).min(axis=1)
+        self._shifts = self._shifts_of(aims.azimuth - aims.azimuth[0])
+        self._changes = self._changes_of(sightings)
+        costs = screening.costs(self._changes) + self.zenith.costs
+        # How much worse each fits than the sheet as booked, which is hopeless below the horizon.
+        self.costs = np.where(visible, costs - costs[0], np.inf)[1:]
+        self._hopeless = not visible[0]
 
     @cached_property
-    def _costs(self) -> Floats:
-        """The χ² of each trial, allowing a blunder or coarse work."""
-        others = np.where(self.visible, self.zenith, np.inf) + [m.rarity for m in self.mistakes]
-        return np.asarray(self.screening.costs(self.changes) + others)
+    def thorough(self) -> "Trials":
+        """The same with the rarer mistakes too."""
+        more = *self.mistakes, *rarer_mistakes(self.timed)
+        return Trials(self.timed, self._sightings, self._screening, self._readings, more)
 
-    def unchecked(self) -> Iterator[Unchecked]:
-        costs = self.screening.costs(self.changes) + self.expected_zenith
-        hidden = self.visible & (costs - costs[0] < _RULED_OUT)
-        effects: dict[str, Radians] = {}
-        for row in np.flatnonzero(hidden & (self.effects > 0.05 * ARCMIN)):
-            kind = self.mistakes[row].kind
-            effects[kind] = max(effects.get(kind, 0.0), float(self.effects[row]))
-        return (Unchecked(kind, effect) for kind, effect in effects.items())
+    def turns(self, mark: str | None = None) -> Floats:
+        """What mending each mistake adds to the bearing of a mark, or else of the circles' zero."""
+        aside = self.aside
+        turns = self._mean_shift([row for row in self.timed.pointings if row not in aside])
+        if at_mark := [row for row in self._readings if row.target == mark and row not in aside]:
+            turns = turns - self._mean_shift(at_mark)
+        return signed(turns[1:] + [one.north for one in self.mistakes])
+
+    def explanations(self, margin: float) -> list[Mistake]:
+        """The mistakes that beat the sheet as booked by the margin, and with which it passes."""
+        costs = self.costs + self.rarities
+        rows = np.flatnonzero(costs < (np.inf if self._hopeless else -margin))
+        if rows.size:
+            rows = rows[self._screening.fits(self._changes[rows + 1])]
+        rows = rows[np.argsort(costs[rows], kind="stable")]
+        return [self.mistakes[row] for row in rows if costs[row] < costs[rows[0]] + _AS_GOOD]
+
+    def _shifts_of(self, azimuths: Floats) -> Floats:
+        """By how much each trial changes "azimuth less reading" at each reading, in its columns."""
+        shifts = np.zeros((len(azimuths), len(self._readings)))
+        shifts[:, [self._column[row] for row in self.timed.pointings]] = azimuths
+        for shift, mistake in zip(shifts[1:], self.mistakes, strict=True):
+            for booked, meant in mistake.trial.meant.items():
+                shift[self._column[booked]] -= (meant.hz or 0.0) - (booked.hz or 0.0)
+        return shifts
+
+    @cached_property
+    def _column(self) -> dict[Pointing, int]:
+        return {row: column for column, row in enumerate(self._readings)}
+
+    def _changes_of(self, sightings: Sequence[Sighting]) -> Floats:
+        """The shifts less what the fit's unknowns take up, so that none is near a half turn."""
+        changes = self._shifts[:, [self._column[row.pointing] for row in sightings]]
+        rows = list(enumerate(row.pointing for row in sightings))[::-1]
+        zeros = {row.set_key: column for column, row in rows if row.body}
+        changes = changes - changes[:, [zeros[row.pointing.set_key] for row in sightings]]
+        marks = {row.target: column for column, row in rows if not row.body}
+        for column, row in rows:
+            if not row.body:
+                changes[:, column] -= changes[:, marks[row.target]]
+        return signed(changes)
+
+    def _mean_shift(self, rows: Sequence[Pointing]) -> Floats:
+        shifts = self._shifts[:, [self._column[row] for row in rows]]
+        return np.asarray(shifts[:, 0] + signed(shifts - shifts[:, :1]).mean(axis=1))
 
 
-def _zenith_squares(timed: TimedPointings, aims: Aims, misfits: Floats) -> Floats:
-    """χ² of the booked zenith angles in each trial. They may be rough, or on either limb."""
-    booked = ~np.isnan(aims.zenith_misfit[0])
-    if not booked.any():
-        return np.zeros(len(misfits))
-    pointings = [row for row, has in zip(timed.pointings, booked, strict=True) if has]
-    readings = np.array([abs(signed(row.zenith or 0.0)) for row in pointings])
-    steps = (step * unit for step in (5, 1, 0.5, 0.1) for unit in (DEGREE, GON))
-    rounding = next((s for s in steps if np.abs(signed(readings / s * math.tau)).max() < 1e-4), 0.0)
-    by_altitude = timed.sheet.method == "altitude"
-    sinking = EARTH_RATE * math.cos(timed.station.latitude) * abs(math.sin(aims.azimuth[0, 0]))
-    lag = sinking * (180 if by_altitude else 30)
-    middle = np.median(misfits[:, booked], axis=1)
-    found = aims.zenith_misfit[:, booked]
-    spread = np.median(np.abs(found - np.median(found, axis=1, keepdims=True)), axis=1)
-    sigma = math.hypot(3 * ARCMIN, rounding / 3, lag, 1.5 * float(spread.min()))
-    on_a_limb = not by_altitude and any(row.edge is None for row in pointings)
-    slack = aims.places.semidiameter[0] if on_a_limb else 0.0
-    return np.asarray((np.maximum(np.abs(middle) - slack, 0.0) / sigma) ** 2)
+class Verdict(NamedTuple):
+    trials: Trials
+    notices: tuple[Notice, ...]
+    mistake: Mistake | None = None  # one that is beyond doubt
+
+    @property
+    def taints_watch(self) -> bool:
+        """Whether the mistake may spoil the other sessions of the same watch unnoticed."""
+        return self.mistake is not None and self.mistake.topic != "body"
 
 
-def _zenith_notice(timed: TimedPointings, trials: _Trials, units: Units) -> Notice | None:
-    if trials.zenith[0] < _ZENITH_MISFIT:
-        return None
-    misfit = float(np.nanmedian(trials.aims.zenith_misfit[0]))
-    message = (
-        f"the zenith angles booked for {timed.body.name} are {units.angle(misfit, sign=True)} off "
-        "its computed place. Check the body's name, the station's position and the date, and that "
-        "the column holds zenith angles, not altitudes."
-    )
-    source = next(row.source for row in timed.pointings if row.zenith is not None)
-    return Notice("zenith", message, source, fails=abs(misfit) > DEGREE)
+def examine(
+    timed: TimedPointings,
+    sightings: Sequence[Sighting],
+    screening: Screening,
+    readings: Sequence[Pointing],
+    book: FieldBook,
+) -> Verdict:
+    """Look for a mistake that explains the session better than the sheet as booked does."""
+    usual = Trials(timed, sightings, screening, readings, usual_mistakes(timed, readings, book))
+    notice, mistake = _finding(usual, screening, book.settings.units)
+    notices = [notice] if notice else []
+    if mistake is None:
+        notices += dark_limb(timed, usual.aside)
+    return Verdict(usual, tuple(notices), mistake)
 
 
-def _notice(timed: TimedPointings, found: Sequence[Mistake], *, zenith: bool) -> Notice:
-    best, *others = found
+def _finding(
+    usual: Trials, screening: Screening, units: Units
+) -> tuple[Notice | None, Mistake | None]:
+    timed = usual.timed
+    by_zenith = usual.zenith.sigmas_off > _ZENITH_DOUBT
+    scattered = screening.fit.cost > screening.fit.odds.redundancy + _SUGGESTIVE
+    doubtful = screening.notices or scattered or by_zenith or (usual.rarities < 0).any()
+    if not (doubtful or usual.explanations(_DECISIVE)):
+        return None, None
     source = timed.pointings[0].source
     subject = f'the pointings to {timed.body.name} at "{timed.station.name}"'
-    if best.trial.limbs < 0:
+    sure = usual.thorough.explanations(_DECISIVE)
+    found = sure or usual.thorough.explanations(_SUGGESTIVE)
+    if found and found[0].rarity < 0:  # only the digits can make a mistake likelier than none
         message = (
-            f"{subject} fit only with left and right exchanged. Book limbs as the naked eye sees "
-            "the sky, not as an inverting telescope or a projection shows them."
+            f"{subject} have no 60 or more where the minutes and seconds of D.MMSS would stand, "
+            f"and they fit with {found[0].remedy}. Check which the instrument showed."
+        )
+        return Notice("packed-degrees", message, source, bool(sure)), sure[0] if sure else None
+    if sure:
+        evidence = "its zenith angle" if by_zenith else "its motion"
+        finding = f"{subject} do not match {evidence} as booked. They fit"
+        return accusation(finding, sure, source), sure[0]
+    if usual.zenith.sigmas_off > _ZENITH_MISFIT:
+        return _zenith_notice(usual, found, units), None
+    return suspicion(f"{subject} fit", found[0], source) if found else None, None
+
+
+def accusation(finding: str, found: Sequence[Mistake], source: Source | None) -> Notice:
+    """The failing warning for the first of some mistakes. ``finding`` ends with "fit"."""
+    best, *others = found
+    rivals = " or ".join(other.remedy for other in others[:2])
+    message = f"{finding} with {best.remedy}"
+    message += f", which suggests {best.name}." if best.trial.offset else "."
+    message += f" So would {rivals}, nearly as well." * bool(rivals)
+    if best.trial.body:
+        return Notice("wrong-body", f"{message} Check which star it was.", source, fails=True)
+    if best.topic == "body":
+        message += (
+            " Book the limb on every row, as the naked eye sees the sky, not as an inverting "
+            "telescope or a projection shows it."
         )
         return Notice("limb", message, source, fails=True)
-    evidence = "its zenith angle" if zenith else "its motion"
-    suspicion = f", which suggests {best.kind}" if best.trial.offset else ""
-    rivals = " or ".join(change_in_words(other.trial) for other in others[:2])
-    message = (
-        f"{subject} do not match {evidence} at the booked times. They fit with "
-        f"{change_in_words(best.trial)}{suspicion}."
-        + (f" They fit nearly as well with {rivals}." if rivals else "")
-        + " Check the date, the timezone and the station's position."
-    )
+    if best.topic == "units":
+        return Notice("wrong-unit", message, source, fails=True)
+    message += " Check the date, the timezone, the watch and the station's position."
     return Notice("time-offset", message, source, fails=True)
+
+
+def suspicion(finding: str, mistake: Mistake, source: Source | None) -> Notice:
+    """The warning for a mistake that is likely, but not beyond doubt."""
+    message = (
+        f"{finding} better with {mistake.remedy}. That may be chance, but rule out "
+        f"{mistake.name} before you sign."
+    )
+    return Notice("time-doubt", message, source)
+
+
+def _zenith_notice(trials: Trials, found: Sequence[Mistake], units: Units) -> Notice:
+    timed, misfit = trials.timed, trials.zenith.misfit
+    message = (
+        f"the zenith angles booked for {timed.body.name} are {units.angle(misfit, sign=True)} off "
+        "its computed place. Check the body's name, the station's position, the date and the watch."
+    )
+    if found:
+        message += f" They would fit with {found[0].remedy}."
+    source = next(row.source for row in timed.pointings if row.zenith is not None)
+    return Notice("zenith", message, source, fails=abs(misfit) > DEGREE)

@@ -1,11 +1,11 @@
 """Pointings with a time, by the hour-angle or the altitude method."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from astroorient.base.angles import DEGREE, Floats, Radians, signed, wrap
+from astroorient.base.angles import DEGREE, Flags, Floats, Radians, signed, wrap
 from astroorient.base.errors import Notice, Problem, Source
 from astroorient.fieldbook.observations import Pointing
 from astroorient.fieldbook.resolution import watch_step
@@ -27,7 +27,7 @@ from astroorient.orientation.sighting import (
     limb_sign,
 )
 from astroorient.orientation.station import Station
-from astroorient.sky.bodies import body_named
+from astroorient.sky.bodies import Body, body_named
 from astroorient.sky.horizon import EARTH_RATE, Places
 from astroorient.sky.places import Sky
 from astroorient.sky.times import Times, as_datetime64, as_timedelta64
@@ -43,9 +43,9 @@ class Trial(NamedTuple):
     """A way of reading the sheet: as booked, or as if it held one mistake throughout."""
 
     offset: float = 0.0  # seconds, added to every time
-    latitude: int = 1
-    longitude: int = 1
-    limbs: int = 1
+    position: tuple[Radians, Radians] | None = None
+    body: Body | None = None  # a star or a planet in place of the one named
+    meant: Mapping[Pointing, Pointing] = {}  # rows with other limbs or readings than are booked
 
 
 class Aims(NamedTuple):
@@ -68,8 +68,10 @@ class TimedPointings:
         self.body = body_named(pointings[0].body or "")
         self.times: Times = np.array([instant(pointing) for pointing in pointings])
         self._time_step = watch_step(pointings)
+        assert pointings[0].time is not None
+        self.booked = pointings[0].time  # of the first, as the watch showed it
         self._zeniths = np.array([true_zenith(pointing, station) for pointing in pointings])
-        self._edges = np.array([edge_sign(pointing) for pointing in pointings])
+        self._limbs = _limb_signs(pointings)
 
     def faults(self) -> Iterator[Problem]:
         """What makes single pointings unusable."""
@@ -99,13 +101,18 @@ class TimedPointings:
             yield Notice("dut1", message, Source(self.sheet.name), fails=bool(miss > 2))
 
     def all_below_horizon(self) -> bool:
-        if not self.reaches(Trial()):
+        if not self.reaches([Trial()])[0]:
             return False
         complete = self.sheet.method != "altitude" or not np.isnan(self._zeniths).any()
         return complete and bool((self._places([Trial()]).zenith > HORIZON).all())
 
-    def reaches(self, trial: Trial) -> bool:
-        return bool(self.sky.covers(self.times + as_timedelta64(trial.offset)).all())
+    def reaches(self, trials: Sequence[Trial]) -> Flags:
+        """Which trials the ephemeris covers."""
+        offsets = as_timedelta64(np.array([trial.offset for trial in trials]))
+        first, last = (
+            self.sky.covers(end + offsets) for end in (self.times.min(), self.times.max())
+        )
+        return first & last
 
     def aims(self, trials: Sequence[Trial]) -> Aims:
         shape = len(trials), len(self.pointings)
@@ -114,15 +121,15 @@ class TimedPointings:
             array.reshape(shape)
             for array in (places.semidiameter, places.zenith, places.azimuth_rate)
         )
-        measured = self._zeniths + self._edges * semidiameter
+        zeniths, (rising, falling, edges) = self._as_meant(trials)
+        measured = zeniths + edges * semidiameter
         misfit = measured - zenith
         if self.sheet.method == "altitude":
             places, centre = self._by_altitude(trials, places, measured.ravel())
             zenith = measured
         else:
             centre = places.azimuth
-        signs = [limb_sign(row.side, rate[:, i]) for i, row in enumerate(self.pointings)]
-        limb = np.array(signs).T * np.array([[trial.limbs] for trial in trials])
+        limb = np.where(rate >= 0, rising, falling)
         half_width = limb_offset(semidiameter, zenith)
         azimuth = centre.reshape(shape) + limb * half_width
         return Aims(azimuth, zenith, misfit, half_width, limb, places)
@@ -156,6 +163,18 @@ class TimedPointings:
                 )
             )
         return sightings
+
+    def _as_meant(self, trials: Sequence[Trial]) -> tuple[Floats, Floats]:
+        """The true zenith angles and the ``_limb_signs``, with a row for each trial."""
+        zeniths = np.tile(self._zeniths, (len(trials), 1))
+        limbs = np.tile(self._limbs[:, None], (1, len(trials), 1))
+        for number, trial in enumerate(trials):
+            if trial.meant:
+                rows = [trial.meant.get(row, row) for row in self.pointings]
+                limbs[:, number] = _limb_signs(rows)
+                if [row.zenith for row in rows] != [row.zenith for row in self.pointings]:
+                    zeniths[number] = [true_zenith(row, self.station) for row in rows]
+        return zeniths, limbs
 
     def _time_errors(self, pointing: Pointing, rate: float, ut1_sigma: float) -> Estimate:
         watch = self.sheet.watch
@@ -200,18 +219,27 @@ class TimedPointings:
 
     def _places(self, trials: Sequence[Trial], late: Floats | float = 0.0) -> Places:
         station, watch = self.station, self.sheet.watch
-        offset, north, east, _ = np.repeat(np.array(trials), len(self.times), axis=0).T
+        here = station.latitude, station.longitude
+        numbers = np.array([(trial.offset, *(trial.position or here)) for trial in trials])
+        offset, latitude, longitude = np.repeat(numbers, len(self.times), axis=0).T
         return self.sky.places(
             self.body,
             np.tile(self.times, len(trials)) + as_timedelta64(offset + late),
-            north * station.latitude,
-            east * station.longitude,
+            latitude,
+            longitude,
             station.height,
             xi=station.xi.value,
             eta=station.eta.value,
             ut1=watch.shows_ut1,
             dut1=watch.dut1,
+            instead=[trial.body for trial in trials],
         )
+
+
+def _limb_signs(pointings: Sequence[Pointing]) -> Floats:
+    """Rows of ±1 or 0: the side while the azimuth grows, the side while it falls, and the edge."""
+    sides = {side: limb_sign(side, np.array([1, -1])) for side in {row.side for row in pointings}}
+    return np.array([(*sides[row.side], edge_sign(row)) for row in pointings], dtype=float).T
 
 
 def instant(pointing: Pointing) -> np.datetime64:

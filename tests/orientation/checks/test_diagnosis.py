@@ -21,7 +21,7 @@ def shifted(sheet, **offset):
 
 
 def unchecked(result):
-    return {one.mistake: one.effect for one in result.working.sessions[0].unchecked}
+    return {name: effect for one in result.unchecked for name, effect in one.working.items()}
 
 
 @pytest.mark.parametrize("session", [Session(), Session(sets=1), TRAILING], ids=str)

@@ -222,8 +222,8 @@ def test_egm96_leans_the_plumb_line_away_from_the_himalaya():
 
 def test_a_transfer_questions_unlike_limbs_and_lists_what_it_cannot_see():
     sheet = simulate_transfer(KNOWN, NEW, replace(TRANSFER, order=((1, "right"), (2, "right"))))
-    unchecked = dict(reduced(sheet).working.sessions[-1].unchecked)
-    assert unchecked["the wrong limb at one station"] > math.radians(0.5)
+    limb = reduced(sheet).unchecked[0]
+    assert limb.mistake == "the wrong limb at one station" and limb.effect_deg > 0.5
     for row in sheet.at_sky[4:]:
         row.limb = "left"
     assert codes(reduced(sheet)) == ["limb"]

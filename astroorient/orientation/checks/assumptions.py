@@ -1,0 +1,79 @@
+"""What a session assumes, in words that a person would notice to be wrong."""
+
+import math
+
+from astroorient.base.angles import DEGREE
+from astroorient.base.units import METRE, AngleUnit, format_angle, format_position
+from astroorient.orientation.methods.hour_angle import TimedPointings
+from astroorient.orientation.session import ReducedSession
+from astroorient.orientation.unchecked import Topic
+from astroorient.sky.bodies import MOON, SUN
+
+_COMPASS = [
+    "north",
+    "north-east",
+    "east",
+    "south-east",
+    "south",
+    "south-west",
+    "west",
+    "north-west",
+]
+_NOTATIONS = {AngleUnit.DEG: "decimal degrees", AngleUnit.DMMSS: "D.MMSS"}
+
+
+def assumption(topic: Topic, session: ReducedSession, timed: TimedPointings) -> str:
+    match topic:
+        case "date":
+            return f"the day was {timed.booked:%A} {timed.booked.day} {timed.booked:%B %Y}"
+        case "clock":
+            return _clock(timed)
+        case "position":
+            station = session.station
+            grid = f", on {station.frame.grid.name}" if station.frame else ""
+            place = format_position(station.latitude, station.longitude)
+            return f'"{station.name}" is at {place}{grid}'
+        case "body":
+            return _body(session, timed)
+    return _units(session, timed)
+
+
+def _clock(timed: TimedPointings) -> str:
+    watch, booked = timed.sheet.watch, timed.booked
+    zone = str(booked.tzinfo)
+    if watch.timezone and watch.timezone[-1].isalpha() and watch.timezone != zone:
+        zone = f"{watch.timezone} time, {zone}"
+    correction = watch.correction(booked)
+    state = f"was {abs(correction):.1f} s {'slow' if correction > 0 else 'fast'}"
+    if abs(correction) < 0.05:
+        state = "was right" if watch.checks else "was right, though no check is booked"
+    half = "a.m." if booked.hour < 12 else "p.m."
+    return f"the watch {state}; it showed {booked.hour % 12 or 12}:{booked:%M} {half} in {zone}"
+
+
+def _body(session: ReducedSession, timed: TimedPointings) -> str:
+    if timed.body in (SUN, MOON):
+        limbs = list(dict.fromkeys(row.limb for row in timed.pointings if row.limb))
+        aim = f"{' and '.join(limbs)} limb, as the naked eye sees it" if limbs else "centre"
+        return f"the wire was on the {timed.body.name.lower()}'s {aim}"
+    first = next(row for row in session.sightings if row.azimuth)
+    quarter = _COMPASS[round((session.azimuth_of(first) or 0.0) / math.tau * 8) % 8]
+    height = 90 - first.zenith / DEGREE
+    return (
+        f"it was {timed.body.name}, of magnitude {timed.body.magnitude:.1f}, "
+        f"{height:.0f} degrees high in the {quarter}"
+    )
+
+
+def _units(session: ReducedSession, timed: TimedPointings) -> str:
+    parts = []
+    if unit := timed.sheet.angles:
+        reading = timed.pointings[0].hz or 0.0
+        parts.append(f"angles are in {_NOTATIONS.get(unit, unit.value)}")
+        if unit in _NOTATIONS:
+            booked, meant = (format_angle(reading, one) for one in (unit, AngleUnit.DMS))
+            parts[0] += f", so {booked} is {meant}"
+    if frame := session.station.frame:
+        length = frame.grid.unit
+        parts.append(f"coordinates are in {'metres' if length == METRE else length.name}")
+    return ", and ".join(parts) or "the vertical circle counts from the zenith"

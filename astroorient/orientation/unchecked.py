@@ -1,0 +1,99 @@
+"""What a result rests on that nothing has checked, gathered into one entry for each topic."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, TypeAlias, get_args
+
+from astroorient.base.angles import ARCMIN, ARCSEC, DEGREE, Radians
+from astroorient.base.units import Units
+
+Topic: TypeAlias = Literal["date", "clock", "position", "body", "units", "readings"]
+_MOST_ASSUMPTIONS = 3
+
+
+class HiddenMistake(NamedTuple):
+    """A mistake that all readings would fit, with what was assumed instead."""
+
+    topic: Topic
+    name: str
+    assumption: str
+    effect: Radians | None  # on a bearing; None if it has no size of its own
+    shows_in_zenith: bool = False  # whether one more set with zenith angles would reveal it
+
+
+@dataclass(frozen=True)
+class Unchecked:
+    """An assumption that only the surveyor can confirm.
+
+    ``topic`` is date, clock, position, body, units or readings. ``assumption`` restates what the
+    sheet says, ``mistake`` names the mistakes that the readings would fit as well, and
+    ``effect_deg`` is the most that one of them would turn a bearing, if that can be known.
+    """
+
+    topic: str
+    assumption: str
+    mistake: str
+    effect_deg: float | None
+    working: Mapping[str, Radians | None] = field(repr=False, compare=False)  # effects by name
+
+
+def by_topic(hidden: Iterable[HiddenMistake]) -> tuple[Unchecked, ...]:
+    topics: dict[Topic, list[HiddenMistake]] = {topic: [] for topic in get_args(Topic)}
+    for one in hidden:
+        topics[one.topic].append(one)
+    return tuple(_entry(topic, own) for topic, own in topics.items() if own)
+
+
+def with_effects(entry: Unchecked, units: Units) -> str:
+    """The mistakes of an entry, each with its effect."""
+    return _either(
+        f"{name} ({_at_most(effect, units)})" if effect else name
+        for name, effect in entry.working.items()
+    )
+
+
+def extra_observation(hidden: Iterable[HiddenMistake]) -> str | None:
+    """The one observation that would rule out most of the mistakes."""
+    shown: dict[str, bool] = {}
+    sky = False
+    for one in hidden:
+        shown[one.name] = shown.get(one.name, True) and one.shows_in_zenith
+        sky |= one.topic in ("date", "clock", "position") or not one.shows_in_zenith
+    if not shown:
+        return None
+    if not sky:
+        return "one more set, on both limbs where the body has them"
+    if 2 * sum(shown.values()) > len(shown):
+        return (
+            "four more pointings, two in each face, each with its zenith angle at the booked time"
+        )
+    return "one more set to the same mark, on a body in another quarter of the sky"
+
+
+def _entry(topic: Topic, hidden: list[HiddenMistake]) -> Unchecked:
+    effects: dict[str, Radians | None] = {}
+    for one in sorted(hidden, key=lambda one: one.effect or 0.0):
+        effects[one.name] = one.effect
+    effects = dict(sorted(effects.items(), key=lambda item: item[1] or math.inf))
+    assumptions = list(dict.fromkeys(one.assumption for one in hidden))
+    if (more := len(assumptions) - _MOST_ASSUMPTIONS) > 0:
+        assumptions[_MOST_ASSUMPTIONS:] = [f"and {more} more"]
+    greatest = max(filter(None, effects.values()), default=None)
+    effect_deg = greatest and greatest / DEGREE
+    return Unchecked(topic, "; ".join(assumptions), _either(effects), effect_deg, effects)
+
+
+def _either(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+def _at_most(angle: Radians, units: Units) -> str:
+    """An angle with its unit, rounded up to two digits."""
+    name, size = units.angles.value, units.angles.radians
+    if size == DEGREE:
+        steps = ("deg", DEGREE), ("arcmin", ARCMIN), ("arcsec", ARCSEC)
+        name, size = next((step for step in steps if angle >= step[1]), steps[-1])
+    digit = 10.0 ** (math.floor(math.log10(angle / size)) - 1)
+    return f"{math.ceil(angle / size / digit) * digit:.3g} {name}"
