@@ -20,11 +20,32 @@ Maker: TypeAlias = Callable[[Any], bytes]
 
 
 def save(result: Result, path: PathLike) -> None:
-    """Write a result in the format that the name ends in.
+    """Write a result to a file, in the format that its name ends in.
 
-    ``.html`` is the report, and ``.png``, ``.svg`` and ``.pdf`` its pictures. A traverse or an
-    adjustment also gives coordinates: ``.csv`` (point, north, east, height), ``.geojson``,
-    ``.dxf``, and as the next job's field sheet ``.sheet.csv`` or ``.xlsx``.
+    Parameters
+    ----------
+    result : Reduction, Traverse, Adjustment, Design, Search or Plan
+        What to write.
+    path : path
+        ``.html`` is the report, and ``.png``, ``.svg`` and ``.pdf`` its pictures. A reduction also
+        gives its bearings: ``.csv`` as an [azimuths] table, ``.gkf`` for GNU Gama and ``.dat`` for
+        Star*Net. A traverse or an adjustment gives its coordinates: ``.csv`` (point, north, east,
+        height), ``.geojson``, ``.dxf``, and as the next job's field sheet ``.sheet.csv`` or
+        ``.xlsx``.
+
+    Raises
+    ------
+    InputError
+        If the ending does not suit the result, the file is one of its inputs or cannot be written,
+        or bearings are asked of a failed reduction or under names that their format would misread.
+
+    Examples
+    --------
+    >>> import astroorient
+    >>> from pathlib import Path
+    >>> astroorient.save(astroorient.reduce(astroorient.read("fieldsheets/sun.csv")), "lines.dat")
+    >>> Path("lines.dat").read_text().splitlines()[-1].split()[:2]
+    ['B', 'A1-Spire']
     """
     from astroorient.jobs.reduce import Reduction
 
@@ -34,7 +55,30 @@ def save(result: Result, path: PathLike) -> None:
 
 
 def figures(result: Result) -> dict[str, "Figure"]:
-    """A result's pictures as matplotlib figures. A name that repeats goes on as ``budget-2``."""
+    """A result's pictures as matplotlib figures, made without pyplot.
+
+    Parameters
+    ----------
+    result : Reduction, Traverse, Adjustment, Design, Search or Plan
+        What to draw.
+
+    Returns
+    -------
+    dict of str to Figure
+        The figures by name. A name that repeats goes on as ``budget-2``.
+
+    Raises
+    ------
+    InputError
+        If the result is of a kind that has no pictures.
+
+    Examples
+    --------
+    >>> import astroorient
+    >>> result = astroorient.reduce(astroorient.read("fieldsheets/sun.csv"))
+    >>> list(astroorient.figures(result))
+    ['residuals', 'budget', 'norths']
+    """
     from astroorient.report.figures.render import titled_figure
 
     seen, found = Counter[str](), {}
@@ -46,10 +90,31 @@ def figures(result: Result) -> dict[str, "Figure"]:
 
 
 def booking_form(session: "str | Plan", path: PathLike, *, sets: int | None = None) -> None:
-    """Write a form to print and fill in, as ``.html``.
+    """Write a booking form to print and fill in.
 
-    ``session`` is ``"sun"``, ``"moon"``, a star's name or ``"transfer"``; or a plan, whose
-    recommended session and finder table the form then carries.
+    Parameters
+    ----------
+    session : str or Plan
+        "sun", "moon", a star's name or "transfer"; or a plan, whose recommended session and finder
+        table the form then carries.
+    path : path
+        The page to write, ending in ``.html``.
+    sets : int, optional
+        The number of sets to make room for. The default suits the session.
+
+    Raises
+    ------
+    InputError
+        If the body is not known, the plan recommends no session, the number of sets is out of
+        range, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import astroorient
+    >>> from pathlib import Path
+    >>> astroorient.booking_form("polaris", "form.html", sets=4)
+    >>> "Polaris" in Path("form.html").read_text("utf-8")
+    True
     """
     maker_for(path, FORMS)
     inputs = () if isinstance(session, str) else _inputs(session)

@@ -79,8 +79,9 @@ def parcel(
     if sigma_m is None:
         return Parcel(area, perimeter)
     sigmas = np.ravel(sigma_m) / scale
-    if len(sigmas) not in (1, len(ring), len(corners)) or not (sigmas >= 0).all():
-        raise InputError("give one sigma for all corners or one for each, and none negative.")
+    usable = ((sigmas >= 0) & np.isfinite(sigmas)).all()
+    if len(sigmas) not in (1, len(ring), len(corners)) or not usable:
+        raise InputError("give one sigma for all corners or one for each, finite and not negative.")
     sigmas, headings = sigmas[: len(ring)], sides / abs(sides)
     return Parcel(
         area,

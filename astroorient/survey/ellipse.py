@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from astroorient.base.angles import Floats, Metres, Radians, wrap
+from astroorient.survey.checks import require_angles
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +52,7 @@ class Ellipse:
         >>> round(fix.ellipse.sigma_along_m(bearing_rad=1), 4)
         0.003
         """
+        require_angles(bearing=bearing_rad)
         turn = bearing_rad - self.bearing_rad
         return math.hypot(self.major_m * math.cos(turn), self.minor_m * math.sin(turn))
 

@@ -192,6 +192,8 @@ def _faults(readings: Sequence[StaffReading]) -> Iterator[Problem]:
     waiting: StaffReading | None = None
     for row in readings:
         require_finite(backsight=row.back, sight=row.intermediate, foresight=row.fore)
+        if not 0 <= (row.distance or 0.0) < math.inf:
+            yield fault(row, f"has a distance of {row.distance}. Give a positive one, or none.")
         if row.back is row.intermediate is row.fore is None:
             yield fault(row, "has no staff reading. Fill one in, or leave the row out.")
         elif row.intermediate is not None and not (row.back is row.fore is None):

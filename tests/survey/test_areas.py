@@ -63,3 +63,9 @@ def test_a_corner_on_a_straight_side_is_allowed():
 def test_a_boundary_that_encloses_no_parcel_is_refused(corners, cause):
     with pytest.raises(InputError, match=cause):
         survey.parcel(corners)
+
+
+@pytest.mark.parametrize("sigma", [-0.01, math.inf, math.nan])
+def test_a_sigma_that_is_no_size_is_refused(sigma):
+    with pytest.raises(InputError, match="finite and not negative"):
+        survey.parcel(SQUARE, sigma_m=sigma)

@@ -95,3 +95,9 @@ def test_the_peg_test_finds_a_simulated_collimation_error():
     assert test.readings_m == approx((reading(1.7, 0, 3, 0), reading(1.7, 0.4, 63, 0)))
     with pytest.raises(InputError, match="close to one peg"):
         survey.two_peg_test((1, 1), (1, 1), (30, 30))
+
+
+@pytest.mark.parametrize("length", [-50.0, float("nan")])
+def test_a_set_up_with_no_real_length_is_refused(length):
+    with pytest.raises(InputError, match='"B" has a distance of'):
+        survey.level_lines([("A", 1.5, None, None), ("B", None, None, 1.2, length)], {"A": 100.0})

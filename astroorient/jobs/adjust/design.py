@@ -77,10 +77,38 @@ def design(
     sigma_orientation_arcsec: float = USUAL_ORIENTATION_ARCSEC,
     progress: Callable[[str], None] = silently,
 ) -> Design:
-    """Analyse planned points and sights. Readings serve only to find coordinates that are lacking.
+    """Predict the precision and reliability of a planned network.
 
-    A set with a pointing at a body, and an azimuth without a sigma of its own, each count as one
-    orientation of ``sigma_orientation_arcsec``.
+    Readings, where there are any, serve only to find coordinates that are lacking.
+
+    Parameters
+    ----------
+    book : FieldBook
+        The planned points and sights, from ``read``.
+    sigma_orientation_arcsec : float, default 10
+        The standard deviation, in arc seconds, of each set with a pointing at a body and of each
+        azimuth without a sigma of its own.
+    progress : callable, optional
+        Is called with the name of each stage as it begins.
+
+    Returns
+    -------
+    Design
+        The ``points`` with the standard deviations to expect in metres, and a ``ranking`` of the
+        stations where one more orientation would help most.
+
+    Raises
+    ------
+    InputError
+        If a planned point has no coordinates, the plan determines no point, or the sigma is not
+        more than zero.
+
+    Examples
+    --------
+    >>> import astroorient
+    >>> book = astroorient.read("fieldsheets/design.csv")
+    >>> print(f"{astroorient.design(book).mean_point_error_m:.2f} m")
+    0.04 m
     """
     if not 0 < sigma_orientation_arcsec < math.inf:
         raise InputError('the sigma of an orientation must be more than zero, such as "5 arcsec".')
