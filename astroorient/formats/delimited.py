@@ -80,7 +80,7 @@ def find_decimal_mark(lines: Sequence[str], separator: str = "\t") -> str:
 def _records(lines: Sequence[str], file: Transcript) -> Iterator[tuple[list[str], Source]]:
     taken, separator = 0, file.separator
     for index, line in enumerate(lines):
-        if index < taken or (not index and line[:4] == "sep="):
+        if index < taken or line[:3] == "```" or (not index and line[:4] == "sep="):
             continue
         source = Source(file.name, index + 1)
         if '"' not in line or line.lstrip()[0] == "#":

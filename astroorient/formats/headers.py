@@ -9,8 +9,8 @@ from astroorient.base.notation import parse_number, split_unit
 from astroorient.formats import limits
 from astroorient.formats.rows import (
     NO_VALUE,
+    check_cells,
     refuse_spreadsheet_errors,
-    refuse_stray_cells,
     without_apostrophe,
     without_comment,
 )
@@ -93,6 +93,7 @@ class Header:
         }
         self._is_plain = not any(title.unit or title.face for title in self.titles)
         self._faces = sorted({title.face for title in self.titles} - {""})
+        self._doubted = False
         self._refuse_twins(texts, source)
         for title, text in zip(self.titles, texts, strict=True):
             if title.column == "zenith" and "z" not in text.lower():  # as "V", but not "ZA"
@@ -124,12 +125,15 @@ class Header:
                 cells = self._without_comment(line)
             if len(cells) > len(self._columns) or "" in self._columns:
                 cells = self._joined(list(cells))
-            refuse_stray_cells(cells, self._columns, self._table, self._file.separator)
+            doubt = check_cells(cells, self._columns, self._table, self._file.separator)
         except InputError as error:
             self._file.fault(str(error), line.source)
             return
+        if doubt and not self._doubted:  # a column of numeric codes would raise it in many rows
+            self._doubted = True
+            self._file.warn("split-number", doubt, line.source)
         for filled in self._filled(cells, plain=self._is_plain and "'" not in whole):
-            if _TOTAL.fullmatch(next(filter(None, cells))) and _sums_up(filled, self._rows):
+            if _TOTAL.fullmatch(next(filter(None, cells))) and self._sums_up(filled):
                 message = "this row holds the sums of the rows above, and was not read."
                 self._file.warn("total-row", message, line.source)
             else:
@@ -188,24 +192,30 @@ class Header:
                 yield shared | own | {"face": face}
                 shared = {key: cell for key, cell in shared.items() if key not in _OBSERVED}
 
+    def _sums_up(self, cells: Mapping[str, str]) -> bool:
+        """Whether a cell is its column's sum. Else "Total" is a point, as a petrol station."""
+        rows = [row.cells for row in self._rows]
+        if self._faces:
+            rows = [row for row in rows if row.get("face") == cells["face"]]
+        for column in cells.keys() - {"face"} if self._faces else cells:
+            above = [_number(row[column]) for row in rows if column in row]
+            total = math.fsum(above)
+            if (
+                len(above) > 1
+                and total
+                and math.isclose(_number(cells[column]), total, abs_tol=0.002)
+            ):
+                return True
+        return False
+
 
 def _starts_a_stopwatch(name: str, value: str) -> bool:
     """Whether a row between the sets repeats this setting."""
     return SETTINGS.get(name) == "stopwatch start" and bool(re.match(r"\d+[: ]\d", value))
 
 
-def _sums_up(cells: Mapping[str, str], rows: Sequence[Row]) -> bool:
-    """Whether a cell is its column's sum. Else "Total" may be a point, as at a petrol station."""
-
-    def number(text: str) -> float:
-        try:
-            return parse_number(split_unit(text)[0])
-        except InputError:
-            return math.nan
-
-    for column, cell in cells.items():
-        above = [number(row.cells[column]) for row in rows if column in row.cells]
-        total = math.fsum(above)
-        if len(above) > 1 and total and math.isclose(number(cell), total, abs_tol=0.002):
-            return True
-    return False
+def _number(text: str) -> float:
+    try:
+        return parse_number(split_unit(text)[0])
+    except InputError:
+        return math.nan

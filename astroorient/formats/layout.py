@@ -10,7 +10,13 @@ from astroorient.base.notation import MONTHS, plain
 from astroorient.formats import limits
 from astroorient.formats.headers import Header, table_of
 from astroorient.formats.rows import is_value, trimmed, without_apostrophe, without_comment
-from astroorient.formats.titles import joined_titles, name_and_unit, with_unit, words_of
+from astroorient.formats.titles import (
+    joined_titles,
+    name_and_unit,
+    read_titles,
+    with_unit,
+    words_of,
+)
 from astroorient.formats.transcript import UNKNOWN, Entry, Line, LooseRows, Transcript
 from astroorient.formats.vocabulary import (
     COLUMNS,
@@ -103,9 +109,17 @@ class _Layout:
 
     def _read_table(self, table: str, *, is_sure: bool) -> None:
         first = self._ahead.popleft()
+        unknown = {title.column for title in read_titles(table, first.cells)} <= {"", UNKNOWN}
+        if unknown and (line := self._peek()) and self._table_of(line) == table:
+            caption = " ".join(filter(None, first.cells))
+            self._file.warn(
+                "title", f'"{caption}" was taken as a title, and not read.', first.source
+            )
+            first = self._ahead.popleft()
         texts, own_rows = _titles(first), [first.cells]
         while len(own_rows) < _HEADER_ROWS and (line := self._peek()):
-            joined = joined_titles(table, texts, without_comment(line)[0])
+            columns = [title.column for title in read_titles(table, texts)]
+            joined = joined_titles(table, texts, without_comment(line, columns)[0])
             if joined is None:
                 break
             texts = joined

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import Literal
 from unicodedata import normalize
 
 from astroorient.base.errors import InputError, Source
@@ -75,6 +76,7 @@ def without_comment(line: Line, columns: Sequence[str] = ()) -> tuple[list[str],
 
 
 def _suits(cell: str, column: str) -> bool:
+    """Whether a cell could be a value of that column, and is not just more of a comment."""
     cell = cell.partition(" #")[0]
     if column in NAMES:
         return bool(cell) and not re.fullmatch(r"[a-z ]+\W*", cell)
@@ -100,67 +102,67 @@ def refuse_spreadsheet_errors(cells: Sequence[str], columns: Sequence[str]) -> N
             )
 
 
-def refuse_stray_cells(
-    cells: Sequence[str], columns: Sequence[str], table: str, separator: str
-) -> None:
-    """Raises for a cell under no title, and for cells that a comma has pushed under wrong ones."""
-    strays = list(cells[len(columns) :])
+def check_cells(cells: list[str], columns: Sequence[str], table: str, separator: str) -> str:
+    """Raises for a cell under no title, and for cells that a comma has pushed under wrong ones.
+
+    Where that is only likely, the doubt is returned.
+    """
+    strays = cells[len(columns) :]
     if columns[-1] == REMARK and separator in (",", " "):  # prose has these too
         strays = []
     if "" in columns:
         strays[:0] = (cell for cell, column in zip(cells, columns, strict=False) if not column)
     stray = next((cell for cell in strays if cell not in NO_VALUE), "") if strays else ""
     finding = f'"{stray}" stands in no column of [{table}]. ' if stray else ""
-    if separator == "," and (stray[:1].isdigit() or _is_shifted(cells, columns)):
+    shift = separator == "," and ("sure" if stray[:1].isdigit() else _shift(cells, columns))
+    if shift:
         mended = _rejoined(cells, columns)
         advice = f'Write the row as "{mended}"' if mended else "Write numbers like 5000.25"
-        raise InputError(
+        message = (
             f"{finding}A comma in a number seems to have pushed cells into the wrong columns. "
             f"{advice}, or with decimal commas, put semicolons between the cells."
         )
+        if shift == "sure" or stray:
+            raise InputError(message)
+        return f"{message} It was read as it stands."
     if stray:
         raise InputError(f"{finding}Name its column, or start a comment with #.")
+    return ""
 
 
-def _is_shifted(cells: Sequence[str], columns: Sequence[str]) -> bool:
-    """Whether a comma in a number has pushed the later cells on, without any seeming surplus.
+def _shift(cells: Sequence[str], columns: Sequence[str]) -> Literal["sure", "likely", None]:
+    """Whether a comma in a number has pushed the later cells on, though each has found a column.
 
     A remark may itself have commas, and may be a number. So there must be two cells that could be
-    one number, and then surplus cells, a remark with decimals, or a group such as "000.25".
+    one number, and then surplus cells, a group such as "000.25", or a remark with decimals.
     """
-    if REMARK not in columns and not re.search(r",0\d\d", ",".join(cells)):
-        return False
-    surplus = len(cells) > len(columns)
+    if REMARK not in columns and ",0" not in ",".join(cells):
+        return None
+    likely = False
     for index, column in enumerate(columns[: len(cells) - 1]):
         whole, rest = cells[index : index + 2]
         if "." in whole or column in NAMES or column in CELL_WORDS or column in ("", REMARK):
             continue
         if not (is_value(whole) and re.fullmatch(r"\d+(\.\d+)?", rest)):
             continue
-        pairs = zip(cells[index + 1 :], columns[index + 1 :], strict=False)
-        remarks = [cell for cell, its_column in pairs if its_column == REMARK]
-        if surplus and any(not cell or is_value(cell) for cell in remarks):
-            return True
+        later = list(zip(cells[index + 1 :], columns[index + 1 :], strict=False))
+        remarks = [cell for cell, its_column in later if its_column == REMARK]
+        if len(cells) > len(columns) and any(not cell or is_value(cell) for cell in remarks):
+            return "sure"
         if column in LENGTHS and _GROUPED.fullmatch(f"{whole},{rest}"):
-            padded = rest[0] == "0" and "".join(columns[index + 1 : index + 2]) in (
-                *LENGTHS,
-                REMARK,
-            )
-            if padded or any(re.fullmatch(r"\d+\.\d+", cell) for cell in remarks):
-                return True
-    return False
+            if rest[0] == "0" and later and later[0][1] in (*LENGTHS, REMARK):
+                return "sure"
+            likely |= any(re.fullmatch(r"\d+\.\d+", cell) for cell in remarks)
+    return "likely" if likely else None
 
 
 def _rejoined(cells: Sequence[str], columns: Sequence[str]) -> str:
     """The row with its split numbers put together, if that makes it fit its columns."""
     start = next((i for i, column in enumerate(columns) if column not in (*NAMES, REMARK)), 0)
     names, values = cells[:start], ",".join(cells[start:])
-    for mended in (
-        _GROUPED.sub(lambda number: number[0].replace(",", ""), values)
-        if "." in values
-        else values,
-        re.sub(r"(?<![^,])([-\d :]*\d),(\d+)(?![^,])", r"\1.\2", values),
-    ):
+    thousands = _GROUPED.sub(lambda number: number[0].replace(",", ""), values)
+    decimals = re.sub(r"(?<![^,])([-\d :]*\d),(\d+)(?![^,])", r"\1.\2", values)
+    for mended in (thousands, decimals) if "." in values else (decimals,):
         if mended != values and start + mended.count(",") < len(columns):
             return ",".join([*names, mended])
     return ""

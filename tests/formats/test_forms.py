@@ -205,6 +205,11 @@ def test_points_may_be_named_like_settings_and_titles():
     assert [point.name for point in read(rows, settings={"columns": "PNEZD"}).points] == names
 
 
+def test_a_caption_over_a_header_and_a_fence_around_the_sheet():
+    book = read(f"```csv\n[points]\nControl of 2019\n{POINTS}```\n")
+    assert (essence(book), codes(book)) == (essence(read(POINTS)), ["title"])
+
+
 def test_other_tables_without_a_header():
     book = read("A,B,100.5\nA,C,200\n", settings={"columns": "station target hz", "angles": "gon"})
     assert [row.target for row in book.pointings] == ["B", "C"]

@@ -83,7 +83,6 @@ def test_a_missing_optional_shift_grid_is_a_ballpark_transformation(shift, ballp
         ("point,east,north,desc", "A,5,000.25,4,200.50,iron pin", "A,5000.25,4200.50,iron pin"),
         ("point,east,north,desc", "7,533,368.8,5,213,170.1,IP", "7,533368.8,5213170.1,IP"),
         ("point,east,north,desc", "A,1000,25,2000,50,pin", "A,1000.25,2000.50,pin"),
-        ("point,east,north,desc", "A,5,100.25,4200.5", "A,5100.25,4200.5"),
         ("point,east,north,height,desc", "A,5,000.25,4,200.50", "A,5000.25,4200.50"),
         ("point,east,north,height,desc", "A,5,100.25,4200.5,,pin", "A,5100.25,4200.5,,pin"),
         ("point,east,north,code,desc", "A,5,100.25,4200,IP,pin", "A,5100.25,4200,IP,pin"),
@@ -95,6 +94,15 @@ def test_a_missing_optional_shift_grid_is_a_ballpark_transformation(shift, ballp
 def test_a_remark_does_not_swallow_a_split_number(header, row, mended):
     (fault,) = faults(f"angles,gon\n{header}\n{row}\n")
     assert f'Write the row as "{mended}"' in fault
+
+
+def test_a_remark_with_decimals_may_be_a_code_or_a_value_that_was_pushed_on():
+    (notice,) = read("point,east,north,desc\nA,5,100.25,4200.5\nB,5,200.25,4300.5\n").warnings
+    assert (notice.code, '"A,5100.25,4200.5"' in notice.message) == ("split-number", True)
+
+
+def test_a_first_row_that_starts_with_a_hash_in_its_remark_is_no_row_of_units():
+    assert [point.name for point in read("D,E,N,P\nNail # 3,1.5,2.5,A\n").points] == ["A"]
 
 
 @pytest.mark.parametrize(
