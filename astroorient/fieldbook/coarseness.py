@@ -31,6 +31,7 @@ _WILD = 0.02  # the share of a tail that falls off only as 1 / factor
 _UNLIKE = 0.1  # the chance that one part of a file was not observed like the rest
 _PROOF = 0.99  # the chance above which coarse work is worth a warning
 ONE_BLUNDER = 18.0  # in χ², how unlikely a blunder in one given reading is
+KNOWN_SLIP = 6.0  # and one that looks like a common slip
 
 
 class Roughness(NamedTuple):
@@ -93,7 +94,8 @@ AIMING = Craft(
     lesser=("tilt",),
 )
 RANGING = Craft(("distance",), [Roughness(1, {"distance": 1})])
-LEVELLING = Craft(("levelling",), [Roughness(1, {"levelling": 1})])
+# Heights from zenith angles have no sigma of their own in a sheet, and are learnt under this name.
+TRIGONOMETRIC = "trigonometric heights"
 
 
 class Evidence(NamedTuple):
@@ -150,13 +152,17 @@ def lessons(craft: Craft, stated: Collection[str], chances: Floats) -> dict[str,
     return found
 
 
-def costs_of_errors(variances: Floats, errors: Floats, shares: Floats, weights: Floats) -> Floats:
+def costs_of_errors(
+    variances: Floats, errors: Floats, shares: Floats, weights: Floats, slips: Floats
+) -> Floats:
     """The cost of independent errors, each of which may be a blunder.
 
     ``errors`` are in their own standard deviations, of whose variance the ``shares`` grow with
-    ``variances``. ``weights`` are their degrees of freedom.
+    ``variances``. ``weights`` are their degrees of freedom. ``slips`` marks those that are as
+    large as a misread figure.
     """
     growth, places = np.unique(variances, return_inverse=True)
     spread = 1 + np.outer(growth - 1, shares)
-    costs = -2 * np.logaddexp(-(errors**2 / spread + np.log(spread)) / 2, -ONE_BLUNDER / 2)
+    blunders = np.where(slips, KNOWN_SLIP, ONE_BLUNDER)
+    costs = -2 * np.logaddexp(-(errors**2 / spread + np.log(spread)) / 2, -blunders / 2)
     return np.asarray((costs @ weights)[places].reshape(variances.shape))

@@ -113,4 +113,6 @@ def balanced_mean(readings: Sequence[Reading], error: FaceError) -> Mean:
     offset -= excess * first.steepness * error.value
     share = sum(1 / len(offsets) for offsets in by_face.values()) / faces**2
     share += excess**2 / (2 * error.pairs) if error.pairs else 0
-    return Mean(wrap(first.value + offset), sigma * math.sqrt(share), readings)
+    # Repeated readings of a coarse circle are rounded alike, so their mean is no finer.
+    sigma = math.hypot(sigma * math.sqrt(share), first.pointing.sheet.sigmas.of_rounding)
+    return Mean(wrap(first.value + offset), sigma, readings)

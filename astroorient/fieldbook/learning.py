@@ -9,7 +9,7 @@ from astroorient.base.angles import Radians
 from astroorient.base.errors import Notice, Source
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.coarseness import Evidence, Lesson, lessons, posterior
+from astroorient.fieldbook.coarseness import TRIGONOMETRIC, Evidence, Lesson, lessons, posterior
 from astroorient.fieldbook.resolution import circle_step
 from astroorient.fieldbook.settings import Sigmas
 
@@ -39,6 +39,11 @@ def taught(book: FieldBook, evidence: Iterable[Evidence]) -> FieldBook:
     return _changed(book, files, _learnt)
 
 
+def with_lessons(book: FieldBook, lessons: Mapping[str, Mapping[str, Lesson]]) -> FieldBook:
+    """The book with more lessons, by file and by the name of the sigma."""
+    return _changed(book, lessons, lambda sigmas, more: sigmas.taught({**sigmas.lessons, **more}))
+
+
 def alike(one: FieldBook, other: FieldBook) -> bool:
     """Whether two teachings of a book give the same results, to the figures that are printed."""
     return all(
@@ -48,17 +53,20 @@ def alike(one: FieldBook, other: FieldBook) -> bool:
     )
 
 
-def sigma_text(sigmas: Sigmas, name: str, factor: float, units: Units) -> str:
+def setting_text(sigmas: Sigmas, name: str, factor: float, units: Units) -> str:
     """A multiple of a default sigma, as a sheet would state it."""
     default = sigmas.taught({})
-    if name == "time":
-        return f"{default.time * factor:.2g} s"
-    if name == "distance":
-        return f"{default.distance * factor * 1e3:.2g} mm + {default.distance_ppm * factor:.2g} ppm"
-    if name == "levelling":
-        return f"{default.levelling * factor * 1e3:.2g} mm"
-    size = default.direction if name == "direction" else default.of_tilt(read=False)
-    return units.small_angle(size * factor, named=True)
+    if name == TRIGONOMETRIC:
+        return f"{name} {factor:.1f} times as uncertain as usual"
+    values = {
+        "direction": units.small_angle(default.direction * factor, named=True),
+        "tilt": units.small_angle(default.of_tilt(read=False) * factor, named=True),
+        "time": f"{default.time * factor:.2g} s",
+        "distance": f"{default.distance * factor * 1e3:.0f} mm + "
+        f"{default.distance_ppm * factor:.0f} ppm",
+        "levelling": f"{default.levelling * factor * 1e3:.0f} mm",
+    }
+    return f"sigma {name} {values[name]}"
 
 
 def coarse_work(book: FieldBook) -> Iterator[Notice]:
@@ -67,7 +75,7 @@ def coarse_work(book: FieldBook) -> Iterator[Notice]:
         sigmas, units = file.sigmas, book.settings.units
         if any(one.proven and one.likeliest > 1 for one in sigmas.lessons.values()):
             shown = ", ".join(
-                f"sigma {name} {sigma_text(sigmas, name, lesson.likeliest, units)}"
+                setting_text(sigmas, name, lesson.likeliest, units)
                 for name, lesson in sigmas.lessons.items()
                 if lesson.likeliest > 1
             )

@@ -11,6 +11,8 @@ from astroorient.base.units import FOOT, AngleUnit, Units
 # Two sound readings differ by less than this many standard deviations of their difference.
 # It is wide because a sheet's sigmas are often the maker's, which field work does not reach.
 MISFIT = 5.0
+# From these sizes on, an error may be a misread minute or decimetre, less what else was wrong.
+LEAST_ANGLE_SLIP, LEAST_LENGTH_SLIP = 0.75 * ARCMIN, 0.05
 
 
 def agreeing(values: Sequence[float], limit: float) -> list[list[int]]:

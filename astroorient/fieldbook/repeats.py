@@ -1,20 +1,18 @@
-"""What repeated readings at marks say of a file's ``sigma direction``.
-
-A set that sights the sky is left out: its session speaks for all of its readings.
-"""
+"""What repeated readings at marks say of a file's ``sigma direction`` and ``sigma distance``."""
 
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
-from astroorient.base.angles import ARCSEC, Radians, signed
+from astroorient.base.angles import ARCSEC, signed
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.coarseness import AIMING, Evidence, costs_of_errors
-from astroorient.fieldbook.observations import Pointing
+from astroorient.fieldbook.coarseness import AIMING, RANGING, Craft, Evidence, cost, costs_of_errors
+from astroorient.fieldbook.misreadings import LEAST_ANGLE_SLIP, LEAST_LENGTH_SLIP
+from astroorient.fieldbook.observations import Distance, Pointing
 from astroorient.fieldbook.settings import Sigmas
 
 _TRUNNION_ERROR = 5 * ARCSEC  # between the faces of a steep sight
@@ -24,32 +22,57 @@ _MOST = 2000  # samples of one file; more teach nothing more
 class _Sample(NamedTuple):
     """One measure of a quantity that should be the same each time, and its variance."""
 
-    value: Radians
-    aiming: float  # by the file's sigma direction
+    value: float
+    guessed: float  # by the sigma that is to be learnt
     other: float
 
 
 def repeat_evidence(book: FieldBook) -> list[Evidence]:
-    """The evidence of each file that repeats something and states no ``sigma direction``."""
+    """The evidence of each file that repeats something whose sigma it does not state."""
+    angles = _evidence(_angles(book), AIMING, LEAST_ANGLE_SLIP, math.tau)
+    # Distances are repeated too seldom to confirm their default, so they can only contradict it.
+    lengths = _evidence(_lengths(book), RANGING, LEAST_LENGTH_SLIP, math.inf)
+    doubted = [one for one in lengths if cost(RANGING.prior(()), one.costs) < one.costs[0, 0]]
+    return [*angles, *doubted]
+
+
+def _evidence(
+    samples: Iterable[tuple[str, Hashable, _Sample]], craft: Craft, slip: float, period: float
+) -> Iterator[Evidence]:
+    """``samples`` come with their file and with the quantity that they measure."""
     files: dict[str, dict[Hashable, list[_Sample]]] = {}
+    for file, quantity, sample in samples:
+        files.setdefault(file, {}).setdefault(quantity, []).append(sample)
+    for file, quantities in files.items():
+        if errors := [one for own in quantities.values() for one in _errors(own, slip, period)]:
+            columns = np.array(errors[:: len(errors) // _MOST + 1]).T
+            yield Evidence(file, craft, costs_of_errors(craft.variances(craft.sigmas[0]), *columns))
+
+
+def _angles(book: FieldBook) -> Iterator[tuple[str, Hashable, _Sample]]:
+    """A set that sights the sky is left out: its session speaks for all of its readings."""
     for key, pointings in book.sets.items():
         stated = "direction" in pointings[0].sheet.sigmas.stated
         if not stated and not any(row.body for row in pointings):
-            for quantity, sample in _samples_of_set(pointings):
-                files.setdefault(key.sheet, {}).setdefault(quantity, []).append(sample)
+            yield from ((key.sheet, *one) for one in _samples_of_set(pointings))
     for row in book.angles:
-        sigmas, file = book.sigmas_of(row.source), book.file_of(row.source)
-        if file and row.angle is not None and not (row.sigma or "direction" in sigmas.stated):
-            quantity = row.station, row.back, row.fore
-            sample = _Sample(row.angle, 2 * sigmas.direction**2, 2 * sigmas.of_rounding**2)
-            files.setdefault(file.path, {}).setdefault(quantity, []).append(sample)
-    evidence = []
-    for name, quantities in files.items():
-        if errors := [one for samples in quantities.values() for one in _errors(samples)]:
-            columns = np.array(errors[:: len(errors) // _MOST + 1]).T
-            costs = costs_of_errors(AIMING.variances("direction"), *columns)
-            evidence.append(Evidence(name, AIMING, costs))
-    return evidence
+        file = book.file_of(row.source)
+        if file and row.angle is not None and not (row.sigma or "direction" in file.sigmas.stated):
+            variances = 2 * file.sigmas.direction**2, 2 * file.sigmas.of_rounding**2
+            yield file.path, (row.station, row.back, row.fore), _Sample(row.angle, *variances)
+
+
+def _lengths(book: FieldBook) -> Iterator[tuple[str, Hashable, _Sample]]:
+    """One horizontal distance a set and target, since its two faces are hardly two measurements."""
+    rows: list[Pointing | Distance] = [
+        *{(row.set_key, row.target): row for row in book.pointings if row.distance}.values(),
+        *(row for row in book.distances if not row.sigma),
+    ]
+    for row in rows:
+        file = book.file_of(row.source)
+        if file and row.distance and "distance" not in file.sigmas.stated:
+            variances = file.sigmas.of_distance(row.distance) ** 2, file.sigmas.centring**2
+            yield file.path, frozenset((row.station, row.target)), _Sample(row.distance, *variances)
 
 
 def _samples_of_set(pointings: Sequence[Pointing]) -> Iterator[tuple[Hashable, _Sample]]:
@@ -70,7 +93,7 @@ def _samples_of_set(pointings: Sequence[Pointing]) -> Iterator[tuple[Hashable, _
             yield from ((rows[0], sample) for sample in samples if len(samples) > 1)
             halves[sign] = _combined(samples, [1 / len(samples)] * len(samples))
         if halves.keys() == {1, -1}:
-            yield "collimation", _collimation(halves[1], halves[-1], faces[1][0])
+            yield "collimation", _face_difference(halves[1], halves[-1], faces[1][0])
         means[target, *sorted(faces)] = _combined([*halves.values()], [1 / len(faces)] * len(faces))
     for one, other in list(pairwise(sorted(means)))[::2]:
         angle = signed(means[other].value - means[one].value)
@@ -95,26 +118,27 @@ def _combined(samples: Sequence[_Sample], shares: Sequence[float]) -> _Sample:
     first, pairs = samples[0].value, list(zip(samples, shares, strict=True))
     return _Sample(
         first + sum(share * signed(one.value - first) for one, share in pairs),
-        sum(share**2 * one.aiming for one, share in pairs),
+        sum(share**2 * one.guessed for one, share in pairs),
         sum(share**2 * one.other for one, share in pairs),
     )
 
 
-def _collimation(one: _Sample, two: _Sample, row: Pointing) -> _Sample:
-    share = _sine(row) / 2
-    return _Sample(
-        share * signed(one.value - two.value),
-        share**2 * (one.aiming + two.aiming),
-        share**2 * (one.other + two.other),
-    )
+def _face_difference(one: _Sample, two: _Sample, row: Pointing) -> _Sample:
+    """Twice the collimation error, as a level sight would show it."""
+    sine = _sine(row)
+    variances = sine**2 * (one.guessed + two.guessed), sine**2 * (one.other + two.other)
+    return _Sample(sine * signed(one.value - two.value), *variances)
 
 
-def _errors(samples: Sequence[_Sample]) -> Iterator[tuple[float, float, float]]:
-    """Each sample less the median, in its sigmas; the share of aiming in it; its redundancy."""
+def _errors(
+    samples: Sequence[_Sample], slip: float, period: float
+) -> Iterator[tuple[float, float, float, bool]]:
+    """Each sample less the median, as ``costs_of_errors`` takes it."""
     if len(samples) < 2:
         return
-    offsets = [signed(one.value - samples[0].value) for one in samples]
+    offsets = [math.remainder(one.value - samples[0].value, period) for one in samples]
     middle, redundancy = median(offsets), 1 - 1 / len(samples)
-    for offset, (_, aiming, other) in zip(offsets, samples, strict=True):
-        variance = aiming + other
-        yield (offset - middle) / math.sqrt(variance * redundancy), aiming / variance, redundancy
+    for offset, (_, guessed, other) in zip(offsets, samples, strict=True):
+        error, variance = offset - middle, guessed + other
+        is_slip = abs(error) / redundancy > slip
+        yield error / math.sqrt(variance * redundancy), guessed / variance, redundancy, is_slip

@@ -12,6 +12,7 @@ from astroorient.base.angles import Metres, Radians
 from astroorient.base.errors import Notice, Source
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.coarseness import TRIGONOMETRIC
 from astroorient.fieldbook.misreadings import MISFIT, agreeing, length_slip, misfit
 from astroorient.fieldbook.observations import Angle, Direction, Distance, HeightDifference, SetKey
 from astroorient.geodesy.distances import horizontal_distance
@@ -190,7 +191,8 @@ def _turns(book: FieldBook) -> Iterator[Turn]:
     for row in book.angles:
         if row.angle is not None:
             sigmas = book.sigmas_of(row.source)
-            default = math.sqrt(2) * sigmas.direction, sigmas.centring
+            reading = math.hypot(sigmas.direction, sigmas.of_rounding)
+            default = math.sqrt(2) * reading, sigmas.centring
             sigma, centring = default if row.sigma is None else (row.sigma, 0.0)
             yield Turn(row.station, row.back, row.fore, row.angle, sigma, centring, row.source, row)
 
@@ -268,6 +270,7 @@ def _trigonometric_rises(
                 zenith.value, distance, zenith.sigma, first.sheet.sigmas.of_distance(distance)
             )
             sigma = math.hypot(sigma, _SIGMA_TAPED_HEIGHT, _SIGMA_TAPED_HEIGHT)
+            sigma *= first.sheet.sigmas.factor(TRIGONOMETRIC)
             assumed = aim.instrument_height is None or aim.target_height is None
             yield Rise(aim.station, aim.target, value, sigma, first.source, None, assumed)
 

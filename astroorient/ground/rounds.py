@@ -285,5 +285,5 @@ def _limit(readings: Sequence[Reading], error: FaceError) -> Radians:
     lengths = (reading.pointing.distance or reading.pointing.slope for reading in readings)
     centring = sigmas.centring / next(filter(None, lengths), math.inf)
     trunnion = _TRUNNION_ERROR * math.sqrt(steepness**2 - 1)
-    sigma = math.hypot(max(sigmas.direction, error.scatter) * steepness, centring, trunnion)
-    return MISFIT * math.sqrt(2) * sigma
+    sigma = math.hypot(max(readings[0].sigma, error.scatter) * steepness, centring, trunnion)
+    return MISFIT * math.sqrt(2) * sigma + sigmas.circle_step

@@ -57,15 +57,15 @@ class Job:
         """
         book = with_circle_steps(self.book)
         repeats = repeat_evidence(book)
-        job = self._on(taught(book, repeats))
+        job = self.with_sigmas_of(taught(book, repeats))
         first = run(job)
         better = taught(book, [*repeats, *news]) if (news := evidence(first)) else job.book
         if alike(better, job.book):
             return job, first
-        job = self._on(better)
+        job = self.with_sigmas_of(better)
         return job, run(job)
 
-    def _on(self, book: FieldBook) -> "Job":
+    def with_sigmas_of(self, book: FieldBook) -> "Job":
         """The same job on the same book with other sigmas, which leave its site as it is."""
         job = replace(self, book=book)
         vars(job)["site"] = self.site

@@ -1,7 +1,7 @@
 """Orientations on the grid, in the form that a traverse or an adjustment takes them."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from astroorient.base.angles import ARCMIN, Radians
@@ -9,6 +9,7 @@ from astroorient.base.errors import InputError, Notice
 from astroorient.base.results import Origin
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.coarseness import Evidence
 from astroorient.fieldbook.observations import Azimuth, SetKey
 from astroorient.ground.site import Site
 from astroorient.orientation.estimate import Estimate
@@ -33,6 +34,7 @@ class GridOrientations:
     warnings: tuple[Notice, ...] = ()
     provenance: tuple[Origin, ...] = ()
     unchecked: tuple[HiddenMistake, ...] = ()
+    evidence: Sequence[Evidence] = ()  # what the sessions say of their files' sigmas
 
     def blind_spots(self, units: Units, revealed: Radians = math.inf) -> list[Notice]:
         """A warning of the mistakes that show neither in the sky nor on the ground.

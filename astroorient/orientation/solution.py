@@ -59,6 +59,7 @@ class OrientationSolution:
             (*self.warnings, *unused_azimuths(self.book, self.stations)),
             self.provenance,
             self.hidden,
+            evidence=self.sessions.evidence,
         )
 
     def _links(

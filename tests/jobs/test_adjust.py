@@ -262,7 +262,8 @@ def test_scatter_throughout_is_laid_to_the_sigmas_and_a_blunder_is_not(
     adjusted, millimetres, blamed
 ):
     rows = "".join(f"A,B,{1 + error / 1000}\n" for error in millimetres)
-    result = adjusted("[points]\npoint,height\nA,0\n[heights]\nfrom,to,difference\n" + rows)
+    tables = "[points]\npoint,height\nA,0\n[heights]\nfrom,to,difference\n"
+    result = adjusted("sigma levelling,2 mm\n" + tables + rows)
     assert codes(result) == ["global-test", "outlier"]
     assert ("suit the instrument" in result.warnings[0].message) == blamed
 

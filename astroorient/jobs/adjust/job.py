@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,13 +14,15 @@ from astroorient.base.results import Result
 from astroorient.fieldbook.book import FieldBook, require_usable
 from astroorient.ground.points import ComputedPoint, points_table
 from astroorient.jobs.adjust import checks
+from astroorient.jobs.adjust.coarse_work import holds, widened
 from astroorient.jobs.adjust.heights import with_all_rises, with_better_heights
 from astroorient.jobs.adjust.passes import Adjuster, AdjustmentPass
 from astroorient.jobs.adjust.results import CheckedObservation, NetworkWorking, computed_points
 from astroorient.jobs.job import Job
 from astroorient.network.misclosures import Misclosure, height_misclosures
-from astroorient.network.solver import silently
+from astroorient.network.solver import Progress, silently
 
+_MOST_WIDENINGS = 4
 _NO_PRECISION = (
     "the standard deviations are to be scaled by the residuals, and without redundancy there are "
     "none: they come out as zero and mean nothing. For those that follow from the stated "
@@ -70,14 +72,8 @@ def adjust(
     """
     require_usable(book)
     progress("Reducing the observations")
-    job = Job(book, ephemeris, iers)
-    ground, site, settings = job.ground, job.site, book.settings
-    checks.require_grid(ground, site)
-    adjuster = Adjuster(job, ground, reject, progress)
-    plane = adjuster.plane()
-    heights = replace(adjuster, ground=with_all_rises(ground, site, plane.part)).heights()
-    if better := with_better_heights(ground, site, heights.part):
-        plane = replace(adjuster, ground=better).plane()
+    job, (plane, heights) = _at_learnt_sigmas(Job(book, ephemeris, iers), reject, progress)
+    book, settings = job.book, book.settings
     warnings = list(job.ground_warnings(plane.orientations, [*plane.warnings, *heights.warnings]))
     warnings += checks.unobserved_notices(book, [plane.booked.network, heights.booked.network])
     analyses = [run.part.analysis for run in (plane, heights) if run.part]
@@ -99,6 +95,37 @@ def adjust(
         warnings=tuple(warnings),
         provenance=job.provenance(plane.provenance),
     )
+
+
+class _Passes(NamedTuple):
+    plane: AdjustmentPass
+    heights: AdjustmentPass
+
+
+def _at_learnt_sigmas(job: Job, reject: bool, progress: Progress) -> tuple[Job, _Passes]:
+    """Adjust at the sigmas that the readings show, and at wider ones if coarse work needs them."""
+    run = partial(_adjusted, reject=reject, progress=progress)
+    job, passes = first = job.learning(run, lambda passes: passes.plane.orientations.evidence)
+    for _ in range(_MOST_WIDENINGS):
+        parts = (one.part for one in passes if one.part)
+        failing = [part for part in parts if not holds(part, job.book.settings.confidence)]
+        wider = widened(job.book, first[0].book, failing)
+        if wider is job.book:
+            return job, passes
+        job = job.with_sigmas_of(wider)
+        passes = run(job)
+    return first
+
+
+def _adjusted(job: Job, *, reject: bool, progress: Progress) -> _Passes:
+    ground, site = job.ground, job.site
+    checks.require_grid(ground, site)
+    adjuster = Adjuster(job, ground, reject, progress)
+    plane = adjuster.plane()
+    heights = replace(adjuster, ground=with_all_rises(ground, site, plane.part)).heights()
+    if better := with_better_heights(ground, site, heights.part):
+        plane = replace(adjuster, ground=better).plane()
+    return _Passes(plane, heights)
 
 
 def _misclosures(heights: AdjustmentPass) -> list[Misclosure]:

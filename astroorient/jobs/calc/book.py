@@ -9,6 +9,7 @@ from astroorient.base.angles import Metres, Radians, wrap
 from astroorient.base.errors import InputError, Notice, Source
 from astroorient.base.files import PathLike
 from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.learning import coarse_work
 from astroorient.fieldbook.observations import SetKey
 from astroorient.jobs.calc.grid import GridEffects, NamedPoint
 from astroorient.jobs.job import Job
@@ -56,9 +57,14 @@ def zero_from_sky(
     book = grid.book
     keys = [row.set_key for row in book.pointings if row.station == station.name]
     if keys and any(row.body for row in book.sets[keys[-1]]):
-        job = Job(book, ephemeris, iers)
-        found = job.orientations({}, job.ground.heights)
-        grid.warnings += [*found.warnings, *found.blind_spots(book.settings.units)]
+        job, found = Job(book, ephemeris, iers).learning(
+            lambda job: job.orientations({}, job.ground.heights), lambda found: found.evidence
+        )
+        grid.warnings += [
+            *found.warnings,
+            *coarse_work(job.book),
+            *found.blind_spots(book.settings.units),
+        ]
         grid.provenance += found.provenance
         if keys[-1] in found.circles:
             return keys[-1], found.circles[keys[-1]]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 from astroorient.base.angles import ARCMIN, ARCSEC, DEGREE, Radians, bearing_of, wrap
 from astroorient.base.errors import InputError, Notice, Source, did_you_mean
@@ -103,16 +103,12 @@ def find(
     that was never sighted. Distances to controls and pointings at the sky are used if booked.
     """
     require_usable(book)
-    job = Job(book, ephemeris, iers)
+    job, found = Job(book, ephemeris, iers).learning(
+        lambda job: _resected(job, station, point), lambda found: found.sights.orientations.evidence
+    )
     site, ground, units = job.site, job.ground, book.settings.units
-    station = _station(ground, station)
-    point = _sought(ground, site, station, point)
-    sought = trial = Position(*site.coordinates[point])
-    for _ in range(2):  # the reductions first from the sought point, then from the station
-        sights = TrialSights(job, station, trial)
-        with messages_in(units):
-            fix = trial_station(sought, sights.measurements)
-        trial = fix.point
+    station, point, sights, fix = found
+    sought, trial = Position(*site.coordinates[point]), fix.point
     east, north = sought.east_m - trial.east_m, sought.north_m - trial.north_m
     bearing, distance = bearing_of(east, north), math.hypot(east, north)
     zero_on, zero = None, fix.orientation_rad
@@ -136,6 +132,25 @@ def find(
         warnings=job.ground_warnings(sights.orientations, warnings),
         provenance=job.provenance([*scales.provenance, *sights.orientations.provenance]),
     )
+
+
+class _Resection(NamedTuple):
+    station: str
+    point: str
+    sights: TrialSights
+    fix: Fix
+
+
+def _resected(job: Job, station: str | None, point: str | None) -> _Resection:
+    station = _station(job.ground, station)
+    point = _sought(job.ground, job.site, station, point)
+    sought = trial = Position(*job.site.coordinates[point])
+    for _ in range(2):  # the reductions first from the sought point, then from the station
+        sights = TrialSights(job, station, trial)
+        with messages_in(job.book.settings.units):
+            fix = trial_station(sought, sights.measurements)
+        trial = fix.point
+    return _Resection(station, point, sights, fix)
 
 
 def _station(ground: Ground, name: str | None) -> str:

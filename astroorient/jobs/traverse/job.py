@@ -77,8 +77,10 @@ def traverse(
     if isinstance(route, str):
         raise InputError(f'the route "{route}" is one text. Give a list, such as ["A", "P1", "B"].')
     require_usable(book)
-    job = Job(book, ephemeris, iers)
-    site, ground, final = job.site, job.ground, settle(job, route)
+    job, final = Job(book, ephemeris, iers).learning(
+        lambda job: settle(job, route), lambda final: final.orientations.evidence
+    )
+    site, ground = job.site, job.ground
     runs, heights = final.runs, carry_heights(ground, final.runs)
     checks = [checks_of(run, book.settings.limits) for run in runs]
     diagnoses = [diagnose(*pair, final.control) for pair in zip(runs, checks, strict=True)]

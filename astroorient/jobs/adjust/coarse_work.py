@@ -1,0 +1,120 @@
+"""Tells a network that fails by a poorly guessed sigma from one that holds a blunder.
+
+Repeated readings do not show everything: not the centring, the refraction or a tape. So where the
+tests fail and no observation stands out, the residuals teach the sigmas that the book left open.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, stdtrit
+
+from astroorient.base.angles import Indices
+from astroorient.fieldbook.book import FieldBook, InputFile
+from astroorient.fieldbook.coarseness import COARSEST, TRIGONOMETRIC, Lesson
+from astroorient.fieldbook.learning import with_lessons
+from astroorient.fieldbook.misreadings import LEAST_ANGLE_SLIP, LEAST_LENGTH_SLIP
+from astroorient.jobs.adjust.results import AdjustedNetwork
+from astroorient.network.model import Kind
+from astroorient.network.reliability import variance_factor_limits, wrong_line
+
+_SIGMA_OF = {
+    Kind.DIRECTION: "direction",
+    Kind.ANGLE: "direction",
+    Kind.DISTANCE: "distance",
+    Kind.HEIGHT_DIFFERENCE: "levelling",
+    Kind.TRIGONOMETRIC_HEIGHT: TRIGONOMETRIC,
+}
+_BEYOND_REPEATS = 3.0  # the most by which a closure may exceed what repeated readings showed
+_LEAST_REDUNDANCY = 0.3  # of a group whose residuals say anything
+
+
+class _Guess(NamedTuple):
+    """A sigma that one file leaves to its default."""
+
+    file: str
+    name: str
+
+
+def holds(part: AdjustedNetwork, confidence: float) -> bool:
+    """Whether the network passes the global test and has no outlier."""
+    analysis = part.analysis
+    if analysis.variance_factor is None:
+        return True
+    _, limit = variance_factor_limits(analysis.dof, confidence)
+    return analysis.variance_factor <= limit and not len(analysis.reliability.outliers)
+
+
+def widened(book: FieldBook, given: FieldBook, parts: Iterable[AdjustedNetwork]) -> FieldBook:
+    """The book with the sigmas that these failing networks show, if coarse work explains them.
+
+    ``given`` is the book with only what its repeated readings taught.
+    """
+    lessons: dict[str, dict[str, Lesson]] = {}
+    before = {file.path: file.sigmas.lessons for file in given.files}
+    now = {file.path: file.sigmas for file in book.files}
+    for part in parts:
+        groups, found = _groups(book, part), {}
+        for guess, ratio, redundancy in _ratios(part, groups):
+            likeliest = ratio * now[guess.file].factor(guess.name)
+            known = before[guess.file].get(guess.name)
+            if likeliest > (_BEYOND_REPEATS * known.factor if known else COARSEST):
+                break
+            # Few residuals leave the sigma itself in doubt, as Student's t has it.
+            found[guess] = Lesson(likeliest * math.sqrt(1 + 2 / redundancy), likeliest, True)
+        else:
+            if not _has_blunder(part, groups):
+                for guess, lesson in found.items():
+                    lessons.setdefault(guess.file, {})[guess.name] = lesson
+    return with_lessons(book, lessons)
+
+
+def _groups(book: FieldBook, part: AdjustedNetwork) -> dict[_Guess | None, Indices]:
+    """The network's rows by the guess that weighs them. ``None`` has those with a known sigma."""
+    tables = book.directions, book.angles, book.distances, book.height_differences
+    own_sigma = {row.source for table in tables for row in table if row.sigma}
+    groups: dict[_Guess | None, list[int]] = {}
+    for row, kind in enumerate(part.analysis.network.observations.kind.tolist()):
+        source = part.source(row)
+        guess = None if source in own_sigma else _guess(book.file_of(source), Kind(kind))
+        groups.setdefault(guess, []).append(row)
+    return {guess: np.array(rows) for guess, rows in groups.items()}
+
+
+def _guess(file: InputFile | None, kind: Kind) -> _Guess | None:
+    if file is None or (name := _SIGMA_OF.get(kind)) is None:
+        return None
+    settings = {"direction", "zenith"} if name == TRIGONOMETRIC else {name}
+    return None if settings & file.sigmas.stated else _Guess(file.path, name)
+
+
+def _ratios(
+    part: AdjustedNetwork, groups: Mapping[_Guess | None, Indices]
+) -> Iterator[tuple[_Guess, float, float]]:
+    """Scatter found over scatter expected, and the redundancy, of each guess that is too fine."""
+    found = part.analysis.reliability
+    for guess, rows in groups.items():
+        squares, redundancy = float(found.squares[rows].sum()), float(found.redundancy[rows].sum())
+        if guess and squares > redundancy > _LEAST_REDUNDANCY:
+            yield guess, math.sqrt(squares / redundancy), redundancy
+
+
+def _has_blunder(part: AdjustedNetwork, groups: Mapping[_Guess | None, Indices]) -> bool:
+    """Whether the worst observation stands out from the scatter of its like.
+
+    Where few others show that scatter, its size decides: a slip is a minute or a decimetre.
+    """
+    found, seen = part.analysis.reliability, part.analysis.network.observations
+    if not len(found.outliers):
+        return False
+    worst = int(found.outliers[0])
+    rows = next(rows for rows in groups.values() if worst in rows)
+    square, others = found.standardised[worst] ** 2, found.redundancy[rows].sum() - 1
+    rest = max((found.squares[rows].sum() - square) / max(others, 1.0), 1.0)
+    line = wrong_line(seen, found)
+    size = abs(line[1] if line else found.errors[worst])
+    if size > (LEAST_ANGLE_SLIP if seen.angular[worst] else LEAST_LENGTH_SLIP):
+        return bool(line or square > rest * found.critical**2)
+    return bool(others > 1 and square > rest * stdtrit(others, ndtr(found.critical)) ** 2)
