@@ -22,6 +22,7 @@ from astroorient.fieldbook.observations import (
     Pointing,
     SetKey,
     StaffReading,
+    StoredPoint,
 )
 from astroorient.fieldbook.settings import Settings, Sigmas
 
@@ -45,6 +46,7 @@ class FieldBook:
 
     settings: Settings = Settings()
     points: tuple[Point, ...] = ()
+    stored: tuple[StoredPoint, ...] = ()
     pointings: tuple[Pointing, ...] = ()
     directions: tuple[Direction, ...] = ()
     angles: tuple[Angle, ...] = ()

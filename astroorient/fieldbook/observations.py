@@ -54,6 +54,17 @@ class Point:
     bare_degrees: bool = field(default=False, compare=False)
 
 
+@dataclass(frozen=True, slots=True)
+class StoredPoint:
+    """Coordinates that a collector had for a point. They only check a result."""
+
+    name: str
+    east: Metres
+    north: Metres
+    height: Metres | None
+    source: Source | None = None
+
+
 class SetKey(NamedTuple):
     """Pointings that share this key share the circle's zero."""
 
@@ -86,6 +97,9 @@ class Pointing:
     tilt: Radians | None = None
     source: Source | None = None
     preset: bool = False  # the circle was set to ``hz`` on this backsight; no shot was stored
+    station_inferred: bool = False  # from stored coordinates: the file does not name the station
+    orientation: Radians | None = None  # the bearing that the collector gave the circle's zero
+    scale: float = 1.0  # by which the collector multiplied the horizontal distance
     both_faces: bool = False  # the readings are means of the two faces, booked as in face 1
 
     @property

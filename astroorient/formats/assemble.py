@@ -21,7 +21,7 @@ from astroorient.formats.plausibility import (
     with_common_step,
 )
 from astroorient.formats.pointings import PointingReader, fill_down
-from astroorient.formats.points import merge_points, read_points, written_axes
+from astroorient.formats.points import merge_points, read_points, read_stored, written_axes
 from astroorient.formats.settings import as_keywords, job_settings, settings_of
 from astroorient.formats.timed_angles import file_timed_angles
 from astroorient.formats.times import read_clock
@@ -62,7 +62,7 @@ def assemble(
     axes = (
         written_axes(cells, row.cells)
         for cells in (leading, *readers)
-        for row in cells.file.tables["points"]
+        for row in (*cells.file.tables["points"], *cells.file.tables["stored"][:1])
     )
     book = FieldBook(
         settings=job_settings(
@@ -72,6 +72,7 @@ def assemble(
             problems,
         ),
         points=merge_points((row for cells in readers for row in read_points(cells)), problems),
+        stored=tuple(row for cells in readers for row in read_stored(cells)),
         pointings=tuple(
             row for cells in readers for row in _pointings(cells, readers, on_the_ground, draft)
         ),

@@ -7,7 +7,8 @@ from datetime import datetime
 from functools import lru_cache
 
 from astroorient.base.angles import Radians, wrap
-from astroorient.base.errors import Source, did_you_mean
+from astroorient.base.errors import InputError, Source, did_you_mean
+from astroorient.base.notation import parse_number
 from astroorient.fieldbook.book import NO_STATION
 from astroorient.fieldbook.observations import Pointing
 from astroorient.fieldbook.settings import Sheet
@@ -56,6 +57,12 @@ def _pass_on_starts(rows: list[Row]) -> None:
         if rows[index].cells.keys() <= {"station", "set", "date", "stopwatch start"}:
             cells = rows.pop(index).cells
             rows[index].cells.update(cells | rows[index].cells)
+
+
+def parse_scale(text: str) -> float:
+    if not 0.9 < (scale := parse_number(text)) < 1.1:
+        raise InputError(f'"{text}" is too far from 1 for a scale factor. Write it like 0.9996.')
+    return scale
 
 
 def has_distance(row: Row) -> bool:
@@ -142,6 +149,9 @@ class PointingReader:
                 tilt=cells.arcseconds("tilt"),
                 source=row.source,
                 preset=bool(cells.value("preset", YES_OR_NO.parse)),
+                station_inferred=bool(cells.value("station inferred", YES_OR_NO.parse)),
+                orientation=self._orientation(),
+                scale=cells.value("scale", parse_scale) or 1.0,
             )
             self._check(pointing)
             if face == 2 and (AS_IN_FACE_1 in row.cells or "altitude" in row.cells):
@@ -158,6 +168,10 @@ class PointingReader:
         if zenith is not None:
             cells.fault("this row has both a zenith angle and an altitude. Keep one.")
         return wrap(math.pi / 2 - altitude)
+
+    def _orientation(self) -> float | None:
+        written = self._cells.angle("orientation")
+        return None if written is None else wrap(written + self._cells.units.axes.bearing_origin)
 
     def _time(self, *, needed: bool) -> tuple[datetime | None, float]:
         cells = self._cells

@@ -8,7 +8,7 @@ from astroorient.base.angles import ARCSEC, Metres
 from astroorient.base.errors import Problem
 from astroorient.base.notation import parse_latitude, parse_longitude
 from astroorient.base.units import Axes
-from astroorient.fieldbook.observations import Point, Role
+from astroorient.fieldbook.observations import Point, Role, StoredPoint
 from astroorient.formats.cells import Cells
 from astroorient.formats.plausibility import is_bare
 from astroorient.formats.transcript import UNKNOWN
@@ -74,6 +74,14 @@ def read_points(cells: Cells) -> Iterator[Point]:
         )
         if cells.sound:
             yield point
+
+
+def read_stored(cells: Cells) -> Iterator[StoredPoint]:
+    for row in cells.rows("stored"):
+        name, (east, north) = cells.name("point"), _coordinates(cells)
+        height = cells.length("height", cells.units.heights)
+        if cells.sound and east is not None and north is not None:
+            yield StoredPoint(name, east, north, height, row.source)
 
 
 def default_role(stated: Role | None, sigma: Metres | None, *, known: bool) -> Role:

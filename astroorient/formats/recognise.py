@@ -11,6 +11,7 @@ from typing import NamedTuple
 from astroorient.base.errors import InputError, Source
 from astroorient.fieldbook.book import FieldBook
 from astroorient.formats.delimited import read_delimited
+from astroorient.formats.foreign import refuse_foreign, refuse_foreign_xml
 from astroorient.formats.text import decode, split_lines
 from astroorient.formats.transcript import Transcript
 
@@ -24,12 +25,13 @@ class Instrument(NamedTuple):
 JOBXML = Instrument("Trimble JobXML", "jobxml", "")
 INSTRUMENTS = (
     Instrument("Zeiss/Trimble M5", "m5", r"For[ _]M5\|"),
-    Instrument("Sokkia SDR", "sdr", r"\x02?00[A-Z]{2}SDR ?[23]"),
+    Instrument("Sokkia SDR", "sdr", r"(\x02|<STX>)?00[A-Z]{2}SDR ?[23]"),
     Instrument("Leica GSI", "gsi", r"\*?[14]1[\d.]{4}[+-]\S{8}"),
     Instrument("Nikon RAW", "nikon", r"CO,(?i:\s*(nikon|angle units|dist units))"),
     Instrument(
         "Carlson/TDS RW5", "rw5", r"(--)?(JB,NM|MO,(AD|UN|AU)|(OC|BK|SS|TR|BD|FD),OP|LS,H[IR])"
     ),
+    Instrument("Topcon GTS-7", "gts", r"UNITS +[MF],[DG]|(STN|BKB) {2,}[^\s,]+,[-\d.]+,"),
     Instrument("Nikon RAW", "nikon", r"(SS|F1),[^,]*(,[\d.-]*){4},\d\d:\d\d|ST,([^,]*,){4}[\d.]+,"),
 )
 _FOREIGN = {
@@ -65,7 +67,7 @@ def open_content(data: bytes, name: str) -> Transcript | RawFile | FieldBook:
         from astroorient.formats.workbooks.read import read_workbook
 
         return _unless_empty(read_workbook(data, name))
-    if re.match(rb"[\xef\xbb\xbf\xff\xfe\0\s]*<\0?[?!a-zA-Z]", data[:200]):
+    if re.match(rb"[\xef\xbb\xbf\xff\xfe\0\s]*<(?!STX>)\0?[?!a-zA-Z]", data[:200]):
         return _xml(data, name)
     text, code_page = decode(data, name)
     head = text[:_TEXT_TO_JUDGE_BY].replace("\r", "\n")
@@ -74,6 +76,7 @@ def open_content(data: bytes, name: str) -> Transcript | RawFile | FieldBook:
         for instrument in INSTRUMENTS:
             if re.search(f"(?m)^ *(?:{instrument.sign})", head):
                 return RawFile(instrument, name, data, lines)
+        refuse_foreign(head, name)
     if "\0" in head:
         raise _unknown("is no text file", name)
     if not text.strip():
@@ -98,13 +101,14 @@ def _xml(data: bytes, name: str) -> RawFile | FieldBook:
         return RawFile(JOBXML, name, data, ())
     if root in gama.ROOTS:
         return gama.read_gama(data, name)
+    refuse_foreign_xml(root, name)
     raise _unknown(f'is XML with the root "{root}"', name)
 
 
 def _unknown(what: str, name: str) -> InputError:
     return InputError(
         f"{what}. Give a field sheet (CSV or a workbook), a table whose first row names its "
-        "columns, or a GSI, SDR, RW5, Nikon RAW, M5, JobXML or GNU Gama file.",
+        "columns, or a GSI, SDR, RW5, Nikon RAW, M5, JobXML, GTS-7 or GNU Gama file.",
         Source(name),
     )
 

@@ -1,12 +1,15 @@
 """What a file says, still as text: the one form into which every reader puts its file."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from astroorient.base.errors import InputError, Notice, Problem, Source
 from astroorient.formats import limits
+
+if TYPE_CHECKING:
+    from astroorient.formats.instruments.journal import Journal
 
 OPTIONS = Source("options")
 UNKNOWN = "?"  # a station that was not recorded, or a column or table that is misspelt
@@ -64,6 +67,9 @@ class Transcript:
     # An instrument's values name their own units, and its settings yield to a sheet's.
     from_instrument: bool = False
     why_no_time: str = ""  # for the message about an instrument's shot that lacks one
+    journal: "Journal" = field(default_factory=list)  # an instrument's positions and sets
+    skipped: Counter[str] = field(default_factory=Counter)  # its records not read, by kind
+    damaged: list[Problem] = field(default_factory=list)  # why records were set aside
     dates_are_inferred: bool = False
     timed_by: "Transcript | None" = None  # the sheet whose [times] replace the instrument's
 
@@ -78,6 +84,10 @@ class Transcript:
             any(self.tables.values()) or self.problems or self.loose_rows
         )
 
+    @property
+    def skipped_kinds(self) -> str:
+        return ", ".join(f"{kind}: {count}" for kind, count in self.skipped.most_common(12))
+
     def fault(self, message: str, source: Source) -> None:
         self.problems.append(Problem(message, source))
         if len(self.problems) > limits.FAULTS:
@@ -85,6 +95,7 @@ class Transcript:
 
     def set_aside(self, cause: str, source: Source) -> None:
         """An instrument's file is not for editing, so a damaged record only gets a warning."""
+        self.damaged.append(Problem(cause, source))
         self.warn("damaged-record", f"set aside: {cause}", source)
         if len(self.warnings) > limits.FAULTS:
             limits.refuse(f"damaged records (here: {cause})", limits.FAULTS, source)
@@ -93,4 +104,4 @@ class Transcript:
         self.warnings.append(Notice(code, message, source or Source(self.name)))
 
 
-_NO_READINGS = ("points", "clock", "times")
+_NO_READINGS = ("points", "stored", "clock", "times")

@@ -160,6 +160,7 @@ TABLES = names(
     "heights|height differences;höhen|höhenunterschiede",
     "levelling|leveling;nivellement",
     "times;zeiten",
+    "stored|stored coordinates;gespeichert",
     f"{SETTINGS_TABLE};einstellungen",
 )
 
@@ -185,16 +186,20 @@ _VERTICAL = (
     "zenit|zenitwinkel|zenitdistanz|v-winkel|vertikalwinkel",
     "altitude|alt|altitude angle|elevation angle|angle of elevation;höhenwinkel",
 )
+_PLANE = (
+    "east|easting|eastings|e;rechtswert|rechts|rw|ost|ostwert",
+    "north|northing|northings|n;hochwert|hoch|hw|nord|nordwert",
+    "y",
+    "x",
+)
+_HEIGHT = "height|h|z|elevation|elev|el|ht|altitude|alt|level|rl|reduced level;höhe"
 _COLUMNS = {
     "points": (
         _POINT,
-        "east|easting|eastings|e;rechtswert|rechts|rw|ost|ostwert",
-        "north|northing|northings|n;hochwert|hoch|hw|nord|nordwert",
-        "y",
-        "x",
+        *_PLANE,
         "latitude|lat;breite",
         "longitude|lon|long|lng;länge",
-        "height|h|z|elevation|elev|el|ht|altitude|alt|level|rl|reduced level;höhe",
+        _HEIGHT,
         "xi|ξ",
         "eta|η",
         "laplace|laplace correction",
@@ -227,6 +232,9 @@ _COLUMNS = {
         "ht|th|hr|target height;zielhöhe|reflektorhöhe|tafelhöhe",
         _TILT,
         "preset",
+        "station inferred",
+        "orientation;orientierung",
+        "scale;maßstab",
     ),
     "angles": (
         _STATION,
@@ -247,6 +255,7 @@ _COLUMNS = {
         _DISTANCE,
     ),
     "times": (_DATE, _TIME, _LIMB, _EVENT),
+    "stored": (_POINT, *_PLANE, _HEIGHT),
 }
 COLUMNS = {
     table: names(f"a column of [{table}]", *columns, _REMARKS)

@@ -20,7 +20,7 @@ from astroorient.base.units import (
     format_number,
 )
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.observations import Point, Pointing
+from astroorient.fieldbook.observations import Point, Pointing, StoredPoint
 from astroorient.fieldbook.settings import ClockCheck, Settings, Sheet, Sigmas
 from astroorient.formats.points import default_role
 from astroorient.formats.spreadsheet import Keyword, Number, write_rows
@@ -29,6 +29,7 @@ from astroorient.formats.transcript import UNKNOWN
 from astroorient.geodesy.grid import open_grid
 
 _Record = Mapping[str, str | None]
+_NO_ROLES = dict.fromkeys(("role", "height role"))
 _APART = (
     "so the files do not fit on one sheet. Convert them one at a time: every command takes several."
 )
@@ -233,7 +234,11 @@ class _Writer:
                 | {"fore": _length(row.fore, heights), "distance": _length(row.distance, lengths)}
                 for row in book.levelling
             ),
+            "stored": map(self.stored, book.stored),
         }
+
+    def stored(self, row: StoredPoint) -> _Record:
+        return {**self.point(Point(row.name, row.east, row.north, height=row.height)), **_NO_ROLES}
 
     def point(self, point: Point) -> _Record:
         units = self.units
@@ -291,6 +296,9 @@ class _Writer:
             "ht": _length(row.target_height, units.heights),
             "tilt": _number(row.tilt, ARCSEC),
             "preset": "yes" if row.preset else None,
+            "station inferred": "yes" if row.station_inferred else None,
+            "orientation": self.angle(row.orientation, units.axes.bearing_origin),
+            "scale": None if row.scale == 1 else _number(row.scale),
         }
 
     def time(self, time: datetime, step: float) -> str:

@@ -54,7 +54,8 @@ def _counts(book: FieldBook) -> dict[str, int]:
 
 def _pointing(row: Pointing) -> Json:
     return {
-        "station": row.station or None,
+        "station": None if row.station_inferred else row.station or None,
+        "inferred_station": row.station if row.station_inferred else None,
         "set": row.set,
         "target": row.target,
         "body": row.body,

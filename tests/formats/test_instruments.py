@@ -110,7 +110,7 @@ def test_sdr_units_and_kinds_of_record(write):
             + instrument
             + sdr("07TP", "A", "B", 45.0, 5.0)
             + sdr("09F1", "A", "C", 3937.0, 1.0, 20.0)
-            + sdr("09MC", "A", "D", 3937.0, 359.0, 70.0)
+            + sdr("09MC", "A", "D", 3937.0, 91.0, 70.0)
             + sdr("12SC", "A").rstrip() + "1  1  2\r\n"
             + sdr("09F1", "A", "rejected", 1.0, 1.0, 1.0)
         )
@@ -332,7 +332,7 @@ def test_gsi_resection_shots_that_cannot_be_told_apart_get_a_warning(write):
 def test_gsi_station_coordinates_in_a_shot_tell_that_the_instrument_moved(write):
     on = [f"84..10+0{east}00000 85..10+02000000" for east in (10, 11, 12)]
     shots = gsi_shot("B", f"{on[0]} {GSI_PLACE}") + gsi_shot("C", on[1]) + gsi_shot("D", on[2])
-    assert set_ups(read(write(GSI_STATION + shots))) == ["A/1/B", "B/1/C", "/?1/D"]
+    assert set_ups(read(write(GSI_STATION + shots))) == ["A/1/B", "B/1/C", "station 1/1/D"]
 
 
 def test_gsi_instrument_height_beside_a_points_coordinates_is_no_set_up(write):

@@ -7,8 +7,9 @@ from astroorient.base.angles import ARCSEC, Radians
 from astroorient.base.errors import InputError
 from astroorient.base.notation import parse_date
 from astroorient.base.units import AngleUnit
+from astroorient.formats.instruments.journal import RecordedShot
 from astroorient.formats.instruments.log import Log, date_of, stamp
-from astroorient.formats.transcript import SOME_FOOT, Row
+from astroorient.formats.transcript import SOME_FOOT
 
 _LENGTHS = {"0": (3, "m"), "6": (4, "m"), "8": (5, "m"), "1": (3, SOME_FOOT), "7": (4, SOME_FOOT)}
 _ANGLES = {"2": (5, AngleUnit.GON), "3": (5, AngleUnit.DEG), "5": (4, AngleUnit.MIL)}
@@ -19,7 +20,10 @@ _STATION_CODES = "2 21"
 # A word runs to the next one, as names may hold blanks.
 _WORD = re.compile(r"(\d\d[\d.]{2,4})([+-])(.*?)(?: +(?=\d\d[\d.]{2,4}[+-])| *$)")
 
-_Place = tuple[str, str]  # east and north
+_DIGITS = re.compile(r"[0-9]{8}|0?[0-9]{16}|(?=.{16,17}$)[0-9]+\.[0-9]+")
+_READINGS = {"21", "22", "31"}
+_STRAY = re.compile(r"(\S{8,17}) +(.+)")  # a word's data, and then something that is no word
+_STAFF_READINGS = {"330", "331", "332", "333", "334", "335", "336", "571", "573"}
 
 
 class GsiWord(NamedTuple):
@@ -37,40 +41,55 @@ class GsiWord(NamedTuple):
         """Empty where the instrument had no value."""
         if not self.data.strip("0-") and not self.data.isdecimal():
             return ""
-        if not (len(self.data) in (8, 16) and self.data.isascii() and self.data.isdecimal()):
+        if not _DIGITS.fullmatch(self.data):
             raise InputError(f'"{self.data}" is not a number of 8 or 16 digits.')
         return self.data
 
-    def number(self, decimals: int) -> str:
-        digits = self.digits
-        return digits and f"{self.sign}{int(digits[:-decimals])}.{digits[-decimals:]}"
+    def number(self, decimals: int, before_point: int | None = None) -> str:
+        """The value, of whose digits the last are ``decimals``.
+
+        An export may add finer digits after a point, which then follows ``before_point`` decimals.
+        """
+        digits, point, finer = self.digits.partition(".")
+        if point:
+            if before_point is None:
+                raise InputError(f'"{self.data}" has a decimal point, which GSI does not have.')
+            decimals = before_point
+        digits = digits and digits.zfill(decimals + 1)
+        return digits and f"{self.sign}{int(digits[:-decimals])}.{digits[-decimals:]}{finer}"
 
 
 def read(log: Log) -> None:
     log.file.why_no_time = "GSI files have the time only if the recording mask includes it"
+    log.circle_is_oriented = True
+    log.new_set()
     log.each_line(_Blocks(log).read)
 
 
-def _words(line: str) -> dict[str, GsiWord]:
+def _words(line: str) -> tuple[dict[str, GsiWord], list[str]]:
+    """A block's words by their index, and what stands between them that is no word."""
     words: dict[str, GsiWord] = {}
-    start = 0
+    start, strays = 0, []
     line = line.strip(" \t\x02\x03\x1a").removeprefix("*")
     while start < len(line):
         match = _WORD.match(line, start)
-        if not match or len(match[3]) > _LONGEST_DATA or (match[1][:2] in ("11", "41") and words):
+        opens = match and match[1][:2] in ("11", "41")
+        if not match or (opens and words) or (opens and len(match[3]) > _LONGEST_DATA):
             raise InputError(f'"{line[start : start + 24]}" is not a GSI word here.')
-        head, start = match[1], match.end()
-        index = head[:3] if head[2] != "." and head[:2] not in ("11", "41") else head[:2]
-        words[index] = GsiWord(head[4:5], head[5:6], match[2], match[3])
-    return words
+        head, data, start = match[1], match[3], match.end()
+        if not opens and (whole := _STRAY.fullmatch(data)) and len(data) > _LONGEST_DATA:
+            data = whole[1]
+            strays.append(whole[2])
+        index = head[:3] if head[2] != "." and not opens else head[:2]
+        words[index] = GsiWord(head[4:5], head[5:6], match[2], data)
+    return words, strays
 
 
 class _Blocks:
     def __init__(self, log: Log) -> None:
         self.log = log
         self.words: dict[str, GsiWord] = {}
-        self.station_place: _Place | None = None
-        self.name_at: dict[_Place, str] = {}
+        self.station_place: tuple[str, str] | None = None
         self.records_coordinates = False  # with every shot, but for those of a resection
         self.shots_without_coordinates = 0
         self.station_codes = re.findall(
@@ -80,22 +99,30 @@ class _Blocks:
     def read(self, line: str) -> None:
         log = self.log
         try:
-            words = self.words = _words(line)
+            words, strays = _words(line)
         except InputError:
             if re.search(r"^\W*41| 8[45]\.", line):  # the shots after it are not the last station's
                 log.set_up("", "")
             raise
-        name = words["11"].text if "11" in words else ""
-        if "81" in words:
-            self.name_at[self.place("81", "82")] = name
+        self.words = words
+        if strays and words.keys() & _READINGS:
+            raise InputError(f'"{strays[0][:24]}" is not a GSI word here.')
+        for stray in strays:
+            log.file.set_aside(f'"{stray[:24]}" is no GSI word. The others were read.', log.source)
+        self.block(words["11"].text if "11" in words else "")
+
+    def block(self, name: str) -> None:
+        log, words = self.log, self.words
         if "41" in words:
             self.code_block()
-        elif "21" in words or "22" in words or "31" in words:
+        elif words.keys() & _READINGS:
             self.measurement(name)
+        elif words.keys() & _STAFF_READINGS:
+            log.skip("levelling lines")
         elif words.keys() & {"84", "85", "86", "16"}:
             self.station(words["16"].text if "16" in words else name)
         elif "81" in words:
-            log.point(name, *self.place("81", "82"), self.length("83"), keyed_in=False)
+            log.point(name, *self.position("81"), "computed" if name in log.targets else "keyed")
         elif name and "88" in words:
             self.station(name)
         elif "25" in words:
@@ -119,19 +146,24 @@ class _Blocks:
         log, self.station_place = self.log, None
         shots = self.resection_shots(name)
         log.set_up(name, "")
-        log.change_heights(self.length("88"))
+        log.change_heights(self.optional("88"))
+        self.place_station()
         if shots:
             for shot in shots:
-                shot.cells.pop("hi", None)
-                shot.cells.update({"hi": log.instrument_height} if log.instrument_height else {})
+                shot.row.cells.pop("hi", None)
+                if log.instrument_height:
+                    shot.row.cells["hi"] = log.instrument_height
             log.enter(*shots)
-            log.new_set()  # they were read before the circle was oriented
-        if "84" in self.words:
-            self.station_place = self.place("84", "85")
-            self.name_at[self.station_place] = name
-            log.point(name, *self.station_place, self.length("86"), keyed_in=False)
+            log.orientation = None  # they were read before the circle was oriented
+            log.new_set()
 
-    def resection_shots(self, name: str) -> list[Row]:
+    def place_station(self) -> None:
+        if "84" in self.words:
+            east, north, height = self.position("84")
+            self.station_place = east, north
+            self.log.point(self.log.station, east, north, height, "station")
+
+    def resection_shots(self, name: str) -> list[RecordedShot]:
         """The shots that resected a station. They come before its block."""
         log, east = self.log, self.words.get("84")
         if not east or east.mode != _COMPUTED or name == log.station or name in log.targets:
@@ -150,45 +182,68 @@ class _Blocks:
     def follow_station(self) -> None:
         """Some recording masks repeat the station's name or coordinates with every shot."""
         log, words = self.log, self.words
-        if "16" in words:
-            if words["16"].text != log.station:
-                log.set_up(words["16"].text)
-        elif "84" in words:
-            place = self.place("84", "85")
-            if self.station_place not in (None, place):
-                log.set_up(self.name_at.get(place, ""))
-            self.station_place = place
+        if "16" in words and words["16"].text != log.station:
+            log.set_up(words["16"].text)
+            self.place_station()
+        elif "84" in words and self.position("84")[:2] != self.station_place:
+            if self.station_place:
+                log.set_up(log.station if "16" in words else "")
+            self.place_station()
 
     def measurement(self, name: str) -> None:
         log, words = self.log, self.words
         self.follow_station()
         log.change_heights(self.length("88"), self.length("87"))
-        slope = self.length("31")
+        slope, zenith = self.length("31"), self.angle("22")
+        rise = self.length("33") if zenith is None else ""
         shot = log.shot(
             name,
             self.angle("21"),
-            self.angle("22"),
+            zenith,
             slope=slope if re.search("[1-9]", slope) else "",
             distance=self.length("32"),
+            rise=rise,
             code=words["71"].text if "71" in words else "",
+            mark_to_mark=bool(rise),
         )
+        if "81" in words and shot.has_distance:
+            log.point(name, *self.position("81"), "computed")
         self.time(shot)
         self.records_coordinates |= "81" in words
         self.shots_without_coordinates = 0 if "81" in words else self.shots_without_coordinates + 1
 
-    def place(self, east: str, north: str) -> _Place:
-        return self.length(east), self.length(north)
+    def position(self, east: str) -> tuple[str, str, str]:
+        """East, north and height, from the word ``east`` and the two after it."""
+        north, height = (str(int(east) + step) for step in (1, 2))
+        return self.optional(east), self.optional(north), self.optional(height)
+
+    def optional(self, index: str) -> str:
+        """A length without which the rest of the block still holds."""
+        try:
+            return self.length(index)
+        except InputError as error:
+            self.log.file.set_aside(f"word {index} alone: {error}", self.log.source)
+            return ""
 
     def length(self, index: str) -> str:
         word = self.words.get(index)
         if not word or not word.digits:
             return ""
-        if word.unit not in _LENGTHS:
-            if not word.digits.strip("0"):
-                return ""
-            raise InputError(f'word {index} has "{word.unit}" where its length unit belongs.')
-        decimals, unit = _LENGTHS[word.unit]
-        return self.log.length(word.number(decimals), unit)
+        if word.unit not in _LENGTHS and not word.digits.strip("0"):
+            return ""
+        decimals, unit = _LENGTHS.get(word.unit) or self.unit_of_the_block(index)
+        return self.log.length(word.number(decimals, before_point=3), unit)
+
+    def unit_of_the_block(self, index: str) -> tuple[int, str]:
+        """For a word whose unit is left out, the one that the block's other lengths share."""
+        stated = self.words[index].unit
+        kin = (word for key, word in self.words.items() if key[0] == index[0])
+        others = {word.unit for word in kin} & _LENGTHS.keys()
+        if stated.strip(".") or len(others) != 1:
+            raise InputError(f'word {index} has "{stated}" where its length unit belongs.')
+        message = f"word {index} has no unit, so that of the block's other lengths was taken."
+        self.log.warn_once("unit-assumed", message)
+        return _LENGTHS[others.pop()]
 
     def angle(self, index: str) -> Radians | None:
         word = self.words.get(index)
@@ -199,14 +254,14 @@ class _Blocks:
             return self.log.angle(word.number(decimals), unit)
         if word.unit != _SEXAGESIMAL:
             raise InputError(f'word {index} has "{word.unit}" where its angle unit belongs.')
-        packed = word.number(5)
-        if not packed.endswith("600"):
-            return self.log.angle(packed, AngleUnit.DMMSS)
+        degrees, _, rest = word.number(5, before_point=4).partition(".")
+        if rest[2:].rstrip("0") != "6":
+            return self.log.angle(f"{degrees}.{rest}", AngleUnit.DMMSS)
         # Instruments round 59.96 seconds up to 60.0 without carrying.
-        minutes = self.log.angle(packed[:-3], AngleUnit.DMMSS) or 0.0
+        minutes = self.log.angle(f"{degrees}.{rest[:2]}", AngleUnit.DMMSS) or 0.0
         return minutes + (-60 if word.sign == "-" else 60) * ARCSEC
 
-    def time(self, shot: Row) -> None:
+    def time(self, shot: RecordedShot) -> None:
         digits = {
             index: self.words[index].data[-8:].zfill(8)
             for index in ("17", "18", "19", "560", "561", "562")
@@ -218,8 +273,7 @@ class _Blocks:
         if minute := digits.get("19"):
             month, day, time = minute[:2], minute[2:4], f"{minute[4:6]}:{minute[6:]}"
             if rest := digits.get("18"):
-                # Seven digits in eight places: the spare zero may stand at either end.
-                rest = rest[1:] if rest[0] == "0" else rest[:-1]
+                rest = self.year_and_seconds(rest)
                 year, time = year or rest[:2], f"{time}:{rest[2:4]}.{rest[4:]}"
         if second := digits.get("560"):
             time = f"{second[2:4]}:{second[4:6]}:{second[6:]}"
@@ -228,6 +282,12 @@ class _Blocks:
         year = digits.get("562", "")[4:] or year
         if time:
             stamp(shot, time, date_of(year or self.year_of(month), month, day))
+
+    def year_and_seconds(self, digits: str) -> str:
+        """Word 18 has seven digits in eight places. The spare zero is last if it can be."""
+        stated = self.year_of("")[2:]
+        padded_in_front = digits[2] > "5" or digits[7] != "0" or digits[1:3] == stated != digits[:2]
+        return digits[1:] if digits[0] == "0" and padded_in_front else digits[:-1]
 
     def year_of(self, month: str) -> str:
         """The year of the ``date`` setting, or the next for a job that runs into January."""

@@ -8,6 +8,7 @@ from astroorient.base.angles import Radians, signed
 from astroorient.base.errors import InputError
 from astroorient.base.notation import parse_number
 from astroorient.base.units import AngleUnit
+from astroorient.formats.instruments.journal import Derivation
 from astroorient.formats.instruments.log import CIRCLE_MOVED, Log, stamp
 from astroorient.formats.xml import Element, iterparse
 
@@ -19,6 +20,7 @@ _DISPLAYED = {
     "InternationalFeet": ("lengths", "ft"),
     "USSurveyFeet": ("lengths", "us-ft"),
 }
+_KEYED = ("KeyedIn", "Coordinates", "CopiedPoint", "FromLinkedFile")
 _DERIVED = ("MeanTurnedAngle", "MatchedPair", "Offset", "CircularObject", "RemoteObject")
 
 
@@ -28,6 +30,8 @@ def read(log: Log) -> None:
     for element in iterparse(log.data, log.file.name, depth=2):
         if element.parent and element.parent.tag == "FieldBook":
             log.attempt(element.line, records.read, element)
+        elif element.parent and element.parent.tag == "Reductions":
+            log.attempt(element.line, records.final_position, element)
 
 
 class _JobXmlRecords:
@@ -37,6 +41,9 @@ class _JobXmlRecords:
         self.station: Element | None = None
         self.target: Element | None = None
         self.backsight: tuple[str, Radians | None] = ("", None)  # and the circle's reading on it
+        self.orientation: Radians | None = None
+        self.job_scale = 1.0
+        self.placed: set[str] = set()
         self.zone = ""
 
     def read(self, record: Element) -> None:
@@ -53,6 +60,17 @@ class _JobXmlRecords:
                 self.back_bearing(record)
             case "StartRoundRecord":
                 self.log.backsight(*self.backsight, None)
+                self.log.orientation = self.orientation
+            case _:
+                self.setting(record)
+
+    def setting(self, record: Element) -> None:
+        match record.tag:
+            case "ProjectionRecord":
+                only_scale = record.text_of("Type") == "ScaleOnly"
+                self.job_scale = (only_scale and _number(record, "Scale")) or 1.0
+            case "CorrectionsRecord" if record.text_of("SouthAzimuth") == "true":
+                self.log.not_applied("azimuths from south", "Check the orientation.")
             case "TimeZoneRecord":
                 self.time_zone(record)
             case "UnitsRecord":
@@ -74,10 +92,11 @@ class _JobXmlRecords:
 
     def occupy(self, station: Element) -> None:
         if station is not self.station:
-            self.station, self.backsight = station, ("", None)
+            self.station, self.backsight, self.orientation = station, ("", None), None
             self.log.set_up(
                 station.text_of("StationName"), self.length(station, "TheodoliteHeight")
             )
+            self.log.use_scale(repr(self.job_scale * (_number(station, "ScaleFactor") or 1.0)))
 
     def back_bearing(self, record: Element) -> None:
         """Circle values never include the orientation, so only a new backsight ends the set."""
@@ -91,10 +110,11 @@ class _JobXmlRecords:
         )
         if not log.shots_of_set or turned or last_name not in ("", name):
             # The shots to the backsight may be stored before the record that uses them.
-            own = takewhile(lambda shot: shot.cells["target"] == name, log.shots_of_set[::-1])
+            own = takewhile(lambda shot: shot.target == name, log.shots_of_set[::-1])
             shots = log.withdraw(len(list(own)))
             log.backsight(name, circle, None)
             log.enter(*shots)
+        log.orientation = self.orientation = self.angle(record, "OrientationCorrection")
 
     def time_zone(self, record: Element) -> None:
         self.zone = ""
@@ -104,19 +124,37 @@ class _JobXmlRecords:
             self.zone = str(timezone(timedelta(minutes=round(-60 * behind))))
 
     def point(self, record: Element) -> None:
-        log, circle, grid = self.log, record.find("Circle"), record.find("Grid")
-        method = record.text_of("Method")
+        log, circle, polar = self.log, record.find("Circle"), record.find("Polar")
+        name, method = record.text_of("Name"), record.text_of("Method")
         if record.text_of("Deleted").lower() == "true":
             log.skip("deleted records")
         elif record.find("MTA") or any(word in method for word in _DERIVED):
             log.skip("means and offsets")
         elif circle:
             self.shot(record, circle)
-        elif grid and method in ("KeyedIn", "Coordinates", "CopiedPoint", "FromLinkedFile"):
-            position = (self.length(grid, tag) for tag in ("East", "North", "Elevation"))
-            log.point(record.text_of("Name"), *position, keyed_in=True)
+            self.position(record, "computed")
+        elif method == "AzimuthOnly":
+            keyed = polar or record
+            start = keyed.text_of("SourcePoint") or record.text_of("SourcePoint") or log.station
+            if (azimuth := self.angle(keyed, "Azimuth")) is not None:
+                log.keyed_azimuths[start, name] = azimuth
+        elif method in _KEYED:
+            self.position(record, "keyed")
+        elif method == "Resection":
+            self.position(record, "station")
         else:
-            log.skip("computed coordinates")
+            self.position(record, "gnss" if method.startswith("Gps") else "computed")
+
+    def position(self, record: Element, derivation: Derivation) -> None:
+        if grid := record.find("Grid") or record.find("ComputedGrid"):
+            east, north, height = (self.length(grid, tag) for tag in ("East", "North", "Elevation"))
+            self.log.point(record.text_of("Name"), east, north, height, derivation)
+            self.placed.update([record.text_of("Name")] if east else [])
+
+    def final_position(self, point: Element) -> None:
+        """Points of a linked file, and those of older versions, have coordinates only here."""
+        if point.text_of("Name") not in self.placed:
+            self.position(point, "computed")
 
     def shot(self, record: Element, circle: Element) -> None:
         if station := self.linked(record, "StationID"):
@@ -134,13 +172,13 @@ class _JobXmlRecords:
         day, _, time = record.attributes.get("TimeStamp", "").partition("T")
         if time:
             stamp(shot, f"{time} {self.zone}".strip(), None)
-            shot.cells["date"] = day
+            shot.row.cells["date"] = day
 
     def slope(self, circle: Element, target: Element | None) -> str:
         """The stored distance lacks the prism constant, and perhaps the atmosphere's ppm."""
         slope = _number(circle, "EDMDistance")
         air = self.linked(self.station, "AtmosphereID")
-        if air and air.text_of("ApplyPPMToRawDistances").lower() == "true":
+        if air and air.text_of("ApplyPPMToRawDistances").lower() != "false":
             slope *= 1 + 1e-6 * _number(air, "PPM")
         return (
             self.log.length(f"{slope + _number(target, 'PrismConstant'):.9f}", "m") if slope else ""

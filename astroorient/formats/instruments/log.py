@@ -1,30 +1,33 @@
-"""What all instrument readers write to: the current set-up, its shots, and what was skipped."""
+"""What all instrument readers write to: set-ups, shots, stored positions, and what was skipped."""
 
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
-from typing import Literal, NamedTuple, TypeVar
+from typing import Literal, TypeVar
 
-from astroorient.base.angles import DEGREE, Radians, wrap
+from astroorient.base.angles import DEGREE, Metres, Radians, wrap
 from astroorient.base.errors import InputError, Source, counted
-from astroorient.base.notation import ANGLE_WORDS, parse_angle, plain
+from astroorient.base.notation import ANGLE_WORDS, parse_angle, parse_number, plain
 from astroorient.base.units import AngleUnit
 from astroorient.formats import limits
+from astroorient.formats.instruments.implied import complete
+from astroorient.formats.instruments.journal import (
+    Backsight,
+    Derivation,
+    Journal,
+    RecordedSet,
+    RecordedShot,
+    StoredPosition,
+    metres,
+    zenith_of_rise,
+)
 from astroorient.formats.transcript import SOME_FOOT, UNKNOWN, Entry, Row, Transcript
 
 T = TypeVar("T")
 
 CIRCLE_MOVED: Radians = 0.1 * DEGREE  # two readings on one mark that differ by more have two zeros
-
-
-class Backsight(NamedTuple):
-    """What the circle was set to on a backsight, and that line's azimuth."""
-
-    name: str
-    circle: Radians | None
-    azimuth: Radians | None
-    source: Source
+_WITHOUT_READINGS = {"gnss": "GNSS positions", "computed": "coordinates without readings"}
 
 
 class Log:
@@ -41,11 +44,17 @@ class Log:
         self.station = ""
         self.instrument_height = ""
         self.target_height = ""
+        self.scale = 1.0  # by which the collector multiplies horizontal distances
+        self.circle_is_oriented = False  # whether readings are bearings, unless a backsight differs
+        self.orientation: Radians | None = None  # of the open set
+        self.keyed_azimuths: dict[tuple[str, str], Radians] = {}
         self.targets: set[str] = set()  # of all shots so far
+        self._journal: Journal = file.journal
         self._backsight: Backsight | None = None
-        self._sets: dict[bool, list[Row]] = {}  # of this set-up, by whether they hold azimuths
-        self._set_counts: Counter[str] = Counter()
-        self._skipped: Counter[str] = Counter()
+        self._sets: dict[bool, list[RecordedShot]] = {}  # open, by whether they hold azimuths
+        self._sighted: dict[str, RecordedShot] = {}  # the open sets' last shot to each target
+        self._stored_again: list[StoredPosition] = []  # too late for the open sets
+        self._unnamed_backsights = 0
 
     def each_line(self, record: Callable[[str], None]) -> None:
         """Hands over the lines one by one. One that raises ``InputError`` is set aside."""
@@ -66,7 +75,7 @@ class Log:
             self.file.set_aside(str(error), self.source)
 
     def skip(self, kind: str) -> None:
-        self._skipped[kind] += 1
+        self.file.skipped[kind] += 1
 
     def refuse(self, message: str) -> None:
         """The file cannot be used. Said once, however many records have the same cause."""
@@ -77,6 +86,12 @@ class Log:
         if all(notice.code != code for notice in self.file.warnings):
             self.file.warn(code, message, self.source)
 
+    def not_applied(self, correction: str, advice: str) -> None:
+        """The collector made a correction that is not made here. Said once for each."""
+        message = f"the collector applied {correction}, which is not applied here. {advice}"
+        if all(notice.message != message for notice in self.file.warnings):
+            self.file.warn("not-applied", message, self.source)
+
     def prefer(self, setting: str, value: str) -> None:
         """The unit for reports, unless a sheet or an option says otherwise."""
         self.file.settings.setdefault(setting, Entry(value, self.source))
@@ -85,6 +100,13 @@ class Log:
         """The setting, for a file that names no unit. Instruments pack minutes and seconds."""
         unit = ANGLE_WORDS.get(plain(self.settings.get("angles", "")))
         return AngleUnit.DMMSS if unit is AngleUnit.DMS else unit
+
+    def stated_lengths(self, missing: str) -> str:
+        """The setting, or else metres, where the ``missing`` record should have given the unit."""
+        if "lengths" not in self.settings:
+            message = f'{missing} gives the unit of lengths, so m was taken. Or set "lengths".'
+            self.warn_once("unit-assumed", message)
+        return self.settings.get("lengths", "m")
 
     def angle(self, text: str, unit: AngleUnit) -> Radians | None:
         if not text.strip():
@@ -102,6 +124,13 @@ class Log:
             self.prefer("lengths", unit)
         return f"{text.strip()} {unit}"
 
+    def use_scale(self, text: str) -> None:
+        """The job's scale factor from here on. Collectors write zero or nothing for none."""
+        scale = parse_number(text or "0") or 1.0
+        if not 0.9 < scale < 1.1:
+            raise InputError(f'"{text}" is too far from 1 for a scale factor.')
+        self.scale = scale
+
     def set_up(self, station: str, height: str | None = None) -> None:
         """The instrument stands on a station, whose name may be empty until ``name_station``.
 
@@ -114,25 +143,21 @@ class Log:
 
     def name_station(self, station: str) -> None:
         """Says where the shots since an unnamed set-up were taken, as after a resection."""
-        shots = self.withdraw(len(self.shots_of_set))
-        self.set_up(station)
-        self.enter(*shots)
+        self.station = station
 
-    def withdraw(self, count: int) -> list[Row]:
+    def withdraw(self, count: int) -> list[RecordedShot]:
         """Takes back the last shots, when a later record shows that they began the next set."""
-        rows = self._sets.pop(False, [])
-        kept = max(len(rows) - count, 0)
+        shots = self._sets.pop(False, [])
+        kept = max(len(shots) - count, 0)
         if kept:
-            self._sets[False] = rows[:kept]
-        return rows[kept:]
+            self._sets[False] = shots[:kept]
+        return shots[kept:]
 
-    def enter(self, *shots: Row, oriented: bool = False) -> None:
-        """Adds shots to the current set."""
+    def enter(self, *shots: RecordedShot, oriented: bool = False) -> None:
+        """Adds shots to the open set."""
         for shot in shots:
-            rows = self._sets.setdefault(oriented, [])
-            label = rows[0].cells["set"] if rows else self._next_label()
-            shot.cells.update(station=self.station or UNKNOWN, set=label)
-            rows.append(shot)
+            self._sets.setdefault(oriented, []).append(shot)
+            self._sighted[shot.target] = shot
 
     def change_heights(self, instrument: str, target: str = "") -> None:
         """Set the heights of instrument and target from now on. An empty one stays as it was."""
@@ -140,35 +165,43 @@ class Log:
         self.target_height = target or self.target_height
 
     @property
-    def shots_of_set(self) -> list[Row]:
-        return [row for rows in self._sets.values() for row in rows]
+    def shots_of_set(self) -> Sequence[RecordedShot]:
+        """The open set's readings of the circle."""
+        return self._sets.get(False, ())
 
     def new_set(self) -> None:
         """The circle's zero may have moved."""
-        for oriented, rows in self._sets.items():
-            self._add_backsight(rows, oriented)
-            self.file.tables["pointings"] += rows
-        self._sets, self._backsight = {}, None
+        for oriented, shots in self._sets.items():
+            backsight = self._backsight
+            if backsight and oriented:
+                backsight = backsight._replace(circle=backsight.azimuth)
+            orientation = 0.0 if oriented else self._orientation(shots)
+            self._journal.append(RecordedSet(self.station, orientation, backsight, shots))
+        self._journal += self._stored_again
+        self._sets, self._sighted, self._stored_again, self._backsight = {}, {}, [], None
+        self.orientation = 0.0 if self.circle_is_oriented else None
+
+    def _orientation(self, shots: Sequence[RecordedShot]) -> Radians | None:
+        """The bearing of the circle's zero, by the backsight's or any other keyed-in azimuth."""
+        sights = [Backsight(shot.target, shot.direction, None, self.source) for shot in shots]
+        for name, reading, given, _ in [self._backsight, *sights] if self._backsight else sights:
+            azimuth = self.keyed_azimuths.get((self.station, name)) if given is None else given
+            if azimuth is not None and reading is not None:
+                return wrap(azimuth - reading)
+        return self.orientation
 
     def backsight(self, name: str, circle: Radians | None, azimuth: Radians | None) -> None:
         self.new_set()
         self._backsight = Backsight(name, circle, azimuth, self.source)
 
-    def _add_backsight(self, rows: list[Row], oriented: bool) -> None:
-        """A backsight to which no shot was stored is still what ties the set to the others."""
-        if not self._backsight or self._backsight.name in ("", self.station):
-            return
-        name, circle, azimuth, source = self._backsight
-        reading = azimuth if oriented else circle
-        if reading is not None and all(row.cells["target"] != name for row in rows):
-            cells = {column: rows[0].cells[column] for column in ("station", "set")}
-            cells |= {"target": name, "hz": in_degrees(reading), "preset": "yes"}
-            rows.insert(0, Row(cells, source))
-
-    def _next_label(self) -> str:
-        """An unnamed station may be given the name of a later one, so its labels are its own."""
-        self._set_counts[self.station] += 1
-        return f"{'' if self.station else UNKNOWN}{self._set_counts[self.station]}"
+    def backsight_name(self) -> str:
+        """The target of a shot that says only that it goes to the backsight."""
+        backsight = self._backsight or Backsight("", None, None, self.source)
+        if not backsight.name:
+            self._unnamed_backsights += 1
+            backsight = backsight._replace(name=f"backsight {self._unnamed_backsights}")
+        self._backsight = backsight
+        return backsight.name
 
     def shot(
         self,
@@ -178,13 +211,21 @@ class Log:
         *,
         slope: str = "",
         distance: str = "",
+        rise: str = "",
         face: Literal[1, 2] | None = None,
         code: str = "",
         oriented: bool = False,
-    ) -> Row:
-        """A pointing. If it is ``oriented``, ``hz`` is an azimuth and no reading of the circle."""
+        mark_to_mark: bool = False,
+    ) -> RecordedShot:
+        """A pointing. If it is ``oriented``, ``hz`` is an azimuth and no reading of the circle.
+
+        A ``rise`` stands in for a missing zenith angle. Where the shot is ``mark_to_mark``, the
+        heights of instrument and target are in it already.
+        """
         if not target:
             raise InputError("the shot names no target.")
+        if zenith is None and rise:
+            zenith = zenith_of_rise(metres(rise) or 0.0, metres(slope), metres(distance))
         if zenith is not None and zenith < 0:
             raise InputError("the zenith angle is negative.")
         if hz is None and zenith is None and not (slope or distance):
@@ -195,40 +236,65 @@ class Log:
         cells = {
             "face": str(face or ""),
             "target": target,
-            "hz": in_degrees(hz),
-            "zenith": in_degrees(zenith),
             "slope": slope,
             "distance": "" if slope else distance,
-            "hi": self.instrument_height,
-            "ht": self.target_height,
+            "hi": "0 m" if mark_to_mark else self.instrument_height,
+            "ht": "0 m" if mark_to_mark else self.target_height,
+            "scale": "" if self.scale == 1 else repr(self.scale),
             "code": code.strip(),
         }
-        shot = self._row(cells)
+        for column in ("slope", "distance", "hi", "ht"):
+            metres(cells[column])  # a damaged number sets the record aside
+        row = Row({column: cell for column, cell in cells.items() if cell}, self.source)
+        shot = RecordedShot(row, hz, zenith)
         self.enter(shot, oriented=oriented)
         self.targets.add(target)
         return shot
 
-    def point(self, name: str, east: str, north: str, height: str, *, keyed_in: bool) -> None:
-        """Coordinates that the instrument computed from a shot are no control, and are skipped."""
-        if not (name and east and north) or (name in self.targets and not keyed_in):
-            self.skip("computed coordinates")
-            return
-        cells = {"point": name, "east": east, "north": north, "height": height}
-        self.file.tables["points"].append(self._row(cells))
+    def offset(self, shot: RecordedShot, beyond: Metres, right: Metres, up: Metres = 0.0) -> None:
+        """Turns a shot to the prism into the shot to a point that was taped from it."""
+        shot.move(beyond, right, up)
+        message = "offsets that were taped from the prism, as here, are worked into the readings."
+        self.warn_once("offsets", message)
 
-    def _row(self, cells: Mapping[str, str]) -> Row:
-        return Row({column: cell for column, cell in cells.items() if cell}, self.source)
+    def point(self, name: str, east: str, north: str, height: str, derivation: Derivation) -> None:
+        """Coordinates in the file. Computed ones of a point that was just shot are that shot's."""
+        if not (east and north and (name or derivation == "station")):
+            return
+        place = complex(metres(north) or 0.0, metres(east) or 0.0)
+        unit = SOME_FOOT if east.endswith(SOME_FOOT) else "m"
+        position = StoredPosition(name, place, metres(height), derivation, self.source, unit)
+        shot = self._sighted.get(name)
+        if shot and derivation == "computed" and not shot.stored and shot.has_distance:
+            shot.stored = position
+        elif derivation != "station" and self._has_served(name):
+            self._stored_again.append(position)
+        else:
+            self._journal.append(position)
+
+    def _has_served(self, name: str) -> bool:
+        """Whether the open set has used the point, with the position that it had until now."""
+        backsight = self._backsight and self._backsight.name
+        return name in self._sighted or (bool(self._sets) and name in (self.station, backsight))
 
     def close(self) -> None:
+        """Writes the pointings into the transcript. The positions wait for the job's sheets."""
         self.new_set()
-        if self._skipped:
-            kinds = ", ".join(f"{kind}: {count}" for kind, count in self._skipped.most_common(12))
-            records = counted(self._skipped.total(), "record was", "records were")
-            self.file.warn("skipped-records", f"{records} skipped ({kinds}).")
-
-
-def in_degrees(angle: Radians | None) -> str:
-    return "" if angle is None else f"{angle / DEGREE:.12f} deg"
+        complete(self.file, self.settings.get("station", ""))
+        sets = [entry for entry in self._journal if isinstance(entry, RecordedSet)]
+        counts: Counter[str] = Counter()
+        for recorded in sets:
+            counts[recorded.station] += 1
+            # An unnamed station may be given the name of a later one, so its labels are its own.
+            label = f"{'' if recorded.station else UNKNOWN}{counts[recorded.station]}"
+            self.file.tables["pointings"] += recorded.rows(label)
+        observed = {shot.target for one in sets for shot in one.shots}.union(counts)
+        for position in (entry for entry in self._journal if isinstance(entry, StoredPosition)):
+            if position.name not in observed and position.derivation in _WITHOUT_READINGS:
+                self.skip(_WITHOUT_READINGS[position.derivation])
+        if self.file.skipped:
+            records = counted(self.file.skipped.total(), "record was", "records were")
+            self.file.warn("skipped-records", f"{records} skipped ({self.file.skipped_kinds}).")
 
 
 def zenith_of(elevation: Radians | None) -> Radians | None:
@@ -236,11 +302,11 @@ def zenith_of(elevation: Radians | None) -> Radians | None:
     return None if elevation is None else wrap(math.pi / 2 - elevation)
 
 
-def stamp(shot: Row, time: str, day: date | None) -> None:
+def stamp(shot: RecordedShot, time: str, day: date | None) -> None:
     """Gives a shot its time, which is written as a sheet would write it."""
-    shot.cells["time"] = time
+    shot.row.cells["time"] = time
     if day:
-        shot.cells["date"] = day.isoformat()
+        shot.row.cells["date"] = day.isoformat()
 
 
 def date_of(year: str, month: str | int, day: str) -> date | None:

@@ -5,8 +5,9 @@ import re
 from astroorient.base.angles import Radians, wrap
 from astroorient.base.errors import InputError
 from astroorient.base.units import AngleUnit
-from astroorient.formats.instruments.log import Log, in_degrees, zenith_of
-from astroorient.formats.transcript import SOME_FOOT, Row
+from astroorient.formats.instruments.journal import RecordedShot, metres
+from astroorient.formats.instruments.log import Log, zenith_of
+from astroorient.formats.transcript import SOME_FOOT
 
 _ANGLES = {
     "gon": AngleUnit.GON,
@@ -16,6 +17,8 @@ _ANGLES = {
     "mil": AngleUnit.MIL,
 }
 _LENGTHS = {"m": "m", "ft": SOME_FOOT}
+# Where the point lies when the prism stood in front of it, behind, to its left or to its right.
+_ECCENTRICITIES = {"Tv": 1, "Th": -1, "Tl": 1j, "Tr": -1j}
 _STATION_CODE, _BACKSIGHT_CODE = "S", "A"
 _STATION_LINE = re.compile(rf"\|PI\d +{_STATION_CODE} [^|]{{11,}}\|[Ye] ")
 _NAME_WIDTH = 12
@@ -23,16 +26,19 @@ _NAME_WIDTH = 12
 
 def read(log: Log) -> None:
     log.file.why_no_time = "M5 files have no field for the time"
+    log.circle_is_oriented = True
+    log.new_set()
     log.each_line(_M5Lines(log).read)
 
 
 class _M5Lines:
     def __init__(self, log: Log) -> None:
         self.log = log
-        self.values: dict[str, tuple[str, str]] = {}
+        self.values: dict[str, str] = {}
+        self.eccentricity = 0j  # of the next shot: beyond the prism + i to its right
         self.setting_up = False  # the backsights come first, then the station, Om and ih
-        self.before_height: list[Row] = []
-        self.backsights: list[tuple[Row, Radians]] = []
+        self.before_height: list[RecordedShot] = []
+        self.backsights: list[tuple[RecordedShot, Radians]] = []
 
     def read(self, line: str) -> None:
         log = self.log
@@ -44,14 +50,12 @@ class _M5Lines:
             raise InputError("the line has too few blocks.")
         if parts[6].strip():
             raise InputError(f'the instrument marked it as faulty ("{parts[6].strip()}").')
-        self.values = {
-            block[:2].strip(): _value(block[2:]) for block in parts[3:6] if block.strip()
-        }
+        self.values = {block[:2].strip(): block[2:] for block in parts[3:6] if block.strip()}
         kind, information = parts[2][:3], parts[2][4:]
         log.change_heights(self.length("ih"), self.length("th"))
         if self.length("ih"):
             for shot in self.before_height:
-                shot.cells["hi"] = log.instrument_height
+                shot.row.cells["hi"] = log.instrument_height
             self.before_height = []
         if kind.startswith("PI"):
             self.point(*_code_and_name(information))
@@ -65,7 +69,7 @@ class _M5Lines:
     def angle(self, kind: str) -> Radians | None:
         if kind not in self.values:
             return None
-        number, unit = self.values[kind]
+        number, unit = _value(self.values[kind])
         if unit not in _ANGLES:
             raise InputError(f'{kind} has the unit "{unit}", which is not read.')
         return self.log.angle(number, _ANGLES[unit])
@@ -73,7 +77,7 @@ class _M5Lines:
     def length(self, kind: str) -> str:
         if kind not in self.values:
             return ""
-        number, unit = self.values[kind]
+        number, unit = _value(self.values[kind])
         if unit not in _LENGTHS:
             raise InputError(f'{kind} has the unit "{unit}", which is not read.')
         return self.log.length(number, _LENGTHS[unit])
@@ -96,10 +100,14 @@ class _M5Lines:
             self.shot(code, name)
         elif code == _STATION_CODE:
             self.station(name)
-        elif self.setting_up and values.keys() & {"Y", "e"}:
-            log.point(name, *self.position(), keyed_in=True)
+        elif values.keys() & {"Y", "e"}:
+            log.point(name, *self.position(), "computed")
+        elif kinds := values.keys() & _ECCENTRICITIES:
+            self.eccentricity = sum(
+                _ECCENTRICITIES[k] * (metres(self.length(k)) or 0) for k in kinds
+            )
         elif not values.keys() & {"Om", "th", "ih"}:
-            log.skip("computed coordinates")
+            log.skip("lines without readings")
 
     def position(self) -> tuple[str, str, str]:
         length = self.length
@@ -111,7 +119,7 @@ class _M5Lines:
         elif name != self.log.station:
             self.log.set_up(name)
         self.setting_up = False
-        self.log.point(name, *self.position(), keyed_in=False)
+        self.log.point(name, *self.position(), "station")
 
     def shot(self, code: str, name: str) -> None:
         # The set-up's title depends on the language, but a backsight right before a station tells.
@@ -121,9 +129,20 @@ class _M5Lines:
             self.begin_set_up()
         hz = self.angle("Hz")
         zenith = zenith_of(self.angle("V3")) if "V3" in self.values else self.angle("V1")
+        rise = self.length("h") if zenith is None else ""
         shot = self.log.shot(
-            name, hz, zenith, slope=self.length("SD"), distance=self.length("HD"), code=code
+            name or (self.log.backsight_name() if self.setting_up else ""),
+            hz,
+            zenith,
+            slope=self.length("SD"),
+            distance=self.length("HD"),
+            rise=rise,
+            code=code,
+            mark_to_mark=bool(rise),
         )
+        eccentricity, self.eccentricity = self.eccentricity, 0j
+        if eccentricity:
+            self.log.offset(shot, eccentricity.real, eccentricity.imag)
         if self.setting_up and hz is not None:
             self.backsights.append((shot, hz))
         self.before_height = [*self.before_height, shot] if self.setting_up else []
@@ -133,7 +152,7 @@ class _M5Lines:
         if not self.backsights:
             self.log.new_set()
         for shot, hz in self.backsights:
-            shot.cells["hz"] = in_degrees(wrap(hz + orientation))
+            shot.hz = wrap(hz + orientation)
         self.backsights = []
 
 

@@ -1,5 +1,6 @@
 """Nikon RAW, as also written by Trimble M3 and Ruide: units and dates stand in comments."""
 
+import math
 import re
 from datetime import date, timedelta
 from typing import Literal
@@ -8,8 +9,9 @@ from astroorient.base.angles import Radians, signed
 from astroorient.base.errors import InputError
 from astroorient.base.notation import MONTHS
 from astroorient.base.units import AngleUnit
+from astroorient.formats.instruments.journal import Derivation, RecordedShot
 from astroorient.formats.instruments.log import CIRCLE_MOVED, Log, date_of, stamp, zenith_of
-from astroorient.formats.transcript import SOME_FOOT, Row
+from astroorient.formats.transcript import SOME_FOOT
 
 _ANGLES = {
     "mmss": AngleUnit.DMMSS,
@@ -19,6 +21,10 @@ _ANGLES = {
 }
 _LENGTHS = {"met": "m", "us": "us-ft", "int": "ft", "f": SOME_FOOT}
 _SHOTS: dict[str, Literal[1, 2] | None] = {"SS": None, "F1": 1, "F2": 2}
+_POINTS: dict[str, Derivation] = {
+    **dict.fromkeys(("MP", "MC", "UP"), "keyed"),
+    **dict.fromkeys(("CC", "RE"), "computed"),
+}
 _TIME = r"\d\d?:\d\d(?::\d\d)?"
 
 
@@ -35,7 +41,9 @@ class _NikonRecords:
         self.day: date | None = None
         self.hour = 0
         self.resecting = False
-        self.backsight: tuple[str, Radians | None] = ("", None)
+        self.backsight = ""
+        self.reading: Radians | None = None  # on the backsight
+        self.azimuth: Radians | None = None
         self.on_own_circle = False
 
     def read(self, line: str) -> None:
@@ -48,10 +56,8 @@ class _NikonRecords:
             self.shot("SS", [fields[0], *fields[2:]])  # control and stake-out shots name two points
         elif kind == "ST":
             self.station(fields)
-        elif kind in ("MP", "UP"):
-            self.point(fields)
-        elif kind in ("CC", "RE"):
-            self.log.skip("computed coordinates")
+        elif kind in _POINTS:
+            self.point(fields, _POINTS[kind])
         else:
             self.log.skip("deleted shots" if kind.startswith("*") else f"type {kind[:4]}")
 
@@ -82,11 +88,7 @@ class _NikonRecords:
     def length(self, text: str) -> str:
         declared = self.declared.get("dist units", "")
         unit = next((unit for word, unit in _LENGTHS.items() if word in declared), None)
-        if unit is None and (unit := self.log.settings.get("lengths")) is None:
-            unit = "m"
-            message = 'no "Dist Units" comment gives the unit, so m was taken. Or set "lengths".'
-            self.log.warn_once("unit-assumed", message)
-        return self.log.length(text, unit)
+        return self.log.length(text, unit or self.log.stated_lengths('no "Dist Units" comment'))
 
     def station(self, fields: list[str]) -> None:
         name, _, backsight, _, height, azimuth, circle = (fields + [""] * 7)[:7]
@@ -95,18 +97,22 @@ class _NikonRecords:
         self.log.set_up(name, "")
         self.resecting = self.on_own_circle = False
         self.log.change_heights(self.length(height))
-        reading = self.angle(azimuth if self.declared.get("ha raw data") == "azimuth" else circle)
-        self.backsight = backsight, reading
-        self.log.backsight(backsight, reading, None)
+        self.backsight, self.azimuth = backsight, self.angle(azimuth)
+        holds_azimuths = self.declared.get("ha raw data") == "azimuth"
+        self.reading = self.azimuth if holds_azimuths else self.angle(circle)
+        if self.azimuth is not None and self.declared.get("zero azimuth") == "south":
+            self.azimuth += math.pi
+        self.log.backsight(backsight, self.reading, self.azimuth)
 
     def shot(self, kind: str, fields: list[str]) -> None:
         if len(fields) < 5:
             raise InputError("the shot has too few fields.")
         name, height, slope, horizontal, vertical, *rest = fields
         time = rest.pop(0) if rest and re.fullmatch(f"{_TIME}|", rest[0]) else ""
-        name = name or (self.backsight[0] if kind != "SS" else "")
+        if not name and kind != "SS":
+            name = self.backsight = self.log.backsight_name()
         hz, zenith = self.angle(horizontal), self.angle(vertical)
-        if self.declared.get("zero va", "zenith") != "zenith":
+        if self.declared.get("zero va", self.declared.get("va", "zenith")) != "zenith":
             zenith = zenith_of(zenith)
         self.keep_circles_apart(kind, name, hz)
         self.log.target_height = self.length(height)
@@ -118,24 +124,25 @@ class _NikonRecords:
 
     def keep_circles_apart(self, kind: str, name: str, hz: Radians | None) -> None:
         """The shots of a set-up may be stored as read before the circle was oriented."""
-        backsight, reading = self.backsight
+        log, reading = self.log, self.reading
         if self.on_own_circle and kind == "SS":
-            self.log.backsight(backsight, reading, None)
+            log.backsight(self.backsight, reading, self.azimuth)
             self.on_own_circle = False
-        elif kind == "F1" and name == backsight and hz is not None and reading is not None:
-            self.on_own_circle |= (
-                not self.log.shots_of_set and abs(signed(hz - reading)) > CIRCLE_MOVED
-            )
+        elif kind == "F1" and name == self.backsight and not log.shots_of_set:
+            turned = 0.0 if hz is None or reading is None else signed(hz - reading)
+            if abs(turned) > CIRCLE_MOVED:
+                log.backsight(name, hz, self.azimuth)
+                self.on_own_circle = True
 
-    def time(self, shot: Row, time: str) -> None:
+    def time(self, shot: RecordedShot, time: str) -> None:
         hour = int(time.partition(":")[0])
         if self.day and hour < self.hour - 1:
             self.day += timedelta(days=1)
         self.hour = hour
         stamp(shot, time, self.day)
 
-    def point(self, fields: list[str]) -> None:
+    def point(self, fields: list[str], derivation: Derivation) -> None:
         name, _, first, second, height = (fields + [""] * 5)[:5]
         east_first = self.declared.get("coord order", "").startswith("e")
         east, north = (first, second) if east_first else (second, first)
-        self.log.point(name, *map(self.length, (east, north, height)), keyed_in=True)
+        self.log.point(name, self.length(east), self.length(north), self.length(height), derivation)

@@ -7,12 +7,13 @@ import re
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 
-from astroorient.base.errors import InputError
+from astroorient.base.errors import InputError, Source, counted
 from astroorient.base.notation import format_time
 from astroorient.formats.cells import Cells
+from astroorient.formats.instruments.control import settle_points
 from astroorient.formats.pointings import find_bodies, has_distance
 from astroorient.formats.times import DAY, Timekeeper, parse_time
-from astroorient.formats.transcript import Row
+from astroorient.formats.transcript import Row, Transcript
 from astroorient.formats.vocabulary import parse_limb
 
 _SKY_NAME = re.compile(r"(sun|sonne|moon|mond|polaris|polarstern)[\W_\d]*(.*?)[\W_\d]*", re.I)
@@ -41,7 +42,35 @@ def review(readers: Sequence[Cells], points: Collection[str]) -> None:
                 f'no limb is marked, so "{row.cells["target"]}" was taken as a pointing to the '
                 "centre. Mark it in the name (SUN-L, SUN-R), the code or a [times] table.",
             )
-    _choose_points(instruments, any(cells.file.tables["points"] for cells in sheets))
+    swung = bool(shots) or any(_orients(cells, points) for cells in sheets)
+    settle_points(instruments, sheets, swung=swung)
+    for cells in instruments:
+        _require_content(cells.file, alone=not any(c.file.has_readings for c in readers))
+
+
+def _orients(sheet: Cells, points: Collection[str]) -> bool:
+    return bool(sheet.file.tables["azimuths"] or find_bodies(sheet.file, points))
+
+
+def _require_content(file: Transcript, *, alone: bool) -> None:
+    """A file without readings is of use only for its points, so say what became of its records."""
+    if file.has_readings or file.problems:
+        return
+    if file.damaged and len(file.damaged) >= file.skipped.total():
+        records = counted(len(file.damaged), "record was", "records were")
+        first = file.damaged[0]
+        file.fault(
+            f"no shot is left, as {records} set aside. Here, {first.message} Export the job again "
+            "from the instrument, or correct a copy of the file.",
+            first.source or Source(file.name),
+        )
+    elif alone and file.skipped:
+        file.fault(
+            f"has no total station's readings, only other records ({file.skipped_kinds}). Export "
+            "the raw observations, or for the points alone a CSV table of name, east, north and "
+            "height.",
+            Source(file.name),
+        )
 
 
 def _limb_in(text: str) -> str | None:
@@ -133,37 +162,3 @@ def _better_time(cells: Cells, keeper: Timekeeper, shot: Row) -> str | None:
 
 def _written(time: datetime, step: float) -> str:
     return f"{time:%Y-%m-%d} {format_time(time, step)} {time.tzinfo or ''}".strip()
-
-
-def _choose_points(instruments: Sequence[Cells], sheet_has_points: bool) -> None:
-    """An instrument's coordinates are often local or rough, so a sheet's replace them all."""
-    named: set[str] = set()
-    for cells in instruments:
-        rows = cells.file.tables["points"]
-        if rows and sheet_has_points:
-            rows.clear()
-        places: set[tuple[str, str]] = set()
-        kept = []
-        # An instrument overwrites a point that is entered again.
-        for row in {row.cells["point"]: row for row in rows}.values():
-            # A station that was never given coordinates inherits the last ones.
-            place = row.cells["east"], row.cells["north"]
-            if row.cells["point"] not in named and place not in places:
-                kept.append(_on_the_grids_axes(cells, row))
-            named.add(row.cells["point"])
-            places.add(place)
-        rows[:] = kept
-        if kept:
-            cells.file.warn(
-                "instrument-coordinates",
-                f"no sheet lists points, so the file's own are held fixed ({len(kept)}, the first "
-                f'being "{kept[0].cells["point"]}"). A [points] table replaces them.',
-            )
-
-
-def _on_the_grids_axes(cells: Cells, row: Row) -> Row:
-    """On a south-oriented grid, an instrument's east and north are y and x."""
-    if not cells.units.axes.south_oriented or row.cells["north"].startswith("-"):
-        return row
-    renamed = {"east": "y", "north": "x"}
-    return Row({renamed.get(key, key): cell for key, cell in row.cells.items()}, row.source)

@@ -8,8 +8,8 @@ from typing import Literal
 from astroorient.base.angles import Radians, wrap
 from astroorient.base.errors import InputError
 from astroorient.base.units import AngleUnit
+from astroorient.formats.instruments.journal import Derivation, RecordedShot
 from astroorient.formats.instruments.log import Log, date_of, stamp, zenith_of
-from astroorient.formats.transcript import Row
 
 _ANGLES = {"0": AngleUnit.DMMSS, "1": AngleUnit.GON}
 _LENGTHS = {"0": "ft", "1": "m", "2": "us-ft"}
@@ -20,6 +20,9 @@ _SHOTS: dict[str, Literal[1, 2] | None] = {
     "BR": 2,
     "FR": 2,
 }
+_POINTS: dict[str, Derivation] = {"SP": "keyed", "GS": "gnss", "AP": "computed"}
+# The receiver's working, beside the grid position in GS.
+_GNSS = re.compile(r"GPS|G\d|BP|BL|CV|EP|AH|EQ|RX")
 _NAMES = {"SU": "TDS sun shot lines", "RD": "TDS set lines", "MD": "TDS set lines", "OF": "offsets"}
 
 
@@ -36,11 +39,10 @@ class _Rw5Records:
         self.lengths = ""
         self.azimuth_origin = 0.0
         self.backsight_circle = 0.0
-        self.unstamped: Row | None = None
+        self.unstamped: RecordedShot | None = None
         self.day: date | None = None
         self.readers = {
             "MO": self.mode,
-            "SP": self.stored_point,
             "OC": self.occupation,
             "LS": self.heights,
             "BK": self.backsight,
@@ -48,8 +50,8 @@ class _Rw5Records:
 
     def read(self, line: str) -> None:
         line = line.strip()
-        # The only mode record may be commented out.
-        if line.startswith("--MO,"):
+        # The only mode record may be commented out, and Carlson's GNSS positions always are.
+        if line.startswith(("--MO,", "--GS,")):
             line = line[2:]
         if line.startswith("--"):
             self.comment(line)
@@ -58,8 +60,12 @@ class _Rw5Records:
         kind, *fields = (field.strip() for field in record.split(","))
         self.tags = {field[:2].strip(): field[2:].strip() for field in fields}
         self.unstamped = None
-        if kind in _SHOTS:
+        if kind in _SHOTS or (kind == "SK" and self.tags.get("FP")):
             self.shot(kind, code)
+        elif kind in _POINTS:
+            self.point(self.tags.get("PN", ""), _POINTS[kind])
+        elif _GNSS.fullmatch(kind):
+            self.log.skip("GNSS records")
         elif kind in self.readers:
             self.readers[kind]()
         elif kind != "JB":
@@ -81,6 +87,9 @@ class _Rw5Records:
         self.azimuth_origin = math.pi if self.tags.get("AD") == "1" else 0.0
         if not (self.angles and self.lengths):
             self.log.refuse("this MO record gives no known units (AU, UN). Export the job again.")
+        if re.search("[1-9]", self.tags.get("EO", "")):
+            self.log.not_applied(f"the EDM offset of {self.tags['EO']}", "Check the distances.")
+        self.log.use_scale(self.tags.get("SF", ""))
 
     def assume_units(self) -> None:
         in_gon = self.log.stated_angles() is AngleUnit.GON  # the format knows only these two
@@ -106,15 +115,15 @@ class _Rw5Records:
         azimuth = self.angle(tag)
         return None if azimuth is None else wrap(azimuth + self.azimuth_origin)
 
-    def stored_point(self) -> None:
-        position = map(self.length, ("E", "N", "EL"))
-        self.log.point(self.tags.get("PN", ""), *position, keyed_in=True)
+    def point(self, name: str, derivation: Derivation) -> None:
+        if self.tags.get("E"):
+            east, north, height = map(self.length, ("E", "N", "EL"))
+            self.log.point(name, east, north, height, derivation)
 
     def occupation(self) -> None:
         self.log.set_up(self.tags.get("OP", ""))
         self.backsight_circle = 0.0
-        if self.tags.get("E"):
-            self.log.point(self.log.station, *map(self.length, ("E", "N", "EL")), keyed_in=False)
+        self.point(self.log.station, "station")
 
     def heights(self) -> None:
         self.log.change_heights(self.length("HI"), self.length("HR"))
@@ -133,15 +142,16 @@ class _Rw5Records:
     def shot(self, kind: str, code: str) -> None:
         self.occupy()
         self.heights()
-        if "CE" in self.tags:
-            self.log.warn_once("height-change", "height changes (CE) are not read.")
+        target = self.tags.get("FP") or self.tags.get("BP", "")
+        rise = "" if self.tags.keys() & {"ZE", "VA"} else self.length("CE")
         self.unstamped = self.log.shot(
-            self.tags.get("FP") or self.tags.get("BP", ""),
+            target or (self.log.backsight_name() if kind in ("BD", "BR", "RB") else ""),
             self.horizontal(),
             zenith_of(self.angle("VA")) if "VA" in self.tags else self.angle("ZE"),
             slope=self.length("SD"),
             distance=self.length("HD"),
-            face=_SHOTS[kind],
+            rise=rise,
+            face=_SHOTS.get(kind),
             code=code,
             oriented="AZ" in self.tags or "BR" in self.tags,
         )

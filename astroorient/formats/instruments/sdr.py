@@ -5,19 +5,26 @@ from typing import Literal
 
 from astroorient.base.angles import Radians
 from astroorient.base.errors import InputError
-from astroorient.base.notation import MONTHS
+from astroorient.base.notation import MONTHS, parse_number
 from astroorient.base.units import AngleUnit
+from astroorient.formats.instruments.journal import Derivation, RecordedShot, metres, written_like
 from astroorient.formats.instruments.log import Log, date_of, stamp, zenith_of
-from astroorient.formats.transcript import Row
 
 _ANGLES = {"1": AngleUnit.DEG, "2": AngleUnit.GON, "3": AngleUnit.MIL, "4": AngleUnit.MIL}
 _LENGTHS = {"1": "m", "2": "ft"}
 _FACES: dict[str, Literal[1, 2]] = {"F1": 1, "F2": 2}
-_NO_READINGS = ("04", "05", "06", "10")
+_HECTOPASCALS = {"1": 1.333224, "2": 33.86389, "3": 1.0}  # in mmHg, inHg and hPa
+# Keyed in or copied from another job, and the GNSS programs. Other positions are computed.
+_DERIVATIONS: dict[str, Derivation] = {
+    **dict.fromkeys(("KI", "CO"), "keyed"),
+    **dict.fromkeys(("KM", "KP", "RK", "SK"), "gnss"),
+}
+_FRAMING = re.compile(r"^(\x02|<STX>)|^(\x03|<ETX>).*")  # terminal programs spell the bytes out
 
 
 def read(log: Log) -> None:
     log.file.why_no_time = "SDR files have no time for each shot, only notes to the minute"
+    log.circle_is_oriented = True
     log.each_line(_SdrRecords(log).read)
     _check_sum(log)
 
@@ -38,30 +45,37 @@ class _SdrRecords:
         self.lengths = ""
         self.east_first = self.from_horizon = False
         self.rejected = 0  # observations that remain of a set marked as bad
-        self.in_rounds = False
-        self.in_both_faces: set[tuple[str, str]] = set()  # lines whose mean would count twice
-        self.last_shot: Row | None = None
+        self.hectopascals, self.fahrenheit = 1.0, False
+        self.corrects_for_air = False  # the collector, and not the instrument
+        self.ppm = 0.0
+        self.raw_shots: dict[str, RecordedShot] = {}  # of this set-up, by target
+        self.last_shot: RecordedShot | None = None
         self.readers = {
             "00": self.header,
             "01": self.instrument,
             "02": self.station,
             "03": self.target,
+            "04": self.collimation,
+            "05": self.atmosphere,
+            "06": self.scale,
             "07": self.backsight,
             "08": self.point,
             "09": self.observation,
+            "10": self.job,
+            "11": self.reduced,
             "12": self.round,
             "13": self.note,
         }
 
     def read(self, line: str) -> None:
-        line = line.lstrip("\x02")
+        line = _FRAMING.sub("", line)
         kind = line[:2]
         if kind not in ("08", "13"):
             self.last_shot = None
         if kind in self.readers:
             self.readers[kind](line)
-        elif line.strip() and kind not in _NO_READINGS and line[0] != "\x03":
-            self.log.skip("reduced observations" if kind == "11" else f"type {kind}")
+        elif line.strip():
+            self.log.skip(f"type {kind}")
 
     def fields(self, line: str, layout: str) -> list[str]:
         """The fields from column 5 on, for a layout of names (P), numbers (R) and text (T)."""
@@ -94,7 +108,40 @@ class _SdrRecords:
             )
             return
         self.angles, self.lengths = _ANGLES[digits[0]], _LENGTHS[digits[1]]
+        self.hectopascals, self.fahrenheit = _HECTOPASCALS.get(digits[2], 1.0), digits[3] == "2"
         self.east_first = digits[4] == "2"
+
+    def job(self, line: str) -> None:
+        self.ppm = 0.0
+        self.option("Atmos", on=line[22:23] == "2")
+        self.option("Sea level", on=line[25:26] == "2")
+
+    def option(self, name: str, *, on: bool) -> None:
+        if name == "Atmos":
+            self.corrects_for_air = on
+        elif on:
+            self.log.not_applied("the reduction of distances to sea level", "A crs brings one.")
+
+    def atmosphere(self, line: str) -> None:
+        """The formula is that of Sokkia's SRX and CX manuals, for dry air."""
+        pressure, temperature = self.fields(line, "RR")
+        self.ppm = 0.0
+        if pressure and temperature:
+            celsius = parse_number(temperature)
+            celsius = (celsius - 32) / 1.8 if self.fahrenheit else celsius
+            hectopascals = parse_number(pressure) * self.hectopascals
+            if not (300 < hectopascals < 1400 and abs(celsius) < 70):
+                raise InputError(
+                    f'"{pressure}" and "{temperature}" are no pressure and temperature.'
+                )
+            self.ppm = 282.324 - 0.294362 * hectopascals / (1 + 0.003661 * celsius)
+
+    def collimation(self, line: str) -> None:
+        if any(map(self.angle, self.fields(line, "RR"))):
+            self.log.not_applied("the collimation correction", "Two faces cancel the error.")
+
+    def scale(self, line: str) -> None:
+        self.log.use_scale(self.fields(line, "R")[0])
 
     def instrument(self, line: str) -> None:
         # Long model names shift column 51: it is the last digit before the offsets.
@@ -109,7 +156,7 @@ class _SdrRecords:
             )
 
     def station(self, line: str) -> None:
-        self.in_rounds, self.in_both_faces = False, set()
+        self.raw_shots = {}
         self.log.set_up(line[4 : 4 + self.name_width].strip(), "")
         *_, height = self.fields(line, "PRRRR")
         self.log.change_heights(self.length(height))
@@ -118,17 +165,15 @@ class _SdrRecords:
     def point(self, line: str) -> None:
         name, first, second, height = self.fields(line, "PRRR")
         east, north = (first, second) if self.east_first else (second, first)
-        keyed_in = line[:4] == "08KI"
-        if keyed_in or (line[:2] == "02" and east):
-            self.log.point(name, *map(self.length, (east, north, height)), keyed_in=keyed_in)
-        elif line[:2] == "08":
-            self.log.skip("computed coordinates")
+        derivation = "station" if line[:2] == "02" else _DERIVATIONS.get(line[2:4], "computed")
+        self.log.point(name, self.length(east), self.length(north), self.length(height), derivation)
 
     def target(self, line: str) -> None:
         self.log.target_height = self.length(self.fields(line, "R")[0])
 
     def occupy(self, station: str) -> None:
         if station and station != self.log.station:
+            self.raw_shots = {}
             self.log.set_up(station, "")
 
     def backsight(self, line: str) -> None:
@@ -138,8 +183,8 @@ class _SdrRecords:
         self.log.backsight(target, self.angle(circle), self.angle(azimuth))
 
     def round(self, line: str) -> None:
-        self.in_rounds = True
         self.log.new_set()
+        self.log.orientation = None  # its backsight record comes after it
         count = line[4 + self.name_width : 7 + self.name_width].strip()
         self.rejected = int(count) if line[26:27] == "2" and count.isdecimal() else 0
 
@@ -150,25 +195,77 @@ class _SdrRecords:
             return
         station, target, slope, vertical, horizontal, code = self.fields(line, "PPRRRT")
         self.occupy(station)
-        corrected = line[2:4] == "MC"
-        if line[2:4] == "F2" and self.in_rounds:
-            self.in_both_faces.add((station, target))
-        elif corrected and (station, target) in self.in_both_faces:
-            self.log.skip("means of a set")
+        hz, zenith = self.angle(horizontal), self.angle(vertical)
+        if line[2:4] == "MC":
+            self.corrected(target, hz, zenith, code, slope=self.length(slope))
             return
-        self.last_shot = self.log.shot(
-            target,
-            self.angle(horizontal),
-            zenith_of(self.angle(vertical)) if self.from_horizon else self.angle(vertical),
-            slope=self.length(slope),
+        self.last_shot = self.raw_shots[target] = self.log.shot(
+            target or self.log.backsight_name(),
+            hz,
+            zenith_of(zenith) if self.from_horizon else zenith,
+            slope=self.through_the_air(self.length(slope)),
             face=_FACES.get(line[2:4]),
             code=code,
-            oriented=corrected,
         )
+
+    def through_the_air(self, slope: str) -> str:
+        if not (self.corrects_for_air and self.ppm and (raw := metres(slope))):
+            return slope
+        self.log.warn_once(
+            "atmosphere",
+            "the job asks for the atmospheric correction, so it was applied to the raw distances "
+            f"(here {self.ppm:+.0f} ppm). Check that the instrument had not applied it already.",
+        )
+        return written_like(raw * (1 + 1e-6 * self.ppm), slope)
+
+    def reduced(self, line: str) -> None:
+        """A keyed-in azimuth, or a shot as azimuth, scaled distance and height difference."""
+        station, target, horizontal, distance, rise, code = self.fields(line, "PPRRRT")
+        azimuth, scaled = self.angle(horizontal), metres(self.length(distance))
+        if line[2:4] == "KI" and azimuth is not None and not scaled:
+            self.log.keyed_azimuths[station, target] = azimuth
+        elif line[2:4] == "TP" and scaled:
+            self.occupy(station)
+            level = written_like(scaled / self.log.scale, "m")
+            self.corrected(target, azimuth, None, code, distance=level, rise=self.length(rise))
+        else:
+            self.log.skip("computed lines")
+
+    def corrected(
+        self,
+        target: str,
+        azimuth: Radians | None,
+        zenith: Radians | None,
+        code: str,
+        *,
+        slope: str = "",
+        distance: str = "",
+        rise: str = "",
+    ) -> None:
+        """A shot from mark to mark. After raw ones to its target, it only repeats their mean."""
+        log = self.log
+        if (raw := self.raw_shots.get(target)) is None:
+            self.last_shot = log.shot(
+                target,
+                azimuth,
+                zenith,
+                slope=slope,
+                distance=distance,
+                rise=rise,
+                code=code,
+                oriented=True,
+                mark_to_mark=True,
+            )
+            return
+        log.skip("means of a set")
+        if log.orientation is None and azimuth is not None and raw.direction is not None:
+            log.orientation = azimuth - raw.direction
 
     def note(self, line: str) -> None:
         if line.startswith("13DU3") and self.lengths == "ft":
             self.lengths = "us-ft"
+        elif option := re.match(r"13CP(Atmos|Sea level) crn: *(\w)", line):
+            self.option(option[1], on=option[2] == "Y")
         elif line[2:4] in _FACES:
             self.log.skip("resection shots kept as notes")
         # Only a note with seconds belongs to the shot before it; the others come at intervals.

@@ -29,7 +29,10 @@ def split_where_the_circle_moved(file: Transcript, pointings: Sequence[Pointing]
                 file.warn("new-set", message, pointing.source)
         if pointing.hz is not None and not pointing.body:
             seen.setdefault(pointing.target, pointing.hz - math.pi * (pointing.face - 1))
-        result.append(replace(pointing, set=f"{pointing.set}.{part}") if part > 1 else pointing)
+        if part > 1:
+            result.append(replace(pointing, set=f"{pointing.set}.{part}", orientation=None))
+        else:
+            result.append(pointing)
     return result
 
 

@@ -1,0 +1,176 @@
+"""Decides which of the positions in a job's instrument files are held, and which only check it.
+
+A position is held fixed where the collector had it from outside the job. Those that it computed
+from the job's own shots go into [stored].
+"""
+
+import cmath
+from collections.abc import Iterable, Sequence
+
+from astroorient.base.angles import wrap
+from astroorient.base.errors import listed
+from astroorient.formats.cells import Cells
+from astroorient.formats.instruments.journal import StoredPosition, in_degrees
+from astroorient.formats.instruments.marks import (
+    FollowedMark,
+    FollowedSet,
+    MarkHistory,
+    Statement,
+    separate_false_backsights,
+)
+from astroorient.formats.transcript import Row
+
+
+def settle_points(instruments: Sequence[Cells], sheets: Sequence[Cells], *, swung: bool) -> None:
+    """Fills the instruments' [points] and [stored], and gives each set its orientation.
+
+    An instrument's coordinates are often local or rough, so a sheet's replace them all. A job is
+    ``swung`` if the sky or an azimuth orients it anew.
+    """
+    in_sheets = {row.cells.get("point", "") for c in sheets for row in c.file.tables["points"]}
+    history = MarkHistory(in_sheets)
+    for cells in instruments:
+        history.follow(cells)
+    if not (swung or in_sheets):
+        separate_false_backsights(history)
+    systems = _leading_systems(history)
+    has_heights = any(one.position.height for s in history.sets for one in s.station.statements)
+    for mark in history.marks:
+        system = systems.get(mark, 0)
+        given = mark.given.get(system)
+        if given and not in_sheets and not (swung and mark.derived) and _is_wanted(mark, given):
+            # Collectors write zero for a height that they do not have.
+            unknown = given.position.height == 0 and has_heights and not mark.occupied
+            _add("points", mark.name, given, with_height=not unknown)
+        own = {one.position[1:3]: one for one in mark.statements if one.system == system}
+        for statement in own.values() if mark.used else ():
+            _add("stored", mark.name, statement)
+    for followed in history.sets:
+        if followed.system == systems[followed.station]:
+            _orient(followed)
+    _warn_of_names([mark for mark in history.marks if mark.used])
+    if not in_sheets:
+        _warn_of_systems(history, systems)
+        for cells in instruments:
+            _warn_of_holding(cells)
+        if history.sets and not swung and not any(c.file.tables["points"] for c in instruments):
+            _assume_origin(history.sets[0])
+
+
+def _is_wanted(mark: FollowedMark, given: Statement) -> bool:
+    """Of the points that no reading involves, only keyed-in ones are control."""
+    return mark.used or (given.position.derivation == "keyed" and not mark.namesake)
+
+
+def _leading_systems(history: MarkHistory) -> dict[FollowedMark, int]:
+    """For each point, the first system among all the points that sights join it to."""
+    around: dict[FollowedMark, list[FollowedMark]] = {}
+    for followed in history.sets:
+        around.setdefault(followed.station, [])
+        for target in followed.targets:
+            if target.ranged or target.occupied or target.given:
+                around[followed.station].append(target)
+                around.setdefault(target, []).append(followed.station)
+    systems: dict[FollowedMark, int] = {}
+    while around:
+        joined = [next(iter(around))]
+        for mark in joined:
+            joined += around.pop(mark, ())
+        first = min((system for mark in set(joined) for system in mark.given), default=0)
+        systems |= dict.fromkeys(joined, first)
+    return systems
+
+
+def _add(table: str, name: str, statement: Statement, *, with_height: bool = True) -> None:
+    position, cells, _ = statement
+    east, north = ("y", "x") if _counts_south(cells, position) else ("east", "north")
+    values = {east: position.place.imag, north: position.place.real}
+    if with_height and position.height is not None:
+        values["height"] = position.height
+    written = {column: position.written(value) for column, value in values.items()}
+    cells.file.tables[table].append(Row({"point": name, **written}, position.source))
+
+
+def _counts_south(cells: Cells, position: StoredPosition) -> bool:
+    """On a south-oriented grid, an instrument's east and north are y and x unless negative."""
+    return cells.units.axes.south_oriented and position.place.real >= 0
+
+
+def _orient(followed: FollowedSet) -> None:
+    """A circle that no azimuth was set on counts as oriented only if its station has a place."""
+    recorded, cells, system, station, _, backsight = followed
+    orientation, record = recorded.orientation, recorded.backsight
+    here = next((one.position for one in station.statements if one.system == system), None)
+    if here is None and not (record and record.azimuth is not None):
+        return
+    if orientation is None and here and record and backsight and system in backsight.given:
+        line = backsight.given[system].position.place - here.place
+        if line and record.circle is not None:
+            orientation = cmath.phase(line) - record.circle
+    if orientation is not None:
+        if here and not _counts_south(cells, here):
+            orientation -= cells.units.axes.bearing_origin
+        for shot in recorded.shots:
+            shot.row.cells["orientation"] = in_degrees(wrap(orientation))
+
+
+def _assume_origin(first: FollowedSet) -> None:
+    """A collector that was given an azimuth but no coordinates starts from zero."""
+    recorded, cells, name = first.recorded, first.cells, first.station.name
+    if "orientation" in recorded.shots[0].row.cells and name and not cells.settings.grid:
+        origin = StoredPosition(name, 0j, 0.0, "station", recorded.source)
+        _add("points", name, Statement(origin, cells, 0))
+        message = (
+            f'the file has no coordinates, so "{name}" is held at east, north and height 0. '
+            "A [points] table replaces that."
+        )
+        cells.file.warn("instrument-coordinates", message, recorded.source)
+
+
+def _warn_of_holding(cells: Cells) -> None:
+    if rows := cells.file.tables["points"]:
+        names = listed([row.cells["point"] for row in rows], 6)
+        message = (
+            f"no sheet lists points, so the file's own are held fixed: {names}. A [points] table "
+            "replaces them."
+        )
+        cells.file.warn("instrument-coordinates", message)
+
+
+def _warn_of_names(marks: Iterable[FollowedMark]) -> None:
+    renamed = [mark for mark in marks if mark.namesake and mark.statements]
+    if not renamed or not (earlier := renamed[0].namesake):
+        return
+    (position, cells, _), others = renamed[0].statements[0], [mark.name for mark in renamed[1:]]
+    apart = cells.units.length(abs(position.place - earlier.position.place), named=True)
+    message = (
+        f'"{position.name}" is stored here {apart} from where it was at {earlier.position.source}, '
+        f'so it is taken as another point, "{renamed[0].name}".'
+    )
+    if others:
+        message += f" Likewise {listed(others, 6)}."
+    message += " If one point is meant, a reading or a set-up is wrong."
+    cells.file.warn("name-reused", message, position.source)
+
+
+def _warn_of_systems(history: MarkHistory, systems: dict[FollowedMark, int]) -> None:
+    for alone in (True, False):
+        stations = {
+            followed.station.name: history.origins[followed.system]
+            for followed in history.sets[::-1]
+            if followed.system and (systems[followed.station] == followed.system) == alone
+        }
+        if not stations:
+            continue
+        (position, cells, _), other = list(stations.values())[-1]
+        names = listed(list(stations)[::-1], 6)
+        message = f'"{position.name}" repeats the coordinates of "{other.name}", like a default. '
+        if alone:
+            message += (
+                f"No sight joins {names} to the earlier stations, so the result is in several "
+                "local systems, and points of different ones cannot be used together."
+            )
+            cells.file.warn("separate-systems", message, position.source)
+        else:
+            message += f"Only the sights place {names}, and their stored coordinates are not used."
+            cells.file.warn("default-coordinates", message, position.source)

@@ -1,0 +1,281 @@
+"""What a file leaves out, but the coordinates stored with its shots give away.
+
+A shot's coordinates are the station's plus its ray, turned by the orientation and scaled. So they
+tell where the instrument stood, how its circle lay, the job's scale, and the order of the axes.
+"""
+
+import cmath
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from statistics import median
+from typing import NamedTuple
+
+from astroorient.base.angles import ARCMIN, Metres, Radians, signed, wrap
+from astroorient.formats.instruments.journal import (
+    Journal,
+    RecordedSet,
+    RecordedShot,
+    StoredPosition,
+)
+from astroorient.formats.transcript import Transcript
+
+_ROUNDING: Metres = 0.003  # of coordinates, distances and angles as they are stored
+_LOOSE, _LOOSE_RATE = 0.05, 1e-3  # a prism constant or a scale that only the collector applied
+_LEAST_MOVE: Metres = 0.5  # less may be an offset that was taped from the prism
+_ENOUGH_FOR_A_SMALL_MOVE = 4  # further shots
+_SAME_MARK: Metres = 0.02
+_LOOK_AHEAD = 20  # shots, to find one to another point
+
+
+class _PlacedShot(NamedTuple):
+    """A shot with stored coordinates, and its number in its set."""
+
+    number: int
+    shot: RecordedShot
+    ray: complex
+    stored: StoredPosition
+
+
+class _Pose(NamedTuple):
+    """Where the instrument stood, and the bearing of its circle's zero."""
+
+    place: complex
+    turn: Radians
+
+    def miss(self, placed: _PlacedShot, scale: float = 1.0) -> Metres:
+        return abs(placed.stored.place - self.place - placed.ray * cmath.rect(scale, self.turn))
+
+    def fits(self, placed: _PlacedShot) -> bool:
+        return self.miss(placed) < _LOOSE + _LOOSE_RATE * abs(placed.ray)
+
+
+def complete(file: Transcript, station: str) -> None:
+    """Adds to a file's journal. ``station`` is the user's name for a first set-up that has none."""
+    if _is_mirrored(file.journal):
+        file.journal[:] = map(_mirrored, file.journal)
+        message = (
+            "the file's bearings fit its coordinates only with east and north the other way round "
+            "than the format has them, so they were exchanged. Check one point."
+        )
+        file.warn("axes-exchanged", message)
+    follower = _Follower(file, station)
+    file.journal[:] = list(follower.entries())
+    _adopt_scale(follower.posed)
+
+
+def _placed(recorded: RecordedSet) -> list[_PlacedShot]:
+    return [
+        _PlacedShot(number, shot, ray * float(shot.row.cells.get("scale", 1)), shot.stored)
+        for number, shot in enumerate(recorded.shots)
+        if shot.stored and (ray := shot.ray())
+    ]
+
+
+def _is_mirrored(journal: Journal) -> bool:
+    places: dict[str, complex] = {}
+    lines: list[tuple[complex, Radians]] = []  # by coordinates, and its bearing by the readings
+    for entry in journal:
+        if isinstance(entry, StoredPosition):
+            places[entry.name] = entry.place
+        elif (here := places.get(entry.station)) is not None and entry.orientation is not None:
+            turn, back = entry.orientation, entry.backsight
+            lines += [(p.stored.place - here, cmath.phase(p.ray) + turn) for p in _placed(entry)]
+            if back and back.azimuth is not None and back.name in places:
+                lines.append((places[back.name] - here, back.azimuth))
+    # A round bearing may only be a default that nobody changed.
+    telling = [(cmath.phase(line), by) for line, by in lines if abs(signed(8 * by)) > 80 * ARCMIN]
+    direct = sum(abs(signed(bearing - by)) < 5 * ARCMIN for bearing, by in telling)
+    mirrored = sum(abs(signed(math.pi / 2 - bearing - by)) < 5 * ARCMIN for bearing, by in telling)
+    return not direct and 2 * mirrored > len(telling)
+
+
+def _mirrored(entry: StoredPosition | RecordedSet) -> StoredPosition | RecordedSet:
+    def exchanged(position: StoredPosition) -> StoredPosition:
+        return position._replace(place=1j * position.place.conjugate())
+
+    if isinstance(entry, StoredPosition):
+        return exchanged(entry)
+    for shot in entry.shots:
+        shot.stored = shot.stored and exchanged(shot.stored)
+    return entry
+
+
+@dataclass
+class _Follower:
+    """Follows the instrument from place to place, and starts a set wherever it moved or turned."""
+
+    file: Transcript
+    first_name: str
+
+    def __post_init__(self) -> None:
+        sets = [entry for entry in self.file.journal if isinstance(entry, RecordedSet)]
+        self.listed = [e for e in self.file.journal if isinstance(e, StoredPosition) and e.name]
+        self.shot = [shot.stored for one in sets for shot in one.shots if shot.stored]
+        self.latest: dict[str, StoredPosition] = {}
+        self.unnamed = 0
+        self.posed: list[tuple[_Pose, _PlacedShot]] = []
+
+    def entries(self) -> Iterator[StoredPosition | RecordedSet]:
+        for entry in self.file.journal:
+            if isinstance(entry, RecordedSet):
+                yield from self.parts(entry)
+            else:
+                self.latest[entry.name] = entry
+                yield from [entry] if entry.name else []
+
+    def parts(self, recorded: RecordedSet) -> Iterator[StoredPosition | RecordedSet]:
+        placed, at = _placed(recorded), self.latest.get(recorded.station)
+        stated = at and _Pose(at.place, recorded.orientation or 0.0)
+        poses, starts = [stated], [0]
+        for index, one in enumerate(placed):
+            pose = poses[-1]
+            if not (pose and pose.fits(one)) and (new := self.new_pose(pose, placed, index)):
+                poses.append(new)
+                starts.append(one.number if index else 0)
+        for pose, start, end in zip(poses, starts, [*starts[1:], len(recorded.shots)], strict=True):
+            if start == end:
+                continue
+            part = replace(recorded, shots=recorded.shots[start:end])
+            part.backsight = None if start else recorded.backsight
+            own = [one for one in placed if start <= one.number < end and pose and pose.fits(one)]
+            if pose and (not at or pose.place != at.place or not at.name):
+                at = self.station(part, pose, own, at)
+                pose = pose._replace(place=at.place)
+                yield at
+            part.station = at.name if at else part.station
+            if pose and own:
+                pose = _best_turned(pose, own)
+                part.orientation = pose.turn
+                self.posed += [(pose, one) for one in own]
+            yield part
+
+    def new_pose(
+        self, old: _Pose | None, placed: Sequence[_PlacedShot], index: int
+    ) -> _Pose | None:
+        """The pose that fits this shot, if the next shot or a known mark confirms it."""
+        one, ahead = placed[index], placed[index + 1 : index + _LOOK_AHEAD]
+        other = next((far for far in ahead if abs(far.ray - one.ray) > 2 * _LEAST_MOVE), None)
+        if old:
+            turned = old._replace(turn=cmath.phase((one.stored.place - old.place) / one.ray))
+            if turned.fits(one) and (
+                turned.fits(other) and not old.fits(other) if other else not index
+            ):
+                return turned
+        turn = old.turn if old else 0.0
+        moved = _Pose(one.stored.place - one.ray * cmath.rect(1, turn), turn)
+        if old and abs(moved.place - old.place) < _LEAST_MOVE:
+            run = placed[index + 1 : index + 1 + _ENOUGH_FOR_A_SMALL_MOVE]
+            agree = sum(moved.miss(later) < 2 * _ROUNDING for later in run)
+            return moved if other and agree == _ENOUGH_FOR_A_SMALL_MOVE else None
+        if other and moved.miss(other) < _SAME_MARK + _LOOSE_RATE * abs(other.ray - one.ray):
+            return moved
+        return moved if not other and (not old or self.mark_at(moved.place, ())) else None
+
+    def mark_at(self, place: complex, shots: Sequence[RecordedShot]) -> StoredPosition | None:
+        """The stored point at a place: a listed one before one that was only shot."""
+        targets = {shot.target for shot in shots}
+        for known in (self.listed, self.shot):
+            near = [p for p in known if abs(p.place - place) < _SAME_MARK and p.name not in targets]
+            if near:
+                return min(near, key=lambda position: abs(position.place - place))
+        return None
+
+    def station(
+        self, part: RecordedSet, pose: _Pose, own: Sequence[_PlacedShot], at: StoredPosition | None
+    ) -> StoredPosition:
+        """The position of a set-up that the file does not name, or does not place."""
+        if at and at.place == pose.place:
+            position = at
+        else:
+            places = [one.stored.place - one.ray * cmath.rect(1, pose.turn) for one in own]
+            place = complex(median(p.real for p in places), median(p.imag for p in places))
+            position = own[0].stored._replace(place=place, height=None, source=part.source)
+        name = "" if at else part.station
+        if not name:
+            mark = self.mark_at(position.place, part.shots)
+            if mark and position.height is None:
+                position = position._replace(height=mark.height)
+            if mark in self.listed:
+                position = position._replace(place=mark.place)
+            name = self.name(part, mark)
+        position = _with_heights(position._replace(name=name, derivation="station"), part, own)
+        self.listed.append(position)
+        return position
+
+    def name(self, part: RecordedSet, mark: StoredPosition | None) -> str:
+        if self.first_name and not part.station and not self.unnamed:
+            self.unnamed += 1
+            return self.first_name
+        self.unnamed += not mark
+        name = mark.name if mark else f"station {self.unnamed}"
+        where = f'on "{name}"' if mark else f'at a new point, which is called "{name}" here'
+        message = (
+            "no record names this set-up, but the coordinates stored with its shots show that the "
+            f"instrument stood {where}."
+        )
+        self.file.warn("station-inferred", message, part.source)
+        for shot in part.shots:
+            shot.row.cells["station inferred"] = "yes"
+        return name
+
+
+def _with_heights(
+    station: StoredPosition, part: RecordedSet, own: Sequence[_PlacedShot]
+) -> StoredPosition:
+    """Makes the heights of the station and the instrument add up to that of the axis."""
+    axes = {
+        one.shot: one.stored.height - climb
+        for one in own
+        if one.stored.height is not None and (climb := one.shot.climb()) is not None
+    }
+    if not axes:
+        return station
+    first = next(iter(axes))
+    height = axes[first] - first.length("hi") if station.height is None else station.height
+    for run in _runs_of_one_height(part.shots, axes):
+        above = median(axes[shot] for shot in run if shot in axes) - height
+        for shot in run:
+            if "hi" not in shot.row.cells or abs(above - shot.length("hi")) > _ROUNDING:
+                shot.row.cells["hi"] = station.written(round(above, 4))
+    return station._replace(height=height)
+
+
+def _runs_of_one_height(
+    shots: Sequence[RecordedShot], axes: Mapping[RecordedShot, Metres]
+) -> Iterator[list[RecordedShot]]:
+    """The instrument may have been set up again on the same mark."""
+    run: list[RecordedShot] = []
+    level = next(iter(axes.values()))
+    for shot in shots:
+        if abs(axes.get(shot, level) - level) > _SAME_MARK:
+            yield run
+            run, level = [], axes[shot]
+        run.append(shot)
+    yield run
+
+
+def _best_turned(pose: _Pose, own: Sequence[_PlacedShot]) -> _Pose:
+    """The orientation that fits all shots best, unless the stated one fits them to rounding."""
+    if median(pose.miss(one) for one in own) < _ROUNDING:
+        return pose._replace(turn=wrap(pose.turn))
+    turn = cmath.phase(sum((one.stored.place - pose.place) * one.ray.conjugate() for one in own))
+    across = abs(signed(turn - pose.turn)) * max(abs(one.ray) for one in own)
+    return pose._replace(turn=wrap(turn if across > _ROUNDING else pose.turn))
+
+
+def _adopt_scale(posed: Sequence[tuple[_Pose, _PlacedShot]]) -> None:
+    """A collector that works on a map grid scales distances by a factor that it does not store."""
+    longest = sorted(posed, key=lambda pair: -abs(pair[1].ray))
+    if len(posed) < 3 or abs(longest[0][1].ray) < 1.5 * abs(longest[-1][1].ray):
+        return  # a scale cannot be told from a prism constant
+    scale = median(
+        abs((one.stored.place - pose.place) / one.ray) for pose, one in longest[: len(posed) // 3]
+    )
+    before, after = (
+        sum(pose.miss(one, factor) > _ROUNDING for pose, one in posed) for factor in (1.0, scale)
+    )
+    if 4 * after < before and 10 * after <= len(posed):
+        for _, one in posed:
+            cells = one.shot.row.cells
+            cells["scale"] = f"{float(cells.get('scale', 1)) * scale:.7f}"
