@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from astroorient.base.errors import InputError, Problem, did_you_mean
+from astroorient.fieldbook.settings import Limits
 from astroorient.ground.lines import line_of
 from astroorient.traversing.computation import ComputedRoute, run_traverse
 from astroorient.traversing.control import TraverseControl
 from astroorient.traversing.routes import Net, Route, next_routes
+from astroorient.traversing.shots import Shots, SideShooter
 
 HOW_TO_ORIENT = (
     "Add a sight from one known point to another, a row in [azimuths], or pointings at the sun "
@@ -15,8 +17,13 @@ HOW_TO_ORIENT = (
 )
 
 
-def run_all(control: TraverseControl, wanted: Sequence[str] | None) -> list[ComputedRoute]:
-    """Compute the ``wanted`` route or the main traverse, then the traverses that branch off."""
+def run_all(
+    control: TraverseControl, wanted: Sequence[str] | None, limits: Limits
+) -> tuple[list[ComputedRoute], Shots]:
+    """Compute the ``wanted`` route or the main traverse, its branches, and the side shots.
+
+    A side shot may give a further station its place or its backsight, so they take turns.
+    """
     net = _net(control)
     runs: list[ComputedRoute] = []
     if wanted is not None:
@@ -25,20 +32,33 @@ def run_all(control: TraverseControl, wanted: Sequence[str] | None) -> list[Comp
         if run is None:
             raise InputError(_unoriented(route))
         runs.append(run)
+    shooter, walked = SideShooter(control), 0
+    unoriented = _run_branches(net, control, runs, first=True)
+    while shooter.shoot([line_of(*ends) for run in runs[walked:] for ends in pairwise(run.route)]):
+        walked, unoriented = len(runs), None
+        if any(name not in control.places for name in net.occupied):
+            _run_branches(net, control, runs, first=False)
+    if unoriented:
+        raise InputError(_unoriented(unoriented))
+    return runs, shooter.checked(limits)
+
+
+def _run_branches(
+    net: Net, control: TraverseControl, runs: list[ComputedRoute], *, first: bool
+) -> Route | None:
+    """Add each route that can be computed. If there is none, return one that lacks a bearing."""
     while True:
         routes, rivals = next_routes(net, control.places)
-        if rivals and not runs:
+        if rivals and first and not runs:
             raise InputError(_ambiguous([_as_booked(rival, net, control) for rival in rivals]))
         count = len(runs)
         for route in routes:
             # Open routes may share stations. Skip one whose stations an earlier route has placed.
             if len(runs) == count or not any(name in control.places for name in route[1:-1]):
                 route = _as_booked(route, net, control)
-                runs += filter(None, [run_traverse(route, control, may_assume=not runs)])
-        if routes and not runs:
-            raise InputError(_unoriented(routes[0]))
+                runs += filter(None, [run_traverse(route, control, may_assume=first and not runs)])
         if len(runs) == count:
-            return runs
+            return routes[0] if routes and not runs else None
 
 
 def _net(control: TraverseControl) -> Net:

@@ -44,48 +44,63 @@ class Shots(NamedTuple):
     checks: list[CheckShot]
 
 
-def take_shots(control: TraverseControl, walked: Collection[Line], limits: Limits) -> Shots:
-    """Add the side shots to the control. A point's first shot places it, and others check it."""
-    figure, places = control.figure, control.places
-    orientations = dict(_orientations(control))
-    control.record_disagreements(orientations.values())
-    for circle, orientation in orientations.items():
-        control.used.update((circle.station, tie.target or "") for tie in orientation.ties)
-    side, spare = [], {line: leg for line, leg in figure.legs.items() if line not in walked}
-    sights = []
-    for circle, orientation in orientations.items():
-        for target in circle.targets:
-            if (circle.station, target) in control.used:
+class SideShooter:
+    """Adds side shots to the control. A point's first shot places it, and others check it."""
+
+    def __init__(self, control: TraverseControl) -> None:
+        self._control = control
+        self._orientations: dict[Circle, MeanBearing] = {}
+        self._side: list[Shot] = []
+        self._sights: list[tuple[str, str, Estimate, Estimate | None, Source | None]] = []
+        self._spare = dict(control.figure.legs)
+
+    def shoot(self, walked: Collection[Line]) -> bool:
+        """From each circle that can be oriented only now. Tells whether points were added."""
+        control, places, count = self._control, self._control.places, len(self._side)
+        for line in walked:
+            self._spare.pop(line, None)
+        orientations = dict(self._new_orientations())
+        self._orientations |= orientations
+        control.record_disagreements(orientations.values())
+        for circle, orientation in orientations.items():
+            control.used.update((circle.station, tie.target or "") for tie in orientation.ties)
+        for circle, orientation in orientations.items():
+            station = circle.station
+            for target in (name for name in circle.targets if (station, name) not in control.used):
+                bearing = orientation.bearing + circle.direction(target)
+                leg = self._spare.pop(line_of(station, target), None)
+                if target in places:
+                    length = leg.length if leg else None
+                    self._sights.append((station, target, bearing, length, circle.sources[target]))
+                elif leg:
+                    places[target] = _polar(places[station], bearing, leg.length)
+                    self._side.append(Shot(station, target, wrap(bearing.value), leg.length.value))
+        return len(self._side) > count
+
+    def checked(self, limits: Limits) -> Shots:
+        """All side shots, with the checks that the remaining sights and legs give."""
+        control = self._control
+        checks = [_check(control, limits, *sight) for sight in self._sights]
+        checks += [
+            _check(control, limits, *line, None, leg.length, leg.source)
+            for line, leg in self._spare.items()
+            if all(name in control.places for name in line)
+        ]
+        control.notices += [_notice(check, control) for check in checks if check.exceeded]
+        shooting = {shot.station for shot in self._side}
+        used = {c: o for c, o in self._orientations.items() if c.station in shooting}
+        return Shots(used, self._side, checks)
+
+    def _new_orientations(self) -> Iterator[tuple[Circle, MeanBearing]]:
+        control = self._control
+        for circle in control.figure.circles:
+            if circle.station not in control.places or circle in self._orientations:
                 continue
-            bearing = orientation.bearing + circle.direction(target)
-            leg = spare.pop(line_of(circle.station, target), None)
-            if target in places:
-                length = leg.length if leg else None
-                sights.append((circle.station, target, bearing, length, circle.sources[target]))
-            elif leg:
-                places[target] = _polar(places[circle.station], bearing, leg.length)
-                side.append(Shot(circle.station, target, wrap(bearing.value), leg.length.value))
-    checks = [_check(control, limits, *sight) for sight in sights]
-    checks += [
-        _check(control, limits, *line, None, leg.length, leg.source)
-        for line, leg in spare.items()
-        if all(name in places for name in line)
-    ]
-    control.notices += [_notice(check, control) for check in checks if check.exceeded]
-    shooting = {shot.station for shot in side}
-    return Shots({c: o for c, o in orientations.items() if c.station in shooting}, side, checks)
-
-
-def _orientations(control: TraverseControl) -> Iterator[tuple[Circle, MeanBearing]]:
-    """Each circle on a known station that can be oriented, with its orientation."""
-    for circle in control.figure.circles:
-        if circle.station not in control.places:
-            continue
-        orientation = control.orientation(circle)
-        if orientation is None and (borrowed := control.borrowed([circle])):
-            orientation = borrowed[1]
-        if orientation:
-            yield circle, orientation
+            orientation = control.orientation(circle)
+            if orientation is None and (borrowed := control.borrowed([circle])):
+                orientation = borrowed[1]
+            if orientation:
+                yield circle, orientation
 
 
 def _polar(station: KnownPoint, bearing: Estimate, distance: Estimate) -> KnownPoint:

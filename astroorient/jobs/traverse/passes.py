@@ -3,13 +3,11 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 from astroorient.base.errors import InputError, Notice
 from astroorient.base.results import Origin
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import SetKey
-from astroorient.ground.lines import line_of
 from astroorient.ground.site import Coordinates, Site
 from astroorient.ground.to_grid import reduce_to_grid
 from astroorient.jobs.job import Job
@@ -19,7 +17,7 @@ from astroorient.traversing.computation import ComputedRoute
 from astroorient.traversing.control import BearingSource, KnownPoint, TraverseControl
 from astroorient.traversing.observations import traverse_observations
 from astroorient.traversing.routing import HOW_TO_ORIENT, run_all
-from astroorient.traversing.shots import Shots, take_shots
+from astroorient.traversing.shots import Shots
 
 # A point that is 10 mm out changes a convergence by 0.001″, and a scale by next to nothing.
 _SETTLED = 0.01
@@ -50,9 +48,7 @@ def settle(job: Job, route: Sequence[str] | None) -> TraversePass:
         ties = {key: _sky_tie(book, key, circle, located) for key, circle in sky.circles.items()}
         units = book.settings.units
         control = TraverseControl(figure, units, controls, dict(controls), ties, sky.lines)
-        runs = run_all(control, route)
-        walked = {line_of(*ends) for run in runs for ends in pairwise(run.route)}
-        shots = take_shots(control, walked, book.settings.limits)
+        runs, shots = run_all(control, route, book.settings.limits)
         if not runs and not shots.side:
             raise InputError(_nothing(control))
         before, coordinates = coordinates, {n: p.position for n, p in control.places.items()}
