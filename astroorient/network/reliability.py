@@ -17,7 +17,7 @@ FALSE_ALARM_OVERALL = 0.01  # for all of a large one's together
 POWER = 0.8  # the chance of finding an error of the smallest detectable size
 _ALIKE = 0.5  # squared standardised residuals closer than this point to neither observation
 # With more degrees of freedom, Wilson and Hilferty's χ² is right to two parts in a million.
-_MANY = 2000
+_MANY = 5000
 _quantile = NormalDist().inv_cdf
 
 

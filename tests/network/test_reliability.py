@@ -100,7 +100,7 @@ def test_a_side_shot_is_reported_as_unchecked(adjusted):
     assert [(notice.code, notice.fails) for notice in result.warnings] == [("unchecked", False)]
 
 
-@pytest.mark.parametrize("dof", [10, 2001, 30_000])
+@pytest.mark.parametrize("dof", [10, 5001, 30_000])
 @pytest.mark.parametrize("confidence", [0.9, 0.95, 0.99])
 def test_the_limits_of_the_global_test_are_those_of_chi_squared(dof, confidence):
     expected = [limit / dof for limit in chi2.interval(confidence, dof)]
