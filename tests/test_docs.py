@@ -51,8 +51,10 @@ def test_examples(page, cli, tmp_path, monkeypatch):
 
 
 def matches(shown, printed):
-    parts = (re.escape(" ".join(part.split())) for part in shown.split("..."))
-    return re.fullmatch(".*?".join(parts), " ".join(printed.split()))
+    """Each part is taken at its first place: to try others would take hours on a mismatch."""
+    first, *parts = (re.escape(" ".join(part.split())) for part in shown.split("..."))
+    middle = "".join(f"(?>.*?{part})" for part in parts[:-1])
+    return re.fullmatch(first + middle + ".*".join(["", *parts[-1:]]), " ".join(printed.split()))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=page_name)
