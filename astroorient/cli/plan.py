@@ -43,6 +43,9 @@ def command(
     sigma_direction: Annotated[
         Text, option("--sigma-direction", "ANGLE", "Of one pointing.", "3 arcsec")
     ] = None,
+    sigma_zenith: Annotated[
+        Text, option("--sigma-zenith", "ANGLE", "Of one zenith angle.", "as --sigma-direction")
+    ] = None,
     sigma_time: Annotated[Text, option("--sigma-time", "TIME", "Of one pointing.", "0.3 s")] = None,
     sigma_clock: Annotated[Text, option("--sigma-clock", "TIME", "Of the watch.", "0.2 s")] = None,
     sigma_tilt: Annotated[
@@ -62,6 +65,9 @@ def command(
     ] = False,
     deflection_known: Annotated[
         bool, typer.Option("--deflection-known", help="The station has xi and eta.")
+    ] = False,
+    measure_deflection: Annotated[
+        bool, typer.Option("--measure-deflection", help="Propose stars that give xi and eta too.")
     ] = False,
     mark_distance: Annotated[Text, option("--mark-distance", "LENGTH", "Metres if bare.")] = None,
     mark_bearing: Annotated[
@@ -119,6 +125,7 @@ def command(
         "accuracy_arcsec": read.value("--accuracy", accuracy, _arcsec),
         "height_m": read.value("--height", height, metres) or 0.0,
         "sigma_direction_arcsec": read.value("--sigma-direction", sigma_direction, _arcsec),
+        "sigma_zenith_arcsec": read.value("--sigma-zenith", sigma_zenith, _arcsec),
         "sigma_time_s": read.value("--sigma-time", sigma_time, seconds),
         "sigma_clock_s": read.value("--sigma-clock", sigma_clock, seconds),
         "sigma_tilt_arcsec": read.value("--sigma-tilt", sigma_tilt, _arcsec),
@@ -143,6 +150,7 @@ def command(
         sigma_datum_arcsec=place.twist_sigma / ARCSEC,
         tilt_read=tilt_read,
         deflection_known=deflection_known,
+        measure_deflection=measure_deflection,
         mark_azimuth_deg=None if bearing is None else place.azimuth_deg(bearing),
         horizon=horizon,
         transfer_to=second and (second.latitude_deg, second.longitude_deg),

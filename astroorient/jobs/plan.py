@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,12 +15,15 @@ from astroorient.base.units import Units
 from astroorient.fieldbook.settings import Sigmas
 from astroorient.planning.finder import finder_table
 from astroorient.planning.goal import Goal
+from astroorient.planning.programme import propose
 from astroorient.planning.schedule import Schedule
 from astroorient.planning.skyline import read_profile
+from astroorient.planning.stars import dusk
 from astroorient.planning.timeline import Timeline
 from astroorient.planning.tracks import SET_MINUTES, PlannedStation, Profile, Scene
-from astroorient.planning.values import Event, Pair, Setting, Shortfall, Window
+from astroorient.planning.values import Event, Pair, Programme, Setting, Shortfall, Window
 from astroorient.sky.arguments import bodies_of, days_of, number_of, zone_notices, zone_of
+from astroorient.sky.bodies import Body
 from astroorient.sky.horizon import station_vector
 from astroorient.sky.places import open_sky
 
@@ -46,6 +49,7 @@ class Plan(Result):
     recommended: Window | None
     windows: tuple[Window, ...]
     pairs: tuple[Pair, ...]
+    programme: Programme | None = None  # of stars that measure the deflection too
     polaris_by_day: tuple[Window, ...]  # in a clear sky, with the finder table
     shortfalls: tuple[Shortfall, ...]
     events: tuple[Event, ...]
@@ -71,6 +75,7 @@ def plan(
     most_sets: int = 6,
     height_m: Any = 0.0,
     sigma_direction_arcsec: Any = None,
+    sigma_zenith_arcsec: Any = None,
     sigma_time_s: Any = None,
     sigma_clock_s: Any = None,
     sigma_tilt_arcsec: Any = None,
@@ -80,6 +85,7 @@ def plan(
     sigma_datum_arcsec: Any = None,
     tilt_read: bool = False,
     deflection_known: bool = False,
+    measure_deflection: bool = False,
     mark_distance_m: Any = None,
     mark_azimuth_deg: Any = None,
     lowest_deg: Any = None,
@@ -98,7 +104,8 @@ def plan(
     sigma that is left out has the field sheet's default. ``transfer_to`` is the latitude and
     longitude of the second station of a direction transfer. The finder table covers the
     recommended session, or with ``finder_step_min`` every window. ``sigma_datum_arcsec`` is the
-    local twist of an old datum. Numbers may be quantities.
+    local twist of an old datum. A programme of stars is proposed where no window reaches the
+    accuracy and it does, and with ``measure_deflection`` always. Numbers may be quantities.
     """
     limits = {
         name: _optional(value, f"{name} altitude", "deg", 0, 90, DEGREE)
@@ -112,6 +119,7 @@ def plan(
         raise InputError("a second skyline was given, but no second station. Give its place too.")
     sigmas: dict[str, Any] = {
         "direction": _optional(sigma_direction_arcsec, "sigma direction", "arcsec", 0.01, 3600),
+        "zenith": _optional(sigma_zenith_arcsec, "sigma zenith", "arcsec", 0.01, 3600),
         "time": _optional(sigma_time_s, "sigma time", "s", 0, 600, 1),
         "clock": _optional(sigma_clock_s, "sigma clock", "s", 0, 600, 1),
         "tilt": _optional(sigma_tilt_arcsec, "sigma tilt", "arcsec", 0, 3600),
@@ -140,6 +148,7 @@ def plan(
     ut1_sigma[beyond] = _SIGMA_OF_A_FRESH_TABLE
     asked = bodies_of(bodies or ())
     schedule = Schedule(Scene(sky, timeline, tuple(stations), ut1_sigma), goal, asked)
+    programme = _programme(schedule, asked, mark, wanted=measure_deflection)
     skylines = (
         Origin("Skyline", str(path), Path(path).absolute())
         for path in (horizon, transfer_horizon)
@@ -150,13 +159,15 @@ def plan(
         recommended=schedule.recommended(schedule.windows),
         windows=schedule.windows,
         pairs=schedule.pairs,
+        programme=programme,
         polaris_by_day=schedule.polaris_by_day,
         shortfalls=schedule.shortfalls,
         events=schedule.events,
         finder=tuple(_finder(schedule, step, mark)),
         working=PlanWorking(schedule),
         warnings=(
-            *_no_window(schedule, asked=bool(asked)),
+            *_no_window(schedule, asked=bool(asked), answered=programme is not None),
+            *([_NO_PROGRAMME] if measure_deflection and programme is None else []),
             *zone_notices(timeline.zone),
             *_foreign_zone(timeline, stations[0].longitude),
             *_long_transfer(goal.separation or 0.0),
@@ -170,6 +181,11 @@ _REFRESH_LATER = Notice(
     "ut1-beyond-table",
     "The table of the earth's rotation does not reach this far. The plan holds if you refresh it "
     "before you reduce (see: astroorient data).",
+)
+_NO_PROGRAMME = Notice(
+    "not-visible",
+    "The deflection takes two stars or more from one station, in view together in a dark sky. This "
+    "night has none within the limits.",
 )
 
 
@@ -203,6 +219,22 @@ def _separation(stations: list[PlannedStation]) -> Metres:
     return math.dist(*(station_vector(one.latitude, one.longitude, 0.0) for one in stations))
 
 
+def _programme(
+    schedule: Schedule, asked: Mapping[Body, str], mark: Radians | None, *, wanted: bool
+) -> Programme | None:
+    """For the evening of the middle day, if it is wanted or nothing simpler will do."""
+    scene, goal = schedule.scene, schedule.goal
+    if (schedule.windows and not wanted) or len(scene.stations) > 1:
+        return None
+    if (first := dusk(scene)) is None:
+        return None
+    evening, ut1_sigma = scene.timeline.moment(first), float(scene.ut1_sigma[first])
+    found = propose(
+        scene.sky, scene.station, goal, evening, asked=asked, ut1_sigma=ut1_sigma, mark=mark
+    )
+    return found if found and (wanted or found.sigma_arcsec * ARCSEC <= goal.accuracy) else None
+
+
 def _finder(schedule: Schedule, step: float | None, mark: Radians | None) -> Iterator[Setting]:
     """Finder settings for the recommended sessions, or at a given step for every window."""
     if step is None:
@@ -220,11 +252,11 @@ def _finder(schedule: Schedule, step: float | None, mark: Radians | None) -> Ite
         yield from finder_table(schedule.scene, track, start, end, minutes, mark)
 
 
-def _no_window(schedule: Schedule, *, asked: bool) -> Iterator[Notice]:
+def _no_window(schedule: Schedule, *, asked: bool, answered: bool) -> Iterator[Notice]:
     """Why a body has no window: for each one asked for, or else for the nearest miss."""
     missed = sorted(schedule.shortfalls, key=lambda one: one.sigma_arcsec or math.inf)
     if not asked:
-        missed = [] if schedule.windows else missed[:1]
+        missed = [] if schedule.windows or answered else missed[:1]
     for shortfall in missed:
         if shortfall.sigma_arcsec is None:
             yield Notice("not-visible", f"{shortfall.body} {shortfall.reason}.")

@@ -11,6 +11,7 @@ from astroorient.fieldbook.settings import Settings, Sigmas
 from astroorient.geodesy.distances import EARTH_RADIUS
 from astroorient.geodesy.plumbline import lean_factors
 from astroorient.sky.horizon import EARTH_RATE
+from astroorient.sky.refraction import refraction_sigma
 
 # The sources in the order of the report, each with what would reduce it.
 REMEDIES = {
@@ -22,8 +23,8 @@ REMEDIES = {
     "UT1": "Refresh the IERS table (see: astroorient data), or give dut1.",
     "mismatch": "Observe more sets, and swap the command between them.",
     "levelling": "Observe a lower body, level afresh for each set, or read the tilt.",
-    "deflection": "Give xi and eta or a geoid grid, observe a lower body, or calibrate on a line "
-    "of known bearing.",
+    "deflection": "Give xi and eta or a geoid grid, observe a lower body or stars on opposite "
+    "sides, or calibrate on a line of known bearing.",
     "position": "Fix the station's position better, or observe a lower body.",
     "centring": "Use a farther mark, or forced centring.",
     "axes": "Observe in both faces.",
@@ -48,7 +49,7 @@ class Term(NamedTuple):
     """A kind of error, and how far one instance of it reaches."""
 
     source: str
-    scope: Literal["pointing", "set", "job"]
+    scope: Literal["pointing", "set", "body", "job"]
     part: str = ""
 
 
@@ -75,6 +76,21 @@ def time_errors(rate: Any, sigmas: Sigmas, ut1_sigma: Any, time_step: float = 0)
         Term("clock", "job"): rate * math.hypot(sigmas.clock, time_step / 2),
         Term("UT1", "job"): rate * ut1_sigma,
     }
+
+
+def zenith_errors(zenith: Any, sigmas: Sigmas, air_measured: bool) -> dict[Term, Any]:
+    """The errors of a body's zenith angle that two faces do not cancel."""
+    air = refraction_sigma(zenith, measured=air_measured)
+    return {
+        # Low down, the air also changes from one pointing to the next.
+        Term("pointing", "pointing", "zenith"): np.hypot(sigmas.of_zenith, air / 5),
+        Term("refraction", "job"): air,
+    }
+
+
+def altitude_rate(azimuth: Any, latitude: Any) -> Any:
+    """Radians a second, for a body that turns with the sky."""
+    return EARTH_RATE * np.cos(latitude) * np.sin(azimuth)
 
 
 def azimuth_rate(azimuth: Any, zenith: Any, latitude: Any) -> Any:
@@ -106,35 +122,56 @@ class PlannedSession(NamedTuple):
     ut1_sigma: Any = 0.0
     body_sigma: Any = 0.0  # of a double star's place
 
+    def repeats(self, term: Term) -> Any:
+        """How many independent instances of an error the session's mean has."""
+        return {"pointing": self.sets * self.pointings, "set": self.sets}.get(term.scope, 1)
 
-def planned_budget(
-    sessions: Sequence[PlannedSession],
+
+def planned_terms(
+    session: PlannedSession,
     sigmas: Sigmas,
     *,
     tilt_read: bool = False,
     deflection_known: bool = False,
     mark_distance: Metres | None = None,
     twist: Radians = 0.0,
-) -> dict[str, Any]:
-    """Standard deviation by source of the bearing to a level mark, read in both faces of each set.
+) -> dict[Term, Any]:
+    """The errors of the bearing to a level mark that is read in both faces of each set.
 
-    Several sessions are averaged with equal weights, so what is common to them may cancel.
     ``twist`` is that of the grid's datum.
     """
     deflection = sigmas.of_deflection(known=deflection_known)
-    parts = []
-    for number, session in enumerate(sessions):
-        north, east = lean_factors(session.azimuth, session.zenith)
-        terms = {
-            **_station_errors(session, sigmas, tilt_read, mark_distance),
-            **time_errors(session.rate, sigmas, session.ut1_sigma),
-            Term("deflection", "job", "north"): deflection * north,
-            Term("deflection", "job", "east"): deflection * east,
-            Term("datum", "job"): twist,
-            Term("star", "job", str(number)): session.body_sigma / np.sin(session.zenith),
-        }
-        parts.append((session, {term: size / len(sessions) for term, size in terms.items()}))
-    return _by_source(parts)
+    north, east = lean_factors(session.azimuth, session.zenith)
+    return {
+        **_station_errors(session, sigmas, tilt_read, mark_distance),
+        **time_errors(session.rate, sigmas, session.ut1_sigma),
+        Term("deflection", "job", "north"): deflection * north,
+        Term("deflection", "job", "east"): deflection * east,
+        Term("datum", "job"): twist,
+        Term("star", "body"): session.body_sigma / np.sin(session.zenith),
+    }
+
+
+def planned_zenith_terms(
+    session: PlannedSession, sigmas: Sigmas, latitude: Radians, deflection: Radians
+) -> dict[Term, Any]:
+    """The errors of a star's zenith angle less the computed one."""
+    lean = {"deflection": deflection, "position": (sigmas.position or 0.0) / EARTH_RADIUS}
+    parts = {"north": np.cos(session.azimuth), "east": np.sin(session.azimuth)}
+    return {
+        **zenith_errors(session.zenith, sigmas, air_measured=True),
+        **time_errors(altitude_rate(session.azimuth, latitude), sigmas, session.ut1_sigma),
+        **{Term(of, "job", part): lean[of] * parts[part] for of in lean for part in parts},
+        Term("star", "body", "zenith"): session.body_sigma,
+    }
+
+
+def planned_budget(
+    sessions: Sequence[PlannedSession], sigmas: Sigmas, **equipment: Any
+) -> dict[str, Any]:
+    """Standard deviation by source of the sessions' plain mean, where common errors may cancel."""
+    parts = [(one, planned_terms(one, sigmas, **equipment)) for one in sessions]
+    return {source: sigma / len(sessions) for source, sigma in _by_source(parts).items()}
 
 
 def planned_transfer_budget(
@@ -180,7 +217,7 @@ def _by_source(parts: Sequence[tuple[PlannedSession, dict[Term, Any]]]) -> dict[
             if term.scope == "job":
                 common[term] = common.get(term, 0.0) + size
             else:
-                count = session.sets * (session.pointings if term.scope == "pointing" else 1)
+                count = session.repeats(term)
                 variances[term.source] = variances.get(term.source, 0.0) + size**2 / count
     for term, size in common.items():
         variances[term.source] = variances.get(term.source, 0.0) + size**2

@@ -20,7 +20,7 @@ from astroorient.fieldbook.settings import Sigmas
 from astroorient.geodesy.distances import EARTH_RADIUS
 from astroorient.geodesy.frame import geodesic
 from astroorient.ground.site import Coordinates, DeflectionPart, Site
-from astroorient.orientation.estimate import Estimate, uncertain
+from astroorient.orientation.estimate import Error, Estimate, uncertain
 from astroorient.orientation.station import Mark, Station, deflection_errors
 
 _ROUGH_POINT = 1.0  # metres: a point with a smaller sigma turns no bearing by 0.05″
@@ -65,8 +65,8 @@ def oriented_stations(
             name,
             *position,
             heights.get(name, 0.0),
-            (north * _sigma(xi, sigmas, site)).at(xi.value),
-            (east * _sigma(eta, sigmas, site)).at(eta.value),
+            _with_errors(xi, north * _sigma(xi, sigmas, site)),
+            _with_errors(eta, east * _sigma(eta, sigmas, site)),
             marks,
             *_face_errors(own, marks),
             deflection_origins=(xi.origin, eta.origin),
@@ -162,6 +162,12 @@ def _position_error(point: Point | None, sigmas: Sigmas, axis: str) -> Estimate:
     sigma = rough or sigmas.position
     key = point.name if point else None, axis
     return uncertain("position", key, sigma / EARTH_RADIUS) if sigma else Estimate()
+
+
+def _with_errors(part: DeflectionPart, errors: Estimate) -> Estimate:
+    """The error of a given value has nothing in common with a deflection that is left out."""
+    own = {Error(e.source, (part.origin, e.key)): size for e, size in errors.errors.items()}
+    return Estimate(part.value, own)
 
 
 def _sigma(part: DeflectionPart, sigmas: Sigmas, site: Site) -> Radians:

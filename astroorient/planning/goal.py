@@ -11,7 +11,9 @@ from astroorient.fieldbook.settings import Sigmas
 from astroorient.orientation.budget import (
     RANDOM,
     PlannedSession,
+    Term,
     planned_budget,
+    planned_terms,
     planned_transfer_budget,
 )
 from astroorient.planning.tracks import SET_MINUTES, Track
@@ -67,6 +69,15 @@ class Goal:
 
     def timed_budget(self, sessions: Sequence[PlannedSession]) -> dict[str, Any]:
         return planned_budget(sessions, self.sigmas, twist=self.twist, **self._equipment)
+
+    def terms(self, session: PlannedSession) -> dict[Term, Any]:
+        """The errors of one timed pointing and its set."""
+        return planned_terms(session, self.sigmas, twist=self.twist, **self._equipment)
+
+    @property
+    def deflection(self) -> Radians:
+        """The standard deviation of ξ and of η before any star is observed."""
+        return self.sigmas.of_deflection(known=self.deflection_known)
 
     def outlook(self, room: Floats, *visits: Visit) -> Outlook:
         """What visits of one set each can be made to give in at most ``room`` minutes."""

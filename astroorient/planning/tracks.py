@@ -149,7 +149,7 @@ class Scene:
 
     def by_day(self, polaris: Track) -> Track:
         """Polaris in the hours when only a telescope that is set on it shows it."""
-        usable = ~self._dark_enough(polaris.body, polaris.places)
+        usable = ~dark_enough(polaris.body, polaris.places, self.sun_altitude)
         usable &= self.sun_altitude < _POLARIS_BY_DAY
         for _, condition in self._in_view(polaris.sights):
             usable &= condition
@@ -164,7 +164,8 @@ class Scene:
         if body == SUN:
             return {}
         if body != MOON:
-            return {"is in view only while the sky is bright": self._dark_enough(body, places)}
+            dark = dark_enough(body, places, self.sun_altitude)
+            return {"is in view only while the sky is bright": dark}
         sun, turn = self.sun, self.sun.azimuth - places.azimuth
         rightward = np.sin(sun.zenith) * np.sin(turn)
         cosine = np.cos(sun.zenith) * np.cos(places.zenith)
@@ -177,7 +178,9 @@ class Scene:
             > _CUSP**2 * (1 - cosine**2),
         }
 
-    def _dark_enough(self, star: Body, places: Places) -> Flags:
-        air_mass = 1 / np.cos(np.minimum(places.zenith, np.pi / 2 - LOWEST_IF_NEED_BE))
-        magnitude = star.magnitude + _EXTINCTION * (air_mass - 1)
-        return np.asarray(self.sun_altitude <= np.interp(magnitude, _MAGNITUDES, _DUSK))
+
+def dark_enough(star: Body, places: Places, sun_altitude: Floats) -> Flags:
+    """When the sky is dark enough to find the star."""
+    air_mass = 1 / np.cos(np.minimum(places.zenith, np.pi / 2 - LOWEST_IF_NEED_BE))
+    magnitude = star.magnitude + _EXTINCTION * (air_mass - 1)
+    return np.asarray(sun_altitude <= np.interp(magnitude, _MAGNITUDES, _DUSK))

@@ -71,3 +71,31 @@ class Setting:
     azimuth_deg: float
     circle_deg: float | None  # with zero on the mark, if its bearing was given
     zenith_deg: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Step(Setting):
+    """A pointing of a programme. ``circle_deg`` and ``zenith_deg`` are as read in its face."""
+
+    set: int
+    face: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Programme:
+    """Sets that each take all the ``stars`` on both circles, to measure the deflection too.
+
+    A set begins with levelling and the mark, has its ``steps``, and ends on the mark. ``clock_s``
+    is the standard deviation of the clock that the accuracy allows.
+    """
+
+    stars: tuple[str, ...]
+    sets: int
+    begin: datetime
+    finish: datetime
+    clock_s: float
+    sigma_arcsec: float
+    sigma_xi_arcsec: float
+    sigma_eta_arcsec: float
+    budget_arcsec: Mapping[str, float]
+    steps: tuple[Step, ...]

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 _USUAL_SETS, _MOST_SETS = 3, 48
 _NONE = "–"  # in a cell that takes no reading
 _POSITION = "Latitude, or north", "Longitude, or east"
+_WATCH = "Time zone", "Watch checked at", "Its correction", "Checked again at", "Its correction"
 _LEVEL = "Level carefully before each set, and move the circle between sets."
 _LIMBS = "Left and right are as the naked eye sees the sky, whatever the telescope does."
 _ON_LIMBS = {SUN: [_LIMBS], MOON: ["Take the bright limb, and book which it is.", _LIMBS]}
@@ -23,6 +24,7 @@ _TIMED = (
     "Check the watch against a time signal before and after: the correction is true less watch "
     "time. Set the wire just ahead of the body, and note the time at which they meet."
 )
+_BOTH_CIRCLES = 'Stop each star on the crossing of the wires, and give the sheet a "sigma zenith".'
 _TRANSFER = (
     "No watch is needed. Both observers follow the same limb, and stop on one command: that is "
     "an event. Swap the command between sets. The known station also reads the zenith angle."
@@ -55,9 +57,10 @@ def form_pages(session: "str | Plan", sets: int | None) -> list[Form]:
 
 
 def _planned(plan: "Plan", sets: int | None) -> Iterator[Form]:
-    from astroorient.report.plan import finder_section
+    from astroorient.report.plan import finder_section, programme_section
 
-    schedule, section = plan.working.schedule, finder_section(plan)
+    schedule, programme = plan.working.schedule, plan.programme
+    section = programme_section(plan) if programme else finder_section(plan)
     finder = [Section(section.title, [one]) for one in section.blocks if isinstance(one, Table)]
     first = schedule.scene.station
     position = format_position(first.latitude, first.longitude)
@@ -66,6 +69,10 @@ def _planned(plan: "Plan", sets: int | None) -> Iterator[Form]:
         "Time zone": str(schedule.scene.timeline.zone),
         "Angles in": str(plan.working.units.angles),
     }
+    if programme:
+        known["Date"] = f"{programme.begin:%Y-%m-%d}, from {programme.begin:%H:%M}"
+        yield _of_stars(programme.stars, sets or programme.sets, known)._replace(appendix=finder)
+        return
     for session in schedule.first_choice or [None]:
         body, limb, needed = next(iter(schedule.tracks)), None, _USUAL_SETS
         if session:
@@ -82,14 +89,24 @@ def _planned(plan: "Plan", sets: int | None) -> Iterator[Form]:
 def _timed(name: str, limb: str | None, sets: int, known: dict[str, str]) -> Form:
     body = body_named(name)
     limbs = {SUN: ["right", "left"], MOON: [limb or ""]}.get(body, [_NONE])
-    watch = "Time zone", "Watch checked at", "Its correction", "Checked again at", "Its correction"
     return Form(
         f"Booking form: {'the ' + body.name.lower() if body in (SUN, MOON) else body.name}",
-        _fields("Mark", watch, known),
+        _fields("Mark", _WATCH, known),
         SUN_FILTER * (body == SUN),
         [_LEVEL, _TIMED, *_ON_LIMBS.get(body, ())],
-        _pointings(name, limbs, sets, "time"),
+        _pointings([name], limbs, sets, "time"),
         2 * len(limbs) + 2,
+    )
+
+
+def _of_stars(stars: Sequence[str], sets: int, known: dict[str, str]) -> Form:
+    return Form(
+        "Booking form: programme of stars",
+        _fields("Mark", (*_WATCH, "Temperature", "Pressure"), known),
+        "",
+        [_LEVEL, _TIMED, _BOTH_CIRCLES],
+        _pointings(stars, [_NONE], sets, "time"),
+        2 * len(stars) + 2,
     )
 
 
@@ -103,7 +120,7 @@ def _transfer(name: str, limb: str | None, sets: int, known: dict[str, str]) -> 
             _fields(mark.capitalize(), ["Other station"], filled),
             SUN_FILTER * (body == SUN),
             [_LEVEL, _TRANSFER, *_ON_LIMBS.get(body, ())],
-            _pointings(name, limbs, sets, "event", mark),
+            _pointings([name], limbs, sets, "event", mark),
             2 * len(limbs) + 2,
         )
 
@@ -113,17 +130,21 @@ def _fields(mark: str, more: Sequence[str], known: dict[str, str]) -> list[tuple
     return [(one, known.get(one, "")) for one in (*labels, mark, "Its distance", "Date", *more)]
 
 
-def _pointings(name: str, limbs: Sequence[str], sets: int, when: str, mark: str = "mark") -> Table:
-    """Mark and body in face 1, then body and mark in face 2."""
+def _pointings(
+    bodies: Sequence[str], limbs: Sequence[str], sets: int, when: str, mark: str = "mark"
+) -> Table:
+    """Mark and bodies in face 1, then the same backwards in face 2."""
     events, rows = count(1), []
     for number in range(1, sets + 1):
         at_body = [
             [face, name, limb, f"e{next(events)}" if when == "event" else ""]
-            for face in "12"
+            for face, names in (("1", bodies), ("2", bodies[::-1]))
+            for name in names
             for limb in limbs
         ]
         aims = [["1", mark, _NONE, _NONE], *at_body, ["2", mark, _NONE, _NONE]]
         rows += [[str(number), *aim, "", "", ""] for aim in aims]
     titles = "set", "face", "target", "limb", when, "hz", "zenith", "tilt"
-    units = {"time": "h m s", "tilt": "if read", "zenith": "if read" * (mark != "reference")}
+    optional = mark != "reference" and len(bodies) == 1
+    units = {"time": "h m s", "tilt": "if read", "zenith": "if read" * optional}
     return Table([Column(title, units.get(title, ""), numeric=False) for title in titles], rows)

@@ -9,8 +9,9 @@ from astroorient.base.angles import ARCSEC, DEGREE
 from astroorient.base.errors import counted
 from astroorient.base.units import AngleUnit, format_number, format_position
 from astroorient.jobs.plan import Plan
+from astroorient.orientation.budget import REMEDIES
 from astroorient.planning.tracks import SET_MINUTES, STEEPEST
-from astroorient.planning.values import Pair, Session, Window
+from astroorient.planning.values import Pair, Programme, Session, Setting, Window
 from astroorient.report.cautions import SUN_FILTER
 from astroorient.report.document import Block, Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
@@ -26,6 +27,7 @@ def document(plan: Plan) -> Document:
     report = _Report(plan)
     sections = [
         *(report.one_day() if len(report.days) == 1 else ()),
+        programme_section(plan),
         Section("Bodies without a window", report.shortfalls()),
         finder_section(plan),
         Section("Assumed", [Facts(list(report.assumptions()))]),
@@ -38,8 +40,13 @@ def finder_section(plan: Plan) -> Section:
     return Section("Finder table (face 1, with refraction)", _Report(plan).finder())
 
 
+def programme_section(plan: Plan) -> Section:
+    return Section("Programme of stars (settings with refraction)", _Report(plan).programme())
+
+
 def content(plan: Plan) -> Json:
-    names = "windows", "recommended", "pairs", "polaris_by_day", "shortfalls", "events", "finder"
+    names = ["windows", "recommended", "pairs", "programme", "polaris_by_day", "shortfalls"]
+    names += ["events", "finder"]
     station = plan.working.schedule.scene.station
     return {name: _plain(getattr(plan, name)) for name in names} | {
         "accuracy_arcsec": plan.accuracy_arcsec,
@@ -84,14 +91,34 @@ class _Report:
         elif pair := self.schedule.easiest_pair:
             both = " and ".join(f"on {self._session(one)}" for one in (pair.first, pair.second))
             work = f"{counted(pair.first.sets, 'set')} each {both}"
-            yield "Only as a pair", f"{work}: expect {self._sigma(pair.sigma_arcsec)}."
-        else:
+            label = "As a pair" if self.plan.programme else "Only as a pair"
+            yield label, f"{work}: expect {self._sigma(pair.sigma_arcsec)}."
+        elif self.plan.programme is None:
             bodies = ", ".join(map(_named, self.schedule.tracks))
             if any(one.sigma_arcsec for one in self.plan.shortfalls):
                 wanted = self._sigma(self.plan.accuracy_arcsec)
                 yield "No window", f"{wanted} is out of reach with {bodies}."
             else:
                 yield "No window", f"There is no time at which {bodies} can be observed."
+        if self.plan.programme:
+            yield from self._programme_advice(self.plan.programme)
+
+    def _programme_advice(self, programme: Programme) -> Iterator[tuple[str, str]]:
+        *first, last = programme.stars
+        when = self._day(programme.begin) + _span(programme.begin, programme.finish)
+        xi, eta = map(self._sigma, (programme.sigma_xi_arcsec, programme.sigma_eta_arcsec))
+        text = (
+            f"{counted(programme.sets, 'set')} on {', '.join(first)} and {last}, {when}: expect "
+            f"{self._sigma(programme.sigma_arcsec)}, with xi to {xi} and eta to {eta}."
+        )
+        yield "Programme", text
+        assumed = self._goal.sigmas.clock
+        if programme.sigma_arcsec > self.plan.accuracy_arcsec:
+            term = next(iter(programme.budget_arcsec))
+            yield "Falls short", f"The largest error is {term}. {REMEDIES[term]}"
+        else:
+            stricter = f", not the {assumed:g} s assumed" if programme.clock_s < assumed else ""
+            yield "Clock", f"The programme needs it to {programme.clock_s:g} s{stricter}."
 
     def glance(self) -> list[Block]:
         if len(self.days) == 1:
@@ -135,28 +162,53 @@ class _Report:
         return [Facts(facts) for facts in (rows, list(remedies.items())) if facts]
 
     def finder(self) -> list[Block]:
-        def angle(degrees: float | None) -> str:
-            extra = _FEWER_DIGITS.get(self.units.angles, -1)
-            return "" if degrees is None else self.units.direction(degrees * DEGREE, extra=extra)
+        if not self.plan.finder:
+            return []
+        columns = [Column("Body", numeric=False), Column("Time", numeric=False), *self._circles()]
+        rows = [
+            [row.body, self._day(row.time) + _clock(row.time), *self._readings(row)]
+            for row in self.plan.finder
+        ]
+        sun = any(self.schedule.tracks[row.body].body == SUN for row in self.plan.finder)
+        return [Table(columns, rows), *([SUN_FILTER] if sun else [])]
 
-        unit = str(self.units.angles)
+    def programme(self) -> list[Block]:
+        if self.plan.programme is None:
+            return []
         columns = [
-            Column("Body", numeric=False),
-            Column("Time", numeric=False),
-            *(Column(title, unit) for title in ("From north", "From mark", "Zenith")),
+            *(Column(title, numeric=False) for title in ("Set", "Face", "Star", "Time")),
+            *self._circles(),
         ]
         rows = [
             [
+                str(row.set),
+                str(row.face),
                 row.body,
-                self._day(row.time) + _clock(row.time),
-                *map(angle, (row.azimuth_deg, row.circle_deg, row.zenith_deg)),
+                _clock(row.time),
+                *self._readings(row, row.face),
             ]
-            for row in self.plan.finder
+            for row in self.plan.programme.steps
         ]
-        if not rows:
-            return []
-        sun = any(self.schedule.tracks[row.body].body == SUN for row in self.plan.finder)
-        return [Table(columns, rows), *([SUN_FILTER] if sun else [])]
+        zenith = self._goal.sigmas.of_zenith / ARCSEC
+        routine = (
+            "Level and take the mark before each set, and take it again after. Stop each star on "
+            "the crossing of the wires, and book the time and both circles. Note temperature and "
+            f'pressure. The zenith angles count only if the sheet says "sigma zenith, {zenith:g} '
+            'arcsec".'
+        )
+        return [routine, Table(columns, rows)]
+
+    def _circles(self) -> list[Column]:
+        return [
+            Column(one, str(self.units.angles)) for one in ("From north", "From mark", "Zenith")
+        ]
+
+    def _readings(self, row: Setting, face: int = 1) -> list[str]:
+        extra = _FEWER_DIGITS.get(self.units.angles, -1)
+        return [
+            "" if degrees is None else self.units.direction(degrees * DEGREE, extra=extra)
+            for degrees in (row.azimuth_deg + 180 * (face - 1), row.circle_deg, row.zenith_deg)
+        ]
 
     def assumptions(self) -> Iterator[tuple[str, str]]:
         goal, sigmas = self._goal, self._goal.sigmas

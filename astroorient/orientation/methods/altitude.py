@@ -7,14 +7,13 @@ import numpy as np
 
 from astroorient.base.angles import ARCSEC, Radians, signed
 from astroorient.fieldbook.observations import Pointing
-from astroorient.orientation.budget import Term
+from astroorient.orientation.budget import Term, zenith_errors
 from astroorient.orientation.estimate import Estimate
 from astroorient.orientation.sighting import errors_of
 from astroorient.orientation.station import Station
 from astroorient.sky.refraction import (
     STANDARD_TEMPERATURE,
     refraction,
-    refraction_sigma,
     standard_pressure,
 )
 
@@ -53,20 +52,21 @@ def azimuth_per_zenith(azimuth: Radians, zenith: Radians, latitude: Radians) -> 
     return (math.cos(azimuth) / math.tan(zenith) - math.tan(latitude)) / sine
 
 
+def zenith_angle_errors(
+    pointing: Pointing, station: Station, azimuth: Radians, zenith: Radians
+) -> Estimate:
+    """The errors of a booked zenith angle less the computed one, but for those of the time."""
+    sheet = pointing.sheet
+    terms = zenith_errors(zenith, sheet.sigmas, None not in (sheet.temperature, sheet.pressure))
+    terms[Term("axes", "job", "index")] = pointing.face_sign * _INDEX_ERROR
+    north, east = station.zenith_errors
+    plumb_line = north * math.cos(azimuth) + east * math.sin(azimuth)
+    return errors_of(pointing, terms, (sheet.name, station.name)) + plumb_line
+
+
 def altitude_errors(
     pointing: Pointing, station: Station, azimuth: Radians, zenith: Radians
 ) -> Estimate:
     """The errors that reach the azimuth through the zenith angle."""
-    sheet = pointing.sheet
-    measured = sheet.temperature is not None and sheet.pressure is not None
-    air = refraction_sigma(zenith, measured=measured)
-    terms = {
-        # Low down, the air also changes from one pointing to the next.
-        Term("pointing", "pointing", "zenith"): math.hypot(sheet.sigmas.direction, air / 5),
-        Term("axes", "job", "index"): pointing.face_sign * _INDEX_ERROR,
-        Term("refraction", "job"): air,
-    }
-    north, east = station.zenith_errors
-    plumb_line = north * math.cos(azimuth) + east * math.sin(azimuth)
-    of_zenith = errors_of(pointing, terms, (sheet.name, station.name)) + plumb_line
+    of_zenith = zenith_angle_errors(pointing, station, azimuth, zenith)
     return of_zenith * azimuth_per_zenith(azimuth, zenith, station.latitude)
