@@ -62,6 +62,7 @@ class Length(NamedTuple):
     centring: Metres = 0.0
     source: Source | None = None
     row: Distance | None = None
+    scale: float = 1.0  # the collector's, which holds where no grid gives one
 
 
 class Rise(NamedTuple):
@@ -245,7 +246,8 @@ def _length_readings(
                     )
                     notices.append(Notice("slope-without-zenith", message, row.source))
                 continue
-            yield key, Length(row.station, row.target, value, sigma, sigmas.centring, row.source)
+            length = Length(row.station, row.target, value, sigma, sigmas.centring, row.source)
+            yield key, length if row.scale == 1 else length._replace(scale=row.scale)
 
 
 def _rises(book: FieldBook, rounds: Rounds, lengths: Mapping[Line, Metres]) -> tuple[Rise, ...]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from astroorient.base.angles import Floats, wrap
+from astroorient.base.errors import Notice
 from astroorient.ground.line_reduction import LineReducer, LineScales
 from astroorient.ground.lines import Ground, Length, Sight, Turn
 from astroorient.ground.site import Coordinates, Site
@@ -36,6 +37,7 @@ def reduce_to_grid(ground: Ground, site: Site, coordinates: Coordinates) -> Grid
     scales = LineScales.ones(len(distances))
     if ground.book.settings.distances == "ground":
         scales = reducer.scales([(row.station, row.target) for row in ground.distances])
+        scales = _with_stored_scale(scales, ground.distances, replaced=site.frame is not None)
     nearness = np.hypot(1 / reducer.lengths(backs), 1 / reducer.lengths(fores))
     return GridReduction(
         wrap(directions + reducer.turns(rays)),
@@ -46,6 +48,27 @@ def reduce_to_grid(ground: Ground, site: Site, coordinates: Coordinates) -> Grid
         np.hypot(distance_sigmas, length_centring),
         scales,
     )
+
+
+def _with_stored_scale(
+    scales: LineScales, distances: Sequence[Length], *, replaced: bool
+) -> LineScales:
+    """A collector's scale factor stands in for the grid's, unless the job has a grid."""
+    scaled = [row for row in distances if row.scale != 1]
+    if not scaled:
+        return scales
+    factors = sorted({row.scale for row in scaled})
+    factor = " to ".join(dict.fromkeys(f"{one:.8g}" for one in (factors[0], factors[-1])))
+    if replaced:
+        message = f"the instrument's scale factor of {factor} is replaced by that of the crs."
+    else:
+        scales = scales._replace(grid=np.array([row.scale for row in distances]))
+        message = (
+            f"horizontal distances are multiplied by the instrument's scale factor of {factor}. "
+            'A "crs" replaces it, and --set distances=grid leaves them as measured.'
+        )
+    notice = Notice("stored-scale", message, scaled[0].source)
+    return scales._replace(warnings=(*scales.warnings, notice))
 
 
 def _columns(rows: Sequence[Sight | Turn | Length]) -> tuple[Floats, Floats, Floats]:

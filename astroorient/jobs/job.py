@@ -14,6 +14,7 @@ from astroorient.fieldbook.coarseness import Evidence
 from astroorient.fieldbook.learning import alike, coarse_work, taught, with_circle_steps
 from astroorient.fieldbook.repeats import repeat_evidence
 from astroorient.ground.site import Coordinates, Site
+from astroorient.jobs.stored.bearings import with_stored
 from astroorient.orientation.set_orientations import GridOrientations, as_bearings, needs_reducing
 
 if TYPE_CHECKING:
@@ -87,9 +88,13 @@ class Job:
         self, coordinates: Coordinates, heights: Mapping[str, Metres] | None = None
     ) -> GridOrientations:
         """The checked orientations as a job on the ground takes them."""
-        if not needs_reducing(self.book, self.site):
-            return as_bearings(self.book)
-        return self.solution(coordinates, heights).on_the_grid()
+        if needs_reducing(self.book, self.site):
+            found = self.solution(coordinates, heights).on_the_grid()
+        else:
+            found = as_bearings(self.book)
+        if any(rows[0].orientation is not None for rows in self.book.sets.values()):
+            return with_stored(found, self.ground, self.site.controls, coordinates)
+        return found
 
     def warnings(self, notices: Iterable[Notice]) -> tuple[Notice, ...]:
         """The warnings of the book and its site, then a result's own, each once."""

@@ -11,6 +11,7 @@ from astroorient.base.results import Result, quantity_table
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook, require_usable
 from astroorient.jobs.job import Job
+from astroorient.jobs.stored.bearings import rotation_notices, rotations
 from astroorient.orientation.budget import REMEDIES
 from astroorient.orientation.calibration import CalibrationCorrections
 from astroorient.orientation.checks.missing_input import (
@@ -89,12 +90,16 @@ def reduce(
         *(Notice("no-mark", one.message, one.source) for one in markless),
         *skyless_sets(book, solution.sessions),
     )
+    bearings = {
+        (one.chain.station.name, one.chain.target): one.bearing.value for one in solution.lines
+    }
+    rotation = rotation_notices(book, rotations(book, bearings if job.site.frame else {}, {}))
     return Reduction(
         orientations=tuple(_orientation(line, units) for line in solution.lines),
         unchecked=by_topic(solution.hidden),
         extra_observation=extra_observation(solution.hidden),
         working=ReductionWorking(units, sessions, solution.calibration),
-        warnings=job.warnings([*unused, *solution.warnings]),
+        warnings=job.warnings([*unused, *solution.warnings, *rotation]),
         provenance=job.provenance(solution.provenance),
     )
 

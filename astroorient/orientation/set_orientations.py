@@ -35,6 +35,7 @@ class GridOrientations:
     provenance: tuple[Origin, ...] = ()
     unchecked: tuple[HiddenMistake, ...] = ()
     evidence: Sequence[Evidence] = ()  # what the sessions say of their files' sigmas
+    stored: frozenset[SetKey] = frozenset()  # the circles that only a collector's record orients
 
     def blind_spots(self, units: Units, revealed: Radians = math.inf) -> list[Notice]:
         """A warning of the mistakes that show neither in the sky nor on the ground.

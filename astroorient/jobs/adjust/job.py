@@ -19,6 +19,7 @@ from astroorient.jobs.adjust.heights import with_all_rises, with_better_heights
 from astroorient.jobs.adjust.passes import Adjuster, AdjustmentPass
 from astroorient.jobs.adjust.results import CheckedObservation, NetworkWorking, computed_points
 from astroorient.jobs.job import Job
+from astroorient.jobs.stored.comparison import compare_with_stored
 from astroorient.network.misclosures import Misclosure, height_misclosures
 from astroorient.network.solver import Progress, silently
 
@@ -86,14 +87,17 @@ def adjust(
     if settings.variance == "aposteriori" and not dof:
         warnings.append(Notice("no-precision", _NO_PRECISION))
     working = AdjustmentWorking(book, plane.part, heights.part, scale, _misclosures(heights))
+    points = computed_points(working)
+    stored = compare_with_stored(book, job.site, points, plane.orientations)
+    warnings += stored.warnings
     return Adjustment(
-        points=computed_points(working),
+        points=points,
         dof=dof,
         variance_factor=factor,
         rejected=(*plane.rejected, *heights.rejected),
         working=working,
         warnings=tuple(warnings),
-        provenance=job.provenance(plane.provenance),
+        provenance=job.provenance([*plane.provenance, *stored.provenance]),
     )
 
 

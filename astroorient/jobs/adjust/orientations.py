@@ -65,4 +65,6 @@ def _shared_errors(estimates: Sequence[Estimate]) -> SharedErrors | None:
 
 
 def _row_of(book: FieldBook, of: Azimuth | SetKey) -> BookedRow:
-    return of if isinstance(of, Azimuth) else next(row for row in book.sets[of] if row.body)
+    if isinstance(of, Azimuth):
+        return of
+    return next((row for row in book.sets[of] if row.body), book.sets[of][0])

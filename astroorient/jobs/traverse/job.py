@@ -13,6 +13,7 @@ from astroorient.fieldbook.book import FieldBook, require_usable
 from astroorient.ground.lines import Ground
 from astroorient.ground.points import ComputedPoint, computed_point, points_table
 from astroorient.jobs.job import Job
+from astroorient.jobs.stored.comparison import compare_with_stored
 from astroorient.jobs.traverse.passes import TraversePass, settle
 from astroorient.survey.ellipse import error_ellipse
 from astroorient.traversing.checks import Check, blind_spots, checks_of, least_turn_revealed
@@ -88,6 +89,8 @@ def traverse(
     every = [check for own in checks for check in own]
     angular, on_grid = _worst(every, "angular"), site.frame is not None
     revealed = least_turn_revealed(every, final.control)
+    points = tuple(_points(final, heights))
+    stored = compare_with_stored(book, site, points, final.orientations)
     notices = (
         *final.warnings,
         *final.orientations.blind_spots(book.settings.units, revealed),
@@ -96,9 +99,10 @@ def traverse(
         *heights.notices,
         *(notice for run in runs for notice in blind_spots(run, final.control, on_grid=on_grid)),
         *_left_out(final),
+        *stored.warnings,
     )
     return Traverse(
-        points=tuple(_points(final, heights)),
+        points=points,
         routes=tuple(run.route for run in runs),
         angular_misclosure_deg=None if angular is None else math.degrees(angular),
         along_misclosure_m=_worst(every, "along"),
@@ -109,7 +113,7 @@ def traverse(
         suspect_leg=next((one.leg for one in diagnoses if one.leg), None),
         working=TraverseWorking(book.settings.units, ground, runs, checks, heights, final.shots),
         warnings=job.ground_warnings(final.orientations, notices),
-        provenance=job.provenance(final.provenance),
+        provenance=job.provenance([*final.provenance, *stored.provenance]),
     )
 
 

@@ -102,9 +102,11 @@ def _sky_tie(
 ) -> BearingSource:
     """A target of the set that can have no coordinates is its reference mark."""
     rows = book.sets[key]
-    first = next(row for row in rows if row.body)
     marks = (row.target for row in rows if not row.body and row.hz is not None)
     mark = next((name for name in marks if name not in located), None)
+    if (first := next((row for row in rows if row.body), None)) is None:
+        backsight = mark if mark == rows[0].target else None
+        return BearingSource("the instrument's orientation", circle, backsight, rows[0].source)
     return BearingSource(f"{first.body} (set {key.label})", circle, mark, first.source)
 
 

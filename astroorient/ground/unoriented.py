@@ -1,0 +1,116 @@
+"""Finds the sets that nothing in a job orients, from the figure of its sights alone."""
+
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterable, Iterator
+from dataclasses import dataclass, field
+
+from astroorient.fieldbook.observations import SetKey
+from astroorient.ground.lines import Ground, Line, line_of
+from astroorient.ground.site import Coordinates
+
+
+@dataclass(eq=False)
+class _Block:
+    """Sets and angles that share lines, and so can only turn together."""
+
+    sights: list[tuple[str, str]] = field(default_factory=list)  # station and target
+    oriented: bool = False
+
+
+def unoriented_sets(
+    ground: Ground, controls: Coordinates, oriented: Collection[SetKey], offered: Iterable[SetKey]
+) -> list[SetKey]:
+    """Those of the ``offered`` sets, the first first, whose bearings the job cannot do without.
+
+    Control points, azimuths, the sets that are ``oriented`` already and whatever follows from them
+    come first.
+    """
+    figure = _Figure(ground, controls)
+    known = [figure.block_of.get(key) for key in oriented]
+    known += [figure.block_of.get(line_of(row.station, row.target)) for row in ground.book.azimuths]
+    for block in filter(None, known):
+        block.oriented = True
+    figure.spread(list(dict.fromkeys(figure.block_of.values())))
+    needed: list[SetKey] = []
+    waiting = [key for key in offered if key in figure.block_of]
+    while key := next((key for key in waiting if figure.can_start(key)), None):
+        needed.append(key)
+        figure.block_of[key].oriented = True
+        figure.spread([figure.block_of[key]])
+        waiting = [key for key in waiting if not figure.block_of[key].oriented]
+    return needed
+
+
+class _Figure:
+    def __init__(self, ground: Ground, controls: Coordinates) -> None:
+        self.controls = controls
+        self.located = set(controls)
+        self.legs = {line_of(row.station, row.target) for row in ground.distances}
+        self.block_of = _blocks(ground)  # by set, by the number of an angle, and by line
+        self.blocks_at: dict[str, dict[_Block, None]] = {}
+        for block in dict.fromkeys(self.block_of.values()):
+            for name in (name for sight in block.sights for name in sight):
+                self.blocks_at.setdefault(name, {})[block] = None
+
+    def can_start(self, key: SetKey) -> bool:
+        block = self.block_of[key]
+        return not block.oriented and any(not self.located.isdisjoint(s) for s in block.sights)
+
+    def spread(self, queue: list[_Block]) -> None:
+        """Locates all that the oriented blocks reach, and orients all that those points fix."""
+        while queue:
+            block, touched = queue.pop(), dict[_Block, None]()
+            pieces = list(self._rigid_pieces(block))
+            block.oriented = block.oriented or self._is_fixed(block, pieces)
+            for piece in pieces if block.oriented else ():
+                if not self.located.isdisjoint(piece):
+                    for name in piece - self.located:
+                        touched |= self.blocks_at[name]
+                    self.located |= piece
+            queue += [other for other in touched if other is not block]
+
+    def _is_fixed(self, block: _Block, pieces: Iterable[set[str]]) -> bool:
+        """Whether it holds two known places, or a station that three of them resect."""
+        if any(self._places(names) > 1 for names in (*block.sights, *pieces)):
+            return True
+        sighted = Counter(station for station, target in {*block.sights} if target in self.located)
+        return max(sighted.values(), default=0) > 2
+
+    def _places(self, names: Iterable[str]) -> int:
+        return len({self.controls.get(name, name) for name in names if name in self.located})
+
+    def _rigid_pieces(self, block: _Block) -> Iterator[set[str]]:
+        """The groups of a block's points that its distances hold together."""
+        around: dict[str, list[str]] = {}
+        for one, other in block.sights:
+            if line_of(one, other) in self.legs:
+                around.setdefault(one, []).append(other)
+                around.setdefault(other, []).append(one)
+        while around:
+            queue = [next(iter(around))]
+            for name in queue:
+                queue += around.pop(name, ())
+            yield set(queue)
+
+
+def _blocks(ground: Ground) -> dict[Hashable, _Block]:
+    sights: dict[Hashable, list[tuple[str, str]]] = {}
+    for sight in ground.directions:
+        sights.setdefault(sight.set, []).append((sight.station, sight.target))
+    for number, turn in enumerate(ground.angles):
+        sights[number] = [(turn.station, turn.back), (turn.station, turn.fore)]
+    sharing: dict[Line, list[Hashable]] = {}
+    for member, own in sights.items():
+        for sight_ends in own:
+            sharing.setdefault(line_of(*sight_ends), []).append(member)
+    block_of: dict[Hashable, _Block] = {}
+    for first in sights:
+        block, queue = _Block(), [first]
+        for member in queue:
+            if member not in block_of:
+                block_of[member] = block
+                block.sights += sights[member]
+                for line in (line_of(*ends) for ends in sights[member]):
+                    block_of[line] = block
+                    queue += sharing.pop(line, ())
+    return block_of

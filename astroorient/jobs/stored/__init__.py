@@ -1,0 +1,1 @@
+"""What a collector stored, as a last resort for north and as a check on every result."""

@@ -1,0 +1,156 @@
+"""The orientations that a collector stored: used where nothing better is given, else compared."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+from astroorient.base.angles import (
+    Metres,
+    Radians,
+    bearing_of,
+    mean_direction,
+    median_direction,
+    signed,
+    wrap,
+)
+from astroorient.base.errors import Notice, listed
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import Pointing, SetKey
+from astroorient.ground.site import Coordinates
+from astroorient.orientation.estimate import uncertain
+from astroorient.orientation.set_orientations import GridOrientations
+
+if TYPE_CHECKING:
+    from astroorient.ground.lines import Ground
+
+LineBearings = Mapping[tuple[str, str], Radians]  # by station and target
+
+
+class Rotation(NamedTuple):
+    """A set's true bearings less its stored ones, as one of its sights shows it."""
+
+    sight: Pointing
+    angle: Radians
+    reach: Metres  # infinite where the bearing is not from coordinates
+
+
+def rotations(
+    book: FieldBook, given: LineBearings, coordinates: Coordinates
+) -> dict[SetKey, Rotation]:
+    """Of each set that has a stored orientation: by a given bearing, or by its longest sight."""
+    found = {}
+    for key, rows in book.sets.items():
+        if (zero := rows[0].orientation) is None:
+            continue
+        sights = list(filter(None, (_sight(row, given, coordinates) for row in rows)))
+        if sights:
+            sight, bearing, reach = max(sights, key=lambda one: one.reach)
+            angle = signed(bearing - zero - _direction(rows, sight.target))
+            found[key] = Rotation(sight, angle, reach)
+    return found
+
+
+def _sight(row: Pointing, given: LineBearings, coordinates: Coordinates) -> Rotation | None:
+    """A pointing with its true bearing in place of the rotation."""
+    if row.hz is None or row.body:
+        return None
+    if (row.station, row.target) in given:
+        return Rotation(row, given[row.station, row.target], math.inf)
+    start, end = coordinates.get(row.station), coordinates.get(row.target)
+    if start is None or end is None or start == end:
+        return None
+    return Rotation(row, bearing_of(end[0] - start[0], end[1] - start[1]), math.dist(start, end))
+
+
+def _direction(rows: Sequence[Pointing], target: str) -> Radians:
+    own = [row for row in rows if row.target == target]
+    return mean_direction([r.hz - math.pi * (r.face - 1) for r in own if r.hz is not None])
+
+
+def given_bearings(book: FieldBook, found: GridOrientations) -> dict[tuple[str, str], Radians]:
+    """The lines that the sky or a row of [azimuths] gives a bearing."""
+    bearings = {}
+    for row, bearing in found.lines:
+        bearings[row.station, row.target] = bearing.value
+        bearings[row.target, row.station] = bearing.value + math.pi
+    for key in (key for key in found.circles if key not in found.stored):
+        rows = book.sets[key]
+        if mark := next((row for row in rows if row.hz is not None and not row.body), None):
+            zero = found.circles[key].value
+            bearings[mark.station, mark.target] = zero + _direction(rows, mark.target)
+    return bearings
+
+
+def is_reframed(book: FieldBook, controls: Coordinates) -> bool:
+    """Whether the job rests on anything that the collector did not have."""
+    if book.azimuths or any(row.body for row in book.pointings):
+        return True
+    stored = {(row.name, row.east, row.north) for row in book.stored}
+    observed = {name for row in book.pointings for name in (row.station, row.target)}
+    return any((name, *controls[name]) not in stored for name in observed.intersection(controls))
+
+
+def with_stored(
+    found: GridOrientations, ground: "Ground", controls: Coordinates, coordinates: Coordinates
+) -> GridOrientations:
+    """Adds the stored orientations that the job needs, turned as the rest of the job is."""
+    from astroorient.ground.unoriented import unoriented_sets
+
+    book = ground.book
+    firsts = {key: rows[0] for key, rows in book.sets.items() if rows[0].orientation is not None}
+    needed = unoriented_sets(ground, controls, found.circles, firsts)
+    if not needed:
+        return found
+    swing = None
+    if is_reframed(book, controls):
+        turned = rotations(book, given_bearings(book, found), coordinates)
+        placed_before = [key for key in turned if _comes_before(turned[key], firsts[needed[0]])]
+        if angles := [turned[key].angle for key in placed_before if key not in needed]:
+            swing = signed(median_direction(angles))
+    circles = {
+        key: uncertain("stored orientation", key, firsts[key].sheet.sigmas.direction).at(
+            wrap((firsts[key].orientation or 0.0) + (swing or 0.0))
+        )
+        for key in needed
+    }
+    return replace(
+        found,
+        circles={**found.circles, **circles},
+        stored=frozenset(needed),
+        warnings=(*found.warnings, _notice(book, needed, swing)),
+    )
+
+
+def _comes_before(rotation: Rotation, first_needed: Pointing) -> bool:
+    """Later stations may hang on a stored orientation, and then only give it back."""
+    own, other = rotation.sight.source, first_needed.source
+    return rotation.reach == math.inf or not (own and other) or own < other
+
+
+def _notice(book: FieldBook, needed: Sequence[SetKey], swing: Radians | None) -> Notice:
+    stations = listed(dict.fromkeys(key.station for key in needed), 5)
+    message = (
+        f"no control point, azimuth or sky orients the readings at {stations}, so the orientation "
+        "stored in the instrument was used"
+    )
+    if swing is None:
+        message += ". If that was only assumed, so is north: shoot the sun or a second known point."
+    else:
+        units = book.settings.units
+        message += f", turned by {units.angle(swing, sign=True)} {units.angles} like the rest."
+    return Notice("stored-orientation", message, book.sets[needed[0]][0].source)
+
+
+def rotation_notices(book: FieldBook, found: Mapping[SetKey, Rotation]) -> Iterator[Notice]:
+    """How far the sky or an azimuth turns the job, said at the first line that has a bearing."""
+    units = book.settings.units
+    for sight, angle, _ in [one for one in found.values() if one.reach == math.inf][:1]:
+        stored = (sight.orientation or 0.0) + _direction(book.sets[sight.set_key], sight.target)
+        message = (
+            f'the instrument had the bearing from "{sight.station}" to "{sight.target}" as '
+            f"{units.bearing(wrap(stored))}, and it is {units.bearing(wrap(stored + angle))}. The "
+            f"rotation from the instrument's north is {units.angle(angle, sign=True)} "
+            f"{units.angles}, clockwise being positive."
+        )
+        yield Notice("rotation", message, sight.source)
