@@ -75,22 +75,20 @@ def _shown_in_face_2(file: Transcript, rows: Sequence[Pointing]) -> list[Pointin
     The readings cannot show which of a target's two faces is the other targets' face 1. The order
     does, if the telescope was turned over just once. Else that is assumed, with a warning.
     """
-    turned: dict[Pointing, bool] = {}
-    for own in _by_target(rows):
-        turned |= _turns(own)
-    second = [index for index, row in enumerate(rows) if turned.get(row)]
-    if not second:
+    runs = [run for own in _by_target(rows) for run in _runs(own) if any(run.values())]
+    if not runs:
         return []
-    first = [index for index, row in enumerate(rows) if turned.get(row) is False]
-    once = max(first) < second[0]
-    # A reading with no partner is in the face of the half set that it stands in.
-    single = [index for index, row in enumerate(rows) if row not in turned]
-    enclosed = [index for index in single if once and second[0] < index < second[-1]]
-    doubtful = [
-        rows[i] for i in single if i not in enclosed and i > (max(first) if once else second[0])
-    ]
-    if not once:
-        doubtful += [own[0] for own in _by_target(rows) if rows.index(own[0]) > second[0]]
+    turned = {row: half_turn for run in runs for row, half_turn in run.items()}
+    second = [index for index, row in enumerate(rows) if turned.get(row)]
+    last_of_first = max(index for index, row in enumerate(rows) if turned.get(row) is False)
+    if last_of_first < second[0]:
+        # A reading with no partner is in the face of the half set that it stands in.
+        in_second = list(rows[second[0] : second[-1] + 1])
+        doubtful = [*rows[last_of_first + 1 : second[0]], *rows[second[-1] + 1 :]]
+    else:
+        in_second = [rows[index] for index in second]
+        starts = {next(iter(run)) for run in runs}
+        doubtful = [row for row in rows[second[0] :] if row in starts or row not in turned]
     if doubtful:
         names = listed(dict.fromkeys(row.target for row in doubtful), 3)
         file.warn(
@@ -100,24 +98,23 @@ def _shown_in_face_2(file: Transcript, rows: Sequence[Pointing]) -> list[Pointin
             'half turn out. Add the column "face" to be sure.',
             doubtful[0].source,
         )
-    return [rows[index] for index in (*second, *enclosed)]
+    return in_second
 
 
-def _turns(own: Sequence[Pointing]) -> dict[Pointing, bool]:
-    """Whether each reading to a target is a half turn from its first. Empty if none is."""
-    turned: dict[Pointing, bool] = {}
-    last = next((one for one, other in pairwise(own) if _half_turn(one, other) is not None), None)
-    if last is None:
-        return {}
-    turned[last] = False
-    for row in own[own.index(last) + 1 :]:
+def _runs(own: Sequence[Pointing]) -> Iterator[dict[Pointing, bool]]:
+    """A target's readings that can be compared, and whether each is a half turn from the first.
+
+    After a long wait, a body is begun anew. A reading that fits neither face is in no run.
+    """
+    last, run = own[0], {own[0]: False}
+    for row in own[1:]:
         half_turn = _half_turn(last, row)
         if half_turn is not None:
-            turned[row], last = turned[last] != half_turn, row
-        elif _leeway(last, row) >= math.pi / 2:  # after a long wait, a body is begun anew
-            rest = own[own.index(row) :]
-            return (turned if any(turned.values()) else {}) | _turns(rest)
-    return turned if any(turned.values()) else {}
+            run[row], last = run[last] != half_turn, row
+        elif len(run) == 1 or _leeway(last, row) >= math.pi / 2:
+            yield run
+            last, run = row, {row: False}
+    yield run
 
 
 def _reduced(file: Transcript, sets: Mapping[SetKey, Sequence[Pointing]]) -> Iterator[Pointing]:

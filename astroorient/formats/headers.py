@@ -46,10 +46,8 @@ def table_of(cells: Sequence[str], expected: str | None) -> str | None:
     count = sum(map(bool, cells))
     if count < 2 and not expected:
         return None
-    found = {
-        table: {title.column for title in read_titles(table, cells)} - {"", UNKNOWN}
-        for table in _SIGNS
-    }
+    titles = {table: read_titles(table, cells) for table in _SIGNS}
+    found = {table: {one.column for one in titles[table]} - {"", UNKNOWN} for table in _SIGNS}
     if expected in found and len(found[expected]) > count / 2:
         return expected
     fitting = fitting_tables(found)
@@ -58,7 +56,12 @@ def table_of(cells: Sequence[str], expected: str | None) -> str | None:
         # A misspelt column may be the very one that tells, and should be reported as such.
         enough = max(2, count / 2)
         fitting = [table for table in ("pointings", "points") if len(found[table]) >= enough]
-    return max(fitting, key=lambda table: len(found[table]), default=None)
+
+    def fit(table: str) -> tuple[int, bool]:
+        """An angle that is not named is a circle reading, unless more speaks for another table."""
+        return len(found[table]), table == "pointings" and any(t.implied for t in titles[table])
+
+    return max(fitting, key=fit, default=None)
 
 
 def fitting_tables(found: Mapping[str, Collection[str]]) -> list[str]:
@@ -156,6 +159,7 @@ class Header:
             titled = title.cells > 1
             parts = cells[index : index + (title.cells if titled else 3)]
             parts = [part.rstrip("°'\"′″") for part in parts]
+            parts[:-1] = (re.sub(r"[.,]0+$", "", part) for part in parts[:-1])  # 48.0 is whole
             while parts and parts[-1] in NO_VALUE:
                 parts.pop()
             text, end = " ".join(parts), index + len(parts)

@@ -66,7 +66,8 @@ class _Layout:
             elif cells and (table := self._table_of(line)):
                 self._read_table(table, is_sure=table == self._expected)
             elif cells and (loose := self._loose_rows()):
-                if self._begun or not self._peek():
+                is_a_list = sum(_measurements(one.cells) > 1 for one in loose.lines) > 1
+                if self._begun or is_a_list or not self._peek():
                     self._file.loose_rows.append(loose)
                 else:
                     for title in loose.lines:
@@ -76,7 +77,8 @@ class _Layout:
 
     def _table_of(self, line: Line) -> str | None:
         setting = _setting_in(next(filter(None, line.cells)))
-        if setting == "columns" or _measurements(line.cells) > 1:
+        is_setting = setting == "columns" or (len(line.cells) == 2 and setting not in _TITLES)
+        if is_setting or _measurements(line.cells) > 1:
             return None
         return table_of(_titles(line), self._expected)
 

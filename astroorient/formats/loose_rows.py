@@ -44,6 +44,8 @@ def read_loose_rows(file: Transcript, columns: Sequence[str] | None) -> None:
                 header.add(line)
         elif loose.required or not has_tables:
             file.fault(_advice(loose, file.separator), source)
+        elif file.separator:
+            file.warn("title", f"not read: {_advice(loose, file.separator)}", source)
         else:
             file.warn("worksheet-skipped", f"not read: {_advice(loose, file.separator)}", source)
 

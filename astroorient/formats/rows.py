@@ -116,7 +116,7 @@ def check_cells(cells: list[str], columns: Sequence[str], table: str, separator:
     finding = f'"{stray}" stands in no column of [{table}]. ' if stray else ""
     shift = separator == "," and ("sure" if stray[:1].isdigit() else _shift(cells, columns))
     if shift:
-        mended = _rejoined(cells, columns)
+        mended = '" or "'.join(_rejoined(cells, columns))
         advice = f'Write the row as "{mended}"' if mended else "Write numbers like 5000.25"
         message = (
             f"{finding}A comma in a number seems to have pushed cells into the wrong columns. "
@@ -156,13 +156,15 @@ def _shift(cells: Sequence[str], columns: Sequence[str]) -> Literal["sure", "lik
     return "likely" if likely else None
 
 
-def _rejoined(cells: Sequence[str], columns: Sequence[str]) -> str:
-    """The row with its split numbers put together, if that makes it fit its columns."""
+def _rejoined(cells: Sequence[str], columns: Sequence[str]) -> list[str]:
+    """The rows that fit the columns, with the commas taken for thousands or for decimals."""
     start = next((i for i, column in enumerate(columns) if column not in (*NAMES, REMARK)), 0)
     names, values = cells[:start], ",".join(cells[start:])
     thousands = _GROUPED.sub(lambda number: number[0].replace(",", ""), values)
     decimals = re.sub(r"(?<![^,])([-\d :]*\d),(\d+)(?![^,])", r"\1.\2", values)
-    for mended in (thousands, decimals) if "." in values else (decimals,):
-        if mended != values and start + mended.count(",") < len(columns):
-            return ",".join([*names, mended])
-    return ""
+    fitting = [
+        ",".join([*names, mended])
+        for mended in (thousands, decimals)
+        if mended != values and start + mended.count(",") < len(columns)
+    ]
+    return fitting[:1] if "." in values else fitting

@@ -28,6 +28,7 @@ class Title(NamedTuple):
     unit: str = ""
     face: str = ""  # "1", "2" or "mean"
     cells: int = 1  # 3 for degrees, minutes and seconds
+    implied: bool = False  # the column is not named, as in "face left" or "deg, min, sec"
 
 
 def read_titles(table: str, texts: Sequence[str]) -> list[Title]:
@@ -73,7 +74,8 @@ def _spanning(table: str, text: str, following: Sequence[str]) -> Title | None:
     title = _single(table, " ".join(words) or main)
     if title.column not in SEXAGESIMAL:
         return None
-    return title._replace(unit="gon" if "c" in parts else _WHOLES.get(whole, ""), cells=count)
+    unit = "gon" if "c" in parts else _WHOLES.get(whole, "")
+    return title._replace(unit=unit, cells=count, implied=title.implied or not words)
 
 
 def _single(table: str, text: str) -> Title:
@@ -94,7 +96,7 @@ def _single(table: str, text: str) -> Title:
                     else face and _MAIN_ANGLE[table]
                 )
                 if column and (unit or face):
-                    return Title(column, unit, str(FACES.get(face) or ""))
+                    return Title(column, unit, str(FACES.get(face) or ""), implied=not rest)
     return Title(UNKNOWN)
 
 

@@ -210,6 +210,18 @@ def test_a_caption_over_a_header_and_a_fence_around_the_sheet():
     assert (essence(book), codes(book)) == (essence(read(POINTS)), ["title"])
 
 
+@pytest.mark.parametrize("titles", ["station,target,D,M,S", "from,to,deg,min,sec"])
+def test_an_angle_that_is_not_named_is_a_reading_and_no_azimuth(titles):
+    book = read(f"angles,dms\n{titles}\nA,B,48.0,30.0,0\n")
+    assert [math.degrees(row.hz) for row in book.pointings] == pytest.approx([48.5])
+
+
+def test_a_point_list_above_the_tables_of_a_sheet():
+    text = "1,5000.25,1000.5\n2,5100.5,1100.5\n[distances]\nfrom,to,distance\n1,2,141.6\n"
+    assert codes(read(text)) == ["title"]
+    assert len(read(text, settings={"columns": "PNE"}).points) == 2
+
+
 def test_other_tables_without_a_header():
     book = read("A,B,100.5\nA,C,200\n", settings={"columns": "station target hz", "angles": "gon"})
     assert [row.target for row in book.pointings] == ["B", "C"]

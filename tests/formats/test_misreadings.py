@@ -88,6 +88,7 @@ def test_a_missing_optional_shift_grid_is_a_ballpark_transformation(shift, ballp
         ("point,east,north,code,desc", "A,5,100.25,4200,IP,pin", "A,5100.25,4200,IP,pin"),
         ("point,east,north,height", "A,5,000.25,4200.5", "A,5000.25,4200.5"),
         ("station,target,hz,distance,note", "A,B,74.1,1,400.068,windy", "A,B,74.1,1400.068,windy"),
+        ("station,target,distance,note", "A,B,1,250,windy", 'A,B,1250,windy" or "A,B,1.250,windy'),
         ("station,target,hz,note", "A,B,74,1629,windy", "A,B,74.1629,windy"),
     ],
 )
