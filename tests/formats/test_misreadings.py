@@ -5,7 +5,7 @@ import math
 import pyproj
 import pytest
 
-from astroorient import read, reduce
+from astroorient import InputError, read, reduce, traverse
 from astroorient.formats.spreadsheet import csv_bytes
 from astroorient.formats.write import sheet_rows
 from tests.formats.books import essence, faults
@@ -233,3 +233,10 @@ def test_a_prj_file_as_an_option_or_as_an_input(write):
         assert pyproj.CRS(book.settings.crs).to_epsg() == 25833
     assert "cannot be read" in faults(table, crs="absent.prj")[0]
     assert "holds no grid" in faults(table, crs=write("Projection UTM\n", "old.prj"))[0]
+
+
+def test_a_traverse_on_a_geographic_crs_asks_for_a_projected_one():
+    sheet = "crs,EPSG:4269\nangles,deg\n[points]\npoint,lat,lon\nA,35,-80\n[azimuths]\n"
+    sheet += "from,to,azimuth,kind\nA,B,0,geodetic\n[distances]\nfrom,to,distance\nA,B,10\n"
+    with pytest.raises(InputError, match=r':1: .*"EPSG:4269" has none.*projected grid'):
+        traverse(read(sheet))
