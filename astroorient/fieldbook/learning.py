@@ -1,15 +1,13 @@
 """Gives a book the sigmas that its readings show, in the place of the defaults."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
 from astroorient.base.angles import Radians
-from astroorient.base.errors import Notice, Source
-from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.coarseness import TRIGONOMETRIC, Evidence, Lesson, lessons, posterior
+from astroorient.fieldbook.coarseness import Evidence, Lesson, lessons, posterior
 from astroorient.fieldbook.resolution import circle_step
 from astroorient.fieldbook.settings import Sigmas
 
@@ -51,39 +49,6 @@ def alike(one: FieldBook, other: FieldBook) -> bool:
         for first, second in zip(one.files, other.files, strict=True)
         for name in {*first.sigmas.lessons, *second.sigmas.lessons}
     )
-
-
-def setting_text(sigmas: Sigmas, name: str, factor: float, units: Units) -> str:
-    """A multiple of a default sigma, as a sheet would state it."""
-    default = sigmas.taught({})
-    if name == TRIGONOMETRIC:
-        return f"{name} {factor:.1f} times as uncertain as usual"
-    values = {
-        "direction": units.small_angle(default.direction * factor, named=True),
-        "tilt": units.small_angle(default.of_tilt(read=False) * factor, named=True),
-        "time": f"{default.time * factor:.2g} s",
-        "distance": f"{default.distance * factor * 1e3:.0f} mm + "
-        f"{default.distance_ppm * factor:.0f} ppm",
-        "levelling": f"{default.levelling * factor * 1e3:.0f} mm",
-    }
-    return f"sigma {name} {values[name]}"
-
-
-def coarse_work(book: FieldBook) -> Iterator[Notice]:
-    """A warning for each file whose readings prove that a default sigma is too fine."""
-    for file in book.files:
-        sigmas, units = file.sigmas, book.settings.units
-        if any(one.proven and one.likeliest > 1 for one in sigmas.lessons.values()):
-            shown = ", ".join(
-                setting_text(sigmas, name, lesson.likeliest, units)
-                for name, lesson in sigmas.lessons.items()
-                if lesson.likeliest > 1
-            )
-            message = (
-                "the readings scatter more than the default sigmas expect, and the uncertainty was "
-                f"widened to match. They suggest {shown}. If that is not so, find the cause."
-            )
-            yield Notice("scatter", message, Source(file.path))
 
 
 def _changed(

@@ -11,7 +11,8 @@ from astroorient.base.files import PathLike
 from astroorient.base.results import Origin
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.coarseness import Evidence
-from astroorient.fieldbook.learning import alike, coarse_work, taught, with_circle_steps
+from astroorient.fieldbook.learning import alike, taught, with_circle_steps
+from astroorient.fieldbook.lesson_texts import coarse_work, learnt_sigmas
 from astroorient.fieldbook.repeats import repeat_evidence
 from astroorient.ground.site import Coordinates, Site
 from astroorient.jobs.stored.bearings import with_stored
@@ -119,4 +120,5 @@ class Job:
 
     def provenance(self, origins: Iterable[Origin]) -> tuple[Origin, ...]:
         """What the book and its site rest on, then a result's own origins, each once."""
-        return tuple(dict.fromkeys([*self.book.provenance, *self.site.provenance, *origins]))
+        given = *self.book.provenance, *learnt_sigmas(self.book), *self.site.provenance
+        return tuple(dict.fromkeys([*given, *origins]))

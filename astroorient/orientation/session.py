@@ -12,6 +12,7 @@ from astroorient.base.errors import Notice
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.coarseness import AIMING, COARSEST, Evidence
 from astroorient.fieldbook.observations import Pointing, SetKey
+from astroorient.fieldbook.settings import Sigmas
 from astroorient.orientation.budget import RANDOM
 from astroorient.orientation.checks.blunders import Screening, screen
 from astroorient.orientation.checks.fit import Fit, Scatter, agreement, session_source
@@ -48,6 +49,11 @@ class ReducedSession:
     @property
     def failed(self) -> bool:
         return any(notice.fails for notice in self.notices)
+
+    @property
+    def sigmas(self) -> Sigmas:
+        """Those of the session's sheet, with what its readings have taught."""
+        return session_source(self.sightings).sheet.sigmas
 
     @cached_property
     def evidence(self) -> Evidence:
@@ -182,9 +188,9 @@ def _irreconcilable(session: ReducedSession) -> float | None:
 
     Against guessed sigmas, a few residuals get the benefit of the doubt.
     """
-    odds, stated = session.fit.odds, session_source(session.sightings).sheet.sigmas.stated
-    if not AIMING.guessed(stated):
+    if not AIMING.guessed(session.sigmas.stated):
         return session.scatter.ratio if session.scatter.widening > COARSEST else None
+    odds = session.fit.odds
     squares = float(odds.squares(session.fit.misfits))
     return math.sqrt(squares / odds.redundancy) if squares > odds.most_squares else None
 

@@ -54,7 +54,7 @@ def _facts(working: AdjustmentWorking) -> Iterator[tuple[str, str]]:
             verdict += ", and better than the sigmas promise" * (factor < low)
             expected = f"{confidence * 100:g}% range {low:.2f} to {high:.2f}"
             yield "Global test", f"variance factor {factor:.2f} ({expected}): {verdict}"
-    basis = "from the stated precision of the observations"
+    basis = "from the stated or learnt sigmas"
     if working.settings.variance == "aposteriori":
         basis += f", times {working.scale:.2f} to match the residuals"
     yield "Precision", f"standard deviations (s) and standard ellipses {basis}"

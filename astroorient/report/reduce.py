@@ -5,13 +5,15 @@ from collections.abc import Iterator
 
 from astroorient.base.angles import ARCSEC, DEGREE, Radians, signed
 from astroorient.base.units import Units
+from astroorient.fieldbook.lesson_texts import setting_text
 from astroorient.jobs.reduce import Orientation, Reduction
-from astroorient.orientation.budget import RANDOM, REMEDIES, SHRINKING
+from astroorient.orientation.budget import RANDOM, REMEDIES, SCALED_BY, SHRINKING
 from astroorient.orientation.unchecked import with_effects
 from astroorient.report.document import Block, Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
 from astroorient.report.sessions import session_content, session_name, session_section
 
+_WORTH_STATING = 0.92  # the share of a standard deviation below which advice is given
 _GIVEN = {"gyro": "gyro", "astronomic": "given astronomic", "geodetic": "given geodetic"}
 
 
@@ -261,3 +263,27 @@ def _budget(orientation: Orientation, units: Units) -> Iterator[Block]:
         largest = max(budget, key=budget.__getitem__)
         remarks.append(f"The largest term is {largest}. {REMEDIES[largest]}")
     yield " ".join(remarks)
+    yield from _guessed_sigmas(orientation, units)
+
+
+def _guessed_sigmas(orientation: Orientation, units: Units) -> Iterator[str]:
+    """What it costs that the sheet leaves its sigmas open, and which settings would save it."""
+    sessions = [part.session for part in orientation.working.parts if part.session]
+    lessons = sessions[0].sigmas.lessons if sessions else {}
+    budget = orientation.working.bearing.budget
+    for name in lessons.keys() & SCALED_BY.keys():
+        for source in budget.keys() & SCALED_BY[name]:
+            budget[source] *= lessons[name].likeliest / lessons[name].factor
+    narrower = math.hypot(*budget.values())
+    if narrower < _WORTH_STATING * orientation.working.bearing.sigma:
+        settings = [
+            setting_text(name, lesson.likeliest, units)
+            for name, lesson in lessons.items()
+            if name in ("direction", "time") or (name == "tilt" and lesson.likeliest > 1)
+        ]
+        yield (
+            "The sheet leaves its sigmas open, and so few readings cannot rule out coarser work, "
+            f"which the standard deviation allows for. If you know {' and '.join(settings)} to "
+            f"hold, state that: it would give {units.small_angle(narrower, named=True)}. More sets "
+            "narrow it too."
+        )

@@ -53,6 +53,8 @@ def session_content(session: ReducedSession) -> Json:
         "time_scale": time_scale(session),
         "passed": not session.failed,
         "scatter_ratio": ratio,
+        "sigma_direction_arcsec": session.sigmas.direction / ARCSEC,
+        "sigma_time_s": session.sigmas.time,
         "collimation_arcsec": _in(ARCSEC, session.collimation),
         "index_error_arcsec": _in(ARCSEC, session.index_error),
         "pointings": [_pointing_content(session, row) for row in session.sightings],

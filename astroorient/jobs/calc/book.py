@@ -9,7 +9,7 @@ from astroorient.base.angles import Metres, Radians, wrap
 from astroorient.base.errors import InputError, Notice, Source
 from astroorient.base.files import PathLike
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.learning import coarse_work
+from astroorient.fieldbook.lesson_texts import coarse_work
 from astroorient.fieldbook.observations import SetKey
 from astroorient.jobs.calc.grid import GridEffects, NamedPoint
 from astroorient.jobs.job import Job

@@ -9,15 +9,14 @@ import numpy as np
 from astroorient.base.angles import Flags, Floats, signed
 from astroorient.base.errors import Notice
 from astroorient.base.units import Units
-from astroorient.fieldbook.coarseness import COARSEST, ONE_BLUNDER
+from astroorient.fieldbook.coarseness import COARSEST, KNOWN_SLIP, ONE_BLUNDER
 from astroorient.fieldbook.misreadings import angle_slip
 from astroorient.orientation.checks.fit import Fit
 from astroorient.orientation.checks.suspects import Blunder, BlunderKind, significant_blunders
 from astroorient.orientation.sighting import Sighting
 
-_KNOWN_SLIP = 6.0  # in χ², how unlikely a blunder with a recognised cause is
 # A blunder that cannot be placed is left in, and widens the result, up to this many standard
-# deviations of its size. It then moves the mean of a set by less than four of its own.
+# deviations of its size. One among four readings then moves their mean by less than two.
 _HARMLESS = 7.0
 _LIMBS = {1: "right limb", -1: "left limb", 0: "centre"}
 _LIMB_LEFT_OUT = (
@@ -88,7 +87,7 @@ def screen(sightings: Sequence[Sighting], units: Units) -> Screening:
         what = "It was" if blunder.suspect.kind == "reading" else "The set was"
         message = f"{finding}{cause} {what} set aside.{_partner(first)}"
         notices.append(Notice(code, message, first.pointing.source))
-        cost += _KNOWN_SLIP if explained else ONE_BLUNDER
+        cost += KNOWN_SLIP if explained else ONE_BLUNDER
     return Screening(unscreened, fit, aside, tuple(notices), cost)
 
 
