@@ -11,6 +11,7 @@ from astroorient.base.angles import ARCSEC, DEGREE, Metres, Radians
 from astroorient.base.errors import InputError, Notice
 from astroorient.base.files import PathLike
 from astroorient.base.results import Origin, Result, quantity_table
+from astroorient.base.threads import one_blas_thread
 from astroorient.base.units import Units
 from astroorient.fieldbook.settings import Sigmas
 from astroorient.planning.finder import finder_table
@@ -63,6 +64,7 @@ class Plan(Result):
         return quantity_table(self.windows, ("body", *times, *sizes))
 
 
+@one_blas_thread()
 def plan(
     latitude: Any,
     longitude: Any,

@@ -8,6 +8,7 @@ from astroorient.base.angles import ARCSEC, DEGREE, wrap
 from astroorient.base.errors import InputError, Notice
 from astroorient.base.files import PathLike
 from astroorient.base.results import Result, quantity_table
+from astroorient.base.threads import one_blas_thread
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook, require_usable
 from astroorient.jobs.job import Job
@@ -70,6 +71,7 @@ class Reduction(Result):
         return quantity_table(self.orientations, ["station", "target", *angles, "sigma_arcsec"])
 
 
+@one_blas_thread()
 def reduce(
     book: FieldBook, *, ephemeris: PathLike | None = None, iers: PathLike | None = None
 ) -> Reduction:

@@ -10,6 +10,7 @@ import numpy as np
 from astroorient.base.angles import ARCSEC, Radians
 from astroorient.base.errors import InputError, Notice, listed
 from astroorient.base.results import Result
+from astroorient.base.threads import one_blas_thread
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook, require_usable
 from astroorient.fieldbook.observations import Azimuth, Direction, Distance, Pointing
@@ -71,6 +72,7 @@ class Design(Result):
         return points_table(self.points)
 
 
+@one_blas_thread()
 def design(
     book: FieldBook,
     *,

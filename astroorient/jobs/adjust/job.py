@@ -11,6 +11,7 @@ import numpy as np
 from astroorient.base.errors import Notice
 from astroorient.base.files import PathLike
 from astroorient.base.results import Result
+from astroorient.base.threads import one_blas_thread
 from astroorient.fieldbook.book import FieldBook, require_usable
 from astroorient.ground.points import ComputedPoint, points_table
 from astroorient.jobs.adjust import checks
@@ -59,6 +60,7 @@ class Adjustment(Result):
         return points_table(self.points)
 
 
+@one_blas_thread()
 def adjust(
     book: FieldBook,
     *,

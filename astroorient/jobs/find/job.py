@@ -10,6 +10,7 @@ from astroorient.base.errors import InputError, Notice, Source, did_you_mean
 from astroorient.base.files import PathLike
 from astroorient.base.message_units import messages_in
 from astroorient.base.results import Result, quantity_table
+from astroorient.base.threads import one_blas_thread
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook, require_usable
 from astroorient.ground.line_reduction import LineReducer
@@ -89,6 +90,7 @@ class Search(Result):
         )
 
 
+@one_blas_thread()
 def find(
     book: FieldBook,
     point: str | None = None,

@@ -8,6 +8,7 @@ from typing import Any
 from astroorient.base.errors import InputError, Notice, listed
 from astroorient.base.files import PathLike
 from astroorient.base.results import Result
+from astroorient.base.threads import one_blas_thread
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook, require_usable
 from astroorient.ground.lines import Ground
@@ -63,6 +64,7 @@ class Traverse(Result):
         return points_table(self.points)
 
 
+@one_blas_thread()
 def traverse(
     book: FieldBook,
     route: Sequence[str] | None = None,
