@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from astroorient.base.errors import InputError, Source
 from astroorient.formats import limits, wkt
 from astroorient.formats.layout import lay_out
+from astroorient.formats.rows import trimmed
 from astroorient.formats.transcript import Entry, Transcript
 from astroorient.formats.vocabulary import COLUMNS, SETTINGS
 
@@ -26,6 +27,7 @@ def read_delimited(lines: Sequence[str], name: str) -> Transcript:
     if sample and re.match(wkt.START, sample[0].lstrip()):
         crs = Entry(wkt.on_one_line("\n".join(lines)), Source(name, 1))
         return Transcript(name, "WKT", settings={"crs": crs})
+    _refuse_long_lines(lines, separator, name)
     mark = find_decimal_mark(sample, separator)
     transcript = Transcript(name, "CSV", separator=separator, decimal_mark=mark)
     # Spreadsheets pad every row to the widest, headings too.
@@ -53,6 +55,14 @@ def find_separator(lines: Sequence[str]) -> str:
     if sum(bool(_IN_COLUMNS.match(line)) for line in first) >= len(first) / 2 > 0:
         return " "
     return max(words, key=words.__getitem__)
+
+
+def _refuse_long_lines(lines: Sequence[str], separator: str, name: str) -> None:
+    """A row past a limit is found now, and not after the million rows before it have been read."""
+    least = min(limits.COLUMNS, limits.CELL_CHARACTERS)
+    for number, line in enumerate(lines, start=1):
+        if len(line) > least and '"' not in line:
+            trimmed(line.split(separator.strip(" ") or None), Source(name, number))
 
 
 def _sample(lines: Sequence[str]) -> list[str]:
@@ -114,11 +124,11 @@ def _quoted(lines: Sequence[str], separator: str) -> tuple[list[str], int]:
     before, comment, after = lines[0].partition(" # ")
     in_a_comment = comment and before.count('"') % 2 == 0
     blank = "" if separator == "\t" else "\t"
-    trimmed = (
+    tidied = (
         re.sub(f'"[ {blank}]+(?=[{separator}]|$)', '"', line) + "\n"
         for line in (lines[:1] if in_a_comment else lines)
     )
-    reader = csv.reader(trimmed, delimiter=separator, skipinitialspace=True, strict=True)
+    reader = csv.reader(tidied, delimiter=separator, skipinitialspace=True, strict=True)
     try:
         cells = next(reader)
     except csv.Error:

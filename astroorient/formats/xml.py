@@ -61,6 +61,8 @@ def iterparse(data: bytes, name: str, *, depth: int) -> Iterator[Element]:
             yield from builder.finished
             builder.finished.clear()
     except expat.ExpatError as error:
+        if error.code == expat.errors.codes[expat.errors.XML_ERROR_NO_MEMORY]:
+            raise MemoryError from None
         raise InputError(
             f"the XML is damaged or cut short ({expat.ErrorString(error.code)}). "
             "Copy or export the file again.",

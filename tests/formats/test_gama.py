@@ -5,6 +5,7 @@ import pytest
 import astroorient
 from astroorient import InputError
 from astroorient.base.angles import ARCSEC, GON
+from astroorient.formats import limits, xml
 from tests.network.simulated import gama
 
 POINTS = '<point id="A" x="10" y="20" z="5" fix="xyz"/><point id="B" adj="XYz"/>\n'
@@ -119,3 +120,23 @@ def test_repeated_parameters_add_up(write):
 def test_an_unknown_attribute_is_refused(read, rows, network, advice):
     with pytest.raises(InputError, match=advice):
         read(POINTS + rows, network)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    ['<point id="P" x="?" y="1"/>\n' * 50, "<obs>" + "<distance/>\n" * 50 + "</obs>"],
+    ids=["points", "one set"],
+)
+def test_reading_stops_at_the_limit_of_faults(read, monkeypatch, rows):
+    monkeypatch.setattr(limits, "FAULTS", 10)
+    with pytest.raises(InputError) as raised:
+        read(rows)
+    assert len({problem.source.line for problem in raised.value.problems}) == 11
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-be"])
+def test_too_many_elements_are_refused_before_any_is_parsed(monkeypatch, encoding):
+    monkeypatch.setattr(limits, "XML_ELEMENTS", 4)
+    assert len(list(xml.iterparse("<a><b></b><b/><b/></a>".encode(encoding), "f", depth=1))) == 4
+    with pytest.raises(InputError, match="more than 4 XML elements"):
+        next(xml.iterparse("<a>&damaged<b></b><b/><b/><b/></a>".encode(encoding), "f", depth=1))

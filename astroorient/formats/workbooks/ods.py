@@ -35,7 +35,8 @@ def worksheets(data: bytes, name: str) -> list[Worksheet]:
                 element.clear()
             elif element.tag == f"{_TABLE}table":
                 visible = element.get(f"{_TABLE}style-name") not in hidden
-                found.append(Worksheet(element.get(f"{_TABLE}name", ""), visible, _numbered(rows)))
+                title = element.get(f"{_TABLE}name", "")
+                found.append(Worksheet(title, visible, _numbered(rows, name)))
                 rows = []
             elif element.tag == f"{_STYLE}style" and any(
                 part.get(f"{_TABLE}display") == "false" for part in element
@@ -48,7 +49,12 @@ def _repeats(element: Element, what: str) -> int:
     return int(element.get(f"{_TABLE}number-{what}-repeated", 1))
 
 
-def _numbered(rows: list[tuple[int, list[Cell]]]) -> Iterator[tuple[int, list[Cell]]]:
+def _numbered(rows: list[tuple[int, list[Cell]]], name: str) -> Iterator[tuple[int, list[Cell]]]:
+    # A few bytes can repeat a row past the limits.
+    if sum(count for count, cells in rows if cells) > limits.ROWS:
+        limits.refuse("rows", limits.ROWS, Source(name))
+    if sum(count * len(cells) for count, cells in rows) > limits.WORKSHEET_CELLS:
+        limits.refuse("cells", limits.WORKSHEET_CELLS, Source(name))
     first = 1
     for count, cells in rows:
         if cells:

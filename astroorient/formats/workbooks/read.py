@@ -48,8 +48,11 @@ def _kind(data: bytes, name: str) -> str:
             limits.refuse("bytes when unpacked", most, Source(name))
         for part in archive.infolist():
             if part.file_size and part.filename.endswith((".xml", ".rels")):
+                xml = archive.read(part)
+                if xml.count(b"</row>") > limits.ROWS:
+                    limits.refuse("rows", limits.ROWS, Source(name))
                 # Entities are declared before the first element, and raise.
-                next(iterparse(archive.read(part), name, depth=3))
+                next(iterparse(xml, name, depth=3))
         return "ods" if "content.xml" in archive.namelist() else "xlsx"
 
 
