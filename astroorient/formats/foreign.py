@@ -22,7 +22,7 @@ _FORMATS = (
     ForeignFormat(
         "a Star*Net input file",
         r"(?i:\.(units|order|[23]d|sep|delta)\b)"
-        r"|(C|D[BNMEV]?|M|A|B|T[BE]?|SS|L|V) +[^\s,;]+ +[-\d?][^,;]*$",
+        r"|(D[VN]?|M|A|B|SS|L|V) +\w+-\w+(-\w+)? +[-\d?NS]|C +\S+ +[\d. -]+[!*]|[DT][BE]\b *\w* *$",
         3,
         f"Give the collector's raw file that it was made from, or {_A_TABLE}",
     ),
@@ -53,19 +53,22 @@ _FORMATS = (
         "Compute its positions first, and give them as a table of points",
     ),
 )
-_XML_ROOTS = {
-    "LandXML": "a LandXML file, which is not read. Export the raw observations as GSI, RW5, SDR33 "
-    "or JobXML, and points as a CSV table",
-}
+_HEADER_ROW = re.compile(r"(?im)^ *(station|point|from)\W+(target|to|east|north|set|face)\b")
 
 
 def refuse_foreign(head: str, name: str) -> None:
     """Raises if the start of a file shows one of these formats."""
+    if _HEADER_ROW.search(head):
+        return
     for known in _FORMATS:
         if len(re.findall(f"(?m)^ *(?:{known.sign})", head)) >= known.least:
             raise InputError(f"is {known.name}, which is not read. {known.instead}.", Source(name))
 
 
 def refuse_foreign_xml(root: str | None, name: str) -> None:
-    if root in _XML_ROOTS:
-        raise InputError(f"is {_XML_ROOTS[root]}.", Source(name))
+    if root == "LandXML":
+        raise InputError(
+            "is a LandXML file, which is not read. Export the raw observations as GSI, RW5, SDR33 "
+            "or JobXML, and points as a CSV table.",
+            Source(name),
+        )

@@ -79,6 +79,9 @@ JOBS = {
     + m5("TI", "", "", ("Om", "10.0000", "DMS"))
     + m5("TI", "INPUT", "", ("th", "2.000", "m"), ("ih", "1.500", "m"))
     + m5("PI1", "", "C", ("SD", "100.000", "m"), ("Hz", "200.25", "deg"), ("V1", "271", "DEG")),
+    "GTS-7": "JOB     TEST,\nUNITS   M,D\nSTN     A,1.500,\nENZ     1000.0,2000.0,50.0\n"
+    "BS      B,2.000\nSD      10.3000,90.0000,100.000\n"
+    "SS      C,2.000,PEG\nSD      200.1500,271.0000,100.000\n",
     "JobXML": jobxml(
         JOBXML_STATION,
         '<TargetRecord ID="t"><TargetHeight>2</TargetHeight>'

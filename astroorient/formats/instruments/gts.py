@@ -48,9 +48,7 @@ class _GtsRecords:
             case "HV" | "SD" | "HD":
                 self.shot(keyword, *fields[:3])
             case "XYZ" | "ENZ" | "NEZ":
-                east, north = (fields[1], fields[0]) if keyword == "NEZ" else fields[:2]
-                position = self.length(east), self.length(north), self.length(fields[2])
-                self.log.point(self.target, *position, self.derivation)
+                self.position(keyword, *fields[:3])
             case "OFFSET":
                 self.offset(*(metres(self.length(field)) or 0.0 for field in fields[:3]))
             case _ if self.started and keyword not in (*_REMARKS, ""):
@@ -71,6 +69,17 @@ class _GtsRecords:
 
     def length(self, text: str) -> str:
         return self.log.length(text, self.lengths or self.log.stated_lengths("no UNITS record"))
+
+    def position(self, keyword: str, first: str, second: str, height: str) -> None:
+        east, north = (second, first) if keyword == "NEZ" else (first, second)
+        position = self.length(east), self.length(north), self.length(height)
+        self.log.point(self.target, *position, self.derivation)
+        if keyword == "XYZ" and first != second:
+            message = (
+                "XYZ is read as east, north and height, unless the file's bearings show otherwise. "
+                "Some programs write north first: check one point."
+            )
+            self.log.warn_once("axes-assumed", message)
 
     def sight(self, keyword: str, name: str, height: str, code: str) -> None:
         self.target = name or (self.log.backsight_name() if keyword == "BS" else "")

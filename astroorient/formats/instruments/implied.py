@@ -61,7 +61,10 @@ def complete(file: Transcript, station: str) -> None:
         file.warn("axes-exchanged", message)
     follower = _Follower(file, station)
     file.journal[:] = list(follower.entries())
-    _adopt_scale(follower.posed)
+    if scale := _unstated_scale(follower.posed):
+        for recorded in (entry for entry in file.journal if isinstance(entry, RecordedSet)):
+            for cells in (shot.row.cells for shot in recorded.shots):
+                cells["scale"] = f"{float(cells.get('scale', 1)) * scale:.7f}"
 
 
 def _placed(recorded: RecordedSet) -> list[_PlacedShot]:
@@ -264,18 +267,15 @@ def _best_turned(pose: _Pose, own: Sequence[_PlacedShot]) -> _Pose:
     return pose._replace(turn=wrap(turn if across > _ROUNDING else pose.turn))
 
 
-def _adopt_scale(posed: Sequence[tuple[_Pose, _PlacedShot]]) -> None:
+def _unstated_scale(posed: Sequence[tuple[_Pose, _PlacedShot]]) -> float | None:
     """A collector that works on a map grid scales distances by a factor that it does not store."""
     longest = sorted(posed, key=lambda pair: -abs(pair[1].ray))
     if len(posed) < 3 or abs(longest[0][1].ray) < 1.5 * abs(longest[-1][1].ray):
-        return  # a scale cannot be told from a prism constant
+        return None  # a scale cannot be told from a prism constant
     scale = median(
         abs((one.stored.place - pose.place) / one.ray) for pose, one in longest[: len(posed) // 3]
     )
     before, after = (
         sum(pose.miss(one, factor) > _ROUNDING for pose, one in posed) for factor in (1.0, scale)
     )
-    if 4 * after < before and 10 * after <= len(posed):
-        for _, one in posed:
-            cells = one.shot.row.cells
-            cells["scale"] = f"{float(cells.get('scale', 1)) * scale:.7f}"
+    return scale if 4 * after < before and 10 * after <= len(posed) else None

@@ -43,6 +43,7 @@ class _JobXmlRecords:
         self.backsight: tuple[str, Radians | None] = ("", None)  # and the circle's reading on it
         self.orientation: Radians | None = None
         self.job_scale = 1.0
+        self.projected = self.at_sea_level = False
         self.placed: set[str] = set()
         self.zone = ""
 
@@ -67,10 +68,14 @@ class _JobXmlRecords:
     def setting(self, record: Element) -> None:
         match record.tag:
             case "ProjectionRecord":
-                only_scale = record.text_of("Type") == "ScaleOnly"
-                self.job_scale = (only_scale and _number(record, "Scale")) or 1.0
-            case "CorrectionsRecord" if record.text_of("SouthAzimuth") == "true":
-                self.log.not_applied("azimuths from south", "Check the orientation.")
+                record = record.find("Projection") or record
+                kind = record.text_of("Type")
+                self.job_scale = (kind == "ScaleOnly" and _number(record, "Scale")) or 1.0
+                self.projected = kind not in ("", "NoProjection", "ScaleOnly")
+            case "CorrectionsRecord":
+                self.at_sea_level = record.text_of("ApplySeaLevelCorrection") == "true"
+                if record.text_of("SouthAzimuth") == "true":
+                    self.log.not_applied("azimuths from south", "Check the orientation.")
             case "TimeZoneRecord":
                 self.time_zone(record)
             case "UnitsRecord":
@@ -97,6 +102,9 @@ class _JobXmlRecords:
                 station.text_of("StationName"), self.length(station, "TheodoliteHeight")
             )
             self.log.use_scale(repr(self.job_scale * (_number(station, "ScaleFactor") or 1.0)))
+            if self.projected or self.at_sea_level:
+                reduction = "a map projection" if self.projected else "a reduction to sea level"
+                self.log.needs_crs(reduction)
 
     def back_bearing(self, record: Element) -> None:
         """Circle values never include the orientation, so only a new backsight ends the set."""

@@ -114,6 +114,10 @@ class RecordedSet:
     def rows(self, label: str) -> list[Row]:
         """Completes the pointings. A backsight without a shot still ties the set to the others."""
         if backsight := self.backsight:
+            for shot in self.shots:
+                # A backsight without a distance may go to any height. Zero says that none was set.
+                if shot.target == backsight.name and not (shot.has_distance or shot.length("ht")):
+                    shot.row.cells.pop("ht", None)
             taken = {"", self.station, *(shot.target for shot in self.shots)}
             if backsight.circle is not None and backsight.name not in taken:
                 preset = Row({"target": backsight.name, "preset": "yes"}, backsight.source)

@@ -1,6 +1,7 @@
 """What all instrument readers write to: set-ups, shots, stored positions, and what was skipped."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
@@ -27,6 +28,7 @@ from astroorient.formats.transcript import SOME_FOOT, UNKNOWN, Entry, Row, Trans
 T = TypeVar("T")
 
 CIRCLE_MOVED: Radians = 0.1 * DEGREE  # two readings on one mark that differ by more have two zeros
+_CLOSING = re.compile(r"\s*((\x03|<ETX>)\d{5})?[\s\x03\x1a]*")  # what may follow the last line end
 _WITHOUT_READINGS = {"gnss": "GNSS positions", "computed": "coordinates without readings"}
 
 
@@ -63,7 +65,7 @@ class Log:
                 self.file.set_aside("the line is too long.", Source(self.file.name, number))
             elif line.strip():
                 self.attempt(number, record, line)
-        if self.lines[-1].strip():
+        if not _CLOSING.fullmatch(self.lines[-1]):
             message = "the last line has no line end, so the file may be cut short. Check it."
             self.file.warn("truncated", message, self.source)
 
@@ -91,6 +93,12 @@ class Log:
         message = f"the collector applied {correction}, which is not applied here. {advice}"
         if all(notice.message != message for notice in self.file.warnings):
             self.file.warn("not-applied", message, self.source)
+
+    def needs_crs(self, reduction: str) -> None:
+        """The collector reduced its distances in a way that only a grid repeats in full."""
+        if "crs" not in self.settings:
+            advice = 'Set "crs". Without it, only a scale that stored coordinates show is used.'
+            self.not_applied(reduction, advice)
 
     def prefer(self, setting: str, value: str) -> None:
         """The unit for reports, unless a sheet or an option says otherwise."""
@@ -183,11 +191,14 @@ class Log:
 
     def _orientation(self, shots: Sequence[RecordedShot]) -> Radians | None:
         """The bearing of the circle's zero, by the backsight's or any other keyed-in azimuth."""
-        sights = [Backsight(shot.target, shot.direction, None, self.source) for shot in shots]
-        for name, reading, given, _ in [self._backsight, *sights] if self._backsight else sights:
-            azimuth = self.keyed_azimuths.get((self.station, name)) if given is None else given
-            if azimuth is not None and reading is not None:
-                return wrap(azimuth - reading)
+        if (back := self._backsight) and back.circle is not None:
+            keyed = self.keyed_azimuths.get((self.station, back.name))
+            if (azimuth := keyed if back.azimuth is None else back.azimuth) is not None:
+                return wrap(azimuth - back.circle)
+        for shot in shots if self.keyed_azimuths else ():
+            keyed = self.keyed_azimuths.get((self.station, shot.target))
+            if keyed is not None and shot.direction is not None:
+                return wrap(keyed - shot.direction)
         return self.orientation
 
     def backsight(self, name: str, circle: Radians | None, azimuth: Radians | None) -> None:

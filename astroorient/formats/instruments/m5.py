@@ -143,6 +143,8 @@ class _M5Lines:
         eccentricity, self.eccentricity = self.eccentricity, 0j
         if eccentricity:
             self.log.offset(shot, eccentricity.real, eccentricity.imag)
+        if self.setting_up and not shot.has_distance:
+            shot.row.cells.pop("ht", None)  # that of the last set-up's last shot
         if self.setting_up and hz is not None:
             self.backsights.append((shot, hz))
         self.before_height = [*self.before_height, shot] if self.setting_up else []

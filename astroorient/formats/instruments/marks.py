@@ -38,11 +38,15 @@ class FollowedMark:
     shot_in: int | None = None  # the system in which the collector computed it from a foresight
     shot_from: "FollowedMark | None" = None
     tied: bool = True  # unless it was occupied with coordinates that fit nothing known
+    needed_early: bool = False  # the collector had to know its place before any shot to it
     used: bool = False  # occupied or sighted
     occupied: bool = False
     ranged: bool = False  # a distance was measured to it
     derived: bool = False  # its given position may rest on the job's own orientation
     namesake: Statement | None = None  # the earlier point of the same name
+
+    def came_from_outside(self, system: int) -> bool:
+        return self.needed_early or self.shot_in != system
 
     def statement_at(self, place: complex) -> Statement | None:
         near = (one for one in self.statements if abs(one.position.place - place) < _SAME_TARGET)
@@ -107,7 +111,9 @@ class MarkHistory:
             if given and repeated and position.derivation in ("station", "computed"):
                 position = position._replace(derivation=given.position.derivation)
             mark.given[system] = statement._replace(position=position)
-        elif not given and (mark.shot_in != system or position.derivation in ("keyed", "gnss")):
+        elif not given and (
+            mark.came_from_outside(system) or position.derivation in ("keyed", "gnss")
+        ):
             mark.given[system] = statement
             mark.derived = mark.ranged and position.derivation != "gnss"
         mark.statements.append(statement)
@@ -152,6 +158,9 @@ class MarkHistory:
             self._system = station.shot_in
         first_time, targets = not station.occupied, []
         self._arrived = station if first_time or self._arrived is station else None
+        station.needed_early |= not station.ranged
+        if backsight and recorded.orientation is None:
+            backsight.needed_early |= not backsight.ranged
         station.used = station.occupied = True
         for shot in recorded.shots:
             target = self._target(shot, station)

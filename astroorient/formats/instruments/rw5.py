@@ -72,7 +72,7 @@ class _Rw5Records:
             self.log.skip(_NAMES.get(kind, f"type {kind[:4]}"))
 
     def comment(self, line: str) -> None:
-        """The first date and time after a shot are that shot's."""
+        """The first date and time after a shot are that shot's. Carlson notes its scale here."""
         if day := re.fullmatch(r"--DT(\d\d?)-(\d\d?)-(\d{4})", line):
             self.day = date_of(day[3], day[1], day[2])
         elif line.startswith("--TM") and self.unstamped:
@@ -80,6 +80,8 @@ class _Rw5Records:
             self.unstamped = None
         elif line.startswith("--SS,"):
             self.unstamped = None
+        elif line.startswith("--TS Scale:"):
+            self.log.use_scale(line.partition(":")[2].strip())
 
     def mode(self) -> None:
         self.angles = _ANGLES.get(self.tags.get("AU", "0"))

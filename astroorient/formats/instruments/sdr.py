@@ -120,7 +120,7 @@ class _SdrRecords:
         if name == "Atmos":
             self.corrects_for_air = on
         elif on:
-            self.log.not_applied("the reduction of distances to sea level", "A crs brings one.")
+            self.log.needs_crs("a reduction to sea level")
 
     def atmosphere(self, line: str) -> None:
         """The formula is that of Sokkia's SRX and CX manuals, for dry air."""

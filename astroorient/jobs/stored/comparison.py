@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from astroorient.base.angles import Metres, signed
+from astroorient.base.angles import ARCSEC, Metres, signed
 from astroorient.base.errors import Notice, counted
 from astroorient.base.results import Origin
 from astroorient.fieldbook.book import FieldBook
@@ -29,6 +29,7 @@ from astroorient.orientation.set_orientations import GridOrientations
 # 1:2000, which no sound traverse leaves as its misclosure.
 _NAMED, _NAMED_RATE = 0.02, 1 / 20_000
 _GROSS, _GROSS_RATE = 0.1, 1 / 2000
+_TURN = 20 * ARCSEC  # a bearing is named from here: one face may be out by nearly as much
 _MOST_NAMED = 8
 
 
@@ -177,7 +178,7 @@ def _bearing_notices(
     off = {
         one.sight.station: (one.sight, signed(one.angle - swing))
         for one in reversed(list(turned.values()))
-        if one.reach < math.inf and abs(signed(one.angle - swing)) * one.reach > limit
+        if one.reach < math.inf and abs(signed(one.angle - swing)) > max(limit / one.reach, _TURN)
     }
     if not off:
         return

@@ -1,0 +1,329 @@
+"""From a collector's file to its own coordinates, or to the reason why they differ."""
+
+import csv
+import json
+import math
+import re
+
+import pytest
+
+import astroorient
+from tests.formats.collectors import (
+    JOBXML_A,
+    JOBXML_AT_A,
+    ORIENTED,
+    SDR_AT_A,
+    A,
+    gsi_point,
+    gsi_shot,
+    gsi_shots,
+    gsi_station,
+    jobxml_grid,
+    jobxml_sight,
+    polar,
+    rw5,
+    rw5_point,
+    rw5_shot,
+    sdr_point,
+    tags,
+    xml,
+)
+from tests.formats.samples import NIKON_HEAD, jobxml, sdr, sdr_header
+from tests.notices import codes
+from tests.paths import OUTSIDE, SHEETS
+
+P = (1100, 5000, 50)
+B = (1000.0, 5100.0, 50.0)
+AT_A, AT_B = rw5_point("OC", "A", A), rw5_point("OC", "B", B)
+
+
+@pytest.fixture(params=["traverse", "adjust"])
+def compute(request, write):
+    def run(*texts, **settings):
+        paths = [write(text, f"file{number}") for number, text in enumerate(texts)]
+        return getattr(astroorient, request.param)(astroorient.read(*paths, settings=settings))
+
+    return run
+
+
+def at(result, name):
+    (point,) = (point for point in result.points if point.name == name)
+    return pytest.approx((point.east_m, point.north_m, point.height_m), abs=0.0015)
+
+
+def said(result, code):
+    return " ".join(notice.message for notice in result.warnings if notice.code == code)
+
+
+def held(result):
+    return {point.name for point in result.points if point.fixed}
+
+
+@pytest.mark.parametrize("name", ORIENTED)
+def test_a_stored_orientation_orients_the_job(compute, name):
+    result = compute(ORIENTED[name])
+    assert at(result, "P") == P
+    assert result.passed
+    assert '"A"' in said(result, "stored-orientation")
+    assert not {"not-computed", "damaged-record"} & set(codes(result))
+
+
+@pytest.mark.parametrize("name", ORIENTED)
+def test_a_converted_sheet_keeps_the_orientation(compute, cli, write, tmp_path, name):
+    cli("convert", write(ORIENTED[name]), "--output", tmp_path / "converted.csv")
+    assert at(compute((tmp_path / "converted.csv").read_bytes()), "P") == P
+
+
+def test_a_loop_lies_as_its_stored_azimuth_says(compute):
+    c = polar(A, 90, 100)
+    result = compute(
+        gsi_station("A") + gsi_shot("B", 0, 100) + gsi_shot("C", 90, 100)
+        + gsi_station("C", c) + gsi_shot("A", 270, 100) + gsi_shot("B", 315, 141.4214)
+        + gsi_station("B", B) + gsi_shot("C", 135, 141.4214) + gsi_shot("A", 180, 100)
+    )  # fmt: skip
+    assert (at(result, "B"), at(result, "C"), held(result)) == (B, c, {"A"})
+
+
+def test_control_points_rank_above_the_stored_azimuth_and_name_its_error(compute):
+    result = compute(
+        rw5(rw5_point("SP", "B", B), AT_A, "BK,OPA,BPB,BS2,BC0", rw5_shot("A", "P", 90, 100))
+    )
+    assert at(result, "P") == P
+    assert "stored-orientation" not in codes(result)
+    assert '"A" to "B" by -2 00 00' in said(result, "stored-bearing")
+
+
+def test_a_far_control_ranks_above_an_assumed_azimuth(compute):
+    result = compute(
+        rw5(
+            rw5_point("SP", "Z", (1100, 5100, 50)),
+            *(AT_A, "BK,OPA,BPR,BS0,BC0", rw5_shot("A", "P", 10, 100)),
+            *("OC,OPP", "BK,OPP,BPA,BS190,BC0", rw5_shot("P", "Z", 90, 100)),
+        )
+    )
+    assert at(result, "P") == P
+
+
+def test_an_azimuth_turns_the_job_and_the_set_ups_that_hang_on_it(compute):
+    job = gsi_station("A") + gsi_shots(A, ("B", 0, 100), ("P", 90, 100))
+    job += gsi_station("B", B) + gsi_shots(B, ("Q", 90, 50))  # with no backsight
+    result = compute(job, "angles,deg\n[azimuths]\nfrom,to,azimuth\nA,B,10\n")
+    assert at(result, "Q") == polar(polar(A, 10, 100), 100, 50)
+    assert "is +10.0000" in said(result, "rotation")
+    assert result.passed
+    assert not {"stored-coordinates", "stored-bearing"} & set(codes(result))
+
+
+def test_the_sun_replaces_an_assumed_bearing_and_the_rotation_is_reported(compute, write):
+    """A simulated sheet as a Nikon would store it, with its mark assumed to bear 100 gon."""
+    sheet = SHEETS / "sun-gauss-krueger.csv"
+    settings, _, table = sheet.read_text().partition("[pointings]\n")
+    rows = list(csv.DictReader(table.splitlines()))
+    job = NIKON_HEAD.replace("DDDMMSS", "Gons") + f"ST,A1,,M1,,1.5,100,{rows[0]['hz']}\n"
+    for row in rows:
+        name = f"SUN-{row['limb']}" if row["limb"] else row["target"]
+        zenith = "" if row["limb"] else 200 * int(row["face"]) - 100
+        job += f"F{row['face']},{name},1.5,{row['distance']},{row['hz']},{zenith},\n"
+    settings += "[times]\ntime\n" + "".join(f"{row['time']}\n" for row in rows)
+    (true,) = json.loads(sheet.with_suffix(".json").read_text())["orientations"]
+    rotation = true["grid_bearing_deg"] / 0.9 - 100
+    reduced = astroorient.reduce(astroorient.read(write(job, "job"), write(settings)))
+    for result in (compute(job, settings), reduced):
+        reported = re.search(r"north is (\S+) gon", said(result, "rotation"))
+        assert float(reported[1]) == pytest.approx(rotation, abs=1e-4)
+        assert "stored-orientation" not in codes(result)
+
+
+def test_a_circle_without_station_coordinates_or_azimuth_orients_nothing(compute):
+    job = f"*410001+{21:016} 42....+{'A':0>16}\n" + gsi_shot("P", 90, 100)
+    with pytest.raises(astroorient.InputError, match=r"nothing (orients|gives the rotation)"):
+        compute(job, "point,east,north\nA,1000,5000\n")
+
+
+def test_a_job_with_an_azimuth_and_no_coordinates_starts_from_zero(compute):
+    result = compute(NIKON_HEAD + "ST,A,,,,1.5,30.0000,0.0000\nSS,P,1.5,100,60,90,\n")
+    assert at(result, "P") == (100, 0, 0)
+    assert "height 0" in said(result, "instrument-coordinates")
+
+
+def test_control_copied_from_another_job(compute):
+    job = sdr_header() + SDR_AT_A + sdr_point("08CO", "B", B) + sdr("07TP", "A", "B", 0.0, 0.0)
+    result = compute(job + sdr("09F1", "A", "P", 100.0, 90.0, 90.0))
+    assert (at(result, "P"), held(result)) == (P, {"A", "B"})
+
+
+def test_a_backsight_that_is_occupied_later_was_known_all_along(compute):
+    result = compute(
+        rw5(
+            *(AT_A, "BK,OPA,BPB,BS,BC0", rw5_shot("A", "B", 0, 100.004, "BD")),
+            *(rw5_shot("A", "P", 90, 100), AT_B, "BK,OPB,BPA,BS,BC0", rw5_shot("B", "Q", 90, 50)),
+        )
+    )
+    assert (at(result, "P"), at(result, "Q")) == (P, (950, 5100, 50))
+
+
+def test_a_position_holds_from_when_it_is_stored_again(compute):
+    first, later = rw5_point("SP", "B", (1010, 5100, 50)), rw5_point("--GS", "B", (1020, 5100, 50))
+    shots = AT_A, "BK,OPA,BPB,BS,BC0", rw5_shot("A", "P", 90, 100)
+    assert at(compute(rw5(first, rw5_point("--GS", "B", B), *shots, later)), "P") == P
+
+
+def test_one_name_for_two_set_ups(compute):
+    result = compute(
+        rw5(
+            rw5_point("SP", "B", (1000, 5500, 50)),
+            *(AT_A, "BK,OPA,BPB,BS0,BC0", rw5_shot("A", "P", 90, 100)),
+            rw5_point("OC", "A", (1000, 5040, 51)),
+            *("BK,OPA,BPB,BS0,BC0", rw5_shot("A", "Q", 90, 20)),
+        )
+    )
+    assert (at(result, "P"), at(result, "Q")) == (P, (1020, 5040, 51))
+    assert "40.000 m" in said(result, "name-reused")
+
+
+def test_point_numbers_that_start_again(compute):
+    shots = ("1", 10, 20), ("2", 50, 30), ("1", 200, 40), ("A", 300, 10)
+    result = compute(gsi_station("A") + gsi_shots(A, *shots))
+    for name, (_, bearing, distance) in zip(("1", "2", "1 (2)", "A (2)"), shots, strict=True):
+        assert at(result, name) == polar(A, bearing, distance)
+    assert result.passed
+
+
+def test_a_check_shot_from_a_wrongly_oriented_station_is_not_a_new_point(compute):
+    job = gsi_station("A") + gsi_shots(A, ("B", 0, 100), ("P", 90, 100))
+    job += gsi_station("B", B) + gsi_shots(B, ("A", 180, 100), ("P", 140, 141.4214))
+    result = compute(job)
+    assert not result.passed
+    assert "name-reused" not in codes(result)
+
+
+@pytest.mark.parametrize("listed", ["", gsi_point("A", A)])
+def test_a_first_set_up_with_no_station_block(compute, listed):
+    result = compute(gsi_shots(A, ("P", 90, 100), ("Q", 200, 30)) + listed)
+    assert at(result, "P") == P
+    assert at(result, "A" if listed else "station 1").expected[:2] == pytest.approx(A[:2], abs=1e-3)
+    assert ('on "A"' if listed else '"station 1"') in said(result, "station-inferred")
+
+
+@pytest.mark.parametrize("place", [P, (1200, 4900, 48), (1000.3, 5000, 50)])
+def test_an_instrument_that_moved_without_a_record(compute, place):
+    later = [(f"Q{n}", 70 * n, 20 + n) for n in range(5)]
+    result = compute(gsi_station("A") + gsi_shots(A, ("P", 90, 100)) + gsi_shots(place, *later))
+    assert at(result, "Q2") == polar(place, 140, 22)
+    assert result.passed
+
+
+def test_a_point_that_differs_from_its_stored_coordinates_is_named(compute):
+    shots = gsi_shots(A, ("P", 90, 100)) + gsi_shot("Q", 0, 30, (1040, 5060, 50))
+    shots += gsi_shot("S", 180, 30, (1000, 4970, 50.04)) + gsi_shots(A, ("T", 270, 30))
+    result = compute(gsi_station("A") + shots)
+    plane, height = (one for one in result.warnings if one.code == "stored-coordinates")
+    assert ('"Q" by 50.000 m' in plane.message, plane.fails, plane.source.line) == (True, True, 3)
+    assert ('"S" by 0.040 m' in height.message, height.fails) == (True, False)
+
+
+def test_with_a_sheets_control_only_the_shape_is_compared(compute):
+    job = gsi_station("A") + gsi_shots(A, ("B", 0, 100), ("P", 90, 100), ("Q", 200, 60))
+    result = compute(job, "point,east,north,height\nA,0,0,10\nB,100,0,10\n")
+    assert at(result, "P") == (0, -100, 10)
+    assert "stored-coordinates" not in codes(result)
+    assert "rotation of +90.0000" in result.provenance[-1].description
+
+
+def test_stations_that_keep_a_default_position_are_placed_by_their_sights(compute):
+    job = gsi_station("A") + gsi_shots(A, ("P", 90, 100))
+    job += gsi_station("P", A) + gsi_shots(A, ("A", 0, 100), ("Q", 90, 50))
+    result = compute(job)
+    assert (at(result, "Q"), held(result), result.passed) == ((1100, 5050, 50), {"A"}, True)
+    assert '"P"' in said(result, "default-coordinates")
+
+
+def test_set_ups_that_nothing_joins_each_keep_their_system(compute):
+    north = gsi_shot("1", 0, 0)  # whatever the circle was set to zero on
+    job = gsi_station("A") + north + gsi_shots(A, ("P", 90, 100))
+    result = compute(job + gsi_station("B") + north + gsi_shots(A, ("Q", 180, 50)))
+    assert (at(result, "P"), at(result, "Q"), result.passed) == (P, (1000, 4950, 50), True)
+    assert '"B"' in said(result, "separate-systems")
+
+
+def test_a_station_that_was_shot_in_an_earlier_file_is_not_held(compute):
+    first = gsi_station("A") + gsi_shots(A, ("B", 0, 100))
+    result = compute(first, gsi_station("B", B) + gsi_shots(B, ("A", 180, 100), ("Q", 90, 50)))
+    assert (at(result, "Q"), held(result)) == ((1050, 5100, 50), {"A"})
+
+
+def test_work_goes_on_from_points_that_were_only_shot(compute):
+    """The second station is resected from two side shots, and keeps no coordinates of its own."""
+    job = gsi_station("A") + gsi_shot("B", 0, 100) + gsi_shot("P", 90, 100)
+    job += gsi_station("F") + gsi_shot("P", 10, 100) + gsi_shot("B", 100, 100)
+    assert at(compute(job + gsi_shot("Q", 190, 30)), "Q") == (1100, 5130, 50)
+
+
+def test_jobxml_points_that_only_its_reductions_list(compute):
+    final = (
+        xml("Point", Name=n, Grid=jobxml_grid(p)) for n, p in zip("ABP", (A, B, P), strict=True)
+    )
+    backsight = xml("BackBearingRecord", BackSight="B", Face1HorizontalCircle=5)
+    job = jobxml(JOBXML_AT_A, backsight, jobxml_sight("P", 95, 100))
+    result = compute(
+        job.replace("</JOBFile>", f"<Reductions>{''.join(final)}</Reductions></JOBFile>")
+    )
+    assert (at(result, "P"), held(result)) == (P, {"A", "B"})
+
+
+SCALED = {
+    "RW5": rw5(AT_A, "BK,OPA,BPR,BS0,BC0", rw5_shot("A", "P", 90, 100), scale=0.9996),
+    "SDR": sdr_header() + sdr("06NM", 0.9996) + SDR_AT_A + sdr("09F1", "A", "P", 100.0, 90.0, 90.0),
+    "GTS-7": ORIENTED["GTS-7"].replace("STN ", "SCALE   0.9996,0.9996,0\nSTN "),
+    "JobXML station": ORIENTED["JobXML, correction"].replace(
+        "</StationRecord>", "<ScaleFactor>0.9996</ScaleFactor></StationRecord>"
+    ),
+    "JobXML job": ORIENTED["JobXML, correction"].replace(
+        JOBXML_A,
+        xml("ProjectionRecord", Projection=tags(Type="ScaleOnly", Scale=0.9996)) + JOBXML_A,
+    ),
+    "only in the coordinates": gsi_station("A")
+    + gsi_shots(A, ("P", 90, 100), ("Q", 10, 40), ("S", 200, 70), scale=0.9996),
+}
+
+
+@pytest.mark.parametrize("name", SCALED)
+def test_the_jobs_scale_factor_applies(compute, name):
+    result = compute(SCALED[name])
+    assert at(result, "P") == (1099.96, 5000, 50)
+    assert "multiplied by the instrument's scale factor of 0.9996." in said(result, "stored-scale")
+
+
+def test_a_crs_replaces_the_scale_factor(compute):
+    crs = "+proj=tmerc +lat_0=47 +lon_0=15 +x_0=1000 +y_0=5000 +ellps=GRS80 +towgs84=0,0,0"
+    result = compute(SCALED["RW5"], crs=crs)
+    assert at(result, "P") == (1000 + 100 * (1 - 50 / 6.38e6), 5000, 50)
+    assert "replaced" in said(result, "stored-scale")
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_south_oriented_grid(compute, sign):
+    """The instrument has either y and x, or their negatives as east and north."""
+    station = (sign * 50_000, sign * 2_800_000, 0)
+    result = compute(
+        gsi_station("A", station) + gsi_shots(station, ("P", 90, 100)), crs="EPSG:2053"
+    )
+    east, north, _ = at(result, "P").expected
+    assert math.dist((east, north), (-50_000 - sign * 100, -2_800_000)) < 0.005
+    assert "stored-coordinates" not in codes(result)
+
+
+@pytest.mark.skipif(not OUTSIDE.exists(), reason="other people's files are not in this checkout")
+@pytest.mark.parametrize(
+    ("name", "point", "stored"),
+    [
+        ("m3_1.m5", "26", (-13.415, -0.455, 8.169)),
+        ("m3_2.m5", "22", (9.501, 4.628, 1.145)),
+        ("ertola.gsi", "1", (515.836, 525.871, 3.079)),
+        ("ertola.gsi", "850", (449.720, 444.915, 1.932)),
+    ],
+)
+def test_real_files_reach_their_stored_coordinates(name, point, stored):
+    result = astroorient.traverse(astroorient.read(OUTSIDE / "instruments" / name))
+    assert at(result, point) == stored
+    assert "stored-coordinates" not in codes(result)
