@@ -13,6 +13,15 @@ from tests.reductions import arcsec_between, reduced
 from tests.simulate import Sheet, observe
 
 AIDS = "nothing", "zenith angles", "known bearing"
+_SUSPICIONS = [
+    "time-offset",
+    "time-doubt",
+    "limb",
+    "zenith",
+    "wrong-body",
+    "wrong-unit",
+    "packed-degrees",
+]
 _STARS = "deneb", "altair", "eltanin", "sadr", "arcturus", "kochab", "rasalhague"
 
 
@@ -101,6 +110,10 @@ class Fate(NamedTuple):
 
     kind: str
     result: object = None
+
+    @property
+    def suspected(self):
+        return any(warning.code in _SUSPICIONS for warning in self.result.warnings)
 
 
 def sound_sheet(seed, sites, aid="nothing", observer="matches the defaults"):

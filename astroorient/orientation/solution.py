@@ -12,6 +12,7 @@ from astroorient.fieldbook.observations import Azimuth, SetKey
 from astroorient.ground.site import Coordinates, Site
 from astroorient.orientation.calibration import CalibrationCorrections, calibrate
 from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
+from astroorient.orientation.checks.hidden import hidden_mistakes
 from astroorient.orientation.checks.rivals import Rivals
 from astroorient.orientation.estimate import Estimate
 from astroorient.orientation.lines import OrientedLine, oriented_lines
@@ -47,7 +48,7 @@ class OrientationSolution:
     @cached_property
     def hidden(self) -> tuple[HiddenMistake, ...]:
         """The mistakes that would have passed every check."""
-        return tuple(self.rivals.hidden())
+        return tuple(hidden_mistakes(self.book, self.rivals))
 
     def on_the_grid(self) -> GridOrientations:
         """The view that a traverse or an adjustment takes, in which no reading counts twice."""

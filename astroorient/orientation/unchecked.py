@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from enum import Enum
+from statistics import median_high
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from astroorient.base.angles import ARCMIN, ARCSEC, DEGREE, Radians
@@ -12,6 +14,15 @@ Topic: TypeAlias = Literal["date", "clock", "position", "body", "units", "readin
 _MOST_ASSUMPTIONS = 3
 
 
+class ExtraObservation(Enum):
+    """From the least work to the most. Each reveals what those before it would."""
+
+    ANOTHER_SET = "one more set, with the circle turned and on both limbs of a disc"
+    ZENITH_ANGLES = "four more pointings, two in each face, each with its zenith angle"
+    OTHER_BODY = "one more set to the same mark, on a body in another quarter of the sky"
+    KNOWN_LINE = "a line whose bearing is known"
+
+
 class HiddenMistake(NamedTuple):
     """A mistake that all readings would fit, with what was assumed instead."""
 
@@ -19,7 +30,7 @@ class HiddenMistake(NamedTuple):
     name: str
     assumption: str
     effect: Radians | None  # on a bearing; None if it has no size of its own
-    shows_in_zenith: bool = False  # whether one more set with zenith angles would reveal it
+    shown_by: ExtraObservation = ExtraObservation.KNOWN_LINE
 
 
 @dataclass(frozen=True)
@@ -54,21 +65,11 @@ def with_effects(entry: Unchecked, units: Units) -> str:
 
 
 def extra_observation(hidden: Iterable[HiddenMistake]) -> str | None:
-    """The one observation that would rule out most of the mistakes."""
-    shown: dict[str, bool] = {}
-    sky = False
+    """The least observation that would rule out most of the mistakes."""
+    order, needed = list(ExtraObservation), dict[str, int]()
     for one in hidden:
-        shown[one.name] = shown.get(one.name, True) and one.shows_in_zenith
-        sky |= one.topic in ("date", "clock", "position") or not one.shows_in_zenith
-    if not shown:
-        return None
-    if not sky:
-        return "one more set, on both limbs where the body has them"
-    if 2 * sum(shown.values()) > len(shown):
-        return (
-            "four more pointings, two in each face, each with its zenith angle at the booked time"
-        )
-    return "one more set to the same mark, on a body in another quarter of the sky"
+        needed[one.name] = max(needed.get(one.name, 0), order.index(one.shown_by))
+    return order[median_high(needed.values())].value if needed else None
 
 
 def _entry(topic: Topic, hidden: list[HiddenMistake]) -> Unchecked:

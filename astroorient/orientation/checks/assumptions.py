@@ -2,10 +2,11 @@
 
 import math
 
-from astroorient.base.angles import DEGREE
+from astroorient.base.angles import DEGREE, Radians
 from astroorient.base.units import METRE, AngleUnit, format_angle, format_position
 from astroorient.orientation.methods.hour_angle import TimedPointings
 from astroorient.orientation.session import ReducedSession
+from astroorient.orientation.station import Station
 from astroorient.orientation.unchecked import Topic
 from astroorient.sky.bodies import MOON, SUN
 
@@ -29,13 +30,23 @@ def assumption(topic: Topic, session: ReducedSession, timed: TimedPointings) -> 
         case "clock":
             return _clock(timed)
         case "position":
-            station = session.station
-            grid = f", on {station.frame.grid.name}" if station.frame else ""
-            place = format_position(station.latitude, station.longitude)
-            return f'"{station.name}" is at {place}{grid}'
+            return position_words(session.station)
         case "body":
             return _body(session, timed)
     return _units(session, timed)
+
+
+def position_words(station: Station) -> str:
+    grid = f", on {station.frame.grid.name}" if station.frame else ""
+    return f'"{station.name}" is at {format_position(station.latitude, station.longitude)}{grid}'
+
+
+def unit_words(unit: AngleUnit, reading: Radians) -> str:
+    """Where two notations look alike, one reading shows which was taken."""
+    if unit not in _NOTATIONS:
+        return f"angles are in {unit.value}"
+    booked, meant = (format_angle(reading, one) for one in (unit, AngleUnit.DMS))
+    return f"angles are in {_NOTATIONS[unit]}, so {booked} is {meant}"
 
 
 def _clock(timed: TimedPointings) -> str:
@@ -66,14 +77,9 @@ def _body(session: ReducedSession, timed: TimedPointings) -> str:
 
 
 def _units(session: ReducedSession, timed: TimedPointings) -> str:
-    parts = []
-    if unit := timed.sheet.angles:
-        reading = timed.pointings[0].hz or 0.0
-        parts.append(f"angles are in {_NOTATIONS.get(unit, unit.value)}")
-        if unit in _NOTATIONS:
-            booked, meant = (format_angle(reading, one) for one in (unit, AngleUnit.DMS))
-            parts[0] += f", so {booked} is {meant}"
-    if frame := session.station.frame:
+    unit, frame = timed.sheet.angles, session.station.frame
+    parts = [unit_words(unit, timed.pointings[0].hz or 0.0)] if unit else []
+    if frame:
         length = frame.grid.unit
         parts.append(f"coordinates are in {'metres' if length == METRE else length.name}")
     return ", and ".join(parts) or "the vertical circle counts from the zenith"

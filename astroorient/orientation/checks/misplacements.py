@@ -28,6 +28,7 @@ class Misplacement(NamedTuple):
     scope: str | None  # the station's name, or None for a mistake of all stations
     rarity: float
     north: Radians = 0.0
+    detail: str = ""
 
 
 def misplacements(station: Station) -> Iterator[Misplacement]:
@@ -76,17 +77,18 @@ def _of_degrees(station: Station) -> Iterator[Misplacement]:
     ]
     exchanged = "latitude and longitude exchanged"
     others.append((exchanged, exchanged, (longitude, latitude), 2))
+    for name, remedy, position, rarity in others:
+        yield Misplacement("position", name, remedy, position, station.name, rarity)
     north, east = unpacked(point.latitude / DEGREE), unpacked(point.longitude / DEGREE)
     if point.bare_degrees and north is not None and east is not None:
-        remedy = f"the position read as D.MMSS, {format_position(north * DEGREE, east * DEGREE)}"
+        name, remedy = "a position in D.MMSS", "the position read as D.MMSS"
+        detail = f", {format_position(north * DEGREE, east * DEGREE)}"
         # As a shift, since the point may be on another datum than the station.
         meant = (
             north * DEGREE + latitude - point.latitude,
             east * DEGREE + longitude - point.longitude,
         )
-        others.append(("a position in D.MMSS", remedy, meant, 0))
-    for name, remedy, position, rarity in others:
-        yield Misplacement("position", name, remedy, position, station.name, rarity)
+        yield Misplacement("position", name, remedy, meant, station.name, 0, detail=detail)
 
 
 def _of_coordinates(station: Station) -> Iterator[Misplacement]:

@@ -20,6 +20,8 @@ from astroorient.orientation.unchecked import Topic
 from astroorient.sky.bodies import MOON, SUN
 from astroorient.sky.times import DAY
 
+IN_DMMSS = "readings in D.MMSS"
+LIMB_UNNAMED = "a limb aimed at, where the sheet names none"
 _MINUTE, _HOUR = 60.0, 3600.0
 _ZONE = "a wrong zone or summer time"
 _ENOUGH_READINGS = 40  # to tell a sheet's angle unit by its digits
@@ -44,6 +46,11 @@ class Mistake(NamedTuple):
     scope: Hashable
     rarity: float = 0.0
     north: Radians = 0.0  # by how much the remedy turns every grid bearing, beside the azimuth
+    detail: str = ""  # what the remedy comes to in this session
+
+    @property
+    def advice(self) -> str:
+        return self.remedy + self.detail
 
     @property
     def key(self) -> Hashable:
@@ -67,14 +74,16 @@ def usual_mistakes(
 def rarer_mistakes(timed: TimedPointings) -> Iterator[Mistake]:
     """Those that are tried only if something needs explaining."""
     for sign in (1, -1):
-        for quarters in range(1, 26 * 4):
-            rarity = 5 if quarters % 4 or quarters > 14 * 4 else 2
+        for quarters in sorted(set(range(1, 26 * 4)) - {24 * 4}):
+            rarity = 12 if quarters % 2 or quarters > 14 * 4 else 8 if quarters % 4 else 5
             yield _shift(timed, "clock", _ZONE, sign * quarters * _HOUR / 4, rarity)
         for count in range(2, 60):
             name = "a watch that is wrong by minutes"
-            yield _shift(timed, "clock", name, sign * count * _MINUTE, 7 + math.log(count))
+            yield _shift(timed, "clock", name, sign * count * _MINUTE, 5 + 2 * math.log(count))
         for count in range(2, 32):
-            yield _shift(timed, "date", "a wrong date", sign * count * DAY, 5 + math.log(count))
+            yield _shift(
+                timed, "date", "a wrong date", sign * count * DAY, 5 + 1.5 * math.log(count)
+            )
         for count in (2, 10):
             yield from _on(timed, "a wrong year", 8, years=sign * count)
     yield from _limbs_left_out(timed, changing=True)
@@ -100,21 +109,22 @@ def _on(
             **{"year": booked.year + years, "month": booked.month, "day": booked.day} | parts
         )
         if days := (day - booked.date()).days:
-            mistake = _shift(timed, "date", name, days * DAY, rarity)
-            yield mistake._replace(remedy=f"{mistake.remedy}, to {day}")
+            yield _shift(timed, "date", name, days * DAY, rarity)
 
 
 def _clocks(timed: TimedPointings) -> Iterator[Mistake]:
     watch = timed.sheet.watch
     zone = (timed.booked.utcoffset() or timedelta()).total_seconds()
-    # Times in UTC on a sheet that names a zone, and a zone with the wrong sign.
-    for offset in filter(None, (zone, 2 * zone)):
+    local = round(timed.station.longitude / (15 * DEGREE)) * _HOUR
+    # Times in UTC on a sheet that names a zone, a zone with the wrong sign, and local times on a
+    # sheet that says UTC.
+    for offset in filter(None, (zone, 2 * zone) if zone else (-local, -local - _HOUR)):
         yield _shift(timed, "clock", _ZONE, offset, 0)
     for sign in (1, -1):
         yield _shift(timed, "clock", _ZONE, sign * _HOUR, 0)
         yield _shift(timed, "clock", _ZONE, sign * 2 * _HOUR, 1)
         yield _shift(timed, "clock", "a.m. for p.m.", sign * 12 * _HOUR, 0)
-        yield _shift(timed, "clock", "a watch that is a minute out", sign * _MINUTE, 6)
+        yield _shift(timed, "clock", "a watch that is a minute out", sign * _MINUTE, 2)
     correction = watch.correction(timed.booked)
     if correction and not all(check.from_signal for check in watch.checks):
         name = "the wrong sign of the clock correction"
@@ -124,10 +134,13 @@ def _clocks(timed: TimedPointings) -> Iterator[Mistake]:
 
 def _shift(timed: TimedPointings, topic: Topic, name: str, offset: float, rarity: float) -> Mistake:
     size, unit = (_MINUTE, "min") if abs(offset) < _HOUR else (_HOUR, "h")
+    day, detail = None, ""
     if offset % DAY == 0:
         size, unit = DAY, "day" if abs(offset) == DAY else "days"
-    remedy = f"every time moved by {offset / size:+g} {unit}"
-    return Mistake(topic, name, remedy, Trial(offset), timed.sheet.watch.name, rarity)
+        day = timed.booked.date()
+        detail = f", to {day + timedelta(seconds=offset)}"
+    remedy, scope = f"every time moved by {offset / size:+g} {unit}", (timed.sheet.watch.name, day)
+    return Mistake(topic, name, remedy, Trial(offset), scope, rarity, detail=detail)
 
 
 def _stars(timed: TimedPointings) -> Iterator[Mistake]:
@@ -180,8 +193,7 @@ def _limbs_left_out(timed: TimedPointings, *, changing: bool) -> Iterator[Mistak
             limbs = [row.limb for row in meant.values()]
             remedy = f"the limbs {', '.join(limbs[:4])}{', and so on' * (len(limbs) > 4)}"
             if not is_unlit(timed, trial := Trial(meant=meant)):
-                name = "a limb aimed at, where the sheet names none"
-                yield Mistake("body", name, remedy, trial, rows[0], 2)
+                yield Mistake("body", LIMB_UNNAMED, remedy, trial, rows[0], 2)
 
 
 def _units(
@@ -192,20 +204,21 @@ def _units(
     sample = *readings, *islice(others_of_sheet, _ENOUGH_READINGS)
     values = [angle for row in sample for angle in (row.hz, row.zenith) if angle is not None]
     others: list[tuple[str, str, Callable[[Radians], Radians], float]] = []
-    if unit is AngleUnit.DEG and (chance := chance_of_packed(one / DEGREE for one in values)):
-        # True decimals would seldom all look so, which counts for the mistake.
-        others.append(("D.MMSS", "dmmss", _as_dmmss, 2 + 2 * math.log(chance)))
     if unit is AngleUnit.DEG:
-        others.append(("gon", "gon", lambda angle: angle * GON / DEGREE, 3))
-    if unit is AngleUnit.GON and max(values) < 360 * GON:
-        others.append(("degrees", "deg", lambda angle: angle * DEGREE / GON, 3))
-    if unit is AngleUnit.DMMSS:
+        others.append(("readings in gon", "gon", lambda angle: angle * GON / DEGREE, 3))
+        if chance := chance_of_packed(one / DEGREE for one in values):
+            # True decimals would seldom all look so, which counts for the mistake.
+            others.append((IN_DMMSS, "dmmss", _as_dmmss, 2 + 2 * math.log(chance)))
+    elif unit is AngleUnit.GON and max(values) < 360 * GON:
+        others.append(("readings in degrees", "deg", lambda angle: angle * DEGREE / GON, 3))
+    elif unit is AngleUnit.DMMSS:
         chance = chance_of_packed(packed(one / DEGREE) for one in values)
         if chance > 0.01:  # else true decimals would have been refused
-            others.append(("decimal degrees", "deg", _as_decimal, 2 - 2 * math.log(chance)))
-    for what, setting, convert, rarity in others:
+            name = "readings in decimal degrees"
+            others.append((name, "deg", _as_decimal, 2 - 2 * math.log(chance)))
+    for name, setting, convert, rarity in others:
         meant = {row: _converted(row, convert) for row in readings}
-        name, remedy = f"readings in {what}", f'the angle unit ({unit}) set to "{setting}"'
+        remedy = f'the angle unit ({unit}) set to "{setting}"'
         yield Mistake("units", name, remedy, Trial(meant=meant), scope, rarity)
     if high := [row for row in timed.pointings if row.zenith is not None]:
         meant = {row: replace(row, zenith=_from_altitude(row.zenith or 0.0)) for row in high}

@@ -1,7 +1,7 @@
-"""Holds every mistake that the sessions leave open against the rest of the job.
+"""Holds the mistakes that each session has tried against the rest of the job.
 
-A second session on a line, a known bearing or a calibration line may rule a mistake out, or
-may fit only with it. What nothing rules out is unchecked.
+Another session with the same watch or on the same line, a known bearing or a calibration line
+may rule a mistake out, or may fit only with it.
 """
 
 import math
@@ -14,43 +14,35 @@ import numpy as np
 from astroorient.base.angles import ARCSEC, Floats, signed
 from astroorient.base.errors import Notice, Source
 from astroorient.orientation.calibration import CalibrationCorrections
-from astroorient.orientation.checks.assumptions import assumption
 from astroorient.orientation.checks.mistakes import Mistake
-from astroorient.orientation.checks.trials import Trials, accusation, suspicion
-from astroorient.orientation.checks.zeniths import CAREFUL
+from astroorient.orientation.checks.trials import Trials, accusation, likeliest, suspicion
 from astroorient.orientation.estimate import Estimate, covariance, inverse, uncertain
 from astroorient.orientation.lines import OrientedLine
 from astroorient.orientation.session import ReducedSession
-from astroorient.orientation.unchecked import HiddenMistake
 
 _RULED_OUT = 12.0  # in χ²; the true reading of a sheet fits this much worse once in 2,000 times
-_NEGLIGIBLE = 3 * ARCSEC
 _USUAL_CALIBRATION = 25 * ARCSEC  # the deflection in mountains, and a twisted network
-# A misfit of x standard deviations may be any slip, such as a wrong control point. As all sizes
-# of slips are alike, that costs 2 ln x in χ². A mistake must beat it by this much to be named,
-# and by that much to fail the result.
-_NAMED, _CONVINCING = -2.0, 2.0
+# A misfit of x standard deviations may be any slip, such as a wrong control point. As slips of all
+# sizes are alike, that costs 2 ln x in χ². A mistake is named if it comes within this of such a
+# slip, and fails the result if it beats it by this much.
+_MARGIN = 2.0
 
 
 class _Comparison(NamedTuple):
-    """Angles that should be zero, and what mending each mistake would add to them."""
+    """Angles that should be zero, and what mending each rival would add to them."""
 
-    subject: str  # to stand before "fit"
+    subject: str  # to stand before "would fit"
     source: Source | None
     misfits: Sequence[Estimate]
-    turns: Floats  # a row for each mistake
+    turns: Floats  # a row for each rival
     objected: bool
-
-    def squares(self) -> tuple[float, Floats]:
-        """The χ² as booked, and with each mistake mended."""
-        values = np.array([one.value for one in self.misfits])
-        misfits = signed(np.vstack([values, values + self.turns]))
-        squares = np.sum(misfits @ inverse(covariance(self.misfits)) * misfits, axis=1)
-        return float(squares[0]), squares[1:]
 
 
 class Rivals:
-    """The other readings of a job's sheets. Arrays have a row for each."""
+    """The other readings of a job's sheets. Arrays have a row for each.
+
+    A mistake is a rival twice over: once where it is, and once as a habit in all files.
+    """
 
     def __init__(
         self,
@@ -60,78 +52,74 @@ class Rivals:
         *,
         thorough: bool = False,
     ) -> None:
-        self._sessions, self._lines, self._calibration = sessions, lines, calibration
+        self.sessions, self.lines, self.calibration = sessions, lines, calibration
         self._trials: dict[ReducedSession, Trials] = {
             one: one.verdict.trials.thorough if thorough else one.verdict.trials
             for one in sessions
             if one.verdict
         }
-        every = {one.key: one for own in self._trials.values() for one in own.mistakes}
-        self._mistakes: list[Mistake] = list(every.values())
-        row_of: dict[Hashable, int] = {key: row for row, key in enumerate(every)}
+        self._mistakes: list[Mistake] = []
+        row_of: dict[Hashable, int] = {}
+
+        def row(key: Hashable, mistake: Mistake) -> int:
+            if row_of.setdefault(key, len(row_of)) == len(self._mistakes):
+                self._mistakes.append(mistake)
+            return row_of[key]
+
         self._rows = {
-            session: [row_of[one.key] for one in trials.mistakes]
+            session: np.array([(row(m.key, m), row(m.remedy, m)) for m in trials.mistakes]).T
             for session, trials in self._trials.items()
         }
 
-    def hidden(self) -> Iterator[HiddenMistake]:
-        """The mistakes that nothing rules out, and that would matter."""
-        costs = self._costs()
-        for session in self._sessions:
-            if trials := self._trials.get(session):
-                yield from self._hidden_in(session, trials, costs)
-            yield from _untried(session)
+    def open_effects(self, session: ReducedSession, marks: Sequence[str]) -> Floats:
+        """The most that each of a session's mistakes turns a mark; zero if it is ruled out."""
+        rows = self._rows[session]
+        turns = np.abs([self._turns(session, mark)[rows] for mark in marks]).max(axis=0)
+        return np.asarray((turns * (self._costs[rows] < _RULED_OUT)).max(axis=0))
 
     def explanation(self) -> Iterator[Notice]:
         """The mistake that would make a known bearing fit, or sessions agree, if there is one."""
-        doubts = [one for one in self._comparisons if one.objected]
-        if not (doubts and self._trials):
+        doubt = next((one for one in self._comparisons if one.objected), None)
+        if doubt is None:
             return
-        job = Rivals(self._sessions, self._lines, self._calibration, thorough=True)
-        squares = [one.squares() for one in job._comparisons]
-        booked = sum(before for before, _ in squares)
-        costs = job._costs() + booked + [one.rarity for one in job._mistakes]
-        for one, (_, after) in zip(job._comparisons, squares, strict=True):
-            costs[after > 9 + 2 * len(one.misfits)] = np.inf  # it would not pass
+        job = Rivals(self.sessions, self.lines, self.calibration, thorough=True)
+        squares = np.array([job._squares(one) for one in job._comparisons])
+        spare = np.array([len(one.misfits) for one in job._comparisons])
+        passes = (9 + 2 * spare > squares[:, 1:].T).all(axis=1)  # χ² at about 0.1%
+        costs = job._costs + squares[:, 0].sum() + [one.rarity for one in job._mistakes]
         # One slip can spoil all comparisons alike, so the worst alone is paid for.
-        spare = sum(len(one.misfits) for one in job._comparisons) - 1
-        lead = math.log(max(before for before, _ in squares)) + spare - costs
-        found = [job._mistakes[row] for row in np.argsort(-lead) if lead[row] > lead.max() - 3]
-        if lead.max() > _CONVINCING:
-            yield accusation(f"{doubts[0].subject} would fit", found, doubts[0].source)
-        elif lead.max() > _NAMED:
-            yield suspicion(f"{doubts[0].subject} would fit", found[0], doubts[0].source)
+        slip = math.log(squares[:, 0].max()) + spare.sum() - 1
+        leads = np.where(passes, slip - costs, -np.inf)
+        found = likeliest(job._mistakes, -leads)
+        if leads.max() > _MARGIN:
+            yield accusation(f"{doubt.subject} would fit", found, doubt.source)
+        elif leads.max() > -_MARGIN:
+            yield suspicion(f"{doubt.subject} would fit", found, doubt.source)
 
+    @cached_property
     def _costs(self) -> Floats:
         """How much worse the whole job fits with each mistake mended than as booked, in χ²."""
         costs = np.zeros(len(self._mistakes))
         for session, trials in self._trials.items():
             costs[self._rows[session]] += trials.costs
-        for booked, mended in (one.squares() for one in self._comparisons):
-            costs += mended - booked
+        for comparison in self._comparisons:
+            squares = self._squares(comparison)
+            costs += squares[1:] - squares[0]
         return costs
 
-    def _hidden_in(
-        self, session: ReducedSession, trials: Trials, costs: Floats
-    ) -> Iterator[HiddenMistake]:
-        at, spent = session.station.name, self._calibration.spent
-        marks = [one for one in session.azimuths or [""] if not spent(at, one, session.method)]
-        if not marks:
-            return
-        rows = self._rows[session]
-        effects = np.abs([self._turns(session, mark)[rows] for mark in marks]).max(axis=0)
-        sigma = min((one + session.station.laplace).sigma for one in session.circles.values())
-        unread = session.method == "hour-angle" and not trials.zenith.misfit
-        words: dict[str, str] = {}
-        for row in np.flatnonzero((costs[rows] < _RULED_OUT) & (effects > max(_NEGLIGIBLE, sigma))):
-            topic, name, _, trial, *_ = trials.mistakes[row]
-            if trial.body:  # the nearest comes first
-                name = words.setdefault(name, f"{name} such as {trial.body.name}")
-            if topic not in words:
-                words[topic] = assumption(topic, session, trials.timed)
-            # Any further set on both limbs shows what has to do with the readings themselves.
-            shows = bool(trial.meant) or (unread and trials.zenith_shifts[row] > 6 * CAREFUL)
-            yield HiddenMistake(topic, name, words[topic], float(effects[row]), bool(shows))
+    def _squares(self, comparison: _Comparison) -> Floats:
+        """The χ² as booked, and then with each mistake mended."""
+        values = np.array([one.value for one in comparison.misfits])
+        misfits = signed(np.vstack([values, values + comparison.turns]))
+        squares = np.sum(misfits @ inverse(covariance(comparison.misfits)) * misfits, axis=1)
+        if any("azimuth" in one.budget for one in comparison.misfits):
+            # A given azimuth may be in the same wrong unit, and so rules none out.
+            of_units = [
+                False,
+                *(one.topic == "units" and bool(one.trial.meant) for one in self._mistakes),
+            ]
+            squares[of_units] = np.minimum(squares[of_units], squares[0])
+        return np.asarray(squares)
 
     def _observed_turns(self, session: ReducedSession | None, mark: str) -> Floats:
         turns = np.zeros(len(self._mistakes))
@@ -141,19 +129,19 @@ class Rivals:
 
     def _turns(self, session: ReducedSession | None, mark: str) -> Floats:
         """What mending each mistake adds to a session's bearing, once it is calibrated."""
-        calibrated = session and self._calibration.of(session.method).errors
+        calibrated = session and self.calibration.of(session.method).errors
         return signed(self._observed_turns(session, mark) - self._on_calibration * bool(calibrated))
 
     @cached_property
     def _on_calibration(self) -> Floats:
-        turns = [self._observed_turns(*sight) for sight in self._calibration.sights]
+        turns = [self._observed_turns(*sight) for sight in self.calibration.sights]
         return np.asarray(np.mean(turns or [np.zeros(len(self._mistakes))], axis=0))
 
     @cached_property
     def _comparisons(self) -> list[_Comparison]:
-        found = [one for line in self._lines for one in self._comparisons_on(line)]
-        calibration = self._calibration
-        if calibration.sky and calibration.sights:
+        found = [one for line in self.lines for one in self._comparisons_on(line)]
+        calibration = self.calibration
+        if calibration.sky and any(session in self._trials for session, _ in calibration.sights):
             misfit = calibration.sky + uncertain("deflection", "calibration", _USUAL_CALIBRATION)
             source = calibration.sights[0][0].sightings[0].pointing.source
             turns = -self._on_calibration[:, None]
@@ -162,48 +150,19 @@ class Rivals:
         return found
 
     def _comparisons_on(self, line: OrientedLine) -> Iterator[_Comparison]:
-        if not any(part.session in self._trials for part in line.parts):
+        compared = len(line.parts) > 1 or line.known_less_observed
+        if not (compared and any(part.session in self._trials for part in line.parts)):
             return
-        if len(line.parts) == 1 and line.known_less_observed is None:
-            return
-        name, source = (
-            f'from "{line.chain.station.name}" to "{line.chain.target}"',
-            line.parts[0].source,
-        )
-        turns = np.array([self._turns(part.session, line.chain.target) for part in line.parts])
+        target, source = line.chain.target, line.parts[0].source
+        name = f'from "{line.chain.station.name}" to "{target}"'
+        turns = np.array([self._turns(part.session, target) for part in line.parts])
+        apart = signed(turns - turns[0])
         if len(line.parts) > 1:
             first, *others = line.mean.parts
-            differences = [other - first for other in others]
-            changes = (turns[1:] - turns[0]).T
-            yield _Comparison(
-                f"the sessions {name}", source, differences, changes, not line.mean.agrees
-            )
+            misfits, subject = [other - first for other in others], f"the sessions {name}"
+            yield _Comparison(subject, source, misfits, apart[1:].T, not line.mean.agrees)
         if misfit := line.known_less_observed:
             misfit += uncertain("reference", "control", line.control_error / 2)
-            changes = -(turns[0] + np.array(line.mean.weights) @ signed(turns - turns[0]))[:, None]
+            turn = turns[0] + np.array(line.mean.weights) @ apart
             subject = f"the known bearing {name}"
-            yield _Comparison(subject, source, [misfit], changes, line.misses_known)
-
-
-def _untried(session: ReducedSession) -> Iterator[HiddenMistake]:
-    """What no trial covers: the mistakes of a transfer, and a slip in a reading."""
-    kept = [row for row in session.sightings if row not in session.aside]
-    at_body = [row for row in kept if row.azimuth]
-    if session.method == "transfer":
-        limbs, half_width = {row.limb for row in at_body}, at_body[0].half_width
-        alike = "both stations had the wire where the sheet says, as the naked eye sees it"
-        if limbs == {0} and half_width > 60 * ARCSEC:
-            name = "a limb aimed at, where the sheet names none"
-            yield HiddenMistake("body", name, alike, half_width, True)
-        elif limbs in ({1}, {-1}):
-            yield HiddenMistake(
-                "body", "the wrong limb at one station", alike, 2 * half_width, True
-            )
-        height = f"{session.body} was {90 - math.degrees(at_body[0].zenith):.0f} degrees high"
-        yield HiddenMistake("readings", "zenith angles that are degrees out", height, None, True)
-    # Between two faces alone, a slip of a minute or two passes for an error of the axes.
-    readings = [(row.pointing.target, row.pointing.face_sign) for row in kept]
-    repeated = {target for target, face in set(readings) if readings.count((target, face)) > 1}
-    if any(target not in repeated for target, _ in readings):
-        name = "a small slip or a moved circle, where no face is repeated"
-        yield HiddenMistake("readings", name, "every reading is booked as it stood", None, True)
+            yield _Comparison(subject, source, [misfit], -turn[:, None], line.misses_known)

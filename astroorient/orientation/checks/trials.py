@@ -26,7 +26,7 @@ from astroorient.orientation.sighting import Sighting
 # All in χ², where a lead of 6 is odds of 20 to 1, and one of 11 of 250 to 1.
 _DECISIVE = 11.0  # how much better a mistake must fit than the sheet as booked
 _SUGGESTIVE = 6.0
-_AS_GOOD = 3.0  # a rival within this of the best is named beside it
+_AS_GOOD = 6.0  # a mistake within this of the best is named beside it
 _ZENITH_DOUBT, _ZENITH_MISFIT = 3.0, 5.0  # standard deviations
 
 
@@ -83,8 +83,7 @@ class Trials:
         rows = np.flatnonzero(costs < (np.inf if self._hopeless else -margin))
         if rows.size:
             rows = rows[self._screening.fits(self._changes[rows + 1])]
-        rows = rows[np.argsort(costs[rows], kind="stable")]
-        return [self.mistakes[row] for row in rows if costs[row] < costs[rows[0]] + _AS_GOOD]
+        return likeliest([self.mistakes[row] for row in rows], costs[rows])
 
     def _shifts_of(self, azimuths: Floats) -> Floats:
         """By how much each trial changes "azimuth less reading" at each reading, in its columns."""
@@ -159,7 +158,7 @@ def _finding(
     if found and found[0].rarity < 0:  # only the digits can make a mistake likelier than none
         message = (
             f"{subject} have no 60 or more where the minutes and seconds of D.MMSS would stand, "
-            f"and they fit with {found[0].remedy}. Check which the instrument showed."
+            f"and they fit with {found[0].advice}. Check which the instrument showed."
         )
         return Notice("packed-degrees", message, source, bool(sure)), sure[0] if sure else None
     if sure:
@@ -168,16 +167,27 @@ def _finding(
         return accusation(finding, sure, source), sure[0]
     if usual.zenith.sigmas_off > _ZENITH_MISFIT:
         return _zenith_notice(usual, found, units), None
-    return suspicion(f"{subject} fit", found[0], source) if found else None, None
+    return suspicion(f"{subject} fit", found, source) if found else None, None
+
+
+def likeliest(mistakes: Sequence[Mistake], costs: Floats) -> list[Mistake]:
+    """The best of each kind of mistake that fits about as well as any, the likeliest first."""
+    best: dict[str, Mistake] = {}
+    for row in np.argsort(costs, kind="stable"):
+        if costs[row] < costs.min() + _AS_GOOD:
+            best.setdefault(mistakes[row].name, mistakes[row])
+    return list(best.values())
 
 
 def accusation(finding: str, found: Sequence[Mistake], source: Source | None) -> Notice:
     """The failing warning for the first of some mistakes. ``finding`` ends with "fit"."""
     best, *others = found
-    rivals = " or ".join(other.remedy for other in others[:2])
-    message = f"{finding} with {best.remedy}"
-    message += f", which suggests {best.name}." if best.trial.offset else "."
-    message += f" So would {rivals}, nearly as well." * bool(rivals)
+    message = f"{finding} with {best.advice}"
+    if others:
+        message += f", but nearly as well with {', or '.join(one.advice for one in others[:3])}"
+    elif best.trial.offset:
+        message += f", which suggests {best.name}"
+    message += "."
     if best.trial.body:
         return Notice("wrong-body", f"{message} Check which star it was.", source, fails=True)
     if best.topic == "body":
@@ -192,11 +202,11 @@ def accusation(finding: str, found: Sequence[Mistake], source: Source | None) ->
     return Notice("time-offset", message, source, fails=True)
 
 
-def suspicion(finding: str, mistake: Mistake, source: Source | None) -> Notice:
+def suspicion(finding: str, found: Sequence[Mistake], source: Source | None) -> Notice:
     """The warning for a mistake that is likely, but not beyond doubt."""
     message = (
-        f"{finding} better with {mistake.remedy}. That may be chance, but rule out "
-        f"{mistake.name} before you sign."
+        f"{finding} better with {found[0].advice}. That may be chance, but rule out "
+        f"{' and '.join(one.name for one in found[:3])} before you sign."
     )
     return Notice("time-doubt", message, source)
 
@@ -208,6 +218,6 @@ def _zenith_notice(trials: Trials, found: Sequence[Mistake], units: Units) -> No
         "its computed place. Check the body's name, the station's position, the date and the watch."
     )
     if found:
-        message += f" They would fit with {found[0].remedy}."
+        message += f" They would fit with {', or '.join(one.advice for one in found[:3])}."
     source = next(row.source for row in timed.pointings if row.zenith is not None)
     return Notice("zenith", message, source, fails=abs(misfit) > DEGREE)

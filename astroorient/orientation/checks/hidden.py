@@ -1,0 +1,103 @@
+"""The mistakes that would have passed every check of a job, and would matter."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from functools import cache, partial
+
+import numpy as np
+
+from astroorient.base.angles import ARCMIN, ARCSEC, DEGREE
+from astroorient.base.units import AngleUnit
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.misreadings import unpacked
+from astroorient.orientation.checks.assumptions import assumption, position_words, unit_words
+from astroorient.orientation.checks.misplacements import misplacements
+from astroorient.orientation.checks.mistakes import IN_DMMSS, LIMB_UNNAMED
+from astroorient.orientation.checks.rivals import Rivals
+from astroorient.orientation.checks.trials import Trials
+from astroorient.orientation.checks.zeniths import CAREFUL
+from astroorient.orientation.session import ReducedSession
+from astroorient.orientation.unchecked import ExtraObservation, HiddenMistake
+
+_NEGLIGIBLE = 3 * ARCSEC
+_PLAIN_IN_ZENITH = 6 * CAREFUL
+
+
+def hidden_mistakes(book: FieldBook, rivals: Rivals) -> Iterator[HiddenMistake]:
+    for session in rivals.sessions:
+        if session.verdict:
+            yield from _tried(session, session.verdict.trials, rivals)
+        if session.method == "transfer":
+            yield from _of_a_transfer(session)
+        yield from _slips(session)
+    yield from _of_given_azimuths(book, rivals)
+
+
+def _tried(session: ReducedSession, trials: Trials, rivals: Rivals) -> Iterator[HiddenMistake]:
+    station, spent = session.station, rivals.calibration.spent
+    # With no mark, the circle's zero is the result.
+    marks = [
+        one for one in session.azimuths or [""] if not spent(station.name, one, session.method)
+    ]
+    if not marks:
+        return
+    effects = rivals.open_effects(session, marks)
+    sigma = min((circle + station.laplace).sigma for circle in session.circles.values())
+    unread = session.method == "hour-angle" and not trials.zenith.misfit
+    words, star = cache(partial(assumption, session=session, timed=trials.timed)), ""
+    for row in np.flatnonzero(effects > max(_NEGLIGIBLE, sigma)):
+        topic, name, _, trial, *_ = trials.mistakes[row]
+        if trial.body:  # the nearest comes first
+            name = star = star or f"{name} such as {trial.body.name}"
+        shown_by = ExtraObservation.OTHER_BODY
+        if trial.meant:
+            shown_by = ExtraObservation.ANOTHER_SET
+        elif unread and trials.zenith_shifts[row] > _PLAIN_IN_ZENITH:
+            shown_by = ExtraObservation.ZENITH_ANGLES
+        yield HiddenMistake(topic, name, words(topic), float(effects[row]), shown_by)
+
+
+def _of_a_transfer(session: ReducedSession) -> Iterator[HiddenMistake]:
+    at_body = [row for row in session.sightings if row.azimuth and row not in session.aside]
+    limbs, half_width = {row.limb for row in at_body}, at_body[0].half_width
+    alike = "both stations had the wire where the sheet says, as the naked eye sees it"
+    if limbs == {0} and half_width > ARCMIN:
+        yield HiddenMistake("body", LIMB_UNNAMED, alike, half_width, ExtraObservation.ANOTHER_SET)
+    elif limbs in ({1}, {-1}):
+        name = "the wrong limb at one station"
+        yield HiddenMistake("body", name, alike, 2 * half_width, ExtraObservation.ANOTHER_SET)
+    height = f"{session.body} was {90 - math.degrees(at_body[0].zenith):.0f} degrees high"
+    yield HiddenMistake("readings", "zenith angles that are degrees out", height, None)
+
+
+def _slips(session: ReducedSession) -> Iterator[HiddenMistake]:
+    """Between two faces alone, a slip of a minute or two passes for an error of the axes."""
+    kept = (row.pointing for row in session.sightings if row not in session.aside)
+    readings = Counter((row.target, row.face_sign) for row in kept)
+    repeated = {target for (target, _), count in readings.items() if count > 1}
+    if any(target not in repeated for target, _ in readings):
+        name = "a small slip or a moved circle, where no face is repeated"
+        words = "every reading is booked as it stood"
+        yield HiddenMistake("readings", name, words, None, ExtraObservation.ANOTHER_SET)
+
+
+def _of_given_azimuths(book: FieldBook, rivals: Rivals) -> Iterator[HiddenMistake]:
+    """A gyro needs no sky, but it needs its unit, and a position for the convergence."""
+    lines = [
+        line
+        for line in rivals.lines
+        if not (line.known_less_observed or any(part.session for part in line.parts))
+    ]
+    calibrated = rivals.calibration.line is not None
+    for station, sigma in {line.chain.station: line.bearing.sigma for line in lines}.items():
+        for place in () if calibrated else misplacements(station):
+            if abs(place.north) > sigma:
+                words = position_words(station)
+                yield HiddenMistake(place.topic, place.name, words, abs(place.north))
+    if lines and book.settings.units.angles is AngleUnit.DEG:
+        booked = [row.azimuth / DEGREE for row in book.azimuths if row.azimuth is not None]
+        shifts = [abs(meant - one) for one in booked if (meant := unpacked(one)) is not None]
+        if len(shifts) == len(booked) and (effect := max(shifts) * DEGREE) > _NEGLIGIBLE:
+            words = unit_words(AngleUnit.DEG, booked[0] * DEGREE)
+            yield HiddenMistake("units", IN_DMMSS, words, effect * (1 + calibrated))
