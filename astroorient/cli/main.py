@@ -22,6 +22,7 @@ COMMANDS = (
     "almanac",
     "new",
     "form",
+    "observe",
     "reduce",
     "traverse",
     "adjust",

@@ -1,0 +1,129 @@
+// The screen on which the clock is checked, by tapping along with a time signal.
+
+/** @import {Check} from "./clock.js" */
+/** @import {Entry} from "./keypad.js" */
+import { START, book, voided } from "./book.js";
+import { UNCHECKED_SIGMA, beatOf, checksOf, correctionAt, nearestInstant } from "./clock.js";
+import { bookCheck, computer } from "./devices.js";
+import { ask, button, counted, element, make, onPress, say } from "./dom.js";
+import { MINUTE, SECOND, shownMoment, shownSpan, shownTime } from "./times.js";
+import { acknowledge, instantOf, watchId } from "./watch.js";
+
+const FEWEST_TAPS = 3;
+const LONGEST_PAUSE = 65 * SECOND; // some signals mark only the minutes
+const PLAUSIBLE = 5; // seconds that a clock may be out before the observer is asked again
+
+/** @type {number[]} */
+let taps = [];
+/** @type {{time: number, sigma: number, digits: string} | null} the taps, awaiting their time */
+let beat = null;
+let complaint = "";
+
+export function startChecking() {
+  onPress(element("pip"), takePip);
+  element("pips-again").addEventListener("click", () => forgetTaps(""));
+  element("pips-done").addEventListener("click", () => {
+    const found = beatOf(taps);
+    if (!found) return forgetTaps("Those taps were not whole seconds apart. Try again.");
+    beat = { ...found, digits: "" };
+    book.announce();
+  });
+}
+
+/** @param {Event} event the tap or the key */
+export function takePip(event) {
+  const time = instantOf(event);
+  const pause = time - (taps[taps.length - 1] ?? -Infinity);
+  if (pause < SECOND / 2) return;
+  taps = pause > LONGEST_PAUSE ? [time] : [...taps, time];
+  complaint = "";
+  book.announce();
+  acknowledge();
+}
+
+/** @param {string} reason */
+export function forgetTaps(reason) {
+  [taps, beat, complaint] = [[], null, reason];
+  book.announce();
+}
+
+/** @returns {Entry | null} the signal's time, while that is being keyed in */
+export function signalEntry() {
+  if (!beat) return null;
+  const digits = beat.digits.padEnd(4, "–");
+  const text = `${digits.slice(0, 2)}:${digits.slice(2)}`;
+  return {
+    title: "The signal’s time at your last tap",
+    subtitle: "Minutes and seconds by the signal, not by this device",
+    fields: [{ name: "signal", label: "min:s", text, unit: "" }],
+    active: "signal",
+    hint: complaint,
+    pointKey: "",
+    enterKey: "Book",
+    cancelKey: "Cancel",
+    press: pressForSignal,
+  };
+}
+
+/** @param {string} key */
+async function pressForSignal(key) {
+  if (!beat || key === "Escape") return forgetTaps("");
+  const { time, sigma, digits } = beat;
+  const isWhole = /^([0-5]\d){2}$/.test(digits);
+  complaint = key === "Enter" && !isWhole ? "Type two digits for each, such as 05 00." : "";
+  if (key === "Backspace") beat.digits = digits.slice(0, -1);
+  if (/^\d$/.test(key)) beat.digits = (digits + key).slice(0, 4);
+  if (key !== "Enter" || !isWhole) return book.announce();
+
+  const pastTheHour = Number(digits.slice(0, 2)) * MINUTE + Number(digits.slice(2)) * SECOND;
+  const signal = nearestInstant(time, pastTheHour);
+  const correction = (signal - time) / SECOND;
+  const doubt = `It showed ${shownTime(time)} when the signal gave ${shownTime(signal)}.`;
+  const title = `Is this device ${fastOrSlow(correction)}?`;
+  if (Math.abs(correction) > PLAUSIBLE && !(await ask(title, doubt, "Yes, book the check"))) return;
+  bookCheck(time, signal, sigma, "signal");
+  forgetTaps("");
+}
+
+/** @type {(correction: number) => string} */
+const fastOrSlow = (correction) => `${shownSpan(correction)} ${correction < 0 ? "fast" : "slow"}`;
+
+export const isClockChecked = () => checksOf(book.rows, watchId()).length > 0;
+
+export function showChecking() {
+  const checks = checksOf(book.rows, watchId());
+  element("checks").replaceChildren(...checks.reverse().map(checkItem));
+  say("pip", taps.length ? counted(taps.length, "tap") : "Tap on each pip");
+  say("pips-complaint", complaint);
+  element("pips-again").toggleAttribute("disabled", !taps.length);
+  element("pips-done").toggleAttribute("disabled", taps.length < FEWEST_TAPS);
+  showClockState();
+}
+
+/** The part of the screen that changes with the time. */
+export function showClockState() {
+  const checks = checksOf(book.rows, watchId());
+  const { correction, sigma } = correctionAt(checks, Date.now(), book.sigmaOfHand);
+  element("clock-state").className = `card ${sigma < UNCHECKED_SIGMA ? "good" : "warn"}`;
+  say(
+    "clock-title",
+    checks.length ? `The clock is ${fastOrSlow(correction)}` : "The clock is unchecked",
+  );
+  const counts = `Its times count as ±\u00a0${Number(sigma.toPrecision(2))}\u00a0s.`;
+  const isApart = START.served && !checks.length && Math.abs(computer.ahead) > UNCHECKED_SIGMA;
+  const apart = isApart ? `It differs from the computer’s by ${shownSpan(computer.ahead)}.` : "";
+  const isCold = computer.fix && checks.length && checks[0].sigma >= UNCHECKED_SIGMA;
+  const cold = isCold ? "A receiver may lack leap seconds in its first 12 minutes." : "";
+  say("clock-text", [counts, apart, cold, computer.fault].filter(Boolean).join(" "));
+  say("clock-now", shownMoment(Date.now() + correction * SECOND));
+}
+
+/** @param {Check} check */
+function checkItem({ row, time, correction }) {
+  const what = make("span", shownTime(time), make("small", `by the ${row.tags.source}`));
+  const offerVoiding = async () => {
+    const title = `The check at ${shownTime(time)}`;
+    if (await ask(title, "It stays in the sheet as a comment.", "Void it")) book.add([voided(row)]);
+  };
+  return button("item", offerVoiding, what, make("b", fastOrSlow(correction)));
+}

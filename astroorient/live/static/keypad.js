@@ -1,0 +1,58 @@
+// The screen on which a number is keyed in, by touch or on a keyboard.
+
+import { element, make, onPress, say } from "./dom.js";
+
+/**
+ * What is being keyed in.
+ * @typedef {object} Entry
+ * @property {string} title
+ * @property {string} subtitle
+ * @property {{name: string, label: string, text: string, unit: string}[]} fields
+ * @property {string} active the name of the field that takes the keys
+ * @property {string} hint
+ * @property {string} pointKey the label of the key "."
+ * @property {string} enterKey
+ * @property {string} cancelKey
+ * @property {(key: string) => void} press a digit, ".", "Backspace", "Enter", "Escape" or a name
+ */
+
+/** @type {Entry | null} */
+let shownEntry = null;
+
+/** @param {Entry | null} entry */
+export function showKeypad(entry) {
+  shownEntry = entry;
+  if (!entry) return;
+  say("keypad-title", entry.title);
+  say("keypad-subtitle", entry.subtitle);
+  say("keypad-hint", entry.hint);
+  element("key-point").textContent = entry.pointKey;
+  say("key-enter", entry.enterKey);
+  say("key-cancel", entry.cancelKey);
+  const fields = entry.fields.map(({ name, label, text, unit }) => {
+    const value = make("output", text);
+    value.ariaLabel = label;
+    const state = name === entry.active ? "active" : "";
+    const field = make(`div.reading.${state}`, make("small", label), value, make("small", unit));
+    field.addEventListener("click", () => entry.press(name));
+    return field;
+  });
+  element("keypad-fields").replaceChildren(...fields);
+}
+
+/**
+ * @param {string} key of a keyboard
+ * @returns {boolean} whether the keypad has it
+ */
+export function typeOnKeypad(key) {
+  const meant = /^[, :-]$/.test(key) ? "." : key;
+  if (!shownEntry || !/^([\d.]|Backspace|Enter|Escape)$/.test(meant)) return false;
+  shownEntry.press(meant);
+  return true;
+}
+
+export function startKeypad() {
+  for (const key of element("keys").querySelectorAll("button")) {
+    onPress(key, () => shownEntry?.press(key.value));
+  }
+}

@@ -1,0 +1,142 @@
+// The shapes that the page's modules share with each other and with the server.
+// Angles are degrees, sigmas of angles arc seconds, and instants milliseconds since 1970.
+
+/**
+ * A line of the sheet. One without cells is only a comment, such as the set-up.
+ * @typedef {object} Row
+ * @property {string} id
+ * @property {Table} table
+ * @property {Record<string, string>} cells
+ * @property {Record<string, string>} tags what only the page needs, kept in the line's comment
+ * @property {boolean} void
+ */
+
+/** @typedef {"settings" | "points" | "clock" | "pointings"} Table */
+/** @typedef {"dms" | "dmmss" | "deg" | "gon" | "mil"} AngleUnit */
+/** @typedef {{latitude: number, longitude: number}} Position */
+/** @typedef {Position & {name: string, position: string, cells: Record<string, string>}} Place */
+/** @typedef {{crs: string, grid: string, doubts: string[], points: Place[]}} Places */
+
+/**
+ * What others wrote in the sheet.
+ * @typedef {object} Earlier
+ * @property {Record<string, string>} settings
+ * @property {AngleUnit | null} angles
+ * @property {string[]} points
+ * @property {number} lastSet
+ * @property {number} sigmaClock seconds: as they state it, or the default
+ * @property {{time: string, correction: string} | null} hold the end of their watch's correction
+ */
+
+/**
+ * A result of `reduce`.
+ * @typedef {object} Line
+ * @property {string} station
+ * @property {string} target
+ * @property {string} kind
+ * @property {string} value as the report prints it
+ * @property {number} sigma
+ * @property {number} azimuth astronomic
+ * @property {number} floor the part of the sigma that more sets leave
+ * @property {string} limit its largest source
+ * @property {string} remedy
+ */
+
+/** @typedef {{text: string, fails: boolean, line: number | null, row: string | null}} Warning */
+
+/**
+ * @typedef {object} Answer
+ * @property {Line[]} lines
+ * @property {Warning[]} warnings
+ * @property {Record<string, {text: string, aside: boolean}>} residuals by the row's id
+ * @property {{station: string, xi: number, eta: number, sigmaXi: number, sigmaEta: number}[]} deflections
+ * @property {{assumption: string, mistake: string}[]} unchecked
+ */
+
+/** @typedef {{rows: Row[], earlier: Earlier, places: Places, answer: Answer}} SheetState */
+
+/**
+ * A body's places, every `stepHours` from the almanac's start.
+ * @typedef {object} Ephemeris
+ * @property {string} name
+ * @property {boolean} isStar
+ * @property {boolean} isDouble
+ * @property {number} magnitude
+ * @property {number} stepHours
+ * @property {number[]} ascension the earth's rotation angle less the Greenwich hour angle
+ * @property {number[]} declination
+ * @property {number[]} parallax of the moon alone
+ */
+
+/** @typedef {{start: number, bodies: Ephemeris[]}} Almanac */
+
+/**
+ * What the page is written with.
+ * @typedef {object} Start
+ * @property {boolean} served
+ * @property {string} key tells this sheet from others in the browser's storage
+ * @property {string} name
+ * @property {SheetState} state
+ * @property {Record<Table, string[]>} columns
+ * @property {string} heading
+ * @property {boolean} [hasReceiver]
+ * @property {boolean} [hasInstrument]
+ * @property {Almanac} [almanac]
+ * @property {Places | null} [offered]
+ */
+
+/**
+ * @typedef {object} Setup
+ * @property {string} station
+ * @property {string} mark
+ * @property {string} distance with its unit, or empty
+ * @property {string[]} bodies in the order of face 1; "Moon.left" names the limb too
+ * @property {number} accuracy
+ * @property {string} zenith how often it is read: "never", "once" in a set, or "always"
+ * @property {number} firstSet
+ * @property {number | null} sigmaClock seconds, for a checked clock, if the observer states it
+ * @property {number | null} compass a rough azimuth of the mark
+ */
+
+/**
+ * One pointing that a set asks for.
+ * @typedef {object} Step
+ * @property {number} set
+ * @property {number} index within the set
+ * @property {1 | 2} face
+ * @property {string} target
+ * @property {boolean} isBody
+ * @property {string} limb
+ * @property {boolean} withZenith
+ */
+
+/**
+ * A pointing whose readings are being typed.
+ * @typedef {object} Draft
+ * @property {Row} row all but the readings
+ * @property {Record<string, string>} typed the keys so far, by column
+ * @property {string} column the one that the keys go to
+ */
+
+/**
+ * What must outlive the page in the browser's storage.
+ * @typedef {object} Kept
+ * @property {Row[]} unsaved rows that no sheet on a disk has yet; in an exported page, all
+ * @property {Draft | null} draft
+ * @property {string[]} skipped steps, as "set/index"
+ * @property {string} downloaded the sheet that an exported page saved last
+ */
+
+/** @typedef {Position & {offset: number, settled: boolean, height?: number}} Fix */
+
+/**
+ * Stars that measure the deflection of the vertical, as `plan` would propose them.
+ * @typedef {object} Proposal
+ * @property {string[]} stars
+ * @property {number} sets
+ * @property {number} begin
+ * @property {number} sigma
+ * @property {number} sigmaClock the seconds that this needs
+ */
+
+export {};

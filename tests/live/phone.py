@@ -1,0 +1,211 @@
+"""A phone with a clock that stands still until a test moves it, and an observer's thumb."""
+
+import shutil
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+
+from playwright.sync_api import expect
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+# In the northern morning the sun moves to the right.
+LIMBS = {"right": "leading", "left": "trailing"}
+
+
+def launch(playwright):
+    no_names = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    return playwright.chromium.launch(executable_path=CHROMIUM, args=[no_names])
+
+
+def dms(degrees):
+    tenths = round(degrees % 360 * 36000)
+    return f"{tenths // 36000}.{tenths // 600 % 60:02}{tenths % 600:03}"
+
+
+def gon(degrees):
+    return f"{degrees % 360 / 0.9:.5f}"
+
+
+class Phone:
+    """Its clock is ``slow`` by so many seconds. Any error or foreign request fails the test."""
+
+    def __init__(
+        self,
+        browser,
+        address,
+        now,
+        *,
+        slow=0.0,
+        zone="Europe/Vienna",
+        size=(360, 620),
+        scale=1,
+        patient=True,
+    ):
+        self.slow, self._faults = timedelta(seconds=slow), []
+        self.context = browser.new_context(
+            viewport=dict(zip(("width", "height"), size, strict=True)),
+            device_scale_factor=scale,
+            is_mobile=True,
+            has_touch=True,
+            timezone_id=zone,
+        )
+        self.context.set_default_timeout(60_000)
+        self.page = self.context.new_page()
+        self.page.on("pageerror", lambda error: self._faults.append(error))
+        self.page.on("console", self._note_message)
+        home = (address.partition("?")[0], "data:", "blob:")
+        self.page.on("request", lambda one: one.url.startswith(home) or self._faults.append(one))
+        self.now = datetime.fromisoformat(now)
+        self.page.clock.install(time=self._shown() - timedelta(hours=1))
+        self.page.clock.pause_at(self._shown())
+        if patient:  # else a leap of the clock would end whatever request happened to be under way
+            self.page.add_init_script("window.setTimeout = () => 0")
+        self.page.goto(address)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.context.close()
+        assert not self._faults, self._faults
+
+    def _note_message(self, message):
+        if message.type == "error" and not message.text.startswith("Failed to load resource"):
+            self._faults.append(message.text)
+
+    def _shown(self):
+        return (self.now - self.slow).replace(tzinfo=UTC)
+
+    def wait(self, seconds):
+        """Let time pass. Each timer that falls due fires once."""
+        milliseconds = round(seconds * 1000)
+        self.now += timedelta(milliseconds=milliseconds)
+        self.page.clock.fast_forward(milliseconds)
+
+    def wait_until(self, time):
+        self.wait((time - self.now).total_seconds())
+
+    def __getitem__(self, name):
+        """The element with this id."""
+        return self.page.locator(f"#{name}")
+
+    def shows(self, name, text):
+        expect(self[name]).to_be_visible()
+        expect(self[name]).to_contain_text(text)
+
+    def comes_to_show(self, name, text):
+        """The page polls by its clock, which stands. So have it ask, until it shows this."""
+        for _ in range(300):
+            self.page.evaluate("dispatchEvent(new Event('online'))")
+            with suppress(AssertionError):
+                expect(self[name]).to_contain_text(text, timeout=200)
+                break
+        self.shows(name, text)
+
+    def set_clock(self, seconds):
+        """Put the time of day forward, with no time passing."""
+        self.slow -= timedelta(seconds=seconds)
+        self.page.clock.set_system_time(self._shown())
+
+    def sleep(self, seconds):
+        """In sleep the page is hidden, and only the time of day runs on."""
+        hide = """hidden => {
+            Object.defineProperty(document, "hidden", {value: hidden, configurable: true});
+            document.dispatchEvent(new Event("visibilitychange"));
+        }"""
+        self.page.evaluate(hide, True)
+        self.now += timedelta(seconds=seconds)
+        self.page.clock.set_system_time(self._shown())
+        self.page.evaluate(hide, False)
+
+    def tap(self, label, exact=False):
+        self.page.get_by_role("button", name=label, exact=exact).tap()
+
+    def go_to(self, tab):
+        self["tabs"].get_by_text(tab).tap()
+
+    def choose(self, label):
+        self.page.get_by_role("radio", name=label, exact=True).check()
+
+    def fill(self, **fields):
+        for name, value in fields.items():
+            self[name].fill(str(value))
+
+    def key_in(self, keys):
+        """On the page's own keypad. The keys are found once, which saves most of a test's time."""
+        expect(self["keys"]).to_be_visible()
+        centres = self["keys"].evaluate(
+            """keys => Object.fromEntries([...keys.children].map(key => {
+                const box = key.getBoundingClientRect();
+                return [key.value, [box.x + box.width / 2, box.y + box.height / 2]];
+            }))"""
+        )
+        for key in keys:
+            self.page.touchscreen.tap(*centres[key])
+
+    def describe_station(self, place, angles="gon"):
+        if place.crs:
+            east, north = (f"{value:.3f}" for value in place.grid())
+            self.choose("Grid")
+            self.fill(crs=place.crs, east=east, north=north)
+        else:
+            self.choose("Lat, lon")
+            self.fill(latitude=place.latitude, longitude=place.longitude)
+        self.fill(station=place.name, height=place.height, mark=place.mark, distance=place.distance)
+        self.choose(angles)
+        self.tap("Next: the sky")
+
+    def start(self, body, zeniths="None", **fields):
+        self["bodies"].get_by_role("button", name=body).tap()
+        self.choose(zeniths)
+        self.fill(**fields)
+        if body == "Sun":
+            self["has-filter"].check()
+        self.tap("Start", exact=True)
+
+    def check_clock(self):
+        """Tap along with the last five seconds before a full minute, a little unevenly."""
+        self.go_to("Clock")
+        minute = (self.now + timedelta(seconds=66)).replace(second=0, microsecond=0)
+        for second, error in enumerate((0.04, -0.06, 0.01, -0.04, 0.05), start=-4):
+            self.wait_until(minute + timedelta(seconds=second + error))
+            self["pip"].tap()
+        self.tap("Done")
+        self.key_in(f"{minute:%M%S}")
+        self.tap("Book")
+        self.shows("clock-title", "The clock is")
+        self.go_to("Observe")
+
+    def take(self, row):
+        """Do what the page asks for, which must be this row of a simulated sheet, up to the tap."""
+        limb = f", {LIMBS[row.limb]} limb" if row.limb else ""
+        expect(self["step-name"]).to_have_text(
+            f"Face {row.face}, {row.target}{limb}", ignore_case=True
+        )
+        if self["filter-on"].is_visible():
+            self["filter-on"].tap()
+        if row.time:
+            self.wait_until(row.time)
+        self["take"].tap()
+
+    def observe(self, row, notation=gon):
+        self.take(row)
+        self.wait(5)
+        self.book(row, notation)
+
+    def book(self, row, notation=gon):
+        self.key_in(notation(row.hz))
+        if self["key-enter"].inner_text() == "Next":
+            self["key-enter"].tap()
+            self.key_in(notation(row.zenith))
+        self["key-enter"].tap()
+        expect(self["observing"]).to_be_visible()
+
+    def is_saved(self):
+        self.comes_to_show("saved", "✓ Saved")
+
+    def download(self, path):
+        self.go_to("Result")
+        with self.page.expect_download() as download:
+            self.tap("Save the sheet")
+        download.value.save_as(path)
+        return path

@@ -1,0 +1,145 @@
+"""The receiver and the total station, simulated on pseudo-terminals. No real device was tried."""
+
+import sys
+import time
+from contextlib import closing
+from datetime import UTC, datetime
+
+import pytest
+
+import astroorient
+from astroorient import InputError
+from astroorient.live import gnss
+from astroorient.live.geocom import TotalStation
+from astroorient.live.gnss import Receiver
+from tests.live.devices import GnssReceiver, LeicaTotalStation
+from tests.simulate import Errors, Place, Session, simulate
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 60
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found
+
+
+def test_a_receiver_from_no_fix_to_unplugged_and_back(tmp_path, monkeypatch):
+    port = tmp_path / "gnss"
+    with (
+        closing(GnssReceiver(port, lambda: time.time() + 500, has_fix=False)) as device,
+        closing(Receiver(str(port), 9600)) as receiver,
+    ):
+
+        def fix():
+            status = receiver.status()
+            return "height" in status and abs(status["offset"] - 500) < 0.1 and status
+
+        eventually(lambda: "no fix" in receiver.status()["fault"])
+        device.has_fix = True
+        found = eventually(fix)
+        assert (found["latitude"], found["longitude"]) == pytest.approx((47.07, -15.44))
+        assert (found["height"], found["settled"]) == (412.3, False)
+        monkeypatch.setattr(gnss, "_LEAP_SECONDS_KNOWN", 0.5)
+        eventually(lambda: receiver.status().get("settled"))
+
+        device.is_silent = True
+        eventually(lambda: "is silent" in receiver.status().get("fault", ""))
+        device.close()
+        eventually(lambda: "Check its cable" in receiver.status()["fault"])
+        device.is_silent = False
+        device.plug_in()
+        eventually(fix)
+
+
+@pytest.fixture
+def leica(tmp_path):
+    with closing(LeicaTotalStation(tmp_path / "leica")) as device:
+        yield device
+    # These ask for the instrument's name and state, and for its angles. None turns it.
+    assert set(device.calls) <= {0, 108, 110, 5003, 5004, 5034, 2007, 2014, 2107}
+
+
+@pytest.fixture
+def instrument(leica):
+    with closing(TotalStation(str(leica.port), 9600)) as instrument:
+        yield instrument
+
+
+def test_the_circles_come_with_what_the_instrument_says_of_them(leica, instrument):
+    leica.hz, leica.zenith = 123.456789, 271.5
+    cautions = {0: "", 1285: "", 1283: "corrections", 1288: "corrections", 1284: "doubts"}
+    for code, caution in (cautions | {1289: "doubts", 1293: ""}).items():
+        leica.codes = [code]
+        hz, zenith, said = instrument.read_circles()
+        assert (hz, zenith) == pytest.approx((123.456789, 271.5), abs=1e-8)
+        assert caution in said
+        assert bool(caution) == bool(said)
+    leica.codes = [1290, 1290]
+    with pytest.raises(InputError, match="out of level"):
+        instrument.read_circles()
+    leica.replies[2007] = "0,0"
+    assert "compensator" in instrument.read_circles().caution
+
+
+def test_a_late_reply_is_not_taken_for_the_next_and_a_plug_may_be_pulled(leica, instrument):
+    instrument.read_circles()
+    leica.holds_back, leica.hz = True, 10.0
+    with pytest.raises(InputError, match="does not answer"):
+        instrument.read_circles()
+    leica.holds_back, leica.hz = False, 20.0
+    eventually(lambda: leica.has_replied)
+    assert instrument.read_circles().hz == pytest.approx(20.0)
+
+    leica.close()
+    with pytest.raises(InputError, match="does not answer"):
+        instrument.read_circles()
+    with pytest.raises(InputError, match="Check its cable"):
+        instrument.read_circles()
+    leica.plug_in()
+    assert instrument.read_circles().hz == pytest.approx(20.0)
+
+
+def test_without_the_extra_the_command_says_how_to_get_it(cli, tmp_path, monkeypatch):
+    monkeypatch.delitem(sys.modules, "astroorient.live.gnss")
+    monkeypatch.setitem(sys.modules, "pynmeagps", None)
+    run = cli("observe", tmp_path / "day1.csv", "--gnss", tmp_path / "gnss")
+    assert (run.status, 'pip install ".[link]"' in run.err) == (2, True)
+
+
+def test_a_set_with_both_devices_until_the_instrument_is_unplugged(leica, serve, phones, tmp_path):
+    place = Place(longitude=-15.44, height=412, crs=None)
+    session = Session(start="2025-06-15 07:10", sets=1, zenith=True)
+    rows = simulate(place, [session], Errors(collimation=10)).rows
+    # The phone's clock stands, so UTC stands too until the page has compared the two.
+    start = datetime(2025, 6, 15, 7, 9, tzinfo=UTC)
+    with closing(GnssReceiver(tmp_path / "gnss", start.timestamp)) as receiver:
+        server = serve("--gnss", receiver.port, "--geocom", leica.port)
+        phone = phones(server.address, "2025-06-15 07:09", slow=100)
+        phone.choose("Lat, lon")
+        eventually(lambda: "height" in phone.page.request.get(f"{server.address}time").text())
+        phone.tap("Use the receiver’s position")
+        eventually(phone["height"].input_value)
+        phone.fill(station="A", mark="M")
+        phone.choose("gon")
+        phone.tap("Next: the sky")
+        phone.start("Sun", "One a set")
+        phone.go_to("Clock")
+        phone.comes_to_show("clock-title", "s slow")
+        phone.shows("clock-state", "leap seconds")
+        phone.go_to("Observe")
+
+    for row in rows[:-1]:
+        leica.hz, leica.zenith = row.hz, row.zenith
+        phone.take(row)
+        phone.shows("keypad-fields", f"{row.hz % 360 / 0.9:.5f}")
+        phone.tap("Book", exact=True)
+    leica.close()
+    phone.take(rows[-1])
+    phone.shows("keypad-hint", "does not answer")
+    phone.book(rows[-1])
+    phone.is_saved()
+
+    (line,) = astroorient.reduce(astroorient.read(server.sheet)).orientations
+    assert line.budget_arcsec["clock"] > 15  # the 2 s of a receiver that has only just started
+    assert line.geodetic_azimuth_deg == pytest.approx(place.truth, abs=line.sigma_arcsec / 3600)

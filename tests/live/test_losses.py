@@ -1,0 +1,139 @@
+"""Nothing is lost and nothing is doubled, whatever fails between the thumb and the disk."""
+
+import math
+import shutil
+from dataclasses import replace
+from datetime import UTC
+
+import pytest
+
+import astroorient
+from tests.live.phone import dms, gon
+from tests.paths import FIELDSHEETS
+from tests.simulate import Place, Session, simulate
+
+PLACE = Place(name="A1", mark="Spire")
+ROWS = simulate(PLACE, [Session(sets=1)]).rows
+
+
+def true_times(path):
+    timed = (row for row in astroorient.read(path).pointings if row.time)
+    return [row.sheet.watch.true_time(row.time).timestamp() for row in timed]
+
+
+def times_of(rows):
+    return [row.time.replace(tzinfo=UTC).timestamp() for row in rows if row.time]
+
+
+@pytest.fixture
+def server(serve):
+    return serve()
+
+
+@pytest.fixture
+def session(server, phones):
+    """Opens a phone that has booked the set's first two rows. In the end, all six must be there."""
+
+    def begin(**how):
+        phone = phones(server.address, "2025-06-15 05:05", **how)
+        phone.describe_station(PLACE)
+        phone.start("Sun")
+        for row in ROWS[:2]:
+            phone.observe(row)
+        phone.is_saved()
+        return phone
+
+    yield begin
+    book = astroorient.read(server.sheet)
+    assert [gon(math.degrees(row.hz)) for row in book.pointings] == [gon(row.hz) for row in ROWS]
+    assert true_times(server.sheet) == pytest.approx(times_of(ROWS), abs=0.002, rel=0)
+
+
+def finish(phone, rows):
+    for row in rows:
+        phone.observe(row)
+    phone.is_saved()
+
+
+def test_a_killed_server(session, server, phones):
+    phone = session()
+    server.close()
+    phone.observe(ROWS[2])
+    phone.comes_to_show("notice", "no link to the computer. This device holds 1 row")
+    server.start()
+    phone.is_saved()
+
+    server.close()
+    server.start()
+    finish(phones(server.address, "2025-06-15 05:11"), ROWS[3:])  # a phone that knows nothing yet
+
+
+def test_a_reloaded_page(session):
+    phone = session()
+    phone.take(ROWS[2])
+    phone.key_in(gon(ROWS[2].hz)[:5])
+    phone.wait(10)
+    phone.page.reload()
+    phone.key_in(gon(ROWS[2].hz)[5:])
+    phone.page.route("**/book?*", lambda route: route.abort())
+    phone.tap("Book")
+    phone.page.reload()
+    phone.shows("saved", "1 to send")
+    phone.page.unroute("**/book?*")
+    finish(phone, ROWS[3:])
+
+
+def test_a_phone_that_sleeps_and_loses_the_link(session):
+    phone = session()
+    phone.take(ROWS[2])
+    phone.sleep(20)
+    phone.context.set_offline(True)
+    phone.book(ROWS[2])
+    for row in ROWS[3:]:
+        phone.observe(row)
+    phone.shows("saved", "4 to send")
+    phone.comes_to_show("glance", "not reduced yet")
+    assert "jumped" not in phone["notice"].inner_text()
+    phone.context.set_offline(False)
+    phone.is_saved()
+
+
+def test_a_request_whose_reply_never_comes_is_sent_again(session, server):
+    phone = session(patient=False)
+    phone.take(ROWS[2])
+    phone.page.route("**/book?*", lambda route: route.fetch())
+    with phone.page.expect_request(lambda request: "/book" in request.url):
+        phone.book(ROWS[2])
+    phone.wait(20)
+    phone.shows("notice", "no link")
+    phone.page.unroute_all(behavior="ignoreErrors")
+    phone.is_saved()
+    finish(phone, ROWS[3:])
+
+
+def test_a_sheet_of_another_watch_goes_on_with_a_clock_that_jumps(serve, phones, tmp_path):
+    """Three clocks in one sheet: the earlier watch, the phone, and the phone once it is reset."""
+    sheet = shutil.copy(FIELDSHEETS / "sun.csv", tmp_path / "day1.csv")
+    before, earlier = sheet.read_bytes(), true_times(sheet)
+    place = replace(PLACE, latitude=47.0712, longitude=15.4395, height=365)
+    rows = simulate(place, [Session(start="2025-06-15 05:40", sets=2)]).rows
+    phone = phones(serve().address, "2025-06-15 05:35", slow=-2.5)
+    phone.fill(mark="Tower")  # the station and the units are the sheet's
+    phone.tap("Next: the sky")
+    phone.start("Sun")
+    phone.shows("step-set", "Set 3")
+    phone.check_clock()
+    for row in rows[:6]:
+        phone.observe(replace(row, target=row.target.replace("Spire", "Tower")), dms)
+    phone.set_clock(-1.8)
+    for row in rows[6:]:
+        phone.observe(replace(row, target=row.target.replace("Spire", "Tower")), dms)
+    phone.shows("notice", "The clock has jumped by 1.8 s")
+    phone.is_saved()
+    assert "sigma clock,2 s" in sheet.read_text()
+
+    phone.check_clock()
+    phone.is_saved()
+    assert sheet.read_bytes().startswith(before)
+    assert "sigma clock,0.2 s" in sheet.read_text()
+    assert true_times(sheet) == pytest.approx(earlier + times_of(rows), abs=0.002, rel=0)

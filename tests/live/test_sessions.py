@@ -1,0 +1,205 @@
+"""Whole sessions, tapped and typed in Chromium at the size of a phone.
+
+The readings are from ``tests.simulate``, which shares nothing with the page or with ``reduce``.
+"""
+
+import io
+import re
+from dataclasses import replace
+from datetime import date, datetime
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+from playwright.sync_api import expect
+
+import astroorient
+from astroorient.live.export import export_page
+from tests.live.phone import dms, gon
+from tests.simulate import STAR_SET, Errors, Place, Session, simulate
+
+AXIS_ERRORS = Errors(collimation=12, trunnion=9, index=15)
+GRAZ = Place(name="A1", mark="Spire")
+OHIO = Place(latitude=40.1, longitude=-83.0, crs=None, azimuth=52.5, name="P 7", mark="Mast")
+SUN = Session(sets=2, zenith=True)
+POLARIS = Session("polaris", "2025-02-12 04:55", sets=2, order=STAR_SET)  # across local midnight
+
+
+@pytest.fixture(params=["served", "exported"])
+def page(request, serve, tmp_path):
+    """The page's address, and whether it has a server. That one's sheet is day1.csv."""
+    if request.param == "served":
+        return serve().address, True
+    export_page(tmp_path / "page.html", None, date(2025, 2, 1))
+    return (tmp_path / "page.html").as_uri(), False
+
+
+def reduced(path):
+    result = astroorient.reduce(astroorient.read(path))
+    assert result.warnings == ()
+    return result.orientations[0]
+
+
+def finder(phone, circle, unit=0.9):
+    """In degrees."""
+    parts = re.findall(r"[\d.]+", phone[f"finder-{circle}"].inner_text())
+    return float(parts[0]) * unit if len(parts) == 1 else int(parts[0]) + int(parts[1]) / 60
+
+
+def test_a_sun_session_with_a_slow_clock(page, phones, cli, tmp_path):
+    address, served = page
+    rows = simulate(GRAZ, [SUN], AXIS_ERRORS).rows
+    phone = phones(address, "2025-06-15 05:05", slow=3.4)
+    phone.describe_station(GRAZ, "degrees, minutes, seconds")
+    phone.shows("sky-when", "Sunday 15 June 2025, 07:04:56 UTC+02")
+    if served:
+        phone.shows("sky-where", "47 04 12.00 N, 15 26 24.00 E")
+        phone.shows("bodies", "18° up in the ENE")
+    phone.tap("Start", exact=True)
+    phone.shows("setup-fault", "solar filter")
+    phone.start("Sun", "One a set", accuracy=8)
+    phone.shows("glance", "The clock is unchecked")
+    phone.check_clock()
+
+    for number, row in enumerate(rows):
+        if number in (1, 7):  # no key takes the time before the filter is confirmed
+            phone.page.keyboard.press("Enter")
+            phone.shows("filter", "Fit the solar filter")
+        phone.observe(row, dms)
+    phone.check_clock()
+    sheet = phone.download(tmp_path / "saved.csv")
+    phone.is_saved()
+
+    line = reduced(sheet)
+    assert line.grid_bearing_deg == pytest.approx(GRAZ.truth, abs=0.3 / 3600)
+    assert "sigma clock,0.2 s" in sheet.read_text()
+    if served:
+        assert reduced(tmp_path / "day1.csv") == line
+        phone.shows("answer", "Accuracy reached, checks passed")
+        phone.shows("answer", "You can pack up")
+        shown = re.findall(r"[\d.]+", phone["answer-bearing"].inner_text())
+        assert re.search("A1 +Spire +{} {} {} +{}".format(*shown), cli("reduce", sheet).out)
+        phone.tap("Full report")
+        expect(phone["report-frame"].content_frame.locator("body")).to_contain_text(
+            " ".join(shown[:3])
+        )
+
+
+def test_a_polaris_session_by_keys_in_red_mode(page, phones, tmp_path):
+    address, served = page
+    rows = simulate(OHIO, [replace(POLARIS, zenith=True)], AXIS_ERRORS).rows
+    phone = phones(address, "2025-02-12 04:50", zone="America/New_York")
+    phone.tap("Red mode")
+    phone.describe_station(OHIO)
+    phone.start("Polaris", accuracy=3, compass=52)
+
+    for row, key in zip(rows, ["Enter", "Space", "PageUp", "PageDown"] * 2, strict=True):
+        phone.shows("step-name", f"Face {row.face}")
+        if row.time:
+            phone.wait_until(row.time)
+            # The first pointing is found by the compass, and the others by what was observed.
+            tolerance = 0.55 if row is rows[1] else 1.5 / 60
+            assert finder(phone, "hz") == pytest.approx(row.hz % 360, abs=tolerance)
+            assert finder(phone, "zenith") == pytest.approx(row.zenith, abs=1.5 / 60)
+        phone.page.keyboard.press(key)
+        phone.wait(5)
+        phone.page.keyboard.type(gon(row.hz).replace(".", ",") + "\n")
+        phone.is_saved() if served else phone.shows("saved", "Save sheet")
+
+    sheet = phone.download(tmp_path / "saved.csv")
+    line = reduced(sheet)
+    assert line.geodetic_azimuth_deg == pytest.approx(OHIO.truth, abs=0.1 / 3600)
+    assert "sigma clock,2 s" in sheet.read_text()
+    assert "2025-02-11 23:55:07.700-05:00" in sheet.read_text()
+    phone.shows("clock-flag", "unchecked")
+    if served:
+        bearing, sigma = line.geodetic_azimuth_deg / 0.9, line.sigma_arcsec / 3.24
+        phone.shows("answer-bearing", f"{bearing:.5f}gon ± {sigma:.2f} mgon")
+        phone.shows("answer", "The clock is unchecked")
+    for tab in ("Set-up", "Clock", "Result", "Observe"):
+        phone.go_to(tab)
+        pixels = imread(io.BytesIO(phone.page.screenshot()))
+        assert pixels[..., 0].max() == 1
+        assert not np.any(pixels[..., 1:3])
+        assert phone.page.evaluate(TOO_SMALL_OR_TOO_WIDE) == []
+
+
+TOO_SMALL_OR_TOO_WIDE = """() => [...document.querySelectorAll("button, input, select")]
+    .filter(one => one.checkVisibility())
+    .filter(one => {
+        const box = one.getBoundingClientRect();
+        return box.width < 44 || box.height < 44 || box.right > innerWidth;
+    })
+    .map(one => one.outerHTML)"""
+
+
+def test_slips_are_named_and_mended_and_names_stay_text(page, phones, tmp_path):
+    address, served = page
+    place = replace(GRAZ, crs=None, name='<img src=x>, "Ä"', mark="=1+1 # </script>")
+    rows = simulate(place, [SUN], AXIS_ERRORS).rows
+    phone = phones(address, "2025-06-15 05:05")
+    phone.describe_station(place, "degrees, minutes, seconds")
+    phone.start("Sun")
+    phone.check_clock()
+    for row in rows[:8]:
+        phone.observe(row, dms)
+    phone.page.reload()
+    phone.shows("heading", f"{place.name} → {place.mark}")
+
+    phone.take(rows[8])
+    phone.key_in("12.61")
+    phone.tap("Book")
+    phone.shows("keypad-hint", "less than 60")
+    phone.key_in(["Backspace"] * 5 + list(dms(rows[8].hz + 10)))
+    phone.tap("Book")
+    phone.shows("dialog", "was expected")
+    phone.tap("Book it as it is")
+    for row in rows[9:11]:
+        phone.observe(row, dms)
+    phone.observe(replace(rows[11], hz=rows[11].hz + 0.1), dms)
+
+    phone["progress"].get_by_role("button").last.tap()
+    phone.tap("Void it")
+    phone.observe(rows[11], dms)
+    if served:
+        phone.comes_to_show("glance", "Face 1, sun, trailing limb does not fit")
+    phone["progress"].get_by_role("button").nth(2).tap()
+    phone.tap("Correct the reading")
+    phone.key_in(["Backspace"] * 9)
+    phone.book(rows[8], dms)
+
+    sheet = phone.download(tmp_path / "saved.csv")
+    line = reduced(sheet)
+    assert (line.station, line.target) == (place.name, place.mark)
+    assert line.geodetic_azimuth_deg == pytest.approx(place.truth, abs=0.3 / 3600)
+    text = sheet.read_text("utf-8")
+    assert (text.count("# void: "), text.count(",=1+1")) == (2, 0)
+
+
+def test_the_time_is_that_of_the_tap_and_not_of_its_handling(chromium, tmp_path):
+    """With the browser's true clock, which no test here may stop."""
+    export_page(tmp_path / "page.html", None, date(2025, 2, 1))
+    with chromium.new_context() as context:
+        page = context.new_page()
+        page.goto((tmp_path / "page.html").as_uri())
+        fields = {"station": "A", "mark": "M", "east": "1", "north": "2", "crs": "25833"}
+        for name, value in fields.items():
+            page.fill(f"#{name}", value)
+        page.get_by_role("radio", name="gon").check()
+        page.click("#setup-next")
+        page.get_by_role("button", name="Polaris").click()
+        page.click("#setup-next")
+        expect(page.locator("#take")).to_be_visible()
+        page.keyboard.type("\n0.0\n")
+        expect(page.locator("#take")).to_have_text("Tap at contact")
+        before, after = page.evaluate("""() => {
+            const before = Date.now();
+            const tap = new PointerEvent("pointerdown");
+            const after = Date.now();
+            while (Date.now() < after + 1000);
+            document.getElementById("take").dispatchEvent(tap);
+            return [before, after];
+        }""")
+        kept = page.evaluate("JSON.parse(localStorage['astroorient sheet exported'])")
+    taken = datetime.fromisoformat(kept["draft"]["row"]["cells"]["time"]).timestamp() * 1000
+    assert before - 500 < taken < after + 500
