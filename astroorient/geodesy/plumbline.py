@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from astroorient.base.angles import ARCSEC
+from astroorient.base.angles import ARCSEC, Metres
 
 
 def lean_factors(azimuth: Any, zenith: Any) -> tuple[Any, Any]:
@@ -34,3 +34,8 @@ def skew_normal(azimuth: Any, latitude: Any, target_height: Any) -> Any:
     """What to add to an azimuth because the target's normal is skew to the station's."""
     per_metre = 0.108 * ARCSEC / 1000
     return per_metre * target_height * np.cos(latitude) ** 2 * np.sin(2 * azimuth)
+
+
+def deflection_correlation(distance: Any, reach: Metres) -> Any:
+    """A second-order Markov field: 0.995 at a tenth of the reach, and 0.74 at the reach itself."""
+    return (1 + distance / reach) * np.exp(-distance / reach)

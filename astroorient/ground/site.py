@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from copy import copy
 from functools import cached_property
 from statistics import median
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
@@ -13,6 +14,7 @@ from astroorient.base.errors import Notice
 from astroorient.base.results import Origin
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Point
+from astroorient.geodesy.plumbline import deflection_correlation
 
 if TYPE_CHECKING:  # a job on no grid does not wait for pyproj
     from astroorient.geodesy.frame import Frame
@@ -26,6 +28,16 @@ class DeflectionPart(NamedTuple):
     origin: Literal["given", "Laplace correction", "geoid grid", "unknown"]
 
 
+class MeasuredDeflection(NamedTuple):
+    """What the stars have made of a station's plumb line."""
+
+    position: tuple[Radians, Radians]
+    xi: Radians
+    eta: Radians
+    sigma_xi: Radians
+    sigma_eta: Radians
+
+
 _UNKNOWN = DeflectionPart(0.0, "unknown")
 
 
@@ -37,6 +49,7 @@ class Site:
         self._book = book
         self.frame: Frame | None = None
         self.geoid: Geoid | None = None
+        self._measured: Mapping[str, MeasuredDeflection] = {}
         self.warnings: tuple[Notice, ...] = ()
         self.provenance: tuple[Origin, ...] = ()
         self.coordinates: dict[str, tuple[Metres, Metres]] = {
@@ -85,19 +98,45 @@ class Site:
             return geoid.height(*self.frame.to_geographic(east, north))
         return self._book.settings.geoid_height or 0.0
 
-    @cached_property
+    def with_measured(self, deflections: Mapping[str, MeasuredDeflection]) -> "Site":
+        """The same site, whose sights are reduced with these stations' measured deflections."""
+        site = copy(self)
+        site._measured = deflections
+        return site
+
+    @property
     def knows_deflections(self) -> bool:
         """Whether the plumb line is known to lean anywhere."""
-        return bool(self.geoid) or any(p.xi or p.eta or p.laplace for p in self._book.points)
+        listed = (point.xi or point.eta or point.laplace for point in self._book.points)
+        return bool(self.geoid or self._measured) or any(listed)
 
     def deflection(self, name: str, east: Metres, north: Metres) -> tuple[Radians, Radians]:
         """ξ and η at a point, or zero where nothing is known of them."""
+        if measured := self._measured.get(name):
+            return measured.xi, measured.eta
         point = self._book.point_named.get(name, Point(name))
-        if self.geoid is None and (point.xi, point.eta, point.laplace) == (None, None, None):
+        listed = (point.xi, point.eta, point.laplace) != (None, None, None)
+        position = (listed or self.geoid or self._measured) and self.position(name, (east, north))
+        if not position:
             return 0.0, 0.0
-        position = self.position(name, (east, north))
-        xi, eta = self.deflection_parts(name, *position) if position else (_UNKNOWN, _UNKNOWN)
+        if self._measured and not listed:
+            return self._near_measured(position)
+        xi, eta = self.deflection_parts(name, *position)
         return xi.value, eta.value
+
+    def _near_measured(self, position: tuple[Radians, Radians]) -> tuple[Radians, Radians]:
+        """The geoid's deflection, if any, and a share of what the nearest stars add to theirs."""
+        from astroorient.geodesy.frame import geodesic
+
+        apart, nearest = min(
+            (geodesic(*position, *one.position)[1], one) for one in self._measured.values()
+        )
+        share = float(deflection_correlation(apart, self._book.settings.calibration_range))
+        here, there = (
+            self.geoid.deflection(*at) if self.geoid else (0.0, 0.0)
+            for at in (position, nearest.position)
+        )
+        return here[0] + share * (nearest.xi - there[0]), here[1] + share * (nearest.eta - there[1])
 
     def deflection_parts(
         self, name: str, latitude: Radians, longitude: Radians

@@ -11,6 +11,7 @@ from astroorient.base.results import Result, quantity_table
 from astroorient.base.threads import one_blas_thread
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook, require_usable
+from astroorient.jobs.deflections import Deflection, deflections_of
 from astroorient.jobs.job import Job
 from astroorient.jobs.stored.bearings import rotation_notices, rotations
 from astroorient.orientation.budget import REMEDIES
@@ -56,11 +57,13 @@ class ReductionWorking(NamedTuple):
 class Reduction(Result):
     """The orientations. A failed session gives none, and nor does the calibration line.
 
-    ``unchecked`` has what they assume and no reading confirms, with at most one entry a topic.
-    ``extra_observation`` names the one that would rule out most of those mistakes.
+    ``deflections`` has the stations whose bodies stood in different enough directions.
+    ``unchecked`` has what the orientations assume and no reading confirms, with at most one entry
+    a topic. ``extra_observation`` names the one that would rule out most of those mistakes.
     """
 
     orientations: tuple[Orientation, ...]
+    deflections: tuple[Deflection, ...] = ()
     unchecked: tuple[Unchecked, ...] = ()
     extra_observation: str | None = None
     working: ReductionWorking = field(repr=False, compare=False)
@@ -85,7 +88,9 @@ def reduce(
     sessions = (*solution.sessions.references, *solution.sessions.found)
     unplaced = unplaced_stations(book, solution.stations)
     markless = list(markless_sets(solution.sessions))
-    if not (solution.lines or solution.calibration.line or any(one.failed for one in sessions)):
+    deflections = tuple(deflections_of(solution))
+    failed = any(one.fails for one in solution.warnings)
+    if not (solution.lines or solution.calibration.line or deflections or failed):
         raise InputError([*unplaced, *markless] or [nothing_to_reduce(book)])
     unused = (
         *(Notice("no-position", one.message, one.source) for one in unplaced),
@@ -98,6 +103,7 @@ def reduce(
     rotation = rotation_notices(book, rotations(book, bearings if job.site.frame else {}, {}))
     return Reduction(
         orientations=tuple(_orientation(line, units) for line in solution.lines),
+        deflections=deflections,
         unchecked=by_topic(solution.hidden),
         extra_observation=extra_observation(solution.hidden),
         working=ReductionWorking(units, sessions, solution.calibration),

@@ -9,7 +9,7 @@ import numpy as np
 from astroorient.base.angles import Metres, Radians
 from astroorient.fieldbook.settings import Settings, Sigmas
 from astroorient.geodesy.distances import EARTH_RADIUS
-from astroorient.geodesy.plumbline import lean_factors
+from astroorient.geodesy.plumbline import deflection_correlation, lean_factors
 from astroorient.sky.horizon import EARTH_RATE
 from astroorient.sky.refraction import refraction_sigma
 
@@ -104,11 +104,6 @@ def mismatch_errors(rate: Any, known: Sigmas, new: Sigmas) -> dict[Term, Any]:
         Term("mismatch", "pointing"): rate * math.hypot(known.time, new.time),
         Term("mismatch", "set"): rate * new.clock,
     }
-
-
-def deflection_correlation(distance: Any, reach: Metres) -> Any:
-    """A second-order Markov field: 0.995 at a tenth of the reach, and 0.74 at the reach itself."""
-    return (1 + distance / reach) * np.exp(-distance / reach)
 
 
 class PlannedSession(NamedTuple):

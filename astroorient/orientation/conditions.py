@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from astroorient.base.angles import Floats
-from astroorient.orientation.estimate import Error, Estimate, inverse
+from astroorient.orientation.estimate import Error, Estimate, effects_of, inverse
 
 Selection: TypeAlias = Callable[[Error], bool]
 
@@ -29,13 +29,13 @@ class Conditions:
     """
 
     def __init__(self, misclosures: Sequence[Estimate]) -> None:
-        self.misclosures = misclosures
-        errors = dict.fromkeys(error for one in misclosures for error in one.errors)
+        self.values = np.array([one.value for one in misclosures])
+        errors, self._effects = effects_of(misclosures)
         self._columns = {error: column for column, error in enumerate(errors)}
-        self._values = np.array([one.value for one in misclosures])
-        self._effects = np.zeros((len(misclosures), len(errors)))
-        for row, one in zip(self._effects, misclosures, strict=True):
-            row[[self._columns[error] for error in one.errors]] = list(one.errors.values())
+
+    @property
+    def sigmas(self) -> Floats:
+        return np.asarray(np.linalg.norm(self._effects, axis=1))
 
     @cached_property
     def _weights(self) -> Floats:
@@ -49,14 +49,14 @@ class Conditions:
     def weighted(self, gains: Floats) -> Estimate:
         """A weighted sum of the misclosures."""
         sizes = zip(self._columns, (gains @ self._effects).tolist(), strict=True)
-        return Estimate(float(gains @ self._values), {error: size for error, size in sizes if size})
+        return Estimate(float(gains @ self.values), {error: size for error, size in sizes if size})
 
     def corrected(self, estimate: Estimate) -> Estimate:
         return estimate - self.weighted(self.gains(estimate))
 
     def standardised(self) -> Floats:
         """Each misclosure less what the others predict for it, over the sigma of that (Baarda)."""
-        return self._weights @ self._values / np.sqrt(self._weights.diagonal())
+        return self._weights @ self.values / np.sqrt(self._weights.diagonal())
 
     def excess(self, wanted: Selection) -> Excess:
         """The factor of one or more on these errors that makes the misclosures likeliest."""
@@ -65,7 +65,7 @@ class Conditions:
         part = whitened @ self._effects[:, [wanted(error) for error in self._columns]]
         shares, axes = np.linalg.eigh(part @ part.T)
         variances = 1 + np.outer(_FACTORS**2 - 1, np.where(shares > 1e-12, shares, 0.0))
-        costs = np.sum((axes.T @ whitened @ self._values) ** 2 / variances + np.log(variances), 1)
+        costs = np.sum((axes.T @ whitened @ self.values) ** 2 / variances + np.log(variances), 1)
         return Excess(float(_FACTORS[costs.argmin()]), float(costs[0] - costs.min()))
 
 

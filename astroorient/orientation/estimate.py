@@ -74,13 +74,13 @@ def mean(estimates: Sequence[Estimate], weights: Sequence[float] | None = None) 
 
 
 def covariance(estimates: Sequence[Estimate]) -> Floats:
-    _, effects = _effects(estimates)
+    _, effects = effects_of(estimates)
     return effects @ effects.T
 
 
 def covariances(estimates: Sequence[Estimate]) -> dict[str, Floats]:
     """The covariance that each source contributes."""
-    errors, effects = _effects(estimates)
+    errors, effects = effects_of(estimates)
     sources = np.array([error.source for error in errors])
     parts = {error.source: None for error in errors}
     return {one: effects[:, sources == one] @ effects[:, sources == one].T for one in parts}
@@ -96,27 +96,27 @@ def inverse(matrix: Floats) -> Floats:
     return np.asarray(np.linalg.inv(floored(matrix)), dtype=float)
 
 
-def best_weights(estimates: Sequence[Estimate]) -> list[float]:
+def best_weights(estimates: Sequence[Estimate], *, extrapolate: bool = False) -> list[float]:
     """The weights that make the mean most precise, with none negative.
 
     A negative weight would put the result outside all of its parts on the strength of assumed
-    sigmas alone.
+    sigmas alone. So only a caller that has tested those may ``extrapolate``.
     """
     matrix = covariance(estimates)
     used = np.ones(len(estimates), dtype=bool)
     while True:
         weights = np.zeros(len(estimates))
         weights[used] = inverse(matrix[np.ix_(used, used)]).sum(axis=1)
-        if weights.min() >= 0:
+        if extrapolate or weights.min() >= 0:
             return [float(weight) for weight in weights / weights.sum()]
         used[weights.argmin()] = False
 
 
-def best_mean(estimates: Sequence[Estimate]) -> Estimate:
-    return mean(estimates, best_weights(estimates))
+def best_mean(estimates: Sequence[Estimate], *, extrapolate: bool = False) -> Estimate:
+    return mean(estimates, best_weights(estimates, extrapolate=extrapolate))
 
 
-def _effects(estimates: Sequence[Estimate]) -> tuple[list[Error], Floats]:
+def effects_of(estimates: Sequence[Estimate]) -> tuple[list[Error], Floats]:
     """All errors, and their sizes: a row for each estimate, a column for each error."""
     columns: dict[Error, int] = {}
     for estimate in estimates:

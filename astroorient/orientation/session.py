@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -45,6 +45,8 @@ class ReducedSession:
     notices: tuple[Notice, ...]
     verdict: Verdict | None  # on the mistakes that may run through a timed session
     fit: Fit
+    # What a measured deflection adds to the azimuth of each pointing at the body.
+    turns: Mapping[Sighting, Radians] = field(default_factory=dict)
 
     @property
     def failed(self) -> bool:
@@ -80,7 +82,7 @@ class ReducedSession:
     def azimuth_of(self, sighting: Sighting) -> Radians | None:
         """The azimuth of the body's limb, or of a mark by this reading and its set's zero."""
         if sighting.azimuth:
-            return sighting.azimuth.value
+            return wrap(sighting.azimuth.value + self.turns.get(sighting, 0.0))
         circle = self.circles.get(sighting.pointing.set_key)
         return None if circle is None else wrap(circle.value + sighting.reading.value)
 

@@ -11,7 +11,7 @@ from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.coarseness import Evidence
 from astroorient.fieldbook.observations import Azimuth, SetKey
-from astroorient.ground.site import Site
+from astroorient.ground.site import MeasuredDeflection, Site
 from astroorient.orientation.estimate import Estimate
 from astroorient.orientation.methods.gyro import given_value
 from astroorient.orientation.unchecked import HiddenMistake, by_topic, with_effects
@@ -35,6 +35,7 @@ class GridOrientations:
     provenance: tuple[Origin, ...] = ()
     unchecked: tuple[HiddenMistake, ...] = ()
     evidence: Sequence[Evidence] = ()  # what the sessions say of their files' sigmas
+    deflections: Mapping[str, MeasuredDeflection] = field(default_factory=dict)
     stored: frozenset[SetKey] = frozenset()  # the circles that only a collector's record orients
 
     def blind_spots(self, units: Units, revealed: Radians = math.inf) -> list[Notice]:

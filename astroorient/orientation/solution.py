@@ -14,6 +14,7 @@ from astroorient.orientation.calibration import CalibrationCorrections, calibrat
 from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
 from astroorient.orientation.checks.hidden import hidden_mistakes
 from astroorient.orientation.checks.rivals import Rivals
+from astroorient.orientation.deflection import PlumbLines, plumb_lines
 from astroorient.orientation.estimate import Estimate
 from astroorient.orientation.lines import OrientedLine, oriented_lines
 from astroorient.orientation.methods.gyro import given_value
@@ -40,6 +41,7 @@ class OrientationSolution:
     circles: Mapping[SetKey, CheckedMean]  # the bearing of each set's zero
     warnings: tuple[Notice, ...]
     rivals: Rivals
+    plumb_lines: PlumbLines
 
     @property
     def provenance(self) -> tuple[Origin, ...]:
@@ -52,15 +54,19 @@ class OrientationSolution:
 
     def on_the_grid(self) -> GridOrientations:
         """The view that a traverse or an adjustment takes, in which no reading counts twice."""
-        circles = {key: mean.estimate for key, mean in self.circles.items()}
+        sky, plumb = self, self.plumb_lines
+        if plumb.fixes:
+            sky = _solved(self.book, self.site, plumb, *plumb.measured(marks=False), self.rivals)
+        circles = {key: mean.estimate for key, mean in sky.circles.items()}
         return GridOrientations(
             circles,
-            dict(self._links(circles)),
-            tuple(self._given_bearings()),
+            dict(sky._links(circles)),
+            tuple(sky._given_bearings()),
             (*self.warnings, *unused_azimuths(self.book, self.stations)),
             self.provenance,
             self.hidden,
             evidence=self.sessions.evidence,
+            deflections=plumb.for_the_ground(self.stations),
         )
 
     def _links(
@@ -103,22 +109,38 @@ def solve_orientations(
     Computed ``coordinates`` and ``heights`` take the place of listed ones. Rough coordinates give a
     rough answer, so a job that computes them repeats this. ``sky`` is opened only if it is needed.
     """
-    units = book.settings.units
     stations = oriented_stations(book, site, {**site.coordinates, **(coordinates or {})}, heights)
-    sessions = reduce_sessions(book, site, stations, sky)
+    plumb = plumb_lines(book, stations, sky, lambda each: reduce_sessions(book, site, each, sky))
+    assumed = _solved(book, site, plumb, plumb.stations, plumb.sessions)
+    return _solved(book, site, plumb, *plumb.measured(), assumed.rivals) if plumb.fixes else assumed
+
+
+def _solved(
+    book: FieldBook,
+    site: Site,
+    plumb: PlumbLines,
+    stations: Mapping[str, Station],
+    sessions: Sessions,
+    rivals: Rivals | None = None,
+) -> OrientationSolution:
+    """Mistakes are tried on the assumed plumb lines, as a measured one would have absorbed them."""
+    units = book.settings.units
     runs = Runs(book, site, stations)
     calibration = calibrate(book, site, stations, sessions.found, runs)
     lines = list(oriented_lines(book, site, stations, sessions, runs, calibration))
     circles = _circles(site, sessions, calibration)
-    rivals = Rivals(list(sessions.trusted()), lines, calibration)
+    rivals = rivals or Rivals(list(sessions.trusted()), lines, calibration)
+    explanation = list(rivals.explanation())
     warnings = [
         *missing_deflections(book, site, stations),
         *sessions.notices,
         *(notice for one in (*sessions.references, *sessions.found) for notice in one.notices),
+        *plumb.remarks,
+        *(() if any(notice.fails for notice in explanation) else plumb.refusals),
         *runs.notices,
         *calibration.notices,
         *(notice for line in lines for notice in line.objections(units)),
-        *rivals.explanation(),
+        *explanation,
     ]
     blamed = {line.chain.station.name for line in lines if not line.mean.agrees}
     for key, circle in circles.items():
@@ -127,7 +149,7 @@ def solve_orientations(
             warnings += circle.objection(subject, units, book.sets[key][0].source)
     notices = tuple(dict.fromkeys(warnings))
     return OrientationSolution(
-        book, site, stations, sessions, calibration, lines, circles, notices, rivals
+        book, site, stations, sessions, calibration, lines, circles, notices, rivals, plumb
     )
 
 

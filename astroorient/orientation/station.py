@@ -12,8 +12,7 @@ from astroorient.base.angles import Metres, Radians
 from astroorient.fieldbook.faces import FaceError
 from astroorient.fieldbook.observations import Point
 from astroorient.geodesy.frame import Frame
-from astroorient.geodesy.plumbline import lean_factors
-from astroorient.orientation.budget import deflection_correlation
+from astroorient.geodesy.plumbline import deflection_correlation, lean_factors
 from astroorient.orientation.estimate import Error, Estimate
 from astroorient.sky.horizon import station_vector
 

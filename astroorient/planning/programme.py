@@ -20,7 +20,7 @@ from astroorient.orientation.estimate import Error, Estimate, covariance, uncert
 from astroorient.planning.goal import CHECKED, Goal
 from astroorient.planning.stars import bright_stars, handicap
 from astroorient.planning.tracks import SET_MINUTES, PlannedStation, dark_enough
-from astroorient.planning.values import Programme, Step
+from astroorient.planning.values import Programme, ProgrammeStep
 from astroorient.sky.bodies import SUN, Body
 from astroorient.sky.horizon import Places
 from astroorient.sky.places import Sky
@@ -177,7 +177,7 @@ class _Night:
             steps=tuple(self._steps(choice, mark)),
         )
 
-    def _steps(self, choice: _Choice, mark: Radians | None) -> Iterator[Step]:
+    def _steps(self, choice: _Choice, mark: Radians | None) -> Iterator[ProgrammeStep]:
         """Clockwise in face 1 and back in face 2, after the levelling and the mark."""
         order = [(1, name) for name in choice.names] + [(2, name) for name in choice.names[::-1]]
         minutes = _set_minutes(len(choice.names))
@@ -189,7 +189,7 @@ class _Night:
                 seen = self._station.places(self._sky, self._stars[name], instant)
                 azimuth, zenith = seen.azimuth[0], self._station.seen(seen.zenith[0])
                 turn = math.pi * (face - 1)
-                yield Step(
+                yield ProgrammeStep(
                     set=number + 1,
                     face=face,
                     body=name,

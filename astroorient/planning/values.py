@@ -74,7 +74,7 @@ class Setting:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Step(Setting):
+class ProgrammeStep(Setting):
     """A pointing of a programme. ``circle_deg`` and ``zenith_deg`` are as read in its face."""
 
     set: int
@@ -98,4 +98,4 @@ class Programme:
     sigma_xi_arcsec: float
     sigma_eta_arcsec: float
     budget_arcsec: Mapping[str, float]
-    steps: tuple[Step, ...]
+    steps: tuple[ProgrammeStep, ...]

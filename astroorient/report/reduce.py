@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 from astroorient.base.angles import ARCSEC, DEGREE, Radians, signed
 from astroorient.base.units import Units
@@ -9,6 +10,7 @@ from astroorient.fieldbook.lesson_texts import setting_text
 from astroorient.jobs.reduce import Orientation, Reduction
 from astroorient.orientation.budget import RANDOM, REMEDIES, SCALED_BY, SHRINKING
 from astroorient.orientation.unchecked import with_effects
+from astroorient.report.deflection import deflection_answer, deflection_section
 from astroorient.report.document import Block, Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
 from astroorient.report.sessions import session_content, session_name, session_section
@@ -21,9 +23,15 @@ def document(result: Reduction) -> Document:
     units, sessions, _ = result.working
     sections = [
         *(section for one in result.orientations for section in _line_sections(one, units)),
+        *map(deflection_section, result.deflections),
         *(session_section(session, units) for session in sessions),
     ]
-    answer = [*_answer(result), *_calibration(result), *_unchecked(result)]
+    answer = [
+        *_answer(result),
+        *deflection_answer(result.deflections),
+        *_calibration(result),
+        *_unchecked(result),
+    ]
     return Document("Orientation", result, answer, sections)
 
 
@@ -47,6 +55,7 @@ def content(result: Reduction) -> Json:
             }
             for one in result.orientations
         ],
+        "deflections": [_public_fields(one) for one in result.deflections],
         "calibration": [
             {"of": of, "correction_arcsec": one.value / ARCSEC, "sigma_arcsec": one.sigma / ARCSEC}
             for of, one in (("sky", corrections.sky), ("gyro", corrections.gyro))
@@ -64,6 +73,10 @@ def content(result: Reduction) -> Json:
         "extra_observation": result.extra_observation,
         "sessions": [session_content(session) for session in result.working.sessions],
     }
+
+
+def _public_fields(value: Any) -> Json:
+    return {name: item for name, item in vars(value).items() if name != "working"}
 
 
 def _answer(result: Reduction) -> Iterator[Block]:

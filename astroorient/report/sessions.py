@@ -36,6 +36,7 @@ def session_section(session: ReducedSession, units: Units) -> Section:
         Column(time_scale(session)),
         Column("Hour angle", notation),
         Column("Declination", notation),
+        Column("Deflection", units.small_angles[0]),
         Column("Azimuth", notation),
         Column("Residual", units.small_angles[0]),
     ]
@@ -90,7 +91,7 @@ def _row(session: ReducedSession, sighting: Sighting, units: Units) -> list[str]
     pointing, almanac = sighting.pointing, sighting.almanac
     azimuth, residual = session.azimuth_of(sighting), session.residuals.get(sighting)
     verdict = "" if residual is None else units.small_angle(residual, sign=True)
-    timed = ["", "", ""]
+    timed, turn = ["", "", ""], session.turns.get(sighting)
     if almanac:
         timed = [
             np.datetime_as_string(almanac.time + np.timedelta64(5, "ms"), "ms")[11:-1],
@@ -104,6 +105,7 @@ def _row(session: ReducedSession, sighting: Sighting, units: Units) -> list[str]
         f"{pointing.target} {pointing.limb}".strip(),
         pointing.event or "",
         *timed,
+        "" if turn is None else units.small_angle(turn, sign=True),
         "" if azimuth is None else units.direction(azimuth),
         "set aside" if sighting in session.aside else verdict,
     ]

@@ -77,6 +77,7 @@ class BearingSource(NamedTuple):
     target: str | None = None  # the mark that it was taken from
     source: Source | None = None
     disagreements: Sequence[Disagreement] = ()  # if it is itself a mean
+    among_stars: bool = False  # it is one of several that together measure the deflection
 
 
 class MeanBearing(NamedTuple):
@@ -211,7 +212,9 @@ class TraverseControl:
             return MeanBearing(ties[0].bearing, ties, disagreements) if ties else None
         groups = [[other for other in ties if _agree(tie, other)] for tie in ties]
         kept = max(groups, key=len)
-        orientation = MeanBearing(best_mean([tie.bearing for tie in kept]), kept)
+        # Stars on one side of the sky all err the same way, so the truth lies outside them.
+        outside = any(tie.among_stars for tie in kept)
+        orientation = MeanBearing(best_mean([t.bearing for t in kept], extrapolate=outside), kept)
         decided = 2 * len(kept) > len(ties)
         for tie in ties:
             if tie not in kept:

@@ -103,8 +103,8 @@ class Adjuster:
         centred = any(row.centring for rows in (ground.directions, ground.angles) for row in rows)
         depends = site.frame or centred or stations
         for _ in range(_MOST_PASSES):
-            grid = reduce_to_grid(ground, site, coordinates)
             sky = self.job.orientations(with_guesses(coordinates, stations), ground.heights)
+            grid = reduce_to_grid(ground, site.with_measured(sky.deflections), coordinates)
             bearings = observed_bearings(ground.book, sky)
             booked = plane_network(ground, grid, bearings, site.coordinates)
             solution, warnings = self._determine(booked, left_out)

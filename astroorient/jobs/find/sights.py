@@ -44,6 +44,8 @@ class TrialSights:
             angles=tuple(row for row in ground.angles if row.station == station),
             distances=tuple(row for row in ground.distances if station in row[:2]),
         )
+        self.orientations = job.orientations(self._coordinates, ground.heights)
+        site = site.with_measured(self.orientations.deflections)
         grid = reduce_to_grid(own, site, self._coordinates)
         self.measurements: list[Measurement] = []
         self.angles: list[ControlAngle] = []
@@ -59,7 +61,6 @@ class TrialSights:
             if self._admit(end := self._far_end(line.station, line.target), line.source):
                 self._add(Measurement("distance", line.value, line.sigma), end)
         circle = self._add_sets(_on_grid(own.directions, grid.directions, grid.direction_sigmas))
-        self.orientations = job.orientations(self._coordinates, ground.heights)
         self._add_orientations(circle)
         self.warnings += self._strangers
         if len(self.measurements) < 2 + (circle is not None):

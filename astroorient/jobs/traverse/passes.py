@@ -42,10 +42,10 @@ def settle(job: Job, route: Sequence[str] | None) -> TraversePass:
     guessed = _first_guess(book, coordinates)
     for _ in range(_MOST_PASSES):
         sky = job.orientations(guessed | coordinates, ground.heights)
-        reduction = reduce_to_grid(ground, site, coordinates)
+        reduction = reduce_to_grid(ground, site.with_measured(sky.deflections), coordinates)
         figure = traverse_observations(ground, reduction, coordinates)
         located = {*controls, *(name for line in figure.legs for name in line)}
-        ties = {key: _sky_tie(book, key, circle, located) for key, circle in sky.circles.items()}
+        ties = {key: _sky_tie(book, key, sky, located) for key in sky.circles}
         units = book.settings.units
         control = TraverseControl(figure, units, controls, dict(controls), ties, sky.lines)
         runs, shots = run_all(control, route, book.settings.limits)
@@ -98,16 +98,17 @@ def _first_guess(book: FieldBook, known: Coordinates) -> dict[str, tuple[float, 
 
 
 def _sky_tie(
-    book: FieldBook, key: SetKey, circle: Estimate, located: Collection[str]
+    book: FieldBook, key: SetKey, sky: GridOrientations, located: Collection[str]
 ) -> BearingSource:
     """A target of the set that can have no coordinates is its reference mark."""
-    rows = book.sets[key]
+    rows, circle = book.sets[key], sky.circles[key]
     marks = (row.target for row in rows if not row.body and row.hz is not None)
     mark = next((name for name in marks if name not in located), None)
     if (first := next((row for row in rows if row.body), None)) is None:
         backsight = mark if mark == rows[0].target else None
         return BearingSource("the instrument's orientation", circle, backsight, rows[0].source)
-    return BearingSource(f"{first.body} (set {key.label})", circle, mark, first.source)
+    label, among_stars = f"{first.body} (set {key.label})", key.station in sky.deflections
+    return BearingSource(label, circle, mark, first.source, among_stars=among_stars)
 
 
 def _moved(before: Coordinates, after: Coordinates) -> float:

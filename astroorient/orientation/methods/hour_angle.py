@@ -147,7 +147,7 @@ class TimedPointings:
             if self.sheet.method == "altitude":
                 errors += altitude_errors(pointing, self.station, azimuth, zenith)
             else:
-                errors += self._time_errors(pointing, rate, float(ut1_sigmas[i]))
+                errors += self.time_errors(pointing, rate, float(ut1_sigmas[i]))
             if self.body.sigma:
                 errors += uncertain("star", self.body.name, self.body.sigma / np.sin(zenith))
             sightings.append(
@@ -176,7 +176,8 @@ class TimedPointings:
                     zeniths[number] = [true_zenith(row, self.station) for row in rows]
         return zeniths, limbs
 
-    def _time_errors(self, pointing: Pointing, rate: float, ut1_sigma: float) -> Estimate:
+    def time_errors(self, pointing: Pointing, rate: float, ut1_sigma: float) -> Estimate:
+        """What the errors of its time do to an angle that changes at ``rate`` (rad/s)."""
         watch = self.sheet.watch
         if watch.shows_ut1:
             ut1_sigma = 0.0

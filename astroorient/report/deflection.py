@@ -1,0 +1,98 @@
+"""The deflections of the vertical that ``reduce`` has measured."""
+
+from collections.abc import Iterator, Sequence
+
+from astroorient.base.angles import ARCSEC, DEGREE, Radians
+from astroorient.base.units import format_position
+from astroorient.jobs.deflections import Deflection
+from astroorient.orientation.budget import REMEDIES
+from astroorient.orientation.checks.plumb_line import look_alikes, seconds_of
+from astroorient.orientation.estimate import Estimate
+from astroorient.report.document import Block, Column, Section, Table
+
+_LARGE = 20 * ARCSEC  # four times the usual deflection
+_UNSEEN = 100 * ARCSEC  # a sigma above which the stars have not seen a part at all
+
+
+def deflection_answer(deflections: Sequence[Deflection]) -> Iterator[Block]:
+    """In arc seconds whatever the sheet's unit, as ξ and η always are."""
+    if not deflections:
+        return
+    columns = [
+        Column("Deflection at", numeric=False),
+        *(
+            Column(title, "arcsec")
+            for title in ("Xi, north", "Std. dev.", "Eta, east", "Std. dev.")
+        ),
+        Column("Astronomic latitude and longitude", numeric=False),
+    ]
+    rows = [
+        [
+            one.station,
+            *_cells(one.working.station.xi, one.working.station.eta),
+            format_position(
+                one.astronomic_latitude_deg * DEGREE, one.astronomic_longitude_deg * DEGREE
+            ),
+        ]
+        for one in deflections
+    ]
+    yield Table(columns, rows)
+    for one in deflections:
+        if one.working.fix.least_offset > _LARGE:
+            yield (
+                f"So large a deflection as at {one.station} occurs only near mountains: "
+                f"{look_alikes(one.working.fix)} would look the same."
+            )
+
+
+def deflection_section(deflection: Deflection) -> Section:
+    station, fix, assumed = deflection.working
+    origins = " and ".join(dict.fromkeys(assumed.deflection_origins))
+    rows = [
+        [f"Assumed ({origins})", *_cells(assumed.xi, assumed.eta)],
+        ["The stars alone", *_cells(fix.xi, fix.eta)],
+        ["Result", *_cells(station.xi, station.eta)],
+    ]
+    titles = "Xi, north", "Std. dev.", "Eta, east", "Std. dev."
+    columns = [Column("", numeric=False), *(Column(title, "arcsec") for title in titles)]
+    budgets = station.xi.budget, station.eta.budget
+    terms = [
+        [name, *(f"{budget.get(name, 0.0) / ARCSEC:.1f}" for budget in budgets)]
+        for name in REMEDIES
+        if any(budget.get(name, 0.0) > 0.05 * ARCSEC for budget in budgets)
+    ]
+    sources = [
+        Column("Source", numeric=False),
+        Column("In xi", "arcsec"),
+        Column("In eta", "arcsec"),
+    ]
+    blocks = [Table(columns, rows, totals=1), Table(sources, terms), " ".join(_remarks(deflection))]
+    return Section(f"{deflection.station}: deflection of the vertical", blocks)
+
+
+def _remarks(deflection: Deflection) -> Iterator[str]:
+    station, fix, assumed = deflection.working
+    yield (
+        f"The astronomic latitude is good to {deflection.sigma_latitude_arcsec:.1f} arcsec, and "
+        f"the longitude to {deflection.sigma_longitude_arcsec:.1f}. No reading can tell eta from "
+        f"an error of the clock: 0.1 s is {0.1 / seconds_of(ARCSEC, station):.1f} arcsec."
+    )
+    differences = {"xi": deflection.xi_less_given_arcsec, "eta": deflection.eta_less_given_arcsec}
+    if found := [f"{size:+z.1f} in {n}" for n, size in differences.items() if size is not None]:
+        yield f"The stars alone less the assumed values are {' and '.join(found)}."
+    if (wider := fix.station.eta.sigma / assumed.eta.sigma) > 1.001:
+        yield f"The assumed sigma is too small for these stars, and counts {wider:.1f} times."
+    if fix.scatter > 1:
+        yield f"The stars agree {fix.scatter:.1f} times less well than expected: see scatter."
+
+
+def _cells(*parts: Estimate) -> list[str]:
+    return [
+        cell if part.sigma < _UNSEEN else ""
+        for part in parts
+        for cell in (_arcsec(part.value, "+z"), _arcsec(part.sigma))
+    ]
+
+
+def _arcsec(angle: Radians, sign: str = "") -> str:
+    return f"{angle / ARCSEC:{sign}.1f}"
