@@ -30,8 +30,10 @@ from tests.simulate import (
 )
 
 BODIES = "sun", "polaris", "sun", "vega", "sun"
-BLAME = {"outlier", "limb", "circle-moved", "readings-disagree", "time-offset", "time-doubt"}
+# The warnings of coarse work itself. Any other one blames a sound sheet.
+BLAMELESS = {"scatter", "orientation-unchecked", "open-traverse", "unchecked", "weak-figure"}
 SLIPS = "digit", "minute", "limb", "face"
+STATED = {"sigma direction": "3 arcsec", "sigma time": "0.3 s"}  # the defaults, as knowledge
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,11 @@ class Outcome(NamedTuple):
     miss: float | None
     blamed: bool
     sigma_arcsec: float | None = None
+
+    @property
+    def is_grossly_wrong(self):
+        """Whether it passed, over four standard deviations from the truth."""
+        return self.miss is not None and 1.96 * self.miss > 4
 
 
 class Record(NamedTuple):
@@ -133,6 +140,18 @@ def sky_outcome(sheet, place):
         return Outcome(None, True)
     sigma = result.orientations[0].sigma_arcsec
     return Outcome(abs(error_arcsec(result, place)) / (1.96 * sigma), _blames(result), sigma)
+
+
+def widths(observer, sets, count, sites):
+    """Each sheet's standard deviation, over that which it gets if it states the defaults."""
+    ratios = []
+    for seed in range(count):
+        sheet, place = sky_sheet(observer, sets, seed, sites)
+        stating = replace(sheet, settings=sheet.settings | STATED)
+        guessed, known = (sky_outcome(one, place).sigma_arcsec for one in (sheet, stating))
+        if guessed and known:
+            ratios.append(guessed / known)
+    return np.array(ratios)
 
 
 def traverse_sheet(observer, seed, sites):
@@ -230,4 +249,4 @@ def _line(start, end, centring, random):
 
 
 def _blames(result):
-    return any(warning.code in BLAME for warning in result.warnings)
+    return any(warning.code not in BLAMELESS for warning in result.warnings)

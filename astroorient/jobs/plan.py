@@ -129,10 +129,11 @@ def plan(
         "position": _optional(sigma_position_m, "sigma position", "m", 0, 100_000, 1),
         "centring": _optional(sigma_centring_m, "sigma centring", "m", 0, 1, 1),
     }
+    stated = {name: sigma for name, sigma in sigmas.items() if sigma is not None}
     accuracy = number_of(accuracy_arcsec, "accuracy", "arcsec", 0.001, 36_000)
     goal = Goal(
         accuracy * ARCSEC,
-        Sigmas(**{name: sigma for name, sigma in sigmas.items() if sigma is not None}),
+        Sigmas(**stated, stated=frozenset(stated)),
         tilt_read,
         deflection_known,
         _optional(mark_distance_m, "mark distance", "m", 1, 1e6, 1),

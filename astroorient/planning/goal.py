@@ -16,6 +16,7 @@ from astroorient.orientation.budget import (
     planned_terms,
     planned_transfer_budget,
 )
+from astroorient.planning.guessed_sigmas import with_doubt
 from astroorient.planning.tracks import SET_MINUTES, Track
 
 CHECKED = 2  # sets: one alone shows no blunder, however accurate it is
@@ -63,9 +64,7 @@ class Goal:
     def budget(self, *visits: Visit) -> dict[str, Any]:
         """Standard deviations by source of the visits' mean, each taken at its middle."""
         sessions = [track.session(at, sets) for track, at, sets in visits]
-        if self.separation is None:
-            return self.timed_budget(sessions)
-        return planned_transfer_budget(sessions[0], self.sigmas, self.separation, **self._equipment)
+        return with_doubt(self._bare_budget(sessions), self.sigmas.stated, sessions)
 
     def timed_budget(self, sessions: Sequence[PlannedSession]) -> dict[str, Any]:
         return planned_budget(sessions, self.sigmas, twist=self.twist, **self._equipment)
@@ -81,14 +80,30 @@ class Goal:
 
     def outlook(self, room: Floats, *visits: Visit) -> Outlook:
         """What visits of one set each can be made to give in at most ``room`` minutes."""
-        budget = self.budget(*visits)
-        random = sum(sigma**2 for source, sigma in budget.items() if source in RANDOM)
+        sessions = [track.session(at, sets) for track, at, sets in visits]
+        budget = self._bare_budget(sessions)
         common = sum(sigma**2 for source, sigma in budget.items() if source not in RANDOM)
+
+        def random(sets: Any) -> Any:
+            """The variance of one set among so many."""
+            planned = [one._replace(sets=sets) for one in sessions]
+            widened = with_doubt(budget, self.sigmas.stated, planned)
+            return sum(sigma**2 for source, sigma in widened.items() if source in RANDOM)
+
+        spare = np.maximum(self.accuracy**2 - common, 0.0)
         with np.errstate(divide="ignore"):
-            needed = np.ceil(random / np.maximum(self.accuracy**2 - common, 0.0))
+            needed = np.ceil(random(np.inf) / spare)
+            while (short := np.ceil(random(needed) / spare) > needed).any():
+                needed = needed + short
             wanted = np.maximum(needed, CHECKED // len(visits))
             sets = np.minimum(wanted, np.minimum(room // SET_MINUTES, self.most_sets))
-            return Outlook(needed, sets, np.sqrt(common + random / sets))
+            return Outlook(needed, sets, np.sqrt(common + random(sets) / sets))
+
+    def _bare_budget(self, sessions: Sequence[PlannedSession]) -> dict[str, Any]:
+        """The budget by the sigmas as they stand, as if the sheet stated them all."""
+        if self.separation is None:
+            return self.timed_budget(sessions)
+        return planned_transfer_budget(sessions[0], self.sigmas, self.separation, **self._equipment)
 
     @property
     def _equipment(self) -> dict[str, Any]:

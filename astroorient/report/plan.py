@@ -8,6 +8,7 @@ from typing import Any
 from astroorient.base.angles import ARCSEC, DEGREE
 from astroorient.base.errors import counted
 from astroorient.base.units import AngleUnit, format_number, format_position
+from astroorient.fieldbook.coarseness import AIMING
 from astroorient.jobs.plan import Plan
 from astroorient.orientation.budget import REMEDIES
 from astroorient.planning.tracks import SET_MINUTES, STEEPEST
@@ -225,7 +226,14 @@ class _Report:
             parts.append(f"position {sigmas.position:g} m")
         if goal.twist and goal.separation is None:
             parts.append(f"the datum's local twist {self._sigma(goal.twist / ARCSEC)}")
-        yield "Sigmas", ", ".join(parts)
+        advice = "State them on the sheet too."
+        if AIMING.guessed(sigmas.stated):
+            advice = (
+                "Few sets cannot prove a default, so reduce allows for coarser work, and so does "
+                "this plan. If you know --sigma-direction and --sigma-time, give them here and on "
+                "the sheet."
+            )
+        yield "Sigmas", f"{', '.join(parts)}. {advice}"
         mark = "level and far; --mark-distance adds the centring"
         if goal.mark_distance:
             mark = f"level, {goal.mark_distance:g} m away, centred to {sigmas.centring * 1e3:g} mm"

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 import astroorient
+from tests.observers import STATED
 from tests.paths import OUTSIDE, SHEETS
 from tests.reductions import arcsec_between, error_arcsec, reduced
 from tests.simulate import STAR_SET, USUAL, Place, Session, simulate
@@ -47,7 +48,10 @@ def reference_sheets():
 def coverage():
     print(f"{'of ' + str(RUNS) + ' sheets':52} rms error  inside 95%  warned  failed")
     for name, (sessions, errors) in COVERAGE.items():
-        results = [reduced(simulate(Place(), sessions, errors, seed)) for seed in range(RUNS)]
+        results = [
+            reduced(simulate(Place(), sessions, errors, seed, settings=STATED))
+            for seed in range(RUNS)
+        ]
         passed = [result for result in results if result.passed]
         misses = np.array([error_arcsec(result, Place()) for result in passed])
         inside = np.abs(misses) < [1.96 * result.orientations[0].sigma_arcsec for result in passed]

@@ -8,13 +8,13 @@ from scipy import stats
 from astroorient.orientation.checks.fit import Scatter
 from astroorient.orientation.estimate import best_weights, covariance, mean, uncertain
 from tests.notices import codes
+from tests.observers import STATED
 from tests.reductions import error_arcsec, reduced
 from tests.simulate import STAR_SET, USUAL, Errors, Place, Session, simulate
 
 PLACE = Place()
 EVENING = Session(start="2025-06-15 16:35")
 POLARIS = Session("polaris", "2025-06-15 21:30", 4, STAR_SET)
-STATED = {"sigma direction": "3 arcsec", "sigma time": "0.3 s"}
 NONE_COMMON = {
     "sigma clock": "0.001 s",
     "sigma deflection": "0.001 arcsec",

@@ -31,7 +31,8 @@ def test_the_sun_has_a_morning_and_an_evening_window_and_is_best_when_low():
 
 
 def test_the_sigma_is_the_sum_of_the_textbook_terms():
-    window = plan(**MIDSUMMER, bodies="sun", accuracy_arcsec=3.5).windows[0]
+    stated = {"sigma_direction_arcsec": 3, "sigma_time_s": 0.3}
+    window = plan(**MIDSUMMER, bodies="sun", accuracy_arcsec=3.5, **stated).windows[0]
     place = sky_position("sun", window.best, 48.2, 16.37)
     azimuth, zenith, latitude = np.radians([place.azimuth_deg, place.zenith_deg, 48.2])
     cot = 1 / math.tan(zenith)

@@ -8,11 +8,12 @@ import pytest
 from scipy.special import chdtri
 
 import astroorient
+from tests.observers import STATED
 from tests.simulate import STAR_SET, SUN_SET, USUAL, Place, Session, simulate, simulate_transfer
 
 PLACE = Place()
 SHEETS = 100
-STATED = {"sigma direction": "3 arcsec", "sigma time": "0.3 s"}
+KNOWN = {"sigma_direction_arcsec": 3, "sigma_time_s": 0.3}
 
 
 def planned(body, accuracy, **more):
@@ -24,8 +25,6 @@ def planned(body, accuracy, **more):
         accuracy_arcsec=accuracy,
         mark_distance_m=PLACE.distance,
         lowest_deg=20,
-        sigma_direction_arcsec=3,
-        sigma_time_s=0.3,
         **more,
     )
 
@@ -37,16 +36,16 @@ def simulated(session):
     return Session(session.body, f"{start:%Y-%m-%d %H:%M:%S}", session.sets, order)
 
 
-def observed(write, sessions, seed):
+def observed(write, sessions, seed, settings=STATED):
     sheet = write(
-        str(simulate(PLACE, list(map(simulated, sessions)), USUAL, seed, settings=STATED))
+        str(simulate(PLACE, list(map(simulated, sessions)), USUAL, seed, settings=settings))
     )
     return astroorient.reduce(astroorient.read(sheet)).orientations[0]
 
 
 @pytest.mark.parametrize(("body", "accuracy"), [("sun", 4), ("polaris", 7)])
 def test_simulated_sheets_scatter_as_promised(write, body, accuracy):
-    window = planned(body, accuracy).recommended
+    window = planned(body, accuracy, **KNOWN).recommended
     results = [observed(write, [window], seed) for seed in range(SHEETS)]
     errors = np.array([result.grid_bearing_deg - PLACE.truth for result in results]) * 3600
     least, most = chdtri(SHEETS, [0.995, 0.005])
@@ -55,8 +54,15 @@ def test_simulated_sheets_scatter_as_promised(write, body, accuracy):
     assert reported == pytest.approx(window.sigma_arcsec, rel=0.02)
 
 
+@pytest.mark.parametrize(("body", "accuracy"), [("sun", 5), ("polaris", 9), ("polaris", 6.6)])
+def test_the_promise_allows_for_a_sheet_that_states_no_sigmas(write, body, accuracy):
+    window = planned(body, accuracy).recommended
+    reported = [observed(write, [window], seed, {}).sigma_arcsec for seed in range(40)]
+    assert np.median(reported) == pytest.approx(window.sigma_arcsec, rel=0.03)
+
+
 def test_reduce_reports_the_sigma_that_was_promised_for_a_pair(write):
-    (pair,) = planned("sun", 3.2).pairs
+    (pair,) = planned("sun", 3.2, **KNOWN).pairs
     reported = observed(write, [pair.first, pair.second], seed=0).sigma_arcsec
     assert reported == pytest.approx(pair.sigma_arcsec, rel=0.02)
 
@@ -64,7 +70,7 @@ def test_reduce_reports_the_sigma_that_was_promised_for_a_pair(write):
 @pytest.mark.parametrize(("body", "north"), [("sun", 0.02), ("sun", 0.12), ("vega", 0.1)])
 def test_reduce_reports_the_sigma_that_was_promised_for_a_transfer(write, body, north):
     new = replace(PLACE, latitude=PLACE.latitude + north, name="B", mark="N", azimuth=77)
-    window = planned(body, 15, transfer_to=(new.latitude, new.longitude)).recommended
+    window = planned(body, 15, transfer_to=(new.latitude, new.longitude), **KNOWN).recommended
     sheet = simulate_transfer(PLACE, new, replace(simulated(window), zenith=True))
     sheet.settings |= STATED
     (result,) = astroorient.reduce(astroorient.read(write(str(sheet)))).orientations

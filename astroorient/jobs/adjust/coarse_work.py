@@ -27,7 +27,7 @@ _SIGMA_OF = {
     Kind.HEIGHT_DIFFERENCE: "levelling",
     Kind.TRIGONOMETRIC_HEIGHT: TRIGONOMETRIC,
 }
-_BEYOND_REPEATS = 3.0  # the most by which a closure may exceed what repeated readings showed
+_BEYOND_REPEATS = 5.0  # the most by which a closure may exceed what repeated readings showed
 _LEAST_REDUNDANCY = 0.3  # of a group whose residuals say anything
 
 
@@ -65,7 +65,7 @@ def widened(book: FieldBook, given: FieldBook, parts: Iterable[AdjustedNetwork])
             # Few residuals leave the sigma itself in doubt, as Student's t has it.
             found[guess] = Lesson(likeliest * math.sqrt(1 + 2 / redundancy), likeliest, True)
         else:
-            if not _has_blunder(part, groups):
+            if not any(_has_blunder(part, rows) for rows in groups.values()):
                 for guess, lesson in found.items():
                     lessons.setdefault(guess.file, {})[guess.name] = lesson
     return with_lessons(book, lessons)
@@ -101,19 +101,18 @@ def _ratios(
             yield guess, math.sqrt(squares / redundancy), redundancy
 
 
-def _has_blunder(part: AdjustedNetwork, groups: Mapping[_Guess | None, Indices]) -> bool:
-    """Whether the worst observation stands out from the scatter of its like.
+def _has_blunder(part: AdjustedNetwork, rows: Indices) -> bool:
+    """Whether the worst of these like observations stands out from the scatter of the others.
 
     Where few others show that scatter, its size decides: a slip is a minute or a decimetre.
     """
     found, seen = part.analysis.reliability, part.analysis.network.observations
-    if not len(found.outliers):
+    if not len(outliers := found.outliers[np.isin(found.outliers, rows)]):
         return False
-    worst = int(found.outliers[0])
-    rows = next(rows for rows in groups.values() if worst in rows)
+    worst = int(outliers[0])
     square, others = found.standardised[worst] ** 2, found.redundancy[rows].sum() - 1
     rest = max((found.squares[rows].sum() - square) / max(others, 1.0), 1.0)
-    line = wrong_line(seen, found)
+    line = wrong_line(seen, found) if seen.kind[worst] == Kind.DISTANCE else None
     size = abs(line[1] if line else found.errors[worst])
     if size > (LEAST_ANGLE_SLIP if seen.angular[worst] else LEAST_LENGTH_SLIP):
         return bool(line or square > rest * found.critical**2)

@@ -16,8 +16,8 @@ from astroorient.orientation.checks.suspects import Blunder, BlunderKind, signif
 from astroorient.orientation.sighting import Sighting
 
 # A blunder that cannot be placed is left in, and widens the result, up to this many standard
-# deviations of its size. One among four readings then moves their mean by less than two.
-_HARMLESS = 7.0
+# deviations of one pointing. Among four readings it then moves the mean by less than two.
+_HARMLESS = 8.0
 _LIMBS = {1: "right limb", -1: "left limb", 0: "centre"}
 _LIMB_LEFT_OUT = (
     "this pointing names a limb, yet agrees with others that name none and so count as the centre. "
@@ -81,7 +81,7 @@ def screen(sightings: Sequence[Sighting], units: Units) -> Screening:
                 return Screening(unscreened, unscreened)  # a fault of the whole, or only scatter
             # A cause is advice only if mending it leaves nothing else to find.
             mends = blunder is blunders[-1]
-            notices.append(_undecided(blunder, sightings, units, mends=mends))
+            notices.append(_undecided(blunder, fit, sightings, units, mends=mends))
             break
         fit, aside = fit.without(blunder.suspect.lost), left
         what = "It was" if blunder.suspect.kind == "reading" else "The set was"
@@ -167,7 +167,7 @@ def _partner(sighting: Sighting) -> str:
 
 
 def _undecided(
-    blunder: Blunder, sightings: Sequence[Sighting], units: Units, *, mends: bool
+    blunder: Blunder, fit: Fit, sightings: Sequence[Sighting], units: Units, *, mends: bool
 ) -> Notice:
     code, finding, cause = _described(blunder, sightings, units)
     cause = cause if mends else ""
@@ -177,9 +177,10 @@ def _undecided(
         sorted({str(other.line) for other in others if other and other.line}, key=int)[:4]
     )
     doubt = f"The fault may as well be on line {lines}" if lines else "Too little else remains"
-    fails = abs(blunder.size) > _HARMLESS * blunder.sigma
+    sigma = math.sqrt(fit.random.diagonal()[list(blunder.suspect.shifted)].mean())
+    fails = abs(blunder.size) > _HARMLESS * sigma
     outcome = "Mend the sheet or observe again." if fails else "The uncertainty was widened."
-    if fails and not cause and abs(blunder.size) < 4 * COARSEST * blunder.sigma:
+    if fails and not cause and abs(blunder.size) < _HARMLESS * COARSEST * sigma:
         outcome += ' For a coarse instrument, set "sigma direction" and "sigma time".'
     message = f"{finding}{cause} {doubt}, so nothing was set aside. {outcome}"
     return Notice("readings-disagree" if code == "outlier" else code, message, source, fails)
