@@ -10,6 +10,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import lru_cache
 from urllib.parse import quote, unquote
 
 from astroorient.base.errors import InputError, Source
@@ -32,6 +33,7 @@ _VOID = "# void: "
 _REPLACED = "# replaced by observe: "
 _TAGS = re.compile(r'# observe (id=[\w%.~= -]+)[,;|"\s]*$')
 _LINE = re.compile(r"[^\r\n]*(?:\r{0,3}\n|\r)|[^\r\n]+")
+_read = lru_cache(maxsize=8)(read_delimited)  # a request looks at the same lines several times
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class SheetText:
         self._mark, self._encoding = _encoding(data, text, code_page, name)
         self._lines: list[str] = _LINE.findall(text)
         self._end = next(iter(re.findall(r"\r?\n|\r", text[:10_000])), "\n")
-        transcript = read_delimited(self._bare(), name)
+        transcript = _read(self._bare(), name)
         self._separator, self._decimal_mark = transcript.separator, transcript.decimal_mark
 
     def __bytes__(self) -> bytes:
@@ -74,13 +76,13 @@ class SheetText:
     def rows(self) -> dict[int, PageRow]:
         """The page's rows by the number of their line, as the sheet's own reader sees them."""
         lines = self._bare()
-        transcript = read_delimited([line.removeprefix(_VOID) for line in lines], self.name)
+        transcript = _read(tuple(line.removeprefix(_VOID) for line in lines), self.name)
         read = {
             row.source.line: (table, row.cells)
             for table, rows in transcript.tables.items()
             for row in rows
         }
-        for name, entry in read_delimited(lines, self.name).settings.items():
+        for name, entry in _read(lines, self.name).settings.items():
             read[entry.source.line] = "settings", {"name": name, "value": entry.text}
         rows = {}
         for number, line in enumerate(lines, start=1):
@@ -111,7 +113,7 @@ class SheetText:
         self._lines = [
             line.removeprefix(_REPLACED) for line in self._lines if "derived" not in _tags(line)
         ]
-        stated = read_delimited(self._bare(), self.name).settings
+        stated = _read(self._bare(), self.name).settings
         derived = [replace(row, tags={"derived": "yes"}) for row in rows]
         for row in derived:
             if row.table == "settings" and (entry := stated.get(row.cells.get("name", ""))):
@@ -124,8 +126,8 @@ class SheetText:
         for line, text in zip(checks, [self._lines[line - 1] for line in in_order], strict=True):
             self._lines[line - 1] = text.rstrip("\r\n") + self._end
 
-    def _bare(self) -> list[str]:
-        return [*(line.rstrip("\r\n") for line in self._lines), ""]
+    def _bare(self) -> tuple[str, ...]:
+        return (*(line.rstrip("\r\n") for line in self._lines), "")
 
     def _index(self, row_id: str | None) -> int | None:
         ids = [_tags(line).get("id") for line in self._lines] if row_id else []

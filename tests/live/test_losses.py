@@ -98,15 +98,28 @@ def test_a_phone_that_sleeps_and_loses_the_link(session):
     phone.is_saved()
 
 
+LOSE_THE_NEXT_REPLY = """() => {
+    const trueFetch = fetch;
+    window.hasArrived = new Promise(arrived => {
+        window.fetch = async (address, options) => {
+            if (!options.body?.includes('"pointings"')) return trueFetch(address, options);
+            window.fetch = trueFetch;
+            await trueFetch(address, options);
+            return new Promise((_, fail) => { options.signal.onabort = fail; arrived(); });
+        };
+    });
+}"""
+
+
 def test_a_request_whose_reply_never_comes_is_sent_again(session, server):
     phone = session(patient=False)
     phone.take(ROWS[2])
-    phone.page.route("**/book?*", lambda route: route.fetch())
-    with phone.page.expect_request(lambda request: "/book" in request.url):
-        phone.book(ROWS[2])
+    phone.page.evaluate(LOSE_THE_NEXT_REPLY)
+    phone.book(ROWS[2])
+    phone.page.evaluate("hasArrived")
+    assert gon(ROWS[2].hz) in server.sheet.read_text()
+    phone.shows("saved", "1 to send")
     phone.wait(20)
-    phone.shows("notice", "no link")
-    phone.page.unroute_all(behavior="ignoreErrors")
     phone.is_saved()
     finish(phone, ROWS[3:])
 

@@ -121,8 +121,8 @@ class Book extends EventTarget {
     const before = JSON.stringify([this.sheet, this.trouble]);
     try {
       await this.#exchange();
-      // More may have been booked meanwhile, here or on another device.
-      if (this.#isBehind) await this.#exchange();
+      // The reply may bring rows from another device.
+      if (this.#newlyDerived) await this.#exchange();
       this.trouble = "";
     } catch (error) {
       this.trouble = messageOf(error);
@@ -133,14 +133,14 @@ class Book extends EventTarget {
     if (!this.trouble && this.kept.unsaved.length) await this.send();
   }
 
-  get #isBehind() {
-    const written = this.sheet.rows.filter((row) => row.tags.derived);
-    return this.kept.unsaved.length > 0 || fingerprint(written) !== fingerprint(this.derived);
+  /** The derived rows, if the sheet has other ones. */
+  get #newlyDerived() {
+    const [written, derived] = [this.sheet.rows.filter((row) => row.tags.derived), this.derived];
+    return fingerprint(written) === fingerprint(derived) ? null : derived;
   }
 
   async #exchange() {
-    const rows = this.kept.unsaved;
-    const derived = this.#isBehind ? this.derived : null;
+    const [rows, derived] = [this.kept.unsaved, this.#newlyDerived];
     /** @type {SheetState} */
     const sheet = await fetchedJson(addressOf("book"), { key: START.key, rows, derived });
     this.sheet = sheet;

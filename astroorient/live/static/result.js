@@ -45,7 +45,6 @@ export function showResult(setup) {
     ),
     ...answer.deflections.map(deflectionItem),
     ...warnings,
-    ...pointingLists(),
   ];
   if (answer.unchecked.length) {
     const items = answer.unchecked.map(({ assumption, mistake }) =>
@@ -53,7 +52,7 @@ export function showResult(setup) {
     );
     blocks.push(make("h2", "Only you can confirm"), make("ul", ...items));
   }
-  element("findings").replaceChildren(...blocks);
+  element("findings").replaceChildren(...blocks, ...pointingLists());
   element("open-report").toggleAttribute("disabled", !answer.lines.length && !warnings.length);
 }
 
