@@ -14,6 +14,7 @@ from astroorient.formats.cells import Cells
 from astroorient.formats.loose_rows import read_loose_rows
 from astroorient.formats.plausibility import (
     check_for_altitudes,
+    notice_bare_lengths,
     notice_doubtful_times,
     notice_packed_degrees,
     notice_twelve_hour_watch,
@@ -45,6 +46,7 @@ def assemble(
         fill_down(cells.file, cells.settings.values.get("station"))
         notice_packed_degrees(cells.file, cells.units.angles)
         if not cells.file.from_instrument:
+            notice_bare_lengths(cells, files)
             check_angle_cells(cells.file, cells.units.angles)
     on_the_ground = {
         row.cells.get(column, "")

@@ -5,7 +5,8 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from astroorient.base.errors import InputError, Source
-from astroorient.base.notation import parse_number, split_unit
+from astroorient.base.notation import LENGTH_WORDS, parse_number, plain, split_unit
+from astroorient.base.units import FOOT, US_FOOT
 from astroorient.formats import limits
 from astroorient.formats.rows import (
     NO_VALUE,
@@ -18,6 +19,7 @@ from astroorient.formats.titles import read_titles, with_unit
 from astroorient.formats.transcript import UNKNOWN, Entry, Line, Row, Transcript
 from astroorient.formats.vocabulary import (
     CIRCLES,
+    LENGTHS,
     REMARK,
     SETTINGS,
     SEXAGESIMAL,
@@ -101,6 +103,8 @@ class Header:
         for title, text in zip(self.titles, texts, strict=True):
             if title.column == "zenith" and "z" not in text.lower():  # as "V", but not "ZA"
                 file.vertical_title = Entry(text, source)
+            if title.column in LENGTHS and (unit := LENGTH_WORDS.get(plain(title.unit))):
+                file.length_titles.setdefault(unit in (FOOT, US_FOOT), text)
 
     def _refuse_twins(self, texts: Sequence[str], source: Source) -> None:
         seen: dict[str, dict[str, str]] = {}  # the title of each column in each face
@@ -135,7 +139,7 @@ class Header:
         if doubt and not self._doubted:  # a column of numeric codes would raise it in many rows
             self._doubted = True
             self._file.warn("split-number", doubt, line.source)
-        for filled in self._filled(cells, plain=self._is_plain and "'" not in whole):
+        for filled in self._filled(cells, is_plain=self._is_plain and "'" not in whole):
             if _TOTAL.fullmatch(next(filter(None, cells))) and self._sums_up(filled):
                 message = "this row holds the sums of the rows above, and was not read."
                 self._file.warn("total-row", message, line.source)
@@ -176,9 +180,9 @@ class Header:
                 )
         return cells
 
-    def _filled(self, cells: Sequence[str], *, plain: bool) -> Iterator[dict[str, str]]:
+    def _filled(self, cells: Sequence[str], *, is_plain: bool) -> Iterator[dict[str, str]]:
         """The row's filled cells by column: twice, where it has the faces side by side."""
-        if plain:
+        if is_plain:
             pairs = zip(self._columns, cells, strict=False)
             row = {column: cell for column, cell in pairs if cell not in NO_VALUE}
             row.pop(REMARK, None)

@@ -2,21 +2,25 @@
 
 import math
 import re
+from collections import ChainMap
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 from itertools import pairwise
 
 from astroorient.base.errors import Notice
-from astroorient.base.units import AngleUnit, Units
+from astroorient.base.units import FOOT, US_FOOT, AngleUnit, Units
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.misreadings import chance_of_packed
 from astroorient.fieldbook.observations import Pointing
+from astroorient.formats.cells import Cells
 from astroorient.formats.transcript import Transcript
 
 _NEAR_THE_POLE = ("polaris", "sigma octantis")
 _BARE = re.compile(r"[+-]? ?(?:[nsew] ?)?(\d+[.,]\d+) ?[nsew]?", re.IGNORECASE)
 _OVERHEAD = math.radians(20)  # from the plumb line: steeper than a telescope's eyepiece allows
+_PLANE = ("distance", "slope", "east", "north", "x", "y")
+_HEIGHTS = ("hi", "ht", "difference", "back", "fore", "height")
 _NO_COINCIDENCE = 0.001  # the share of sound files that may get a needless warning
 
 
@@ -48,6 +52,27 @@ def notice_packed_degrees(file: Transcript, unit: AngleUnit) -> None:
                 f"If they are D.MMSS, {remedy}."
             )
             file.warnings.append(Notice("packed-degrees", message, row.source))
+
+
+def notice_bare_lengths(cells: Cells, files: Sequence[Transcript]) -> None:
+    """A title in feet speaks only for its column, and the others may be in metres by default."""
+    stated, grid, units = cells.settings.values, cells.settings.grid, cells.units
+    if "lengths" in stated:
+        return
+    by_default = {} if grid and grid.projected else dict.fromkeys(_PLANE, units.lengths)
+    if not ("heights" in stated or (grid and grid.height_unit)):
+        by_default |= dict.fromkeys(_HEIGHTS, units.heights)
+    titles = ChainMap(*(file.length_titles for file in (cells.file, *files)))
+    for column, unit in by_default.items():
+        if title := titles.get(unit not in (FOOT, US_FOOT)):
+            rows = (row for rows in cells.file.tables.values() for row in rows)
+            if row := next((row for row in rows if row.cells.get(column, "")[-1:].isdigit()), None):
+                message = (
+                    f'{column} "{row.cells[column]}" was read in {unit.name}, though another '
+                    f'column is headed "{title}". Set "lengths", or give each title its unit.'
+                )
+                cells.file.warn("length-unit", message, row.source)
+                return
 
 
 def with_common_step(pointings: list[Pointing]) -> list[Pointing]:
@@ -123,7 +148,9 @@ def check_for_altitudes(file: Transcript, pointings: Sequence[Pointing], units: 
             row.source or title.source,
         )
     elif any(signs) if title else least < _OVERHEAD and nearer_plumb == len(marks):
-        advice = ' If the angle counts from the horizon, book it in a column "altitude".'
+        is_altitude = any("altitude" in booked.cells for booked in file.tables["pointings"])
+        origin, column = ("zenith", "zenith") if is_altitude else ("horizon", "altitude")
+        advice = f' If the angle counts from the {origin}, book it in a column "{column}".'
         file.warn("vertical-angle", finding + advice, row.source)
 
 

@@ -103,8 +103,16 @@ def option_entries(options: Mapping[str, object], problems: list[Problem]) -> di
                 Problem(SETTINGS.complaint(key, language_of(options) or "English"), OPTIONS)
             )
         elif name != REMARK and value is not None:
-            entries[name] = Entry(str(value).strip(), OPTIONS)
+            entries[name] = Entry(_option_text(value).strip(), OPTIONS)
     return entries
+
+
+def _option_text(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    from astroorient.formats.in_memory import as_text
+
+    return "\t".join(map(as_text, value)) if isinstance(value, list | tuple) else as_text(value)
 
 
 def settings_of(

@@ -12,6 +12,7 @@ from astroorient.fieldbook.observations import (
     HeightDifference,
     StaffReading,
 )
+from astroorient.formats.angle_cells import as_one_number
 from astroorient.formats.cells import Cells
 from astroorient.formats.vocabulary import AZIMUTH_KINDS
 
@@ -44,7 +45,8 @@ def read_azimuths(cells: Cells) -> Iterator[Azimuth]:
         kind = cells.value("kind", AZIMUTH_KINDS.parse) or "grid"
         if azimuth is not None:
             axes = cells.units.axes if kind == "grid" else Axes()
-            azimuth = parse_bearing(cells.row.cells["azimuth"], cells.units.angles, axes)
+            text = as_one_number(cells.row.cells["azimuth"], cells.units.angles)
+            azimuth = parse_bearing(text, cells.units.angles, axes)
         if cells.sound:
             yield Azimuth(station, target, azimuth, kind, sigma, cells.row.source)
 

@@ -23,7 +23,7 @@ def file_timed_angles(file: Transcript, points: Collection[str], station: str | 
         return
     names = {cells.get(end, "") for cells in timed for end in ("from", "to")}.difference(points)
     bodies = {name for name in names if not name.isdigit() and (find_body(name) or body_like(name))}
-    file.tables["angles"], zeros = [], set()
+    file.tables["angles"], zeros, with_sigma = [], set(), []
     above = {"station": station} if station else {}
     for row in rows:
         cells = above = _filled_down(row.cells, above)
@@ -32,8 +32,7 @@ def file_timed_angles(file: Transcript, points: Collection[str], station: str | 
             file.tables["angles"].append(Row(cells, row.source))
             continue
         if "sigma" in cells:
-            message = 'a timed angle takes no sigma of its own. Set "sigma direction" instead.'
-            file.fault(message, row.source)
+            with_sigma.append((cells["sigma"], row.source))
         backwards = ends[0] in bodies
         mark, body = ends[::-1] if backwards else ends
         circle = {
@@ -49,6 +48,12 @@ def file_timed_angles(file: Transcript, points: Collection[str], station: str | 
         if angle := sight.pop("angle", None):
             sight["hz"] = f"-{angle}".removeprefix("--") if backwards else angle
         file.tables["pointings"].append(Row(sight, row.source))
+    for sigma, source in with_sigma[:1]:
+        message = (
+            f'sigma "{sigma}" was not used: a timed angle weighs as two pointings, each with the '
+            '"sigma direction". Set that to 0.7 times the angle\'s sigma.'
+        )
+        file.warn("sigma-unused", message, source)
 
 
 def _filled_down(cells: dict[str, str], above: dict[str, str]) -> dict[str, str]:

@@ -27,7 +27,7 @@ class Title(NamedTuple):
     column: str  # its proper name, UNKNOWN, or empty for a cell with no title
     unit: str = ""
     face: str = ""  # "1", "2" or "mean"
-    cells: int = 1  # 3 for degrees, minutes and seconds
+    cells: int = 1  # 3 for degrees, minutes and seconds, and 2 for a stopwatch
     implied: bool = False  # the column is not named, as in "face left" or "deg, min, sec"
 
 
@@ -36,20 +36,19 @@ def read_titles(table: str, texts: Sequence[str]) -> list[Title]:
     titles: list[Title] = []
     while len(titles) < len(texts):
         text, *following = texts[len(titles) : len(titles) + 3]
-        title = _spanning(table, text, following) or _single(table, text)
+        title = (
+            _spanning(table, text, following)
+            or _stopwatch(table, text, "".join(following[:1]))
+            or _single(table, text)
+        )
         titles += [title, *[Title("")] * (title.cells - 1)]
-    faces = {title.face for title in titles if title.column in CIRCLES}
-    if {"1", "2"} <= faces:  # their mean is only worked out from them
+    circles = [title for title in titles if title.column in CIRCLES]
+    if {"1", "2"} <= {title.face for title in circles}:  # their mean is only worked out from them
         return [Title(REMARK) if title.face == "mean" else title for title in titles]
     # Without its partner, "D" or "distance 2" is not about a face.
-    return [
-        Title(UNKNOWN) if title.face and not _names_a_mean(title, text) else title
-        for title, text in zip(titles, texts, strict=True)
-    ]
-
-
-def _names_a_mean(title: Title, text: str) -> bool:
-    return title.face == "mean" and title.column in CIRCLES and len(words_of(text)) > 1
+    # A bare "mean" beside other readings may be the mean of anything.
+    means = [one for one in circles if one.face == "mean" and (circles == [one] or not one.implied)]
+    return [Title(UNKNOWN) if title.face and title not in means else title for title in titles]
 
 
 def words_of(text: str) -> list[str]:
@@ -72,10 +71,23 @@ def _spanning(table: str, text: str, following: Sequence[str]) -> Title | None:
         del words[len(words) - 1 - words[::-1].index(whole)]
     main = "time" if whole in _HOURS else _MAIN_ANGLE.get(table, UNKNOWN)
     title = _single(table, " ".join(words) or main)
-    if title.column not in SEXAGESIMAL:
+    # After the stopwatch's start, a bare "min, sec" is its reading.
+    is_reading = title.column == "stopwatch start" and parts and not whole
+    if title.column not in SEXAGESIMAL or is_reading:
         return None
     unit = "gon" if "c" in parts else _WHOLES.get(whole, "")
     return title._replace(unit=unit, cells=count, implied=title.implied or not words)
+
+
+def _stopwatch(table: str, text: str, following: str) -> Title | None:
+    """The title of "min, sec" or of "time min, time sec": a reading that has no hours."""
+    *name, minutes = words_of(text) or [""]
+    *other, seconds = words_of(following) or [""]
+    if minutes in _MINUTES and seconds in _SECONDS and minutes.isalpha() and minutes != "c":
+        title = _single(table, " ".join(name) or "time")
+        if title.column == "time" and other in (name, []):
+            return title._replace(unit="min", cells=2, implied=not name)
+    return None
 
 
 def _single(table: str, text: str) -> Title:
@@ -121,7 +133,7 @@ def name_and_unit(title: str) -> tuple[str, str]:
     if not match:
         return title, ""
     is_pattern = re.search("hh|yy|jj|/|°.|^°$|^h m s$|^g c cc$", plain(match[2]))
-    return match[1].strip(), "" if is_pattern else match[2].strip()
+    return match[1].strip(), "" if is_pattern else match[2].strip(" .")
 
 
 def with_unit(cell: str, unit: str) -> str:
@@ -129,6 +141,8 @@ def with_unit(cell: str, unit: str) -> str:
     if ANGLE_WORDS.get(plain(unit)) is AngleUnit.DEG:
         # People head D.MMSS columns so too. The sign leaves it to the "angles" setting.
         return re.sub(r"^([+-]?[\d.,]+)(?: (?=\d)|$)", r"\1°", cell)
+    if unit == "min" and " " in cell:  # so marked, the two cells never pass for a time of day
+        return cell.replace(" ", "m", 1)
     return f"{cell} {unit}" if unit and cell[-1].isdigit() else cell
 
 

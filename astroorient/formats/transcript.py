@@ -63,6 +63,7 @@ class Transcript:
     separator: str = ""  # of the cells, in a text file
     decimal_mark: str = "."
     vertical_title: Entry | None = None  # one such as "V", which may head altitudes too
+    length_titles: dict[bool, str] = field(default_factory=dict)  # one in feet (True), one not
     from_spreadsheet: bool = False  # which may have dropped digits
     # An instrument's values name their own units, and its settings yield to a sheet's.
     from_instrument: bool = False

@@ -5,7 +5,7 @@ from functools import cache
 from unicodedata import combining, normalize
 
 from astroorient.base.errors import listed
-from astroorient.formats.headers import fitting_tables
+from astroorient.formats.headers import fitting_tables, table_of
 from astroorient.formats.titles import name_and_unit, read_titles, words_of
 from astroorient.formats.transcript import UNKNOWN
 from astroorient.formats.vocabulary import COLUMNS, REMARK, Language
@@ -30,7 +30,7 @@ _GLOSSARY = {
     "zenith": "zenital|zenithal|zenithale|zenitale|cenital|verticale|zenitovy|pionowy|av",
     "hz": "horizontale|orizzontale|azimutale|direccion|direcao|direzione|richting|riktning|smer|"
     "vodorovny|kierunek|poziomy|направление|ah|lecture|lectura|leitura|lettura",
-    "slope": "inclinee|inclinada|inclinata|geometrica|pente|schuine|sikma|skosna",
+    "slope": "sloping|inclined|inclinee|inclinada|inclinata|geometrica|pente|schuine|sikma|skosna",
     "distance": "distancia|distanza|afstand|avstand|delka|vzdalenost|odleglosc|расстояние",
     "hi": "instrumento|strumentale|appareil|pristroje",
     "ht": "prisme|prisma|voyant|mira",
@@ -57,6 +57,9 @@ def complaint(table: str | None, texts: Sequence[str], separator: str, language:
             f'columns in English or German, as in "{separator.join(_USUAL["points"])}" or '
             f'"{separator.join(_USUAL["pointings"])}".'
         )
+    other = table_of(texts, None)
+    if other and all(title.column != UNKNOWN for title in read_titles(other, texts)):
+        return f"these are the columns of [{other}], not of [{table}]. Head the table [{other}]."
     known, titles = COLUMNS[table], read_titles(table, texts)
     unknown = {
         index: guess
@@ -116,7 +119,9 @@ def _meanings(table: str, name: str) -> list[str]:
         for word in (" ".join(words), *words[::-1])
         for english in (*_translations().get(word, ()), word)
     ]
-    return [column for column in (*meanings, known.get(known.nearest(name))) if column]
+    found = [column for column in (*meanings, known.get(known.nearest(name))) if column]
+    # Any other word narrows these down, as in "sloping distance" or "time of start".
+    return sorted(found, key=lambda column: column in ("distance", "time"))
 
 
 @cache

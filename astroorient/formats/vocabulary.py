@@ -171,19 +171,22 @@ _POINT = (
 )
 _STATION = "station|stn|at|occupied;standpunkt|stand"
 _FROM, _TO = "from|station;von|standpunkt", "to|target;nach|zielpunkt|ziel"
-_DISTANCE = "distance|dist|hd|horizontal distance;strecke|horizontalstrecke|distanz|entfernung"
+_DISTANCE = (
+    "distance|dist|hd|horizontal distance|horiz dist|hor dist|h dist|hz dist;"
+    "strecke|horizontalstrecke|distanz|entfernung"
+)
 _SIGMA = "sigma|stdev|std dev|standard deviation;standardabweichung"
 _TIME, _DATE = "time|watch time;zeit|uhrzeit", "date;datum"
 _LIMB, _EVENT = "limb|edge;rand|sonnenrand", "event;ereignis"
 _SET, _FACE, _TILT = "set|round;satz", "face;lage|fernrohrlage", "tilt;neigung|kippachsneigung"
 _TIMING = (
     _DATE,
-    _TIME.replace(";", "|stopwatch|stopwatch time|elapsed;") + "|stoppuhr",
+    _TIME.replace(";", "|stopwatch|stopwatch time|stopwatch reading|elapsed;") + "|stoppuhr",
     "stopwatch start|start time|start;stoppuhr start|startzeit",
 )
 _VERTICAL = (
-    "zenith|v|vz|za|zd|zenith angle|zenith distance|va|vertical|vertical angle|vertical circle;"
-    "zenit|zenitwinkel|zenitdistanz|v-winkel|vertikalwinkel",
+    "zenith|v|vz|za|zd|zenith angle|zenith distance|va|vertical|vertical angle|vertical circle|"
+    "vert|vert angle|v angle;zenit|zenitwinkel|zenitdistanz|v-winkel|vertikalwinkel",
     "altitude|alt|altitude angle|elevation angle|angle of elevation;höhenwinkel",
 )
 _PLANE = (
@@ -192,7 +195,7 @@ _PLANE = (
     "y",
     "x",
 )
-_HEIGHT = "height|h|z|elevation|elev|el|ht|altitude|alt|level|rl|reduced level;höhe"
+_HEIGHT = "height|h|z|elevation|elev|el|ht|altitude|alt|level|rl|reduced level|point elevation;höhe"
 _COLUMNS = {
     "points": (
         _POINT,
@@ -223,11 +226,12 @@ _COLUMNS = {
         _LIMB,
         *_TIMING,
         _EVENT,
-        "hz|ha|horizontal|horizontal angle|horizontal circle|direction|hcr|h angle|angle right;"
+        "hz|ha|horizontal|horizontal angle|horizontal circle|direction|hcr|h angle|angle right|"
+        "hor|horiz|hor angle|horiz angle|hz angle;"
         "richtung|horizontalrichtung|horizontalwinkel|hz-winkel",
         *_VERTICAL,
         _DISTANCE,
-        "slope|sd|slope distance;schrägstrecke|schrägdistanz",
+        "slope|sd|slope distance|slope dist|s dist;schrägstrecke|schrägdistanz",
         "hi|ih|instrument height;instrumentenhöhe",
         "ht|th|hr|target height;zielhöhe|reflektorhöhe|tafelhöhe",
         _TILT,
@@ -288,7 +292,7 @@ LIMBS: Words[Side | Edge | Literal["centre"]] = Words(
         "trailing|trail|following;nachfolgend|nachlaufend|hinten|hinterer": "trailing",
         "upper|top;oben|oberer": "upper",
         "lower|bottom;unten|unterer": "lower",
-        "centre|center|c|middle;mitte|zentrum": "centre",
+        "centre|center|c|middle|mean|both;mitte|zentrum|mittel|beide": "centre",
     },
 )
 YES_OR_NO = Words("yes or no", {"yes;ja|true": True, "no;nein|false": False})

@@ -62,6 +62,7 @@ FORMS = [
         (ROUND, f"{DMS}{header}{SIDE_BY_SIDE}")
         for header in (
             "station,target,face left,face right,V face left,V face right,slope",
+            "station,target,Horiz. I,Horiz. II,Vert. angle I,Vert. angle II,S. Dist.",
             "station,target,hz I,hz II,zenith I,zenith II,slope",
             "Stn,To,FL,FR,ZA FL,ZA FR,SD (m)",
             "station,target,hz (1),hz (2),zenith (1),zenith (2),slope",
@@ -149,10 +150,24 @@ FORMS = [
         for start in ("stopwatch start,", ",,,,,,,")
     ),
     *(
+        (
+            SUN,
+            f"{SUN_HEAD}stopwatch start,{titles}\nA,1,1,M,,08:06:00,,,0.0075\n"
+            ",,,sun,left,,0,10,22.9381\n,,2,sun,right,,1,5.5,224.0307\n,,,M,,,,,200.0095\n",
+        )
+        for titles in ("min,sec,hz", "time min,time s,hz", "stopwatch,,hz\n,,,,,,min,s")
+    ),
+    (
+        f"{GON}station,face,target,time,hz\nA,mean,M,,0\nA,mean,sun,08:06:10.5,22.9381\n",
+        f"{GON}station,target,limb,time,mean\nA,M,,,0\nA,sun,both,08:06:10.5,22.9381\n",
+    ),
+    (f"{GON}from,to,azimuth\nA,B,100.0575\n", f"{GON}from,to,azimuth\nA,B,100 05 75\n"),
+    *(
         (POINTS, f"{header}\n{PNEZD}")
         for header in (
             "P,N,E,Z,D",
             "Pt #,Northing,Easting,Elev.,Desc",
+            "Point Number,Northing (m.),Easting (m.),Point Elevation,Full Description",
             "Point#,N (m),E (m),RL,Raw Description",
             "Pnt,north m,east in m,el,feature code",
             "columns,PNEZD",
@@ -276,6 +291,11 @@ def test_timed_angles_among_others():
     ]
 
 
+def test_the_sigma_of_a_timed_angle_is_not_dropped_in_silence():
+    rows = "A,M,sun,1,7:00:00,2\nA,M,sun,1,7:00:10,2\n"
+    assert codes(read(f"{DMS}station,from,to,angle,time,sigma\n{rows}")) == ["sigma-unused"]
+
+
 def test_a_stopwatch_is_restarted_after_midnight():
     rows = "A,1,polaris,5:00,1,23:50:00\nA,2,polaris,1:00,1,00:10:00\nA,2,polaris,2:00,1\n"
     book = read(f"{GON}station,set,target,time,hz,stopwatch start\n{rows}")
@@ -310,7 +330,9 @@ def test_faces_side_by_side_around_midnight():
         (f"{DMS}stopwatch start,7:00\nstopwatch start,7:20\n", "make it a column"),
         (f"{DMS}station,from,to,angle,time\nA,M,Polars,1,22:00:00\n", 'Did you mean "Polaris"'),
         (f"{DMS}station,from,to,angle\nA,M,sun,1\nA,M,M,1\n", "stands twice"),
-        (f"{DMS}station,from,to,angle,time,sigma\nA,M,sun,1,7:00:00,2\n", '"sigma direction"'),
+        (f"{DMS}station,target,min,sec,hz\nA,sun,12,30.5,1\n", "not a time of day"),
+        (f"{DMS}station,target,hz,mean\nA,B,1,2\n", '"mean" is not a column'),
+        (f"{DMS}[pointings]\nat,backsight,foresight,angle\n", "Head the table [angles]"),
         ("Datum,NAD83 (2011)\n", '"crs"'),
         ("Datum,31.02.2026\n", "not in the calendar"),
     ],
@@ -333,6 +355,7 @@ def test_a_doubtful_form_names_its_cause(text, cause):
             '"Estación"',
             "station,target,hz,slope (m)",
         ),
+        ("station,target,hz,Sloping distance\nA,B,1,2\n", '"Sloping', "station,target,hz,slope"),
         ("Punto;Este;Norte;Cota\n1;100,5;200,5;3\n", '"Norte"', "point;east;north;height"),
         ("[pointings]\nStanovisko;Cíl;Směr;Xyz\nA;B;1;2\n", '"Xyz"', "station;target;hz;remark"),
         ("Standpunkt;Zielpunkt;Richtng;Strecke\nA;B;1;2\n", '"Richtng"', "Zielpunkt;richtung;"),

@@ -104,7 +104,9 @@ def test_quantities_in_points_and_settings():
     points = QTable({"point": ["A"], "latitude": Latitude(["-33d52m"]), "xi": [2] * u.arcsec})
     points["eta"] = [0] * u.rad
     points["longitude"], points["height"] = Longitude(["10h"]), [100] * u.imperial.ft
-    book = read(points, settings={"angles": "dmmss", "sigma time": 200 * u.ms})
+    settings = {"angles": "dmmss", "sigma time": 200 * u.ms, "temperature": 288 * u.K}
+    book = read(points, settings=settings | {"calibration": ("A", "B 1")})
+    assert book.settings.calibration[:2] == ("A", "B 1")
     (point,) = book.points
     angles = [math.degrees(angle) for angle in (point.latitude, point.longitude, point.xi)]
     assert angles == pytest.approx([-33 - 52 / 60, 150, 2 / 3600])

@@ -33,6 +33,32 @@ def test_ft_is_the_foot_of_the_job(settings, table, foot):
     assert not book.warnings
 
 
+@pytest.mark.parametrize(
+    ("settings", "points", "shots", "doubted"),
+    [
+        ("", "east (ft),north (ft),height (ft)", "distance,hi (ft)", "distance"),
+        ("", "east,north,height", "distance (ft),hi (ft)", "east"),
+        ("crs,EPSG:26913", "east,north,elev (ft)", "distance,hi", "hi"),
+        ("crs,EPSG:2263", "east,north,height (m)", "distance,hi", "hi"),
+        ("crs,EPSG:26913", "east,north,elev (ft)", "distance,hi (ft)", None),
+        ("lengths,m", "east (ft),north (ft),height", "distance,hi", None),
+        ("", "east (m),north (m),height", "distance,hi", None),
+    ],
+)
+def test_a_bare_length_beside_a_title_in_another_unit(settings, points, shots, doubted):
+    book = read(
+        f"{settings}\npoint,{points}\nA,1000,2000,100\n",
+        f"angles,deg\nstation,target,hz,{shots}\nA,B,0,100,5\n",
+    )
+    said = [one.message.split()[0] for one in book.warnings if one.code == "length-unit"]
+    assert said[:1] == ([doubted] if doubted else [])
+
+
+def test_zenith_angles_under_altitude_are_noticed():
+    (warning,) = read("angles,deg\nstation,target,hz,altitude,slope\nA,B,0,87.5,100\n").warnings
+    assert 'a column "zenith"' in warning.message
+
+
 def test_feet_on_a_metric_grid_are_doubtful_only_where_it_matters():
     assert codes(read("crs,EPSG:6427\npoint,N (ft),E (ft)\nA,1698400,3140500\n")) == ["which-foot"]
     assert not read("crs,EPSG:6427\npoint,height (ft)\nA,5280\n").warnings

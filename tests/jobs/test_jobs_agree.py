@@ -176,6 +176,14 @@ def test_a_calibration_line_that_names_nothing_is_an_error(write, job, line, nam
         job(astroorient.read(write(str(sheet))))
 
 
+def test_setting_out_does_not_drop_a_misspelt_calibration(cli, write):
+    sheet = calibrated_sheet()
+    sheet.settings["calibration"] = "AA,K"
+    run = cli("calc", "setout", "A", "K", "--book", write(str(sheet)), "--json")
+    assert run.status == 2
+    assert 'names "AA"' in run.json["errors"][0]["message"]
+
+
 def test_runs_on_the_calibration_line_must_agree(write):
     sheet = calibrated_sheet()
     sheet.more = "[azimuths]\nfrom,to,azimuth,kind\nA,K,100.2,astronomic\n"

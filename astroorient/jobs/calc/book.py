@@ -57,6 +57,8 @@ def zero_from_sky(
     book = grid.book
     keys = [row.set_key for row in book.pointings if row.station == station.name]
     if keys and any(row.body for row in book.sets[keys[-1]]):
+        if problems := book.unknown_names():
+            raise InputError(problems)
         job, found = Job(book, ephemeris, iers).learning(
             lambda job: job.orientations({}, job.ground.heights), lambda found: found.evidence
         )
