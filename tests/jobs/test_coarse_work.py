@@ -1,10 +1,13 @@
 """On the ground, a default that was a poor guess fails nothing, and a blunder still does."""
 
+from datetime import timedelta
+
 import numpy as np
 import pytest
 
 import astroorient
 from tests.notices import codes
+from tests.observers import OBSERVERS, traverse_sheet
 from tests.reductions import read_sheets
 
 # Theißen, Vermessungskunde, lecture notes of the Ruhr-Universität Bochum: taped to the centimetre.
@@ -98,6 +101,14 @@ def test_coarse_rounds_pass_and_their_points_get_honest_sigmas(work):
 def test_a_slip_stands_out_from_fine_and_from_coarse_rounds(aiming, slip):
     result = adjusted(network(0, aiming=aiming, slip=slip))
     assert [one.code for one in result.warnings if one.source and one.source.line == 15]
+
+
+@pytest.mark.parametrize("seed", [2, 3, 6, 7])
+def test_a_wrong_watch_is_not_laid_to_the_directions(seed):
+    sheet, _ = traverse_sheet(OBSERVERS["matches the defaults"], seed, 2)
+    for row in sheet.at_sky:
+        row.time += timedelta(seconds=3)
+    assert not adjusted(sheet).passed
 
 
 @pytest.mark.parametrize(("back", "passes"), [("75.32", True), ("75.40", False)])

@@ -5,7 +5,7 @@ tests fail and no observation stands out, the residuals teach the sigmas that th
 """
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -53,22 +53,30 @@ def widened(book: FieldBook, given: FieldBook, parts: Iterable[AdjustedNetwork])
     ``given`` is the book with only what its repeated readings taught.
     """
     lessons: dict[str, dict[str, Lesson]] = {}
-    before = {file.path: file.sigmas.lessons for file in given.files}
-    now = {file.path: file.sigmas for file in book.files}
     for part in parts:
-        groups, found = _groups(book, part), {}
-        for guess, ratio, redundancy in _ratios(part, groups):
-            likeliest = ratio * now[guess.file].factor(guess.name)
-            known = before[guess.file].get(guess.name)
-            if likeliest > (_BEYOND_REPEATS * known.factor if known else COARSEST):
-                break
-            # Few residuals leave the sigma itself in doubt, as Student's t has it.
-            found[guess] = Lesson(likeliest * math.sqrt(1 + 2 / redundancy), likeliest, True)
-        else:
-            if not any(_has_blunder(part, rows) for rows in groups.values()):
-                for guess, lesson in found.items():
-                    lessons.setdefault(guess.file, {})[guess.name] = lesson
+        for guess, lesson in _lessons(book, given, part).items():
+            lessons.setdefault(guess.file, {})[guess.name] = lesson
     return with_lessons(book, lessons)
+
+
+def _lessons(book: FieldBook, given: FieldBook, part: AdjustedNetwork) -> dict[_Guess, Lesson]:
+    """None, if the fault is a blunder, lies with a known sigma, or is too coarse to believe."""
+    groups = _groups(book, part)
+    scatters = {guess: _scatter(part, rows) for guess, rows in groups.items()}
+    worst = max(scatters, key=scatters.__getitem__)
+    if worst is None or any(_has_blunder(part, rows) for rows in groups.values()):
+        return {}
+    now, before = ({file.path: file.sigmas for file in one.files} for one in (book, given))
+    lessons = {}
+    for guess, (ratio, redundancy) in scatters.items():
+        if guess and ratio > 1:
+            likeliest = ratio * now[guess.file].factor(guess.name)
+            known = before[guess.file].lessons.get(guess.name)
+            if likeliest > (_BEYOND_REPEATS * known.factor if known else COARSEST):
+                return {}
+            # Few residuals leave the sigma itself in doubt, as Student's t has it.
+            lessons[guess] = Lesson(likeliest * math.sqrt(1 + 2 / redundancy), likeliest, True)
+    return lessons
 
 
 def _groups(book: FieldBook, part: AdjustedNetwork) -> dict[_Guess | None, Indices]:
@@ -90,15 +98,12 @@ def _guess(file: InputFile | None, kind: Kind) -> _Guess | None:
     return None if settings & file.sigmas.stated else _Guess(file.path, name)
 
 
-def _ratios(
-    part: AdjustedNetwork, groups: Mapping[_Guess | None, Indices]
-) -> Iterator[tuple[_Guess, float, float]]:
-    """Scatter found over scatter expected, and the redundancy, of each guess that is too fine."""
+def _scatter(part: AdjustedNetwork, rows: Indices) -> tuple[float, float]:
+    """Scatter found over scatter expected, or zero if too little checks it; and the redundancy."""
     found = part.analysis.reliability
-    for guess, rows in groups.items():
-        squares, redundancy = float(found.squares[rows].sum()), float(found.redundancy[rows].sum())
-        if guess and squares > redundancy > _LEAST_REDUNDANCY:
-            yield guess, math.sqrt(squares / redundancy), redundancy
+    squares, redundancy = float(found.squares[rows].sum()), float(found.redundancy[rows].sum())
+    checked = redundancy > _LEAST_REDUNDANCY
+    return math.sqrt(max(squares, 0.0) / redundancy) if checked else 0.0, redundancy
 
 
 def _has_blunder(part: AdjustedNetwork, rows: Indices) -> bool:
