@@ -1,5 +1,6 @@
 """Describes the public surface, a promise a line. To pin additions: python -m tests.surface"""
 
+import ast
 import contextlib
 import dataclasses
 import inspect
@@ -38,6 +39,10 @@ RUNS = [
 
 def python_lines():
     seen = {astroorient.FieldBook}  # only to be passed on
+    error = astroorient.InputError("example")
+    for name in vars(error):
+        yield f"InputError.{name}"
+    yield from _attributes(type(error.problems[0]), seen)
     for module in (astroorient, astroorient.survey):
         for name in module.__all__:
             value = getattr(module, name)
@@ -134,8 +139,39 @@ def _keys(value, path=""):
             yield from _keys(item, path)
 
 
+def warning_lines():
+    """The codes in the calls that warn. Where one is a variable, also those that may fill it."""
+    for path in (ROOT / "astroorient").rglob("*.py"):
+        nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+        codes = [node.args[0] for node in nodes if _is_a_warning(node)]
+        if any(isinstance(code, ast.Name) for code in codes):
+            codes += filter(None, map(_code_handed_on, nodes))
+        for code in codes:
+            assert not isinstance(code, ast.JoinedStr), f"{path.name}: write the code in full"
+            choices = (code.body, code.orelse) if isinstance(code, ast.IfExp) else (code,)
+            yield from (one.value for one in choices if isinstance(one, ast.Constant))
+
+
+def _is_a_warning(node):
+    called = ast.unparse(node.func).rpartition(".")[2] if isinstance(node, ast.Call) else ""
+    return called in ("Notice", "warn", "warn_once")
+
+
+def _code_handed_on(node):
+    match node:
+        case ast.Assign(targets=[ast.Name("code")], value=code):
+            return code
+        case ast.Return(ast.Tuple([ast.Constant(str(text)) as code, *_])) if text:
+            return code
+
+
 def surface():
-    kinds = {"python": python_lines, "command": command_lines, "json": json_lines}
+    kinds = {
+        "python": python_lines,
+        "command": command_lines,
+        "json": json_lines,
+        "warning": warning_lines,
+    }
     return {f"{kind} {line}" for kind, lines in kinds.items() for line in lines()}
 
 

@@ -197,7 +197,7 @@ class PointingReader:
         text = self._cells.row.cells["time"]
         message = f'time "{text}" needs the setting "{setting}", such as {example}.'
         if self._draft:
-            self._cells.warn_once(f"no-{setting}", message)
+            self._cells.warn_once("no-date" if setting == "date" else "no-timezone", message)
         else:
             self._cells.lacks(setting, message)
 
