@@ -125,6 +125,7 @@ class TraverseControl:
 
     def booked_bearing(self, station: str, target: str) -> MeanBearing | None:
         """The bearing that [azimuths] gives for a line, from either end."""
+        booked = self._booked.get(line_of(station, target), ())
         ties = [
             BearingSource(
                 f"{row.kind} azimuth {row.station} to {row.target}",
@@ -132,9 +133,10 @@ class TraverseControl:
                 target,
                 row.source,
             )
-            for row, bearing in self._booked.get(line_of(station, target), ())
+            for row, bearing in booked
         ]
-        return self._combined(station, ties)
+        # Worded alike from either end, a disagreement is reported once.
+        return self._combined(station, ties, booked[0][0].station) if booked else None
 
     def known_bearing(self, station: str, target: str) -> Estimate:
         """The bearing of a line from the coordinates of its two known ends."""
@@ -160,7 +162,7 @@ class TraverseControl:
         if not ties and circle not in self.second_hand:
             inherited = self.inherited.get(circle)
             ties = [inherited] if inherited else list(self._backsights(circle, legs, self.places))
-        return self._combined(circle.station, ties)
+        return self._combined(circle.station, ties, circle.station)
 
     def borrowed(self, circles: Sequence[Circle]) -> tuple[Circle, MeanBearing] | None:
         """One of the circles, oriented through the angles from the nearest oriented circle."""
@@ -205,7 +207,9 @@ class TraverseControl:
                 zero = self.known_bearing(circle.station, target) - circle.direction(target)
                 yield BearingSource(f"sight to {target}", zero, target, circle.sources[target])
 
-    def _combined(self, station: str, ties: Sequence[BearingSource]) -> MeanBearing | None:
+    def _combined(
+        self, station: str, ties: Sequence[BearingSource], booked_at: str
+    ) -> MeanBearing | None:
         """The mean of the largest group that agrees. Without a majority, a disagreement fails."""
         disagreements = [one for tie in ties for one in tie.disagreements]
         if len(ties) < 2:
@@ -222,7 +226,7 @@ class TraverseControl:
                     signed(tie.bearing.value - orientation.bearing.value), sign=True
                 )
                 message = (
-                    f'at "{station}", the orientation by {tie.label} is {off} off that by '
+                    f'at "{booked_at}", the orientation by {tie.label} is {off} off that by '
                     f"{orientation.label}, and was left out. Check its readings, and that each "
                     "point is the one listed and has not moved."
                 )

@@ -161,7 +161,7 @@ def test_azimuths_of_one_line_that_disagree_fail(compute, line):
     job, _ = connecting()
     job.azimuth(*line).azimuth(*line[::-1]).azimuths[line[::-1]] += 0.1
     result = compute(job)
-    assert set(codes(result)) == {"orientations-disagree"}
+    assert codes(result) == ["orientations-disagree"]
     assert not result.passed
 
 
