@@ -54,7 +54,9 @@ class Estimate:
         return Estimate(self.value + other.value, _summed([self, other], [1.0, 1.0]))
 
     def __sub__(self, other: "Estimate | float") -> "Estimate":
-        return self + other * -1.0
+        if not isinstance(other, Estimate):
+            return self.at(self.value - other)
+        return Estimate(self.value - other.value, _summed([self, other], [1.0, -1.0]))
 
     def __mul__(self, factor: float) -> "Estimate":
         return Estimate(self.value * factor, _summed([self], [factor]))
@@ -131,6 +133,11 @@ def effects_of(estimates: Sequence[Estimate]) -> tuple[list[Error], Floats]:
 def _summed(estimates: Sequence[Estimate], factors: Sequence[float]) -> dict[Error, Radians]:
     errors: dict[Error, Radians] = {}
     for estimate, factor in zip(estimates, factors, strict=True):
-        for error, size in estimate.errors.items():
-            errors[error] = errors.get(error, 0.0) + factor * size
+        if errors:
+            for error, size in estimate.errors.items():
+                errors[error] = errors.get(error, 0.0) + factor * size
+        elif factor == 1:  # a copy is the quickest, as it hashes no error again
+            errors = dict(estimate.errors)
+        else:
+            errors = {error: factor * size for error, size in estimate.errors.items()}
     return errors

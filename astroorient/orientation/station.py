@@ -8,13 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from astroorient.base.angles import Metres, Radians
+from astroorient.base.angles import Floats, Metres, Radians
 from astroorient.fieldbook.faces import FaceError
 from astroorient.fieldbook.observations import Point
 from astroorient.geodesy.frame import Frame
 from astroorient.geodesy.plumbline import deflection_correlation, lean_factors
 from astroorient.orientation.estimate import Error, Estimate
 from astroorient.sky.horizon import station_vector
+
+# Shares of a deflection's variance that are left out: for each station of a job, and at most.
+_NEGLIGIBLE, _MOST_NEGLECTED = 1e-7, 1e-4
 
 
 class Mark(NamedTuple):
@@ -74,12 +77,27 @@ def deflection_errors(
 ) -> list[Estimate]:
     """Errors of unit size for one part of the deflection, alike at stations near each other."""
     latitude, longitude = np.array(positions).T
-    places = np.array(station_vector(latitude, longitude, 0.0)).T
-    apart = np.linalg.norm(places[:, None] - places, axis=2)
-    variances, shapes = np.linalg.eigh(deflection_correlation(apart, reach))
-    strong = variances > 1e-6 * variances[-1]
-    effects = shapes[:, strong] * np.sqrt(variances[strong])
+    effects = _modes(np.array(station_vector(latitude, longitude, 0.0)).T, reach)
+    errors = [Error("deflection", (part, mode)) for mode in range(effects.shape[1])]
     return [
-        Estimate(0.0, {Error("deflection", (part, mode)): size for mode, size in enumerate(row)})
-        for row in effects.tolist()
+        Estimate(0.0, {errors[mode]: float(row[mode]) for mode in np.flatnonzero(row).tolist()})
+        for row in effects
     ]
+
+
+def _modes(places: Floats, reach: Metres) -> Floats:
+    """A root of the places' correlation matrix, by Cholesky's method with pivoting.
+
+    Each mode is what the modes before it leave unexplained at one place. The later ones act only
+    near theirs, so that a station has a few dozen errors however far the job extends.
+    """
+    negligible = min(_NEGLIGIBLE * len(places), _MOST_NEGLECTED)
+    modes, count = np.zeros((len(places), len(places))), 0
+    unexplained = np.ones(len(places))
+    while unexplained[worst := unexplained.argmax()] > negligible:
+        alike = deflection_correlation(np.linalg.norm(places - places[worst], axis=1), reach)
+        alike -= modes[:count, worst] @ modes[:count]
+        modes[count] = alike / math.sqrt(unexplained[worst])
+        unexplained -= modes[count] ** 2
+        count += 1
+    return np.where(np.abs(modes[:count]) > negligible, modes[:count], 0.0).T

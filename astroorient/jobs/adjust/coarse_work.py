@@ -9,7 +9,6 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, stdtrit
 
 from astroorient.base.angles import Indices
 from astroorient.fieldbook.book import FieldBook, InputFile
@@ -111,6 +110,8 @@ def _has_blunder(part: AdjustedNetwork, rows: Indices) -> bool:
 
     Where few others show that scatter, its size decides: a slip is a minute or a decimetre.
     """
+    from scipy.special import ndtr, stdtrit
+
     found, seen = part.analysis.reliability, part.analysis.network.observations
     if not len(outliers := found.outliers[np.isin(found.outliers, rows)]):
         return False

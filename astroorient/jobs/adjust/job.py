@@ -110,7 +110,7 @@ class _Passes(NamedTuple):
 
 def _at_learnt_sigmas(job: Job, reject: bool, progress: Progress) -> tuple[Job, _Passes]:
     """Adjust at the sigmas that the readings show, and at wider ones if coarse work needs them."""
-    run = partial(_adjusted, reject=reject, progress=progress)
+    run = partial(_adjusted, reject=reject, progress=progress, reached={})
     job, passes = first = job.learning(run, lambda passes: passes.plane.orientations.evidence)
     for _ in range(_MOST_WIDENINGS):
         parts = (one.part for one in passes if one.part)
@@ -123,10 +123,12 @@ def _at_learnt_sigmas(job: Job, reject: bool, progress: Progress) -> tuple[Job, 
     return first
 
 
-def _adjusted(job: Job, *, reject: bool, progress: Progress) -> _Passes:
+def _adjusted(
+    job: Job, *, reject: bool, progress: Progress, reached: dict[str, tuple[float, float]]
+) -> _Passes:
     ground, site = job.ground, job.site
     checks.require_grid(ground, site)
-    adjuster = Adjuster(job, ground, reject, progress)
+    adjuster = Adjuster(job, ground, reject, progress, reached)
     plane = adjuster.plane()
     heights = replace(adjuster, ground=with_all_rises(ground, site, plane.part)).heights()
     if better := with_better_heights(ground, site, heights.part):

@@ -53,6 +53,7 @@ class Adjuster:
     ground: Ground  # the job's own, or one with better heights
     reject: bool
     progress: Progress
+    reached: dict[str, tuple[float, float]]  # the places found so far, where a new run starts
 
     def plane(self) -> AdjustmentPass:
         return self._screened(self._plane)
@@ -99,7 +100,7 @@ class Adjuster:
     def _plane(self, left_out: list[int]) -> AdjustmentPass:
         """Reductions and orientations depend on where the points are, so repeat until they rest."""
         ground, site = self.ground, self.job.site
-        coordinates, stations = dict(site.coordinates), sky_stations(ground.book)
+        coordinates, stations = site.coordinates | self.reached, sky_stations(ground.book)
         centred = any(row.centring for rows in (ground.directions, ground.angles) for row in rows)
         depends = site.frame or centred or stations
         for _ in range(_MOST_PASSES):
@@ -121,6 +122,7 @@ class Adjuster:
             ):
                 break
             coordinates |= found
+            self.reached.update(found)
         else:
             warnings.append(Notice("not-converged", _RESTLESS, fails=True))
         warnings += grid.scales.warnings
