@@ -4,11 +4,9 @@ The names in ``__all__``, here and in ``astroorient.survey``, are public and kee
 releases. Every other module is internal.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
-from astroorient.base.errors import InputError, Notice
 from astroorient.base.version import __version__
+
+TYPE_CHECKING = False  # as in ``typing``, which the command line must not wait for
 
 __all__ = [
     "Adjustment",
@@ -40,6 +38,7 @@ __all__ = [
 
 # Loaded on first use, so that a job pays only for the libraries that it needs.
 _HOMES = {
+    "base.errors": ("InputError", "Notice"),
     "fieldbook.book": ("FieldBook",),
     "formats.read": ("read",),
     "report.saving": ("booking_form", "figures", "save"),
@@ -55,6 +54,7 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from astroorient import survey
+    from astroorient.base.errors import InputError, Notice
     from astroorient.fieldbook.book import FieldBook
     from astroorient.formats.read import read
     from astroorient.jobs.adjust.design import Design, design
@@ -68,7 +68,9 @@ if TYPE_CHECKING:
     from astroorient.sky.position import SkyPosition, sky_position
 else:
 
-    def __getattr__(name: str) -> Any:
+    def __getattr__(name: str) -> object:
+        from importlib import import_module
+
         if name == "survey":
             return import_module(f"{__name__}.survey")
         for home, names in _HOMES.items():

@@ -1,20 +1,17 @@
-"""The entry point. It loads only the command that was asked for, to start quickly."""
+"""The entry point. It loads only the command that was asked for, to start quickly.
 
-import codecs
+Next to nothing is imported before ``main`` runs, as Ctrl-C would then end in a traceback.
+"""
+
 import gc
-import io
+import os
 import sys
-import unicodedata
-from collections.abc import Sequence
-from importlib import import_module
-from typing import Annotated
 
-import typer
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
 
-from astroorient.base.errors import InputError
-from astroorient.base.version import __version__
-from astroorient.report.json import render_json_error
-from astroorient.report.text import printable
+    import typer
 
 # Each is a module of this package whose ``command`` is a function or a group of them.
 COMMANDS = (
@@ -32,13 +29,18 @@ COMMANDS = (
     "convert",
     "data",
 )
-MOST_PROBLEMS = 100
-_PLAIN_SIGNS = {"°": "d", "′": "'", "″": '"', "±": "+-", "−": "-", "–": "-", "×": "x", "²": "2"}
+INTERRUPTED = 130  # as shells report a program that Ctrl-C has stopped
 
 
-def application(commands: Sequence[str] = COMMANDS) -> typer.Typer:
+def application(commands: "Sequence[str]" = COMMANDS) -> "typer.Typer":
+    from importlib import import_module
+
+    import typer
+
+    from astroorient.cli.program_options import program_options
+
     app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None)
-    app.callback()(_options)
+    app.callback()(program_options)
     for name in commands:
         command = import_module(f"astroorient.cli.{name}").command
         if isinstance(command, typer.Typer):
@@ -48,60 +50,49 @@ def application(commands: Sequence[str] = COMMANDS) -> typer.Typer:
     return app
 
 
-def main(arguments: Sequence[str] | None = None) -> None:
-    """Exit with 0 for a result that passed, 1 for one that failed a check, 2 for bad input."""
-    arguments = sys.argv[1:] if arguments is None else list(arguments)
-    gc.set_threshold(100_000)  # a run makes many small objects and next to no cycles
-    _tolerate_any_terminal()
-    asked = [name for name in arguments[:1] if name in COMMANDS]
+def main(arguments: "Sequence[str] | None" = None) -> None:
+    """Exit with 0 for a result that passed, 1 for one that failed a check, and 2 for none."""
+    interrupts: list[int] = []
     try:
-        typer.main.get_command(application(asked or COMMANDS))(arguments, prog_name="astroorient")
-    except InputError as error:
-        for problem in error.problems[:MOST_PROBLEMS]:
-            print(printable(str(problem)), file=sys.stderr)
-        if len(error.problems) > MOST_PROBLEMS:
-            print(f"... and {len(error.problems) - MOST_PROBLEMS} more.", file=sys.stderr)
-        for notice in error.warnings:
-            print(printable(f"[{notice.code}] {notice}"), file=sys.stderr)
-        if "--json" in arguments:
-            print(render_json_error(error))
-        sys.exit(2)
-    except OSError as error:  # a full disk or a closed pipe must not pass for a failed check
-        print(printable(f"The output could not be written: {error}"), file=sys.stderr)
-        sys.exit(2)
+        if arguments is None:
+            _take_over_process(interrupts)
+        words = sys.argv[1:] if arguments is None else list(arguments)
+        gc.set_threshold(100_000)  # a run makes many small objects and next to no cycles
+        from astroorient.cli.failures import run_or_explain
+
+        asked = [name for name in words[:1] if name in COMMANDS] or COMMANDS
+        run_or_explain(
+            lambda: _command(asked)(words, prog_name="astroorient"), as_json="--json" in words
+        )
+    except (KeyboardInterrupt, Exception) as error:
+        # A library that is interrupted while it loads may raise anything instead.
+        if interrupts or isinstance(error, KeyboardInterrupt):
+            sys.exit(INTERRUPTED)
+        raise
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"astroorient {__version__}")
-        raise typer.Exit
+def _command(names: "Sequence[str]") -> "Callable[..., object]":
+    import typer
+
+    return typer.main.get_command(application(names))
 
 
-def _options(
-    version: Annotated[
-        bool,
-        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
-    ] = False,
-) -> None:
-    """North from the sky: sun, moon and star pointings to grid bearings and coordinates.
+def _take_over_process(interrupts: list[int]) -> None:
+    """Settings for a process that is this program's own. Each Ctrl-C is noted in the list."""
+    import signal
 
-    \b
-    To see how it works:
-      astroorient new sun first.csv --example
-      astroorient reduce first.csv
-    """
+    def interrupt(number: int, _frame: object) -> None:
+        interrupts.append(number)
+        raise KeyboardInterrupt
 
+    def unraisable(event: "sys.UnraisableHookArgs") -> None:
+        if event.exc_type is KeyboardInterrupt:  # it came in a callback, and would be ignored
+            os._exit(INTERRUPTED)
+        sys.__unraisablehook__(event)
 
-def _tolerate_any_terminal() -> None:
-    """Windows consoles and C locales lack some characters; that must not cost the report."""
-    codecs.register_error("astroorient-plain", _plain_spelling)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="astroorient-plain")
-
-
-def _plain_spelling(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeEncodeError)
-    char = error.object[error.start]
-    base = unicodedata.normalize("NFKD", char).encode("ascii", "ignore").decode()
-    return _PLAIN_SIGNS.get(char) or base or ascii(char)[1:-1], error.start + 1
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
+    sys.unraisablehook = unraisable
+    # BLAS reads these as it loads, and then starts none of the threads that no job would use.
+    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")

@@ -1,7 +1,6 @@
 """What a long run shows on a terminal while it works."""
 
 import gc
-import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,12 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def long_run() -> Iterator[Callable[[str], None]]:
-    """Gives a function that names the current stage on standard error, if someone is watching.
-
-    Import the solver inside it: its blocks are too small to share among threads, which then only
-    wait for each other, and SciPy's BLAS reads this variable when it loads.
-    """
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    """Gives a function that names the current stage on standard error, if someone is watching."""
     # The cycle collector would sweep a large book's rows again and again.
     gc.disable()
     try:
