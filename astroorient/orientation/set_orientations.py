@@ -16,8 +16,9 @@ from astroorient.orientation.estimate import Estimate
 from astroorient.orientation.methods.gyro import given_value
 from astroorient.orientation.unchecked import HiddenMistake, by_topic, with_effects
 
-# A job that closes on control has accepted a turn as small as this with its misclosure.
-_WITHIN_LIMITS = 1 * ARCMIN
+# A job that closes on control has accepted such a turn with its misclosure. A wrong position that
+# turns a job by no more than this has also shifted it by a kilometre, which matters far more.
+_SMALL_TURN = 1 * ARCMIN
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,12 @@ class GridOrientations:
 
         ``revealed`` is the least turn of all orientations that the job's own checks would find.
         """
-        least = _WITHIN_LIMITS if math.isfinite(revealed) else 0.0
-        hidden = by_topic(one for one in self.unchecked if least < (one.effect or 0.0) < revealed)
+        closed = math.isfinite(revealed)
+        hidden = by_topic(
+            one
+            for one in self.unchecked
+            if _SMALL_TURN * (closed or one.topic == "position") < (one.effect or 0.0) < revealed
+        )
         entries = "".join(
             f" It assumes that {entry.assumption}; not ruled out: {with_effects(entry, units)}."
             for entry in hidden

@@ -16,13 +16,13 @@ if TYPE_CHECKING:
 _USUAL_SETS, _MOST_SETS = 3, 48
 _NONE = "–"  # in a cell that takes no reading
 _POSITION = "Latitude, or north", "Longitude, or east"
-_WATCH = "Time zone", "Watch checked at", "Its correction", "Checked again at", "Its correction"
+_WATCH = "Time zone", "Watch before", "True time then", "Watch after", "True time then"
 _LEVEL = "Level carefully before each set, and move the circle between sets."
 _LIMBS = "Left and right are as the naked eye sees the sky, whatever the telescope does."
 _ON_LIMBS = {SUN: [_LIMBS], MOON: ["Take the bright limb, and book which it is.", _LIMBS]}
 _TIMED = (
-    "Check the watch against a time signal before and after: the correction is true less watch "
-    "time. Set the wire just ahead of the body, and note the time at which they meet."
+    "Check the watch against a time signal before and after, and book both times as they "
+    "stand. Set the wire just ahead of the body, and note the time at which they meet."
 )
 _BOTH_CIRCLES = 'Stop each star on the crossing of the wires, and give the sheet a "sigma zenith".'
 _TRANSFER = (
