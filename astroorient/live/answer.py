@@ -17,14 +17,15 @@ NO_ANSWER: Json = {"lines": [], "warnings": [], "residuals": {}, "deflections": 
 
 def answer(result: Reduction, units: Units, rows: Mapping[int, PageRow]) -> Json:
     """``rows`` are the page's, by their lines in the sheet that was reduced."""
-    pointings = (one for session in content(result)["sessions"] for one in session["pointings"])
+    reported = content(result)
+    pointings = (one for session in reported["sessions"] for one in session["pointings"])
     return {
         "lines": [_line(one, units) for one in result.orientations],
         "warnings": [_warning(one, one.fails, rows) for one in result.warnings],
         "residuals": {
             rows[one["line"]].id: _residual(one, units) for one in pointings if one["line"] in rows
         },
-        "deflections": [],
+        "deflections": reported["deflections"],
         "unchecked": [
             {"assumption": one.assumption, "mistake": one.mistake} for one in result.unchecked
         ],

@@ -17,6 +17,7 @@ import astroorient
 from astroorient.live.export import export_page
 from tests.live.phone import dms, gon
 from tests.simulate import STAR_SET, Errors, Place, Session, simulate
+from tests.stars import observe_stars, together
 
 AXIS_ERRORS = Errors(collimation=12, trunnion=9, index=15)
 GRAZ = Place(name="A1", mark="Spire")
@@ -131,6 +132,62 @@ TOO_SMALL_OR_TOO_WIDE = """() => [...document.querySelectorAll("button, input, s
         return box.width < 44 || box.height < 44 || box.right > innerWidth;
     })
     .map(one => one.outerHTML)"""
+
+
+def test_one_pointing_at_the_sun_finds_polaris_and_the_moon_by_day(phones, tmp_path):
+    place = replace(GRAZ, crs=None)
+    sessions = [
+        Session("sun", "2025-06-15 05:10", sets=1, zenith=True),
+        Session("polaris", "2025-06-15 05:20", sets=1, order=STAR_SET, zenith=True),
+        Session("moon", "2025-06-15 05:30", sets=1, order=((1, "left"),), zenith=True),
+    ]
+    rows = simulate(place, sessions).rows
+    export_page(tmp_path / "page.html", None, date(2024, 6, 15))  # a year before
+    phone = phones((tmp_path / "page.html").as_uri(), "2025-06-15 05:05")
+    phone.describe_station(place)
+    phone.start("Sun")
+    for row in rows[:2]:
+        phone.observe(row)
+
+    def assert_finds(row):
+        phone.wait_until(row.time)
+        assert finder(phone, "hz") == pytest.approx(row.hz % 360, abs=1.5 / 60)
+        assert finder(phone, "zenith") == pytest.approx(row.zenith, abs=1.5 / 60)
+
+    assert_finds(rows[2])
+    for body, (mark, sight) in {"Polaris": rows[6:8], "Moon, left limb": rows[10:12]}.items():
+        phone.go_to("Set-up")
+        phone.tap("Next: the sky")
+        phone.start(body)
+        phone.observe(mark)  # with the circle moved
+        assert_finds(sight)
+
+
+def test_the_planners_stars_are_led_through_and_measure_the_deflection(serve, phones):
+    place, server = replace(GRAZ, xi=12, eta=-9), serve()
+    phone = phones(server.address, "2025-09-20 18:57")
+    phone.describe_station(place)
+    phone.fill(accuracy=0.8, sigma=0.3)
+    phone.tap("Propose stars")
+    phone.shows("proposal", "with both circles read")
+    stars = phone["proposal"].inner_text().partition(":")[0].split(", ")
+    phone.tap("Start", exact=True)
+    phone.check_clock()
+
+    rows = observe_stars(place, together(stars, sets=1), AXIS_ERRORS).rows
+    assert len(rows) == 10
+    for row in rows:
+        phone.observe(row)
+    phone.is_saved()
+    result = astroorient.reduce(astroorient.read(server.sheet))
+    (found,), (line,) = result.deflections, result.orientations
+    # The prior of 0" and the clock's sigma draw both parts a little toward zero.
+    assert found.xi_arcsec == pytest.approx(12, abs=found.sigma_xi_arcsec)
+    assert found.eta_arcsec == pytest.approx(-9, abs=found.sigma_eta_arcsec)
+    assert max(found.sigma_xi_arcsec, found.sigma_eta_arcsec) < 3  # from 5" beforehand
+    assert line.grid_bearing_deg == pytest.approx(place.truth, abs=line.sigma_arcsec / 3600)
+    phone.go_to("Result")
+    phone.shows("findings", f"ξ {found.xi_arcsec:.1f}″")
 
 
 def test_slips_are_named_and_mended_and_names_stay_text(page, phones, tmp_path):

@@ -25,7 +25,7 @@ export function withKey(keys, key, unit) {
   if (key === "Backspace") return keys.slice(0, -1);
   const [whole, rest] = keys.split(".");
   if (key === ".") {
-    if (rest === undefined) return `${whole || 0}.`;
+    if (rest === undefined) return whole && `${whole}.`; // the timing key Space may come twice
     const isHalf = isSexagesimal(unit) && [1, 3].includes(rest.length);
     return isHalf ? `${keys.slice(0, -1)}0${keys.slice(-1)}` : keys;
   }
@@ -41,10 +41,11 @@ export function withKey(keys, key, unit) {
 export function faultOfKeys(keys, unit) {
   const [whole, rest = ""] = keys.split(".");
   if (!whole) return "Type the reading.";
-  if (Number(whole) >= FULL_CIRCLE[unit]) return `A reading is less than ${FULL_CIRCLE[unit]}.`;
+  if (Number(whole) >= FULL_CIRCLE[unit])
+    return `A reading must be less than ${FULL_CIRCLE[unit]}.`;
   if (!isSexagesimal(unit)) return rest ? "" : "Type the decimals too, if only a zero.";
   if ([0, 1, 3].includes(rest.length)) return "Type two digits for the minutes and the seconds.";
-  return /^[6-9]|^..[6-9]/.test(rest) ? "Minutes and seconds are less than 60." : "";
+  return /^[6-9]|^..[6-9]/.test(rest) ? "Minutes and seconds must be less than 60." : "";
 }
 
 /** @type {(keys: string) => string[]} degrees, minutes, and seconds with their decimals */

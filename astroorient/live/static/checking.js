@@ -53,7 +53,7 @@ export function signalEntry() {
   const digits = beat.digits.padEnd(4, "–");
   const text = `${digits.slice(0, 2)}:${digits.slice(2)}`;
   return {
-    title: "The signal’s time at your last tap",
+    title: "The time of your last tap",
     subtitle: "Minutes and seconds by the signal, not by this device",
     fields: [{ name: "signal", label: "min:s", text, unit: "" }],
     active: "signal",

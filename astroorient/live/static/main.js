@@ -14,7 +14,7 @@ import { checkByReceiver, computer, lookAtComputer } from "./devices.js";
 import { counted, element, say } from "./dom.js";
 import { downloadSheet, sheetText } from "./download.js";
 import { showKeypad, startKeypad, typeOnKeypad } from "./keypad.js";
-import { showFinder, showObserving, startObserving, takePointing } from "./observing.js";
+import { showObserving, showStep, startObserving, takePointing } from "./observing.js";
 import { readingEntry } from "./reading.js";
 import { showResult, startResult } from "./result.js";
 import { openSetup, startSetup } from "./setup.js";
@@ -86,7 +86,7 @@ function noticeJump() {
 function tick() {
   noticeJump();
   const [setup, { screen }] = [currentSetup(), document.body.dataset];
-  if (setup && screen === "observing") showFinder(setup);
+  if (setup && screen === "observing") showStep(setup);
   if (screen === "checking") showClockState();
 }
 

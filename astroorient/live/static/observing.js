@@ -72,24 +72,29 @@ async function skipSteps() {
 /** @param {Setup} setup */
 export function showObserving(setup) {
   const [step, verdict, line] = [nextStep(setup), verdictOn(setup), lineOfSetup(setup)];
-  hasFilter &&= step.target === "Sun";
   element("glance").className = `card ${verdict.tone}`;
   element("glance-bearing").replaceChildren(...(line ? bearingParts(line) : []));
   element("glance").dataset.to = verdict.isOnClock ? "checking" : "result";
   say("glance-title", verdict.title);
   say("glance-text", verdict.text);
   showProgress(setup, step);
+  element("take").classList.toggle("spare", verdict.tone === "good");
+  showStep(setup);
+}
 
-  say("step-set", `Set ${step.set}${verdict.tone === "good" ? ", if you want more" : ""}`);
+/** @param {Setup} setup shows the next step and where to turn, which both change with the time */
+export function showStep(setup) {
+  const step = nextStep(setup);
+  hasFilter &&= step.target === "Sun";
+  say("step-set", `Set ${step.set}`);
   say("step-name", pointingName(step));
   say("step-advice", needsFilter(step) ? "" : adviceFor(step, setup));
   element("view").dataset.shows = step.isBody ? step.limb || "star" : "mark";
   element("filter").hidden = !needsFilter(step);
   const forMark = START.hasInstrument ? "Read the circle" : "Enter the reading";
   say("take", needsFilter(step) ? "" : step.isBody ? "Tap at contact" : forMark);
-  element("take").classList.toggle("spare", verdict.tone === "good");
   element("take").classList.toggle("timed", step.isBody);
-  showFinder(setup);
+  showFinder(setup, step);
 }
 
 /**
@@ -133,15 +138,14 @@ function adviceFor(step, setup) {
   const moments = {
     leading: "as the disc touches the wire",
     trailing: "as the disc leaves the wire",
-    "": setup.zenith === "always" ? "when both wires halve it" : "when the vertical wire halves it",
+    "": setup.zenith === "always" ? "when both wires halve it" : "when the wire halves it",
   };
   const moment = moments[step.limb] ?? "when the bright edge is on the wire";
   return safely + change + (step.isBody ? `Tap ${moment}.` : "Aim at the mark.");
 }
 
-/** @param {Setup} setup shows where to turn, which changes as the sky does */
-export function showFinder(setup) {
-  const step = nextStep(setup);
+/** @type {(setup: Setup, step: Step) => void} */
+function showFinder(setup, step) {
   const { hz, zenith, azimuth } = expectedReadings(pointingRow(setup, step, Date.now()), setup);
   const direction = hz ?? azimuth;
   element("finder").hidden = needsFilter(step) || direction === null;

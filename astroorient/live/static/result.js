@@ -1,6 +1,6 @@
 // The screen with the bearing, its warnings, and every pointing; and the full report.
 
-/** @import {Answer, Line, Row, Setup, Warning} from "./types.js" */
+/** @import {Deflection, Line, Row, Setup, Warning} from "./types.js" */
 import { shownCell, shownSmall, smallUnit, unitWord } from "./angles.js";
 import { START, book } from "./book.js";
 import { ask, button, element, make, messageOf, say } from "./dom.js";
@@ -56,12 +56,14 @@ export function showResult(setup) {
   element("open-report").toggleAttribute("disabled", !answer.lines.length && !warnings.length);
 }
 
-/** @param {Answer["deflections"][number]} deflection */
-function deflectionItem({ station, xi, eta, sigmaXi, sigmaEta }) {
+/** @param {Deflection} found */
+function deflectionItem(found) {
   /** @type {(value: number, sigma: number) => string} */
   const part = (value, sigma) => `${value.toFixed(1)}″ ±\u00a0${sigma.toFixed(1)}″`;
-  const title = make("small", `Deflection of the vertical at ${station}`);
-  return make("div.card", title, make("p", `ξ ${part(xi, sigmaXi)}, η ${part(eta, sigmaEta)}`));
+  const xi = part(found.xi_arcsec, found.sigma_xi_arcsec);
+  const eta = part(found.eta_arcsec, found.sigma_eta_arcsec);
+  const title = make("small", `Deflection of the vertical at ${found.station}`);
+  return make("div.card", title, make("p", `ξ ${xi}, η ${eta}`));
 }
 
 /** @type {(warning: Warning, setup: Setup) => HTMLElement} */

@@ -216,7 +216,7 @@ export async function readStation() {
   const [name, mark, { earlier }] = [cells.point, typedIn("mark"), book.sheet];
   if (!mark || mark === name) throw new Error("Give the mark a name of its own.");
   const distance = lengthIn("distance", "The distance");
-  if (parseFloat(distance) <= 0) throw new Error("The distance is more than zero, or left empty.");
+  if (parseFloat(distance) <= 0) throw new Error("The distance must be more than zero.");
   if (crs && earlier.settings.crs && crs !== book.sheet.places.crs && picked) {
     throw new Error(`That point is on ${crs}, but this sheet on ${earlier.settings.crs}.`);
   }

@@ -2,6 +2,9 @@
 
 /** @import {Row, Setup, Step} from "./types.js" */
 import { book, newRow } from "./book.js";
+import { HOUR, timeOfCell } from "./times.js";
+
+const LONGEST_BREAK = HOUR; // after which the instrument may have been set up anew
 
 /** @returns {Setup | null} the last one that was booked */
 export function currentSetup() {
@@ -65,7 +68,7 @@ export const stepKey = (step) => `${step.set}/${step.index}`;
 
 /**
  * The first step of the last set that is neither booked nor skipped, or else a new set's first.
- * So a pointing that is voided is asked for again.
+ * So a pointing that is voided is asked for again, but not after a long pause.
  * @param {Setup} setup
  */
 export function nextStep(setup) {
@@ -73,7 +76,9 @@ export function nextStep(setup) {
   const set = Math.max(setup.firstSet, lastSet());
   /** @type {(step: Step) => boolean} */
   const isOpen = (step) => !rowOfStep(step, rows) && !skipped.includes(stepKey(step));
-  return stepsOf(setup, set).find(isOpen) ?? stepsOf(setup, set + 1)[0];
+  const last = rows.filter((row) => Number(row.cells.set) === set && row.cells.time).pop();
+  const isStale = last && Date.now() - timeOfCell(last.cells.time) > LONGEST_BREAK;
+  return (!isStale && stepsOf(setup, set).find(isOpen)) || stepsOf(setup, set + 1)[0];
 }
 
 /**

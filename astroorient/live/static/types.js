@@ -45,11 +45,21 @@
 /** @typedef {{text: string, fails: boolean, line: number | null, row: string | null}} Warning */
 
 /**
+ * As in the JSON of `reduce`.
+ * @typedef {object} Deflection
+ * @property {string} station
+ * @property {number} xi_arcsec
+ * @property {number} eta_arcsec
+ * @property {number} sigma_xi_arcsec
+ * @property {number} sigma_eta_arcsec
+ */
+
+/**
  * @typedef {object} Answer
  * @property {Line[]} lines
  * @property {Warning[]} warnings
  * @property {Record<string, {text: string, aside: boolean}>} residuals by the row's id
- * @property {{station: string, xi: number, eta: number, sigmaXi: number, sigmaEta: number}[]} deflections
+ * @property {Deflection[]} deflections
  * @property {{assumption: string, mistake: string}[]} unchecked
  */
 
