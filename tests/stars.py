@@ -37,8 +37,10 @@ def in_turn(stars, sets=3, start=EVENING):
 
 
 def as_planned(programme):
+    """A little late, as whole seconds would show a watch that is read no finer."""
+    late = timedelta(seconds=3.17)
     return tuple(
-        (step.set, step.face, step.body, step.time.astimezone(UTC).replace(tzinfo=None))
+        (step.set, step.face, step.body, step.time.astimezone(UTC).replace(tzinfo=None) + late)
         for step in programme.steps
     )
 

@@ -20,7 +20,8 @@ BearingsOption = Annotated[
         "-o",
         metavar="FILE",
         help="Write the bearings and their sigmas: .csv as an [azimuths] table, .gkf for GNU Gama "
-        "or .dat for Star*Net. May be repeated.",
+        "or .dat for Star*Net; or as .sheet.csv the points with their measured deflections. "
+        "May be repeated.",
     ),
 ]
 

@@ -5,7 +5,7 @@ equals only itself: two with the same readings are still two observations, each 
 """
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from typing import Literal, NamedTuple, TypeAlias
 
 from astroorient.base.angles import Metres, Radians
@@ -39,6 +39,10 @@ class Point:
     sigma: Metres | None = None  # of each coordinate
     sigma_height: Metres | None = None
     source: Source | None = None
+    sigma_xi: Radians | None = None
+    sigma_eta: Radians | None = None
+    # Latitude and longitude were bare numbers, which D.MMSS looks like too.
+    bare_degrees: bool = field(default=False, compare=False)
 
     @property
     def is_control(self) -> bool:
@@ -49,9 +53,6 @@ class Point:
     def is_bench_mark(self) -> bool:
         """Whether a job may rest on its height."""
         return self.height_role in _CONTROL_ROLES and self.height is not None
-
-    # Latitude and longitude were bare numbers, which D.MMSS looks like too.
-    bare_degrees: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -171,6 +172,7 @@ class Azimuth:
     kind: AzimuthKind = "grid"
     sigma: Radians | None = None
     source: Source | None = None
+    day: date | None = None  # of a magnetic one
 
 
 @dataclass(frozen=True, slots=True, eq=False)

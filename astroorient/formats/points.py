@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from astroorient.base.angles import ARCSEC, Metres
+from astroorient.base.angles import ARCSEC, Metres, Radians
 from astroorient.base.errors import Problem
 from astroorient.base.notation import parse_latitude, parse_longitude
 from astroorient.base.units import Axes
@@ -18,7 +18,7 @@ from astroorient.formats.vocabulary import ROLES
 _SAME = {
     **dict.fromkeys(("east", "north", "height", "sigma", "sigma_height"), 0.00005),
     **dict.fromkeys(("latitude", "longitude"), 2e-6 * ARCSEC),
-    **dict.fromkeys(("xi", "eta", "laplace"), 0.001 * ARCSEC),
+    **dict.fromkeys(("xi", "eta", "laplace", "sigma_xi", "sigma_eta"), 0.001 * ARCSEC),
 }
 
 
@@ -70,6 +70,8 @@ def read_points(cells: Cells) -> Iterator[Point]:
             sigma,
             sigma_height,
             row.source,
+            _deflection_sigma(cells, "xi"),
+            _deflection_sigma(cells, "eta"),
             all(is_bare(row.cells.get(column, "")) for column in ("latitude", "longitude")),
         )
         if cells.sound:
@@ -82,6 +84,13 @@ def read_stored(cells: Cells) -> Iterator[StoredPoint]:
         height = cells.length("height", cells.units.heights)
         if cells.sound and east is not None and north is not None:
             yield StoredPoint(name, east, north, height, row.source)
+
+
+def _deflection_sigma(cells: Cells, part: str) -> Radians | None:
+    sigma = cells.arcseconds(f"sigma {part}")
+    if sigma is not None and (sigma < 0 or part not in cells.row.cells):
+        cells.fault(f"sigma {part} must be zero or more, and stand beside a value of {part}.")
+    return sigma
 
 
 def default_role(stated: Role | None, sigma: Metres | None, *, known: bool) -> Role:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from astroorient.base.angles import wrap
 from astroorient.base.bearings import parse_bearing
+from astroorient.base.notation import parse_date
 from astroorient.base.units import Axes
 from astroorient.fieldbook.observations import (
     Angle,
@@ -47,8 +48,11 @@ def read_azimuths(cells: Cells) -> Iterator[Azimuth]:
             axes = cells.units.axes if kind == "grid" else Axes()
             text = as_one_number(cells.row.cells["azimuth"], cells.units.angles)
             azimuth = parse_bearing(text, cells.units.angles, axes)
+        day = None
+        if kind == "magnetic":
+            day = cells.value("date", parse_date) or cells.settings.values.get("date")
         if cells.sound:
-            yield Azimuth(station, target, azimuth, kind, sigma, cells.row.source)
+            yield Azimuth(station, target, azimuth, kind, sigma, cells.row.source, day)
 
 
 def read_heights(cells: Cells) -> Iterator[HeightDifference]:

@@ -206,6 +206,8 @@ _COLUMNS = {
         "xi|ξ",
         "eta|η",
         "laplace|laplace correction",
+        "sigma xi|sigma ξ",
+        "sigma eta|sigma η",
         "role|status;rolle",
         "height role",
         _SIGMA,
@@ -249,7 +251,14 @@ _COLUMNS = {
         *(_SET, _FACE, _LIMB, *_TIMING, _EVENT, *_VERTICAL, _TILT),  # of an angle to a body
     ),
     "distances": (_FROM, _TO, _DISTANCE, _SIGMA),
-    "azimuths": (_FROM, _TO, "azimuth|bearing;azimut|richtungswinkel", "kind|type;art", _SIGMA),
+    "azimuths": (
+        _FROM,
+        _TO,
+        "azimuth|bearing;azimut|richtungswinkel",
+        "kind|type;art",
+        _SIGMA,
+        _DATE,
+    ),
     "heights": (_FROM, _TO, "difference|dh|height difference;höhenunterschied", _DISTANCE, _SIGMA),
     "levelling": (
         _POINT,

@@ -220,6 +220,7 @@ class _Writer:
                 {"from": row.station, "to": row.target}
                 | {"azimuth": self.angle(row.azimuth, origin if row.kind == "grid" else 0.0)}
                 | {"kind": row.kind, "sigma": self.small_angle(row.sigma)}
+                | {"date": row.day.isoformat() if row.day else None}
                 for row in book.azimuths
             ),
             "heights": (
@@ -258,6 +259,8 @@ class _Writer:
             "xi": _number(point.xi, ARCSEC),
             "eta": _number(point.eta, ARCSEC),
             "laplace": _number(point.laplace, ARCSEC),
+            "sigma xi": _number(point.sigma_xi, ARCSEC),
+            "sigma eta": _number(point.sigma_eta, ARCSEC),
             "role": role,
             "height role": None if point.height_role == implied else point.height_role,
             "sigma": _millimetres(point.sigma),

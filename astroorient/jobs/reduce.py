@@ -11,6 +11,8 @@ from astroorient.base.results import Result, quantity_table
 from astroorient.base.threads import one_blas_thread
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook, require_usable
+from astroorient.fieldbook.observations import Pointing
+from astroorient.jobs.alignments import HorizonPoint, MagneticNorth, horizon_point, magnetic_north
 from astroorient.jobs.deflections import Deflection, deflections_of
 from astroorient.jobs.job import Job
 from astroorient.jobs.stored.bearings import rotation_notices, rotations
@@ -22,6 +24,7 @@ from astroorient.orientation.checks.missing_input import (
     skyless_sets,
     unplaced_stations,
 )
+from astroorient.orientation.horizon import behind_the_mark
 from astroorient.orientation.lines import OrientedLine
 from astroorient.orientation.session import ReducedSession
 from astroorient.orientation.unchecked import Unchecked, by_topic, extra_observation
@@ -45,12 +48,15 @@ class Orientation:
     budget_arcsec: Mapping[str, float]
     scatter_arcsec: float | None
     working: OrientedLine = field(repr=False, compare=False)
+    magnetic: MagneticNorth | None = None  # if the line has a compass azimuth
+    horizon: HorizonPoint | None = None  # if the mark has a zenith angle
 
 
 class ReductionWorking(NamedTuple):
     units: Units
     sessions: Sequence[ReducedSession]
     corrections: CalibrationCorrections
+    book: FieldBook
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -101,20 +107,26 @@ def reduce(
         (one.chain.station.name, one.chain.target): one.bearing.value for one in solution.lines
     }
     rotation = rotation_notices(book, rotations(book, bearings if job.site.frame else {}, {}))
+    at_marks: dict[tuple[str, str], list[Pointing]] = {}
+    for row in book.pointings:
+        at_marks.setdefault((row.station, row.target), []).append(row)
     return Reduction(
-        orientations=tuple(_orientation(line, units) for line in solution.lines),
+        orientations=tuple(_orientation(line, at_marks, units) for line in solution.lines),
         deflections=deflections,
         unchecked=by_topic(solution.hidden),
         extra_observation=extra_observation(solution.hidden),
-        working=ReductionWorking(units, sessions, solution.calibration),
+        working=ReductionWorking(units, sessions, solution.calibration, book),
         warnings=job.warnings([*unused, *solution.warnings, *rotation]),
         provenance=job.provenance(solution.provenance),
     )
 
 
-def _orientation(line: OrientedLine, units: Units) -> Orientation:
+def _orientation(
+    line: OrientedLine, pointings: Mapping[tuple[str, str], Sequence[Pointing]], units: Units
+) -> Orientation:
     """The public form of a line, in degrees and arc seconds."""
     budget, scatter = line.bearing.budget, line.scatter
+    point = behind_the_mark(line, pointings.get((line.chain.station.name, line.chain.target), ()))
     return Orientation(
         line.chain.station.name,
         line.chain.target,
@@ -126,4 +138,6 @@ def _orientation(line: OrientedLine, units: Units) -> Orientation:
         {name: budget[name] / ARCSEC for name in REMEDIES if budget.get(name, 0) > 1e-3 * ARCSEC},
         None if scatter is None else scatter / ARCSEC,
         line,
+        magnetic_north(line.compass) if line.compass else None,
+        horizon_point(point) if point else None,
     )

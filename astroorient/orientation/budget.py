@@ -32,6 +32,7 @@ REMEDIES = {
     "body": "Book the zenith angle at each event, and touch the same limb at both stations.",
     "star": "Use another star: this one is double, and its visible centre wanders.",
     "azimuth": "Measure the given azimuth better, or more than once.",
+    "declination": "Orient the line by the sun, which also measures the magnetic declination.",
     "reference": "Use a longer or better known reference line.",
     "datum": "Calibrate on a line of known bearing: this datum's network may be twisted locally.",
     "arc-to-chord": "Book the mark's distance, to the nearest 100 m.",

@@ -18,6 +18,7 @@ from astroorient.fieldbook.observations import Pointing
 from astroorient.ground.site import MeasuredDeflection
 from astroorient.orientation.checks.plumb_line import (
     is_credible,
+    is_misplaced,
     is_surprising,
     may_surprise,
     refusal,
@@ -57,13 +58,7 @@ class PlumbLines:
     def for_the_ground(self, measured: Mapping[str, Station]) -> dict[str, MeasuredDeflection]:
         """The deflections of the ``measured`` stations that have a fix, or gain from one nearby."""
         return {
-            name: MeasuredDeflection(
-                (one.latitude, one.longitude),
-                one.xi.value,
-                one.eta.value,
-                one.xi.sigma,
-                one.eta.sigma,
-            )
+            name: measured_deflection(one)
             for name, one in measured.items()
             if name in self.fixes or one.deflection_origins != self.assumed[name].deflection_origins
         }
@@ -91,6 +86,11 @@ class PlumbLines:
         )
 
 
+def measured_deflection(station: Station) -> MeasuredDeflection:
+    xi, eta, position = station.xi, station.eta, (station.latitude, station.longitude)
+    return MeasuredDeflection(position, xi.value, eta.value, xi.sigma, eta.sigma)
+
+
 def plumb_lines(
     book: FieldBook,
     assumed: Mapping[str, Station],
@@ -108,6 +108,16 @@ def plumb_lines(
     heard = [fix for fix in fixes.values() if is_credible(fix) and may_surprise(fix)]
     if wider := _widened(assumed, heard):
         stations, sessions, zeniths = wider, reduced(wider), _zeniths(book, wider, sky)
+    elif misplaced := _misplaced(book, fixes, sessions, sky, reduced):
+        sessions = replace(
+            sessions,
+            found=[
+                replace(one, notices=(misplaced[one.station.name],))
+                if one.station.name in misplaced
+                else one
+                for one in sessions.found
+            ],
+        )
     trusted = list(sessions.trusted())
     if wider or len(trusted) < len(sessions.found):
         spoilt = {(one.station.name, one.body) for one in set(sessions.found) - set(trusted)}
@@ -129,6 +139,31 @@ def plumb_lines(
         [notice for name, fix in credible.items() for notice in remarks(fix, assumed[name], book)],
         [refusal(fix, book) for fix in fixes.values() if not is_credible(fix)],
     )
+
+
+def _misplaced(
+    book: FieldBook,
+    fixes: Mapping[str, ZenithFix],
+    sessions: Sessions,
+    sky: Callable[[], Sky],
+    reduced: Callable[[Mapping[str, Station]], Sessions],
+) -> dict[str, Notice]:
+    """The stations whose stars fail as booked, but all agree on a zenith kilometres away.
+
+    Each star alone would blame the date or the clock, so this warning replaces theirs.
+    """
+    failed = {one.station.name for one in sessions.found if one.failed}
+    suspects = {name: fix for name, fix in fixes.items() if name in failed and is_misplaced(fix)}
+    if not suspects:
+        return {}
+    moved = {name: fix.moved for name, fix in suspects.items()}
+    again = reduced(moved).found
+    failed = {one.station.name for one in again if one.failed}
+    return {
+        name: refusal(replace(suspects[name], scatter=fix.scatter), book)
+        for name, fix in _fixes(moved.values(), again, _zeniths(book, moved, sky)).items()
+        if name not in failed and is_credible(fix)
+    }
 
 
 def _zeniths(

@@ -15,6 +15,7 @@ from astroorient.orientation.budget import RANDOM, REMEDIES
 from astroorient.orientation.calibration import CalibrationCorrections
 from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
 from astroorient.orientation.estimate import Estimate, mean
+from astroorient.orientation.methods.compass import Compass, compass_of
 from astroorient.orientation.methods.gyro import GIVEN_ADVICE, GYRO_ADVICE
 from astroorient.orientation.runs import Runs
 from astroorient.orientation.session import ReducedSession
@@ -47,6 +48,7 @@ class OrientedLine:
     chain: AzimuthCorrections
     bearing: Estimate  # from grid north; the geodetic azimuth if there is no grid
     known_less_observed: Estimate | None
+    compass: Compass | None
 
     @property
     def astronomic(self) -> Radians:
@@ -82,6 +84,8 @@ class OrientedLine:
         station, target, source = self.chain.station, self.chain.target, self.parts[0].source
         line = f'from "{station.name}" to "{target}"'
         yield from self._disagreement(line, units)
+        if self.compass:
+            yield from self.compass.objection(line, units)
         if self.known_less_observed and self.misses_known:
             misfit = self.known_less_observed.value
             message = (
@@ -92,7 +96,7 @@ class OrientedLine:
             if self._methods == {"gyro"} and not self.corrections["gyro_constant"]:
                 message += ' If this is the gyro\'s constant, name the line in "calibration".'
             yield Notice("known-bearing", message, source)
-        if self.bearing.sigma > _USELESS:
+        if self.bearing.sigma > _USELESS and self._methods != {"magnetic"}:
             budget = self.bearing.budget
             advice = REMEDIES[max(budget, key=budget.__getitem__)]
             if "altitude" in self._methods:
@@ -150,6 +154,12 @@ def _oriented(
     parts: Sequence[Determination],
     calibration: CalibrationCorrections,
 ) -> OrientedLine:
+    """A compass counts only where there is nothing else. Beside anything else it is a check."""
+    magnetic = [
+        (part.row, part.azimuth) for part in parts if part.row and part.method == "magnetic"
+    ]
+    better = [part for part in parts if part.method != "magnetic"]
+    parts = better or parts
     shifts = [calibration.of(part.method) for part in parts]
     corrected = [part.azimuth + shift for part, shift in zip(parts, shifts, strict=True)]
     chain = AzimuthCorrections(station, target, site.frame, corrected[0].value)
@@ -181,4 +191,5 @@ def _oriented(
         chain,
         combined + chain.to_grid + bearings.widening,
         misfit.at(signed(misfit.value)) if misfit else None,
+        compass_of(book, station, magnetic, combined if better else None) if magnetic else None,
     )

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from astroorient.base.angles import ARCMIN, signed
-from astroorient.base.errors import Notice
+from astroorient.base.errors import InputError, Notice
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.misreadings import angle_slip
@@ -36,12 +36,19 @@ class Runs:
             for row in book.azimuths
             if row.kind != "grid" and row.azimuth is not None and row.station in stations
         ]
-        self.lines = list(dict.fromkeys((row.station, row.target) for row in rows))
+        self.lines: dict[tuple[str, str], None] = {}
+        self._aside: dict[Azimuth, Notice] = {}
         self._by_line: dict[frozenset[str], list[Run]] = {}
         for row in rows:
-            run = Run(row, given_astronomic(book, site, stations[row.station], row))
+            try:
+                run = Run(row, given_astronomic(book, site, stations[row.station], row))
+            except InputError as error:  # a compass with no model need not stop the sky
+                if not any(pointing.body for pointing in book.pointings):
+                    raise
+                self._aside[row] = Notice("azimuth-unused", error.problems[0].message, row.source)
+                continue
+            self.lines[row.station, row.target] = None
             self._by_line.setdefault(frozenset([row.station, row.target]), []).append(run)
-        self._aside: dict[Azimuth, Notice] = {}
         for first, *others in self._by_line.values():
             runs = self.on(first.row.station, first.row.target) if len(others) > 1 else []
             for kind in dict.fromkeys(run.row.kind for run in runs):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from astroorient.base.angles import Metres, signed, wrap
+from astroorient.base.angles import ARCSEC, Metres, signed, wrap
 from astroorient.base.errors import Notice
 from astroorient.base.results import Origin
 from astroorient.fieldbook.book import FieldBook
@@ -45,12 +45,12 @@ class OrientationSolution:
 
     @property
     def provenance(self) -> tuple[Origin, ...]:
-        return self.sessions.provenance
+        return *self.sessions.provenance, *(one.compass.origin for one in self.lines if one.compass)
 
     @cached_property
     def hidden(self) -> tuple[HiddenMistake, ...]:
         """The mistakes that would have passed every check."""
-        return tuple(hidden_mistakes(self.book, self.rivals))
+        return tuple(hidden_mistakes(self.book, self.rivals, self.plumb_lines.fixes))
 
     def on_the_grid(self) -> GridOrientations:
         """The view that a traverse or an adjustment takes, in which no reading counts twice."""
@@ -63,7 +63,7 @@ class OrientationSolution:
             dict(sky._links(circles)),
             tuple(sky._given_bearings()),
             (*self.warnings, *unused_azimuths(self.book, self.stations)),
-            self.provenance,
+            (*self.provenance, *(_origin(self.stations[name]) for name in plumb.fixes)),
             self.hidden,
             evidence=self.sessions.evidence,
             deflections=plumb.for_the_ground(self.stations),
@@ -151,6 +151,14 @@ def _solved(
     return OrientationSolution(
         book, site, stations, sessions, calibration, lines, circles, notices, rivals, plumb
     )
+
+
+def _origin(station: Station) -> Origin:
+    xi, eta = (
+        f"{one.value / ARCSEC:+z.1f} ± {one.sigma / ARCSEC:.1f}"
+        for one in (station.xi, station.eta)
+    )
+    return Origin("Deflection", f'measured at "{station.name}": xi {xi}, eta {eta} arcsec')
 
 
 def _circles(

@@ -65,8 +65,8 @@ def oriented_stations(
             name,
             *position,
             heights.get(name, 0.0),
-            _with_errors(xi, north * _sigma(xi, sigmas, site)),
-            _with_errors(eta, east * _sigma(eta, sigmas, site)),
+            _with_errors(xi, north * _sigma(xi, point.sigma_xi if point else None, sigmas, site)),
+            _with_errors(eta, east * _sigma(eta, point.sigma_eta if point else None, sigmas, site)),
             marks,
             *_face_errors(own, marks),
             deflection_origins=(xi.origin, eta.origin),
@@ -170,7 +170,9 @@ def _with_errors(part: DeflectionPart, errors: Estimate) -> Estimate:
     return Estimate(part.value, own)
 
 
-def _sigma(part: DeflectionPart, sigmas: Sigmas, site: Site) -> Radians:
+def _sigma(part: DeflectionPart, listed: Radians | None, sigmas: Sigmas, site: Site) -> Radians:
+    if listed is not None:
+        return listed
     if site.geoid and part.origin == "geoid grid" and sigmas.deflection is None:
         return min(site.geoid.deflection_sigma, sigmas.of_deflection(known=False))
     return sigmas.of_deflection(known=part.origin != "unknown")

@@ -14,6 +14,7 @@ from astroorient.geodesy.plumbline import skew_normal
 from astroorient.ground.site import Site
 from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
 from astroorient.orientation.estimate import Estimate, uncertain
+from astroorient.orientation.methods.compass import declination
 from astroorient.orientation.methods.gyro import given_value
 from astroorient.orientation.station import Station
 
@@ -90,6 +91,8 @@ def given_astronomic(book: FieldBook, site: Site, station: Station, row: Azimuth
     value = given_value(book, row)
     if row.kind in ("astronomic", "gyro"):
         return value
+    if row.kind == "magnetic":
+        return value + declination(book, station, row)
     return _carried_back(value, station, row.target, site.frame if row.kind == "grid" else None)
 
 

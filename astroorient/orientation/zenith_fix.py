@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,12 @@ class ZenithFix:
     def offsets(self) -> tuple[Estimate, Estimate]:
         """ξ and η less their assumed values, which are taken as exact."""
         return self.xi - self.station.xi.value, self.eta - self.station.eta.value
+
+    @property
+    def moved(self) -> Station:
+        """The station with this zenith for its assumed one."""
+        xi, eta = self.station.xi.at(self.xi.value), self.station.eta.at(self.eta.value)
+        return replace(self.station, xi=xi, eta=eta)
 
     @property
     def least_offset(self) -> Radians:

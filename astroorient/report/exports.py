@@ -3,7 +3,6 @@
 import io
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -15,11 +14,11 @@ from astroorient.base.units import format_number
 from astroorient.base.version import __version__
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Point, Role
-from astroorient.fieldbook.settings import Settings
 from astroorient.ground.points import ComputedPoint
 from astroorient.ground.site import Site
 from astroorient.jobs.traverse.job import Traverse
 from astroorient.report.json import provenance_list
+from astroorient.report.next_job import site_settings, with_deflection
 from astroorient.report.points import point_list
 from astroorient.report.text import printable
 
@@ -64,13 +63,13 @@ def next_book(result: Computed) -> tuple[str, FieldBook]:
     The points that a failed result computed get the role "new", so that no job holds them fixed.
     """
     book = _book_of(result)
-    settings = book.settings
+    settings, measured = book.settings, result.working.deflections if result.passed else {}
 
     def control(point: ComputedPoint) -> Point:
         def role(*, given: bool) -> Role:
             return "fixed" if given or result.passed else "new"
 
-        listed = book.point_named.get(point.name, Point(point.name))
+        listed = with_deflection(book.point_named.get(point.name, Point(point.name)), measured)
         east, north, height = (
             None if value is None else round(value / unit.metres, _DECIMALS) * unit.metres
             for value, unit in (
@@ -87,20 +86,17 @@ def next_book(result: Computed) -> tuple[str, FieldBook]:
             xi=listed.xi,
             eta=listed.eta,
             laplace=listed.laplace,
+            sigma_xi=listed.sigma_xi,
+            sigma_eta=listed.sigma_eta,
             role="new" if east is None else role(given=point.fixed),
             height_role="new" if height is None else role(given=point.sigma_height_m is None),
         )
 
-    kept = replace(
-        Settings(settings.units, settings.crs),
-        geoid_height=settings.geoid_height,
-        geoid=settings.geoid,
-    )
     remark = f"Computed by astroorient {__version__}."
     if not result.passed:
         remark += f" The result {_FAILED}: its new points are only rough."
     points = tuple(map(control, result.points))
-    return remark, FieldBook(settings=kept, points=points, files=book.files)
+    return remark, FieldBook(settings=site_settings(settings), points=points, files=book.files)
 
 
 def geojson_bytes(result: Computed) -> bytes:

@@ -10,17 +10,23 @@ from astroorient.fieldbook.lesson_texts import setting_text
 from astroorient.jobs.reduce import Orientation, Reduction
 from astroorient.orientation.budget import RANDOM, REMEDIES, SCALED_BY, SHRINKING
 from astroorient.orientation.unchecked import with_effects
+from astroorient.report.alignments import alignment_sections
 from astroorient.report.deflection import deflection_answer, deflection_section
 from astroorient.report.document import Block, Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
 from astroorient.report.sessions import session_content, session_name, session_section
 
 _WORTH_STATING = 0.92  # the share of a standard deviation below which advice is given
-_GIVEN = {"gyro": "gyro", "astronomic": "given astronomic", "geodetic": "given geodetic"}
+_GIVEN = {
+    "gyro": "gyro",
+    "astronomic": "given astronomic",
+    "geodetic": "given geodetic",
+    "magnetic": "compass",
+}
 
 
 def document(result: Reduction) -> Document:
-    units, sessions, _ = result.working
+    units, sessions = result.working.units, result.working.sessions
     sections = [
         *(section for one in result.orientations for section in _line_sections(one, units)),
         *map(deflection_section, result.deflections),
@@ -49,6 +55,8 @@ def content(result: Reduction) -> Json:
                 "sigma_arcsec": one.sigma_arcsec,
                 "scatter_arcsec": one.scatter_arcsec,
                 "budget_arcsec": dict(one.budget_arcsec),
+                "magnetic": one.magnetic and _public_fields(one.magnetic),
+                "horizon": one.horizon and _public_fields(one.horizon),
                 "corrections_arcsec": {
                     name: angle / ARCSEC for name, angle in one.working.corrections.items()
                 },
@@ -112,7 +120,7 @@ def _answer(result: Reduction) -> Iterator[Block]:
 
 
 def _calibration(result: Reduction) -> Iterator[Block]:
-    units, _, corrections = result.working
+    units, corrections = result.working.units, result.working.corrections
     for name, found in (("Calibration", corrections.sky), ("Gyro constant", corrections.gyro)):
         if found and corrections.line:
             size, sigma = units.small_angle(found.value, sign=True), units.small_angle(found.sigma)
@@ -148,6 +156,7 @@ def _line_sections(orientation: Orientation, units: Units) -> Iterator[Section]:
         yield Section(f"{line}: sessions", list(_parts(orientation, units)))
     yield Section(f"{line}: corrections", list(_corrections(orientation, units)))
     yield Section(f"{line}: uncertainty", list(_budget(orientation, units)))
+    yield from alignment_sections(orientation, units)
 
 
 def _parts(orientation: Orientation, units: Units) -> Iterator[Block]:

@@ -29,9 +29,9 @@ def save(result: Result, path: PathLike) -> None:
     path : path
         ``.html`` is the report, and ``.png``, ``.svg`` and ``.pdf`` its pictures. A reduction also
         gives its bearings: ``.csv`` as an [azimuths] table, ``.gkf`` for GNU Gama and ``.dat`` for
-        Star*Net. A traverse or an adjustment gives its coordinates: ``.csv`` (point, north, east,
-        height), ``.geojson``, ``.dxf``, and as the next job's field sheet ``.sheet.csv`` or
-        ``.xlsx``.
+        Star*Net; and as ``.sheet.csv`` its points with their measured deflections. A traverse or an
+        adjustment gives its coordinates: ``.csv`` (point, north, east, height), ``.geojson``,
+        ``.dxf``, and as the next job's field sheet ``.sheet.csv`` or ``.xlsx``.
 
     Raises
     ------
@@ -177,9 +177,13 @@ def _list(result: Result) -> bytes:
 def _sheet(result: Result, *, workbook: bool) -> bytes:
     from astroorient.formats.spreadsheet import Keyword, csv_bytes, workbook_bytes
     from astroorient.formats.write import sheet_rows
+    from astroorient.jobs.reduce import Reduction
     from astroorient.report.exports import computed, next_book
+    from astroorient.report.next_job import deflection_book
 
-    remark, book = next_book(computed(result))
+    remark, book = (
+        deflection_book(result) if isinstance(result, Reduction) else next_book(computed(result))
+    )
     rows = [[Keyword(f"# {remark}")], *sheet_rows(book)]
     return workbook_bytes(rows, Source("the workbook")) if workbook else csv_bytes(rows)
 
@@ -205,4 +209,5 @@ BEARINGS: dict[str, Maker] = {
     ".csv": partial(_bearings, "azimuth_table"),
     ".gkf": partial(_bearings, "gama_azimuths"),
     ".dat": partial(_bearings, "starnet_bearings"),
+    ".sheet.csv": partial(_sheet, workbook=False),
 }

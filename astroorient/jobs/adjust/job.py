@@ -1,7 +1,7 @@
 """Least-squares adjustment of a whole field book."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from astroorient.base.results import Result
 from astroorient.base.threads import one_blas_thread
 from astroorient.fieldbook.book import FieldBook, require_usable
 from astroorient.ground.points import ComputedPoint, points_table
+from astroorient.ground.site import MeasuredDeflection
 from astroorient.jobs.adjust import checks
 from astroorient.jobs.adjust.coarse_work import holds, widened
 from astroorient.jobs.adjust.heights import with_all_rises, with_better_heights
@@ -35,6 +36,7 @@ _NO_PRECISION = (
 @dataclass(frozen=True)
 class AdjustmentWorking(NetworkWorking):
     misclosures: Sequence[Misclosure] = ()
+    deflections: Mapping[str, MeasuredDeflection] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -88,7 +90,9 @@ def adjust(
     scale = math.sqrt(factor or 0.0) if settings.variance == "aposteriori" else 1.0
     if settings.variance == "aposteriori" and not dof:
         warnings.append(Notice("no-precision", _NO_PRECISION))
-    working = AdjustmentWorking(book, plane.part, heights.part, scale, _misclosures(heights))
+    working = AdjustmentWorking(
+        book, plane.part, heights.part, scale, _misclosures(heights), plane.orientations.deflections
+    )
     points = computed_points(working)
     stored = compare_with_stored(book, job.site, points, plane.orientations)
     warnings += stored.warnings

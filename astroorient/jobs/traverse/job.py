@@ -1,7 +1,7 @@
 """Coordinates from a traverse, oriented by backsights, azimuths or the sky."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +13,7 @@ from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook, require_usable
 from astroorient.ground.lines import Ground
 from astroorient.ground.points import ComputedPoint, computed_point, points_table
+from astroorient.ground.site import MeasuredDeflection
 from astroorient.jobs.job import Job
 from astroorient.jobs.stored.comparison import compare_with_stored
 from astroorient.jobs.traverse.passes import TraversePass, settle
@@ -35,6 +36,7 @@ class TraverseWorking:
     checks: Sequence[Sequence[Check]]  # by run
     heights: Heights
     shots: Shots
+    deflections: Mapping[str, MeasuredDeflection]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -113,7 +115,15 @@ def traverse(
         ratio=min((check.ratio for check in every if check.kind == "ratio"), default=None),
         suspect=next((one.station for one in diagnoses if one.station), None),
         suspect_leg=next((one.leg for one in diagnoses if one.leg), None),
-        working=TraverseWorking(book.settings.units, ground, runs, checks, heights, final.shots),
+        working=TraverseWorking(
+            book.settings.units,
+            ground,
+            runs,
+            checks,
+            heights,
+            final.shots,
+            final.orientations.deflections,
+        ),
         warnings=job.ground_warnings(final.orientations, notices),
         provenance=job.provenance([*final.provenance, *stored.provenance]),
     )

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cache, partial
 
 import numpy as np
@@ -21,13 +21,18 @@ from astroorient.orientation.session import ReducedSession
 from astroorient.orientation.unchecked import ExtraObservation, HiddenMistake
 
 _NEGLIGIBLE = 3 * ARCSEC
+_OF_A_DEFLECTION = 2 * ARCMIN  # the most that a real one turns a star
 _PLAIN_IN_ZENITH = 6 * CAREFUL
 
 
-def hidden_mistakes(book: FieldBook, rivals: Rivals) -> Iterator[HiddenMistake]:
+def hidden_mistakes(
+    book: FieldBook, rivals: Rivals, fixed: Collection[str]
+) -> Iterator[HiddenMistake]:
+    """At the stations whose zenith is ``fixed``, a small mistake passes for a deflection."""
     for session in rivals.sessions:
-        if session.verdict:
-            yield from _tried(session, session.verdict.trials, rivals)
+        for mistake in _tried(session, session.verdict.trials, rivals) if session.verdict else ():
+            absorbed = session.station.name in fixed and (mistake.effect or 0.0) < _OF_A_DEFLECTION
+            yield mistake._replace(shown_by=ExtraObservation.KNOWN_LINE) if absorbed else mistake
         if session.method == "transfer":
             yield from _of_a_transfer(session)
         yield from _slips(session)

@@ -33,12 +33,18 @@ def may_surprise(fix: ZenithFix) -> bool:
 
     On lower land, sessions on the sun or the moon that disagree more often hold a mistake.
     """
-    discs = sum(body_named(one.body) in (SUN, MOON) for one in fix.sessions)
+    discs = _discs(fix)
     return not discs or len(fix.sessions) - discs > 1 or fix.station.height >= _HIGHLAND
 
 
 def is_surprising(fix: ZenithFix, assumed: Station) -> bool:
     return fix.surprise(assumed) > _SURPRISING
+
+
+def is_misplaced(fix: ZenithFix) -> bool:
+    """Whether stars put the zenith too far north or south, as no error of time can do."""
+    by_stars = len(fix.sessions) > 1 and not _discs(fix)
+    return by_stars and not is_credible(fix) and _off_in_latitude(fix)
 
 
 def seconds_of(eta: Radians, station: Station) -> float:
@@ -97,6 +103,15 @@ def remarks(fix: ZenithFix, assumed: Station, book: FieldBook) -> Iterator[Notic
         yield Notice("deflection-large", message, first.source)
 
 
+def _discs(fix: ZenithFix) -> int:
+    return sum(body_named(one.body) in (SUN, MOON) for one in fix.sessions)
+
+
+def _off_in_latitude(fix: ZenithFix) -> bool:
+    xi, eta = (abs(_found(offset)) for offset in fix.offsets)
+    return xi > min(eta, max(_OF_MOUNTAINS, eta / 10))
+
+
 def _limit(station: Station) -> Radians:
     """A sheet can vouch for more with its sigma."""
     return max(_BEYOND_BELIEF, 3 * station.xi.sigma, 3 * station.eta.sigma)
@@ -147,9 +162,8 @@ def _kilometres(angle: Radians) -> str:
 
 def _likely_mistake(fix: ZenithFix, first: Pointing) -> str:
     """A clock moves the zenith only east or west, and the altitude method needs none."""
-    xi, eta = (abs(_found(offset)) for offset in fix.offsets)
     moved = " and ".join(f"{_kilometres(size)} {way}" for size, way in _directions(fix))
-    if first.sheet.method == "altitude" or xi > min(eta, max(_OF_MOUNTAINS, eta / 10)):
+    if first.sheet.method == "altitude" or _off_in_latitude(fix):
         return (
             f"Most likely the station's position is wrong: they fit one {moved} of it. Check its "
             "coordinates and the crs."

@@ -150,7 +150,7 @@ class Rivals:
         return found
 
     def _comparisons_on(self, line: OrientedLine) -> Iterator[_Comparison]:
-        compared = len(line.parts) > 1 or line.known_less_observed
+        compared = len(line.parts) > 1 or line.known_less_observed or line.compass
         if not (compared and any(part.session in self._trials for part in line.parts)):
             return
         target, source = line.chain.target, line.parts[0].source
@@ -161,8 +161,11 @@ class Rivals:
             first, *others = line.mean.parts
             misfits, subject = [other - first for other in others], f"the sessions {name}"
             yield _Comparison(subject, source, misfits, apart[1:].T, not line.mean.agrees)
+        turn = turns[0] + np.array(line.mean.weights) @ apart
+        if line.compass and (misfit := line.compass.misfit):
+            subject = f"the compass {name}"
+            yield _Comparison(subject, source, [misfit], -turn[:, None], line.compass.disagrees)
         if misfit := line.known_less_observed:
             misfit += uncertain("reference", "control", line.control_error / 2)
-            turn = turns[0] + np.array(line.mean.weights) @ apart
             subject = f"the known bearing {name}"
             yield _Comparison(subject, source, [misfit], -turn[:, None], line.misses_known)

@@ -7,6 +7,7 @@ import numpy as np
 
 from astroorient.base.angles import ARCSEC, Radians, signed
 from astroorient.fieldbook.observations import Pointing
+from astroorient.fieldbook.settings import Sheet
 from astroorient.orientation.budget import Term, zenith_errors
 from astroorient.orientation.estimate import Estimate
 from astroorient.orientation.sighting import errors_of
@@ -17,7 +18,7 @@ from astroorient.sky.refraction import (
     standard_pressure,
 )
 
-_INDEX_ERROR = 30 * ARCSEC  # of an instrument in ordinary adjustment; two faces cancel it
+INDEX_ERROR = 30 * ARCSEC  # of an instrument in ordinary adjustment; two faces cancel it
 _EDGE_SIGNS = {None: 0, "upper": 1, "lower": -1}
 
 
@@ -25,9 +26,14 @@ def true_zenith(pointing: Pointing, station: Station) -> Radians:
     """The booked zenith angle as in face 1, freed of refraction; NaN if none was booked."""
     if pointing.zenith is None:
         return math.nan
-    sheet, seen = pointing.sheet, abs(signed(pointing.zenith))
+    seen = abs(signed(pointing.zenith))
+    return seen + lift(seen, pointing.sheet, station)
+
+
+def lift(seen: Radians, sheet: Sheet, station: Station) -> Radians:
+    """The refraction at an observed zenith angle, in the sheet's air or else in standard air."""
     temperature = STANDARD_TEMPERATURE if sheet.temperature is None else sheet.temperature
-    return seen + refraction(seen, temperature, sheet.pressure or standard_pressure(station.height))
+    return refraction(seen, temperature, sheet.pressure or standard_pressure(station.height))
 
 
 def edge_sign(pointing: Pointing) -> int:
@@ -58,7 +64,7 @@ def zenith_angle_errors(
     """The errors of a booked zenith angle less the computed one, but for those of the time."""
     sheet = pointing.sheet
     terms = zenith_errors(zenith, sheet.sigmas, None not in (sheet.temperature, sheet.pressure))
-    terms[Term("axes", "job", "index")] = pointing.face_sign * _INDEX_ERROR
+    terms[Term("axes", "job", "index")] = pointing.face_sign * INDEX_ERROR
     north, east = station.zenith_errors
     plumb_line = north * math.cos(azimuth) + east * math.sin(azimuth)
     return errors_of(pointing, terms, (sheet.name, station.name)) + plumb_line

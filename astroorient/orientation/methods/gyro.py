@@ -1,11 +1,12 @@
 """Azimuths that come ready-made in [azimuths]: a gyro's runs, and those from elsewhere."""
 
-from astroorient.base.angles import ARCSEC
+from astroorient.base.angles import ARCSEC, DEGREE
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Azimuth
 from astroorient.orientation.estimate import Estimate, uncertain
 
-_SIGMA_GYRO = 20 * ARCSEC  # one run of a gyro attachment
+# One run of a gyro attachment, and one reading of a sighting compass.
+_SIGMAS = {"gyro": 20 * ARCSEC, "magnetic": 0.5 * DEGREE}
 GYRO_ADVICE = (
     "Check each run's reading and mark, and that the gyro had settled and stood firm. One more run "
     'would show which is wrong. If the gyro is no better, give the runs a "sigma".'
@@ -16,5 +17,5 @@ GIVEN_ADVICE = 'Check their values, their "kind" and their "sigma".'
 def given_value(book: FieldBook, row: Azimuth) -> Estimate:
     """A row of [azimuths] as it stands, with its own sigma or the default of its kind."""
     assert row.azimuth is not None
-    usual = _SIGMA_GYRO if row.kind == "gyro" else book.sigmas_of(row.source).direction
+    usual = _SIGMAS.get(row.kind, book.sigmas_of(row.source).direction)
     return uncertain("azimuth", row, usual if row.sigma is None else row.sigma).at(row.azimuth)

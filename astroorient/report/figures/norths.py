@@ -13,7 +13,7 @@ from astroorient.jobs.reduce import Orientation
 from astroorient.report.figures.canvas import BLUE, GREEN, GREY, INK, RED, Canvas, Look, shown
 from astroorient.report.figures.labels import Labels
 
-_RADII = 0.36, 0.55, 0.74  # of the arcs from each north to the mark
+_RADII = 0.36, 0.55, 0.74, 0.93  # of the arcs from each north to the mark
 _FAN = 19 * DEGREE  # between two norths
 
 
@@ -28,8 +28,14 @@ class _North(NamedTuple):
 def _norths_of(line: Orientation) -> Iterator[_North]:
     terms = line.working.corrections
     astronomic, geodetic = line.astronomic_azimuth_deg, line.geodetic_azimuth_deg
-    look: Look = {"color": RED, "linestyle": (0, (1.2, 1.2))}
-    yield _North("astronomic", "astronomic azimuth", astronomic * DEGREE, "", look)
+    look: Look = {"color": GREY, "linestyle": (0, (6, 2, 1, 2))}
+    words = ""
+    if line.magnetic:
+        yield _North("magnetic", "compass azimuth", line.magnetic.azimuth_deg * DEGREE, "", look)
+        by_model = line.magnetic.measured_declination_deg is None
+        words = f"declination ({'model' if by_model else 'measured'})"
+    look = {"color": RED, "linestyle": (0, (1.2, 1.2))}
+    yield _North("astronomic", "astronomic azimuth", astronomic * DEGREE, words, look)
     words = "Laplace, calibration" if terms["calibration"] else "Laplace"
     _, eta_origin = line.working.chain.station.deflection_origins
     if eta_origin == "unknown" and not terms["calibration"]:
@@ -48,7 +54,7 @@ def draw_norths(line: Orientation, units: Units, canvas: Canvas) -> None:
     order = sorted(set(lefts), reverse=True)
     turns = [(order.index(left) - (len(order) - 1) / 2) * _FAN for left in lefts]
     mark = float(np.clip(wrap(norths[-1].angle), 3.2 * _FAN, math.tau - 3.2 * _FAN))
-    south = units.axes.south_oriented and len(norths) == 3
+    south = units.axes.south_oriented and line.grid_bearing_deg is not None
     axes = canvas.axes(4, 2, 221, 2)
     axes.set(xlim=(-1.38, 1.38), ylim=(-1.25, 1.46))
     axes.set_axis_off()

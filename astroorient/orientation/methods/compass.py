@@ -1,0 +1,88 @@
+"""Compass azimuths: reduced with the magnetic model, or measuring the declination against it."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from astroorient.base.angles import DEGREE, signed
+from astroorient.base.errors import InputError, Notice, Source
+from astroorient.base.results import Origin
+from astroorient.base.units import Units
+from astroorient.fieldbook.book import FieldBook
+from astroorient.fieldbook.observations import Azimuth
+from astroorient.geodesy.magnetic import ModelDeclination, model_declination
+from astroorient.orientation.estimate import Estimate, best_mean, uncertain
+from astroorient.orientation.station import Station
+
+_DOUBTFUL = 3.3  # sigmas: a sound compass is so far out once in a thousand times
+# Iron nearby seldom turns a needle by more, and an hour's error of time seldom turns the sun less.
+_BEYOND_ATTRACTION = 5 * DEGREE
+
+
+class Compass(NamedTuple):
+    """The compass readings of one line."""
+
+    azimuth: Estimate  # from magnetic north
+    model: Estimate  # the declination
+    measured: Estimate | None  # the declination by the line's other azimuths, if it has any
+    source: Source | None
+    origin: Origin
+
+    @property
+    def misfit(self) -> Estimate | None:
+        """The azimuth by compass and model, less the other one."""
+        misfit = self.measured and self.model - self.measured
+        return misfit and misfit.at(signed(misfit.value))
+
+    @property
+    def disagrees(self) -> bool:
+        misfit = self.misfit
+        return bool(misfit and abs(misfit.value) > _DOUBTFUL * misfit.sigma)
+
+    def objection(self, line: str, units: Units) -> Iterator[Notice]:
+        if (misfit := self.misfit) and self.disagrees:
+            message = (
+                f"the compass {line} is {units.angle(misfit.value, sign=True)} {units.angles} off "
+                "the true azimuth, after the model's declination. Check the body, the date, the "
+                "timezone, the position and the crs. If they are right, iron or rock attracts the "
+                'needle, or the compass has a declination set: correct it or widen its "sigma".'
+            )
+            fails = abs(misfit.value) > _BEYOND_ATTRACTION
+            yield Notice("compass", message, self.source, fails)
+
+
+def declination(book: FieldBook, station: Station, row: Azimuth) -> Estimate:
+    """What to add to a compass azimuth. The model's error is taken as common to the job."""
+    value, sigma, _ = _modelled(book, station, row)
+    return uncertain("declination", None, sigma).at(value)
+
+
+def compass_of(
+    book: FieldBook,
+    station: Station,
+    runs: Sequence[tuple[Azimuth, Estimate]],
+    true: Estimate | None,
+) -> Compass:
+    """``runs`` are a line's rows with their reduced azimuths, and ``true`` is its better one."""
+    first = runs[0][0]
+    model = declination(book, station, first)
+    azimuth = best_mean([reduced for _, reduced in runs]) - model
+    measured = true and (true - azimuth).at(signed(true.value - azimuth.value))
+    origin = Origin("Magnetic field", f"{_modelled(book, station, first).model}, by pygeomag")
+    return Compass(azimuth, model, measured, first.source, origin)
+
+
+def _modelled(book: FieldBook, station: Station, row: Azimuth) -> ModelDeclination:
+    try:
+        return model_declination(
+            station.latitude, station.longitude, station.height, _day(book, row)
+        )
+    except InputError as error:
+        raise InputError(str(error), row.source) from error
+
+
+def _day(book: FieldBook, row: Azimuth) -> date:
+    timed = (pointing.time.date() for pointing in book.pointings if pointing.time)
+    if day := row.day or next(timed, None):
+        return day
+    raise InputError('magnetic north moves, so a compass azimuth needs a "date". Set it.')
