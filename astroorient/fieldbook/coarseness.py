@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from astroorient.base.angles import Flags, Floats
+from astroorient.base.angles import Floats
 from astroorient.base.errors import Source
 
 # From work that matches its sigmas to readings that are all round the circle.
@@ -25,7 +25,8 @@ COARSEST = 10.0
 
 # The prior was set so that tests/benchmarks/observers.py holds for fine and for coarse observers.
 _GUESS_TOO_FINE = 0.5  # the chance that work is coarser than the defaults
-_UNDERSTATED = 0.1  # the same, for stated sigmas
+_UNDERSTATED = 0.1  # the same for stated sigmas, which a test doubts before it blames a reading
+_TRUSTED = 1e-4  # and which a result does not, unless the readings leave no choice
 _USUAL_FACTOR, _SPREAD = 5.0, 0.4  # of such work: the median, and the sigma of its logarithm
 _WILD = 0.02  # the share of a tail that falls off only as 1 / factor
 _UNLIKE = 0.1  # the chance that one part of a file was not observed like the rest
@@ -56,22 +57,19 @@ class Craft:
             return []
         return [name for name in (*self.sigmas, *self.lesser) if name not in stated]
 
-    def open_kinds(self, stated: Collection[str]) -> Flags:
-        """The kinds of roughness that contradict nothing that the sheet knows."""
-        free = {*self.guessed(stated), HABIT}
-        return np.array([kind.shares.keys() <= free for kind in self.kinds])
-
     def variances(self, sigma: str) -> Floats:
         """By how much each hypothesis multiplies the square of one sigma."""
         return 1 + np.outer([kind.shares.get(sigma, 0.0) for kind in self.kinds], FACTORS**2 - 1)
 
-    def prior(self, stated: Collection[str]) -> Floats:
+    def prior(self, stated: Collection[str], understated: float = _UNDERSTATED) -> Floats:
         """The chance of each hypothesis before any reading is seen."""
         weights = np.array([kind.weight for kind in self.kinds])
-        doubts = np.where(self.open_kinds(stated), _GUESS_TOO_FINE, _UNDERSTATED)
-        chances = doubts * weights / weights.sum()
+        free = {*self.guessed(stated), HABIT}
+        is_open = [kind.shares.keys() <= free for kind in self.kinds]
+        chances = np.where(is_open, _GUESS_TOO_FINE, understated) * weights / weights.sum()
         logs = np.log(FACTORS)
-        usual = np.exp(-(((logs - math.log(_USUAL_FACTOR)) / _SPREAD) ** 2) / 2) / _SPREAD / 2.5
+        usual = np.exp(-(((logs - math.log(_USUAL_FACTOR)) / _SPREAD) ** 2) / 2)
+        usual /= _SPREAD * math.sqrt(math.tau)
         shape = (usual + _WILD / FACTORS) * np.gradient(logs) * (logs > 0)
         shapes = shape * np.less_equal.outer(FACTORS, [kind.most for kind in self.kinds]).T
         prior: Floats = shapes * (chances / shapes.sum(axis=1))[:, None]
@@ -116,14 +114,14 @@ def cost(prior: Floats, costs: Floats) -> Floats:
     return np.asarray(least[..., 0, 0] - 2 * np.log(chances))
 
 
-def posterior(prior: Floats, evidence: Iterable[Evidence]) -> Floats:
+def _posterior(prior: Floats, evidence: Iterable[Evidence]) -> Floats:
     costs = sum((one.costs for one in evidence), np.zeros_like(prior))
     return np.asarray(prior * np.exp(np.minimum((cost(prior, costs) - costs) / 2, 700)))
 
 
 def expectation(prior: Floats, others: Iterable[Evidence]) -> Floats:
     """What to expect of one part of a file, when the other parts are known."""
-    return (1 - _UNLIKE) * posterior(prior, others) + _UNLIKE * prior
+    return (1 - _UNLIKE) * _posterior(prior, others) + _UNLIKE * prior
 
 
 class Lesson(NamedTuple):
@@ -134,14 +132,15 @@ class Lesson(NamedTuple):
     proven: bool  # that the defaults of its craft are too fine
 
 
-def lessons(craft: Craft, stated: Collection[str], chances: Floats) -> dict[str, Lesson]:
-    """The lesson for each guessed sigma, from the chances of the hypotheses.
+def lessons(
+    craft: Craft, stated: Collection[str], evidence: Iterable[Evidence]
+) -> dict[str, Lesson]:
+    """The lesson for each guessed sigma.
 
     Results take the expected variance: 1.96 times its root holds close to 95% of the errors,
     whatever the mixture of normal distributions.
     """
-    chances = np.where(craft.open_kinds(stated)[:, None] | (FACTORS == 1), chances, 0.0) + 1e-300
-    chances = (chances / chances.sum()).ravel()
+    chances = _posterior(craft.prior(stated, _TRUSTED), evidence).ravel()
     coarser = np.any([craft.variances(name) > 1 for name in craft.guessed(stated)], axis=0)
     found, proven = {}, bool(np.sum(chances * np.ravel(coarser)) > _PROOF)
     for name in craft.guessed(stated):

@@ -1,17 +1,14 @@
 """Gives a book the sigmas that its readings show, in the place of the defaults."""
 
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
 from astroorient.base.angles import Radians
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.coarseness import Evidence, Lesson, lessons, posterior
+from astroorient.fieldbook.coarseness import Evidence, Lesson, lessons
 from astroorient.fieldbook.resolution import circle_step
 from astroorient.fieldbook.settings import Sigmas
-
-_SAME = 0.01  # a sigma is not printed more finely than to this share of it
 
 News = TypeVar("News")
 
@@ -42,15 +39,6 @@ def with_lessons(book: FieldBook, lessons: Mapping[str, Mapping[str, Lesson]]) -
     return _changed(book, lessons, lambda sigmas, more: sigmas.taught({**sigmas.lessons, **more}))
 
 
-def alike(one: FieldBook, other: FieldBook) -> bool:
-    """Whether two teachings of a book give the same results, to the figures that are printed."""
-    return all(
-        abs(math.log(first.sigmas.factor(name) / second.sigmas.factor(name))) < _SAME
-        for first, second in zip(one.files, other.files, strict=True)
-        for name in {*first.sigmas.lessons, *second.sigmas.lessons}
-    )
-
-
 def _changed(
     book: FieldBook, news: Mapping[str, News], change: Callable[[Sigmas, News], Sigmas]
 ) -> FieldBook:
@@ -74,5 +62,5 @@ def _learnt(sigmas: Sigmas, evidence: Sequence[Evidence]) -> Sigmas:
     found: dict[str, Lesson] = {}
     for craft in dict.fromkeys(one.craft for one in evidence):
         own = [one for one in evidence if one.craft is craft]
-        found |= lessons(craft, sigmas.stated, posterior(craft.prior(sigmas.stated), own))
+        found |= lessons(craft, sigmas.stated, own)
     return replace(sigmas.taught(found), evidence=tuple(evidence))

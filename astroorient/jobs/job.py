@@ -10,8 +10,8 @@ from astroorient.base.errors import Notice
 from astroorient.base.files import PathLike
 from astroorient.base.results import Origin
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.coarseness import Evidence
-from astroorient.fieldbook.learning import alike, taught, with_circle_steps
+from astroorient.fieldbook.coarseness import AIMING, Evidence
+from astroorient.fieldbook.learning import taught, with_circle_steps
 from astroorient.fieldbook.lesson_texts import coarse_work, learnt_sigmas
 from astroorient.fieldbook.repeats import repeat_evidence
 from astroorient.ground.site import Coordinates, Site
@@ -61,10 +61,10 @@ class Job:
         repeats = repeat_evidence(book)
         job = self.with_sigmas_of(taught(book, repeats))
         first = run(job)
-        better = taught(book, [*repeats, *news]) if (news := evidence(first)) else job.book
-        if alike(better, job.book):
+        guessing = {file.path for file in book.files if AIMING.guessed(file.sigmas.stated)}
+        if not (news := [one for one in evidence(first) if one.file in guessing]):
             return job, first
-        job = self.with_sigmas_of(better)
+        job = self.with_sigmas_of(taught(book, [*repeats, *news]))
         return job, run(job)
 
     def with_sigmas_of(self, book: FieldBook) -> "Job":

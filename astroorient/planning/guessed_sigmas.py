@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from astroorient.fieldbook.coarseness import AIMING, Evidence, lessons, posterior
+from astroorient.fieldbook.coarseness import AIMING, Evidence, lessons
 from astroorient.orientation.budget import SCALED_BY, PlannedSession
 
 _PLENTY = 12  # sets, after which nothing stays open
@@ -36,10 +36,7 @@ def with_doubt(
 @cache
 def _factors(stated: frozenset[str], pointings: tuple[int, ...]) -> dict[str, Any]:
     """For each guessed sigma, its factor after 1, 2, ... sets of each session."""
-    taught = [
-        lessons(AIMING, stated, posterior(AIMING.prior(stated), [_typical(sets, pointings)]))
-        for sets in range(1, _PLENTY + 1)
-    ]
+    taught = [lessons(AIMING, stated, [_typical(n, pointings)]) for n in range(1, _PLENTY + 1)]
     return {name: np.array([one[name].factor for one in taught]) for name in taught[0]}
 
 

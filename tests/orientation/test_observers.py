@@ -120,6 +120,13 @@ def test_many_sets_teach_which_sigma_is_too_fine(errors, name, expected):
     assert f"sigma {name}" in result.warnings[0].message
 
 
+def test_a_stated_sigma_that_is_wrong_widens_the_result_and_does_not_spoil_the_others():
+    errors, settings = Errors(direction=12, time=0.3, tilt=5), {"sigma direction": "2 arcsec"}
+    result = reduced(simulate(PLACE, [replace(ONE_SET, sets=20)], errors, settings=settings))
+    assert "scatter" in result.orientations[0].budget_arcsec
+    assert result.working.sessions[0].sigmas.time < 1.5
+
+
 def test_a_session_learns_from_its_own_file_and_from_no_other():
     polaris = Session("polaris", "2025-06-15 21:30", 1, STAR_SET)
     both = simulate(PLACE, [polaris, replace(ONE_SET, sets=4)])
