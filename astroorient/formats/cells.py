@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-from astroorient.base.angles import ARCSEC, Metres, Radians
+from astroorient.base.angles import ARCSEC, DEGREE, Metres, Radians
 from astroorient.base.errors import InputError, Notice, Problem, Source
 from astroorient.base.notation import (
     ANGLE_WORDS,
@@ -107,6 +107,8 @@ class Cells:
         return self.value(column, self._angle, spreadsheet_slip)
 
     def _angle(self, text: str) -> Radians:
+        if self.file.from_instrument:  # its reader wrote decimal degrees
+            return float(text.removesuffix(" deg")) * DEGREE
         angle = parse_angle(as_one_number(text, self.units.angles), self.units.angles)
         if abs(angle) > math.tau + _SLACK:
             raise InputError(f'"{text}" is more than a full circle{self._angle_advice()}.')
@@ -156,6 +158,8 @@ class Cells:
             )
         if not text[-1].isalpha():
             return parse_number(text) * unit.metres
+        if self.file.from_instrument and text.endswith(" m"):
+            return parse_number(text[:-2])
         number, word = split_unit(text)
         if word == SOME_FOOT or (word in _ANY_FOOT and not self.file.from_instrument):
             feet = parse_number(number)

@@ -15,25 +15,33 @@ class _Block:
 
     sights: list[tuple[str, str]] = field(default_factory=list)  # station and target
     oriented: bool = False
+    tried: bool = False
 
 
 def unoriented_sets(
-    ground: Ground, controls: Coordinates, oriented: Collection[SetKey], offered: Iterable[SetKey]
+    ground: Ground,
+    controls: Coordinates,
+    oriented: Collection[SetKey],
+    offered: Collection[SetKey],
+    *,
+    as_surveyed: bool,
 ) -> list[SetKey]:
     """Those of the ``offered`` sets, the first first, whose bearings the job cannot do without.
 
     Control points, azimuths, the sets that are ``oriented`` already and whatever follows from them
-    come first.
+    come first. ``as_surveyed``, the job is not worked backwards from a later set-up on controls
+    through side shots, as those controls may have been resected from them.
     """
     figure = _Figure(ground, controls)
     known = [figure.block_of.get(key) for key in oriented]
     known += [figure.block_of.get(line_of(row.station, row.target)) for row in ground.book.azimuths]
     for block in filter(None, known):
         block.oriented = True
-    figure.spread(list(dict.fromkeys(figure.block_of.values())))
-    needed: list[SetKey] = []
     waiting = [key for key in offered if key in figure.block_of]
-    while key := next((key for key in waiting if figure.can_start(key)), None):
+    later = {figure.block_of[key] for key in waiting if as_surveyed}
+    figure.spread([block for block in figure.blocks if block not in later])
+    needed: list[SetKey] = []
+    while key := next((key for key in waiting if figure.lacks_only_a_bearing(key)), None):
         needed.append(key)
         figure.block_of[key].oriented = True
         figure.spread([figure.block_of[key]])
@@ -48,19 +56,22 @@ class _Figure:
         self.legs = {line_of(row.station, row.target) for row in ground.distances}
         self.block_of = _blocks(ground)  # by set, by the number of an angle, and by line
         self.blocks_at: dict[str, dict[_Block, None]] = {}
-        for block in dict.fromkeys(self.block_of.values()):
+        self.blocks = list(dict.fromkeys(self.block_of.values()))
+        for block in self.blocks:
             for name in (name for sight in block.sights for name in sight):
                 self.blocks_at.setdefault(name, {})[block] = None
 
-    def can_start(self, key: SetKey) -> bool:
+    def lacks_only_a_bearing(self, key: SetKey) -> bool:
         block = self.block_of[key]
+        if not block.tried:
+            self.spread([block])
         return not block.oriented and any(not self.located.isdisjoint(s) for s in block.sights)
 
     def spread(self, queue: list[_Block]) -> None:
         """Locates all that the oriented blocks reach, and orients all that those points fix."""
         while queue:
             block, touched = queue.pop(), dict[_Block, None]()
-            pieces = list(self._rigid_pieces(block))
+            pieces, block.tried = list(self._rigid_pieces(block)), True
             block.oriented = block.oriented or self._is_fixed(block, pieces)
             for piece in pieces if block.oriented else ():
                 if not self.located.isdisjoint(piece):

@@ -327,3 +327,12 @@ def test_real_files_reach_their_stored_coordinates(name, point, stored):
     result = astroorient.traverse(astroorient.read(OUTSIDE / "instruments" / name))
     assert at(result, point) == stored
     assert "stored-coordinates" not in codes(result)
+
+
+def test_a_job_is_not_worked_backwards_from_stations_that_it_resected(compute):
+    """F and G were resected from side shots, and are 5 mm out across their short line."""
+    f, g = (1100, 5100, 50), (1100.005, 5110, 50)
+    job = gsi_station("A") + gsi_shots(A, ("B", 0, 100), ("P", 90, 100), ("Q", 180, 500))
+    job += gsi_station("G", g) + gsi_shots(g, ("S", 0, 10))
+    job += gsi_station("F", f) + gsi_shots(f, ("G", 0, 10), ("B", 270, 100))
+    assert at(compute(job), "Q").expected[0] == pytest.approx(1000, abs=0.03)

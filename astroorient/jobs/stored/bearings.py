@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from typing import TYPE_CHECKING, NamedTuple
 
 from astroorient.base.angles import (
@@ -43,24 +44,25 @@ def rotations(
     for key, rows in book.sets.items():
         if (zero := rows[0].orientation) is None:
             continue
-        sights = list(filter(None, (_sight(row, given, coordinates) for row in rows)))
-        if sights:
-            sight, bearing, reach = max(sights, key=lambda one: one.reach)
-            angle = signed(bearing - zero - _direction(rows, sight.target))
-            found[key] = Rotation(sight, angle, reach)
+        sights = (sight for row in rows if (sight := _known_sight(row, given, coordinates)))
+        if longest := max(sights, key=lambda sight: sight[2], default=None):
+            row, bearing, reach = longest
+            found[key] = Rotation(row, signed(bearing - zero - _direction(rows, row.target)), reach)
     return found
 
 
-def _sight(row: Pointing, given: LineBearings, coordinates: Coordinates) -> Rotation | None:
-    """A pointing with its true bearing in place of the rotation."""
+def _known_sight(
+    row: Pointing, given: LineBearings, coordinates: Coordinates
+) -> tuple[Pointing, Radians, Metres] | None:
+    """A pointing with its true bearing and its length."""
     if row.hz is None or row.body:
         return None
     if (row.station, row.target) in given:
-        return Rotation(row, given[row.station, row.target], math.inf)
+        return row, given[row.station, row.target], math.inf
     start, end = coordinates.get(row.station), coordinates.get(row.target)
     if start is None or end is None or start == end:
         return None
-    return Rotation(row, bearing_of(end[0] - start[0], end[1] - start[1]), math.dist(start, end))
+    return row, bearing_of(end[0] - start[0], end[1] - start[1]), math.dist(start, end)
 
 
 def _direction(rows: Sequence[Pointing], target: str) -> Radians:
@@ -99,14 +101,18 @@ def with_stored(
 
     book = ground.book
     firsts = {key: rows[0] for key, rows in book.sets.items() if rows[0].orientation is not None}
-    needed = unoriented_sets(ground, controls, found.circles, firsts)
+    reframed = is_reframed(book, controls)
+    needed = unoriented_sets(ground, controls, found.circles, firsts, as_surveyed=not reframed)
     if not needed:
         return found
     swing = None
-    if is_reframed(book, controls):
+    if reframed:
         turned = rotations(book, given_bearings(book, found), coordinates)
-        placed_before = [key for key in turned if _comes_before(turned[key], firsts[needed[0]])]
-        if angles := [turned[key].angle for key in placed_before if key not in needed]:
+        # Later stations may hang on a stored orientation, and would only give it back.
+        before = set(takewhile(lambda key: key != needed[0], firsts))
+        if angles := [
+            one.angle for key, one in turned.items() if key in before or one.reach == math.inf
+        ]:
             swing = signed(median_direction(angles))
     circles = {
         key: uncertain("stored orientation", key, firsts[key].sheet.sigmas.direction).at(
@@ -120,12 +126,6 @@ def with_stored(
         stored=frozenset(needed),
         warnings=(*found.warnings, _notice(book, needed, swing)),
     )
-
-
-def _comes_before(rotation: Rotation, first_needed: Pointing) -> bool:
-    """Later stations may hang on a stored orientation, and then only give it back."""
-    own, other = rotation.sight.source, first_needed.source
-    return rotation.reach == math.inf or not (own and other) or own < other
 
 
 def _notice(book: FieldBook, needed: Sequence[SetKey], swing: Radians | None) -> Notice:

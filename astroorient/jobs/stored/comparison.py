@@ -25,9 +25,9 @@ from astroorient.jobs.stored.bearings import (
 from astroorient.orientation.set_orientations import GridOrientations
 
 # A collector takes one face, spreads no misclosure, and may leave out the earth's curvature. So a
-# point is named from 20 mm and 1:20,000 of the job's extent. It fails the job from 0.1 m and
+# point is named from 20 mm plus 1:20,000 of the job's extent. It fails the job from 0.1 m plus
 # 1:2000, which no sound traverse leaves as its misclosure.
-_NAMED, _NAMED_RATE = 0.02, 1 / 20_000
+_NAMED, _NAMED_RATE, _ALWAYS_NAMED = 0.02, 1 / 20_000, 0.05
 _GROSS, _GROSS_RATE = 0.1, 1 / 2000
 _TURN = 20 * ARCSEC  # a bearing is named from here: one face may be out by nearly as much
 _MOST_NAMED = 8
@@ -66,7 +66,7 @@ def compare_with_stored(
         return Comparison()
     reframed = is_reframed(book, site.controls)
     extent = _extent(book, coordinates)
-    limit = _NAMED + _NAMED_RATE * extent
+    limit = min(_NAMED + _NAMED_RATE * extent, _ALWAYS_NAMED)
     turned = rotations(book, given_bearings(book, found), coordinates)
     notices = list(rotation_notices(book, turned))
     compared = {key: one for key, one in turned.items() if key not in found.stored}
