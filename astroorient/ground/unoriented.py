@@ -10,7 +10,7 @@ from astroorient.ground.site import Coordinates
 
 
 @dataclass(eq=False)
-class _Block:
+class _TiedSets:
     """Sets and angles that share lines, and so can only turn together."""
 
     sights: list[tuple[str, str]] = field(default_factory=list)  # station and target
@@ -32,7 +32,7 @@ def unoriented_sets(
     come first. ``as_surveyed``, the job is not worked backwards from a later set-up on controls
     through side shots, as those controls may have been resected from them.
     """
-    figure = _Figure(ground, controls)
+    figure = _SightFigure(ground, controls)
     known = [figure.block_of.get(key) for key in oriented]
     known += [figure.block_of.get(line_of(row.station, row.target)) for row in ground.book.azimuths]
     for block in filter(None, known):
@@ -49,13 +49,13 @@ def unoriented_sets(
     return needed
 
 
-class _Figure:
+class _SightFigure:
     def __init__(self, ground: Ground, controls: Coordinates) -> None:
         self.controls = controls
         self.located = set(controls)
         self.legs = {line_of(row.station, row.target) for row in ground.distances}
         self.block_of = _blocks(ground)  # by set, by the number of an angle, and by line
-        self.blocks_at: dict[str, dict[_Block, None]] = {}
+        self.blocks_at: dict[str, dict[_TiedSets, None]] = {}
         self.blocks = list(dict.fromkeys(self.block_of.values()))
         for block in self.blocks:
             for name in (name for sight in block.sights for name in sight):
@@ -67,10 +67,10 @@ class _Figure:
             self.spread([block])
         return not block.oriented and any(not self.located.isdisjoint(s) for s in block.sights)
 
-    def spread(self, queue: list[_Block]) -> None:
+    def spread(self, queue: list[_TiedSets]) -> None:
         """Locates all that the oriented blocks reach, and orients all that those points fix."""
         while queue:
-            block, touched = queue.pop(), dict[_Block, None]()
+            block, touched = queue.pop(), dict[_TiedSets, None]()
             pieces, block.tried = list(self._rigid_pieces(block)), True
             block.oriented = block.oriented or self._is_fixed(block, pieces)
             for piece in pieces if block.oriented else ():
@@ -80,7 +80,7 @@ class _Figure:
                     self.located |= piece
             queue += [other for other in touched if other is not block]
 
-    def _is_fixed(self, block: _Block, pieces: Iterable[set[str]]) -> bool:
+    def _is_fixed(self, block: _TiedSets, pieces: Iterable[set[str]]) -> bool:
         """Whether it holds two known places, or a station that three of them resect."""
         if any(self._places(names) > 1 for names in (*block.sights, *pieces)):
             return True
@@ -90,7 +90,7 @@ class _Figure:
     def _places(self, names: Iterable[str]) -> int:
         return len({self.controls.get(name, name) for name in names if name in self.located})
 
-    def _rigid_pieces(self, block: _Block) -> Iterator[set[str]]:
+    def _rigid_pieces(self, block: _TiedSets) -> Iterator[set[str]]:
         """The groups of a block's points that its distances hold together."""
         around: dict[str, list[str]] = {}
         for one, other in block.sights:
@@ -104,7 +104,7 @@ class _Figure:
             yield set(queue)
 
 
-def _blocks(ground: Ground) -> dict[Hashable, _Block]:
+def _blocks(ground: Ground) -> dict[Hashable, _TiedSets]:
     sights: dict[Hashable, list[tuple[str, str]]] = {}
     for sight in ground.directions:
         sights.setdefault(sight.set, []).append((sight.station, sight.target))
@@ -114,9 +114,9 @@ def _blocks(ground: Ground) -> dict[Hashable, _Block]:
     for member, own in sights.items():
         for sight_ends in own:
             sharing.setdefault(line_of(*sight_ends), []).append(member)
-    block_of: dict[Hashable, _Block] = {}
+    block_of: dict[Hashable, _TiedSets] = {}
     for first in sights:
-        block, queue = _Block(), [first]
+        block, queue = _TiedSets(), [first]
         for member in queue:
             if member not in block_of:
                 block_of[member] = block

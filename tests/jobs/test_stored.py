@@ -336,3 +336,12 @@ def test_a_job_is_not_worked_backwards_from_stations_that_it_resected(compute):
     job += gsi_station("G", g) + gsi_shots(g, ("S", 0, 10))
     job += gsi_station("F", f) + gsi_shots(f, ("G", 0, 10), ("B", 270, 100))
     assert at(compute(job), "Q").expected[0] == pytest.approx(1000, abs=0.03)
+
+
+def test_stations_named_by_code_blocks_while_the_instrument_keeps_its_coordinates(compute):
+    def station(name):
+        return f"*410001+{21:016} 42....+{name:0>16} 43....+{1500:016}\n"
+
+    job = station("A") + gsi_shots(A, ("P", 90, 100), ("B", 17.3, 41.7))
+    result = compute(job + station("P") + gsi_shots(A, ("A", 33.3, 100), ("Q", 123.3, 50)))
+    assert (at(result, "Q"), result.passed) == ((1100, 5050, 50), True)

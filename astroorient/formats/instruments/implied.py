@@ -7,7 +7,7 @@ tell where the instrument stood, how its circle lay, the job's scale, and the or
 import cmath
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from statistics import median
 from typing import NamedTuple
 
@@ -42,6 +42,15 @@ class _Pose(NamedTuple):
 
     place: complex
     turn: Radians
+
+    @classmethod
+    def behind(cls, placed: _PlacedShot, turn: Radians) -> "_Pose":
+        """Where the instrument must have stood for this shot."""
+        return cls(placed.stored.place - placed.ray * cmath.rect(1, turn), turn)
+
+    def joins(self, one: _PlacedShot, other: _PlacedShot) -> bool:
+        """Whether this pose, which fits one shot exactly, fits the other too."""
+        return self.miss(other) < _SAME_MARK + _LOOSE_RATE * abs(other.ray - one.ray)
 
     def miss(self, placed: _PlacedShot, scale: float = 1.0) -> Metres:
         return abs(placed.stored.place - self.place - placed.ray * cmath.rect(scale, self.turn))
@@ -86,11 +95,15 @@ def _is_mirrored(journal: Journal) -> bool:
             lines += [(p.stored.place - here, cmath.phase(p.ray) + turn) for p in _placed(entry)]
             if back and back.azimuth is not None and back.name in places:
                 lines.append((places[back.name] - here, back.azimuth))
-    # A round bearing may only be a default that nobody changed.
-    telling = [(cmath.phase(line), by) for line, by in lines if abs(signed(8 * by)) > 80 * ARCMIN]
+    telling = [(cmath.phase(line), by) for line, by in lines if not _is_round(by)]
     direct = sum(abs(signed(bearing - by)) < 5 * ARCMIN for bearing, by in telling)
     mirrored = sum(abs(signed(math.pi / 2 - bearing - by)) < 5 * ARCMIN for bearing, by in telling)
     return not direct and 2 * mirrored > len(telling)
+
+
+def _is_round(bearing: Radians) -> bool:
+    """A multiple of 45° may be a default that nobody changed, or look the same when mirrored."""
+    return abs(math.remainder(bearing, math.pi / 4)) < 10 * ARCMIN
 
 
 def _mirrored(entry: StoredPosition | RecordedSet) -> StoredPosition | RecordedSet:
@@ -104,14 +117,11 @@ def _mirrored(entry: StoredPosition | RecordedSet) -> StoredPosition | RecordedS
     return entry
 
 
-@dataclass
 class _Follower:
     """Follows the instrument from place to place, and starts a set wherever it moved or turned."""
 
-    file: Transcript
-    first_name: str
-
-    def __post_init__(self) -> None:
+    def __init__(self, file: Transcript, first_name: str) -> None:
+        self.file, self.first_name = file, first_name
         sets = [entry for entry in self.file.journal if isinstance(entry, RecordedSet)]
         self.listed = [e for e in self.file.journal if isinstance(e, StoredPosition) and e.name]
         self.shot = [shot.stored for one in sets for shot in one.shots if shot.stored]
@@ -133,7 +143,13 @@ class _Follower:
         poses, starts = [stated], [0]
         for index, one in enumerate(placed):
             pose = poses[-1]
-            if not (pose and pose.fits(one)) and (new := self.new_pose(pose, placed, index)):
+            if pose and pose.fits(one):
+                continue
+            if pose:
+                new = self.next_pose(pose, placed, index)
+            else:
+                new = _first_pose(recorded.orientation, placed, index)
+            if new:
                 poses.append(new)
                 starts.append(one.number if index else 0)
         for pose, start, end in zip(poses, starts, [*starts[1:], len(recorded.shots)], strict=True):
@@ -153,27 +169,21 @@ class _Follower:
                 self.posed += [(pose, one) for one in own]
             yield part
 
-    def new_pose(
-        self, old: _Pose | None, placed: Sequence[_PlacedShot], index: int
-    ) -> _Pose | None:
-        """The pose that fits this shot, if the next shot or a known mark confirms it."""
-        one, ahead = placed[index], placed[index + 1 : index + _LOOK_AHEAD]
-        other = next((far for far in ahead if abs(far.ray - one.ray) > 2 * _LEAST_MOVE), None)
-        if old:
-            turned = old._replace(turn=cmath.phase((one.stored.place - old.place) / one.ray))
-            if turned.fits(one) and (
-                turned.fits(other) and not old.fits(other) if other else not index
-            ):
-                return turned
-        turn = old.turn if old else 0.0
-        moved = _Pose(one.stored.place - one.ray * cmath.rect(1, turn), turn)
-        if old and abs(moved.place - old.place) < _LEAST_MOVE:
+    def next_pose(self, old: _Pose, placed: Sequence[_PlacedShot], index: int) -> _Pose | None:
+        """A turned or moved pose that fits this shot, if later shots or a known mark confirm it."""
+        one, other = placed[index], _to_another_point(placed, index)
+        turned = old._replace(turn=cmath.phase((one.stored.place - old.place) / one.ray))
+        confirmed = turned.fits(other) and not old.fits(other) if other else index == 0
+        if confirmed and turned.fits(one):
+            return turned
+        moved = _Pose.behind(one, old.turn)
+        if abs(moved.place - old.place) < _LEAST_MOVE:
             run = placed[index + 1 : index + 1 + _ENOUGH_FOR_A_SMALL_MOVE]
             agree = sum(moved.miss(later) < 2 * _ROUNDING for later in run)
-            return moved if other and agree == _ENOUGH_FOR_A_SMALL_MOVE else None
-        if other and moved.miss(other) < _SAME_MARK + _LOOSE_RATE * abs(other.ray - one.ray):
-            return moved
-        return moved if not other and (not old or self.mark_at(moved.place, ())) else None
+            confirmed = other is not None and agree == _ENOUGH_FOR_A_SMALL_MOVE
+        else:
+            confirmed = moved.joins(one, other) if other else bool(self.mark_at(moved.place, ()))
+        return moved if confirmed else None
 
     def mark_at(self, place: complex, shots: Sequence[RecordedShot]) -> StoredPosition | None:
         """The stored point at a place: a listed one before one that was only shot."""
@@ -191,16 +201,16 @@ class _Follower:
         if at and at.place == pose.place:
             position = at
         else:
-            places = [one.stored.place - one.ray * cmath.rect(1, pose.turn) for one in own]
+            places = [_Pose.behind(one, pose.turn).place for one in own]
             place = complex(median(p.real for p in places), median(p.imag for p in places))
             position = own[0].stored._replace(place=place, height=None, source=part.source)
         name = "" if at else part.station
+        mark = self.mark_at(position.place, () if name else part.shots)
+        if mark and mark in self.listed:
+            position = position._replace(place=mark.place)
         if not name:
-            mark = self.mark_at(position.place, part.shots)
             if mark and position.height is None:
                 position = position._replace(height=mark.height)
-            if mark in self.listed:
-                position = position._replace(place=mark.place)
             name = self.name(part, mark)
         position = _with_heights(position._replace(name=name, derivation="station"), part, own)
         self.listed.append(position)
@@ -221,6 +231,19 @@ class _Follower:
         for shot in part.shots:
             shot.row.cells["station inferred"] = "yes"
         return name
+
+
+def _to_another_point(placed: Sequence[_PlacedShot], index: int) -> _PlacedShot | None:
+    """The next shot that is far enough from this one to be a check on it."""
+    ahead = placed[index + 1 : index + _LOOK_AHEAD]
+    return next((far for far in ahead if abs(far.ray - placed[index].ray) > 2 * _LEAST_MOVE), None)
+
+
+def _first_pose(turn: Radians | None, placed: Sequence[_PlacedShot], index: int) -> _Pose | None:
+    """Of a station without coordinates. A lone shot places it only if the circle is oriented."""
+    pose, other = _Pose.behind(placed[index], turn or 0.0), _to_another_point(placed, index)
+    confirmed = pose.joins(placed[index], other) if other else turn is not None
+    return pose if confirmed else None
 
 
 def _with_heights(

@@ -106,7 +106,8 @@ class MarkHistory:
             earlier, mark = mark.stated, self.new_mark(position.name)
             mark.namesake = earlier
         given = mark.given.get(system)
-        if not mark.used or (given and mark is self._arrived):
+        set_up_again = given and mark is self._arrived and position.derivation == "station"
+        if not mark.used or set_up_again:
             repeated = given and given.position.place == position.place
             if given and repeated and position.derivation in ("station", "computed"):
                 position = position._replace(derivation=given.position.derivation)
@@ -217,10 +218,7 @@ class MarkHistory:
 def _is_another_station(mark: FollowedMark, new: Statement) -> bool:
     """Whether a name that has been used is given a place that no new shot to it explains."""
     old = mark.stated
-    if (
-        not (mark.used and old and old.system == new.system)
-        or new.position.derivation == "computed"
-    ):
+    if not (mark.used and old) or old.system != new.system or new.position.derivation == "computed":
         return False
     places = [old.position, *mark.shot_since]
     return all(at and abs(at.place - new.position.place) > _SAME_STATION for at in places)

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 LineBearings = Mapping[tuple[str, str], Radians]  # by station and target
 
 
-class Rotation(NamedTuple):
+class SetRotation(NamedTuple):
     """A set's true bearings less its stored ones, as one of its sights shows it."""
 
     sight: Pointing
@@ -38,7 +38,7 @@ class Rotation(NamedTuple):
 
 def rotations(
     book: FieldBook, given: LineBearings, coordinates: Coordinates
-) -> dict[SetKey, Rotation]:
+) -> dict[SetKey, SetRotation]:
     """Of each set that has a stored orientation: by a given bearing, or by its longest sight."""
     found = {}
     for key, rows in book.sets.items():
@@ -47,7 +47,9 @@ def rotations(
         sights = (sight for row in rows if (sight := _known_sight(row, given, coordinates)))
         if longest := max(sights, key=lambda sight: sight[2], default=None):
             row, bearing, reach = longest
-            found[key] = Rotation(row, signed(bearing - zero - _direction(rows, row.target)), reach)
+            found[key] = SetRotation(
+                row, signed(bearing - zero - _direction(rows, row.target)), reach
+            )
     return found
 
 
@@ -142,7 +144,7 @@ def _notice(book: FieldBook, needed: Sequence[SetKey], swing: Radians | None) ->
     return Notice("stored-orientation", message, book.sets[needed[0]][0].source)
 
 
-def rotation_notices(book: FieldBook, found: Mapping[SetKey, Rotation]) -> Iterator[Notice]:
+def rotation_notices(book: FieldBook, found: Mapping[SetKey, SetRotation]) -> Iterator[Notice]:
     """How far the sky or an azimuth turns the job, said at the first line that has a bearing."""
     units = book.settings.units
     for sight, angle, _ in [one for one in found.values() if one.reach == math.inf][:1]:

@@ -16,7 +16,7 @@ from astroorient.fieldbook.observations import SetKey, StoredPoint
 from astroorient.ground.points import ComputedPoint
 from astroorient.ground.site import Coordinates, Site
 from astroorient.jobs.stored.bearings import (
-    Rotation,
+    SetRotation,
     given_bearings,
     is_reframed,
     rotation_notices,
@@ -33,7 +33,7 @@ _TURN = 20 * ARCSEC  # a bearing is named from here: one face may be out by near
 _MOST_NAMED = 8
 
 
-class Comparison(NamedTuple):
+class StoredCheck(NamedTuple):
     warnings: tuple[Notice, ...] = ()
     provenance: tuple[Origin, ...] = ()
 
@@ -55,7 +55,7 @@ class _Shift(NamedTuple):
 
 def compare_with_stored(
     book: FieldBook, site: Site, points: Sequence[ComputedPoint], found: GridOrientations
-) -> Comparison:
+) -> StoredCheck:
     """Where the job has another north, control or grid than the collector, only shapes compare."""
     coordinates = {
         point.name: (point.east_m, point.north_m)
@@ -63,7 +63,7 @@ def compare_with_stored(
         if point.east_m is not None and point.north_m is not None
     }
     if not coordinates:
-        return Comparison()
+        return StoredCheck()
     reframed = is_reframed(book, site.controls)
     extent = _extent(book, coordinates)
     limit = min(_NAMED + _NAMED_RATE * extent, _ALWAYS_NAMED)
@@ -77,14 +77,14 @@ def compare_with_stored(
     pairs = [(point, stored[point.name]) for point in points if point.name in stored]
     pairs = [(point, rows) for point, rows in pairs if point.name in coordinates]
     if all(point.fixed for point, _ in pairs):
-        return Comparison(tuple(notices))
+        return StoredCheck(tuple(notices))
     moved = reframed or site.frame is not None
     shift = _fitted(pairs, scaled=site.frame is not None) if moved else _Shift()
     plane, heights = _gaps(pairs, shift)
     gross = math.inf if reframed else _GROSS + _GROSS_RATE * extent
     notices += _point_notices(book, plane, "", limit, gross)
     notices += _point_notices(book, heights, " in height", limit, gross)
-    return Comparison(tuple(notices), (_summary(book, plane, heights, shift if moved else None),))
+    return StoredCheck(tuple(notices), (_summary(book, plane, heights, shift if moved else None),))
 
 
 def _extent(book: FieldBook, coordinates: Coordinates) -> Metres:
@@ -171,7 +171,7 @@ def _point_notices(
 
 
 def _bearing_notices(
-    book: FieldBook, turned: Mapping[SetKey, Rotation], limit: Metres, *, swung: bool
+    book: FieldBook, turned: Mapping[SetKey, SetRotation], limit: Metres, *, swung: bool
 ) -> Iterator[Notice]:
     """In a job that is ``swung``, a set's bearings should differ by the job's rotation."""
     swing = next((one.angle for one in turned.values() if one.reach == math.inf), 0.0)
