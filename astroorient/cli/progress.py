@@ -5,10 +5,15 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from astroorient.base.memory import require_memory
+
+_BLAS_BYTES = 170_000_000  # of address space, for SciPy's libraries and two work areas
+
 
 @contextmanager
 def long_run() -> Iterator[Callable[[str], None]]:
     """Gives a function that names the current stage on standard error, if someone is watching."""
+    _start_blas()
     # The cycle collector would sweep a large book's rows again and again.
     gc.disable()
     try:
@@ -27,3 +32,12 @@ def long_run() -> Iterator[Callable[[str], None]]:
     finally:
         gc.freeze()
         gc.enable()
+
+
+def _start_blas() -> None:
+    """OpenBLAS takes its work area at first use, and waits for ever if the job has left it none."""
+    require_memory(_BLAS_BYTES)
+    import numpy as np
+    from scipy.linalg.lapack import dpotrf
+
+    dpotrf(np.linalg.cholesky(np.eye(2)))  # NumPy and SciPy have a BLAS each

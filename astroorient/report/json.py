@@ -8,12 +8,14 @@ from contextlib import suppress
 from typing import Any, TypeAlias
 
 from astroorient.base.errors import InputError, Notice, Problem
+from astroorient.base.memory import require_memory
 from astroorient.base.results import Result
 from astroorient.base.version import __version__
 
 Json: TypeAlias = dict[str, Any]
 
-_LONG_LIST = 2000  # from about here on, orjson saves more time than it takes to load
+_MANY_ENTRIES = 2000  # from about here on, orjson saves more time than it takes to load
+_ENTRY_BYTES = 1000  # three times the text of one, for a buffer that grows by doubling
 
 
 def render_json(result: Result, content: Mapping[str, Any]) -> str:
@@ -25,7 +27,9 @@ def render_json(result: Result, content: Mapping[str, Any]) -> str:
         "provenance": provenance_list(result),
         "version": __version__,
     }
-    if any(isinstance(value, list) and len(value) > _LONG_LIST for value in whole.values()):
+    entries = sum(len(value) for value in whole.values() if isinstance(value, list))
+    if entries > _MANY_ENTRIES:
+        require_memory(entries * _ENTRY_BYTES)
         with suppress(TypeError):  # such as a file's name that is not Unicode
             return _quickly(whole)
     try:
