@@ -28,6 +28,7 @@ REMEDIES = {
     "position": "Fix the station's position better, or observe a lower body.",
     "centring": "Use a farther mark, or forced centring.",
     "axes": "Observe in both faces.",
+    "curvature": "Book each face with its own time, instead of their mean.",
     "refraction": "Observe a higher body, or use the hour-angle method.",
     "body": "Book the zenith angle at each event, and touch the same limb at both stations.",
     "star": "Use another star: this one is double, and its visible centre wanders.",
@@ -44,6 +45,8 @@ RANDOM = frozenset({"pointing", "timing", "rounding", "mismatch", "levelling"})
 SCALED_BY = {"direction": ("pointing",), "time": ("timing", "mismatch"), "tilt": ("levelling",)}
 # Those that more sets reduce: the same, and what a large scatter has added to them.
 SHRINKING = RANDOM | {"scatter"}
+# Seconds, where only their mean is booked. A real record of the sun has 96 to 321.
+_BETWEEN_FACES = 180.0
 
 
 class Term(NamedTuple):
@@ -97,6 +100,14 @@ def altitude_rate(azimuth: Any, latitude: Any) -> Any:
 def azimuth_rate(azimuth: Any, zenith: Any, latitude: Any) -> Any:
     """Radians a second, for a body that turns with the sky."""
     return EARTH_RATE * (np.sin(latitude) - np.cos(latitude) * np.cos(azimuth) / np.tan(zenith))
+
+
+def curvature_of_a_mean(azimuth: Radians, zenith: Radians, latitude: Radians) -> Radians:
+    """The mean of a body's azimuths in the two faces, less its azimuth at their mean time."""
+    by_azimuth = math.sin(azimuth) / math.tan(zenith) * azimuth_rate(azimuth, zenith, latitude)
+    by_zenith = math.cos(azimuth) / math.sin(zenith) ** 2 * altitude_rate(azimuth, latitude)
+    acceleration = EARTH_RATE * math.cos(latitude) * (by_azimuth - by_zenith)
+    return float(acceleration * _BETWEEN_FACES**2 / 8)
 
 
 def mismatch_errors(rate: Any, known: Sigmas, new: Sigmas) -> dict[Term, Any]:

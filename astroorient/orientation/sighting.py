@@ -10,7 +10,7 @@ import numpy as np
 from astroorient.base.angles import ARCSEC, Radians
 from astroorient.fieldbook.faces import direction_reading
 from astroorient.fieldbook.observations import Pointing, Side
-from astroorient.orientation.budget import Term, azimuth_rate, sight_errors
+from astroorient.orientation.budget import Term, azimuth_rate, curvature_of_a_mean, sight_errors
 from astroorient.orientation.estimate import Error, Estimate
 from astroorient.orientation.station import Station
 
@@ -74,6 +74,8 @@ def circle_reading(
     collimation = max(_AXIS_ERROR, abs(station.collimation.value))
     terms[Term("axes", "job", "collimation")] = face * collimation / math.sin(zenith)
     terms[Term("axes", "job", "trunnion")] = face * _AXIS_ERROR / math.tan(zenith)
+    if pointing.both_faces and pointing.body and not pointing.event:
+        terms[Term("curvature", "job")] = curvature_of_a_mean(azimuth, zenith, station.latitude)
     errors = errors_of(pointing, terms, instrument)
     if pointing.sheet.sigmas.of_rounding:
         errors += _rounding(pointing, azimuth_rate(azimuth, zenith, station.latitude))

@@ -6,6 +6,7 @@ import pytest
 
 from astroorient import read, reduce
 from astroorient.ground.rounds import reduce_rounds
+from astroorient.orientation.budget import curvature_of_a_mean
 from tests.notices import codes
 
 # Real readings, from github.com/fifi1ous/155VTTG_sk1 TRG/xml_soubory/den1_13_1001_1.xml.
@@ -35,6 +36,29 @@ def test_means_of_both_faces_are_not_charged_with_axis_errors(write):
     assert means.orientations[0].sigma_arcsec < one_face.orientations[0].sigma_arcsec / 2
     assert "one-face" in codes(one_face)
     assert "one-face" not in codes(means)
+
+
+@pytest.mark.parametrize("hours", [-5, -1.5, 0.5, 3])
+def test_the_curvature_of_a_mean_is_that_of_the_bodys_path(hours):
+    latitude, declination = math.radians(35), math.radians(20)
+
+    def place(seconds):
+        hour_angle = math.radians(15 * hours + seconds / 239.345)
+        toward, pole = math.cos(declination) * math.cos(hour_angle), math.sin(declination)
+        east = -math.cos(declination) * math.sin(hour_angle)
+        north = pole * math.cos(latitude) - toward * math.sin(latitude)
+        up = pole * math.sin(latitude) + toward * math.cos(latitude)
+        return math.atan2(east, north), math.acos(up)
+
+    excess = (place(-90)[0] + place(90)[0]) / 2 - place(0)[0]
+    assert curvature_of_a_mean(*place(0), latitude) == pytest.approx(excess, rel=0.002)
+
+
+def test_only_a_mean_is_charged_with_curvature():
+    (mean,) = reduce(read(MEANS)).orientations
+    (single,) = reduce(read(MEANS.replace("mean", "1").replace("I+II", "1"))).orientations
+    assert mean.budget_arcsec["curvature"] > 1
+    assert "curvature" not in single.budget_arcsec
 
 
 def test_the_collimation_of_other_targets_is_not_taken_from_a_mean(write):
