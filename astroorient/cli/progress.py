@@ -1,6 +1,7 @@
-"""What a long run shows on a terminal while it works."""
+"""A long run: how it starts, and what it shows on a terminal while it works."""
 
 import gc
+import importlib.util
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,6 +14,7 @@ _BLAS_BYTES = 170_000_000  # of address space, for SciPy's libraries and two wor
 @contextmanager
 def long_run() -> Iterator[Callable[[str], None]]:
     """Gives a function that names the current stage on standard error, if someone is watching."""
+    _defer_numpy_extras()
     _start_blas()
     # The cycle collector would sweep a large book's rows again and again.
     gc.disable()
@@ -32,6 +34,18 @@ def long_run() -> Iterator[Callable[[str], None]]:
     finally:
         gc.freeze()
         gc.enable()
+
+
+def _defer_numpy_extras() -> None:
+    """SciPy names every part of NumPy as it loads. These are then loaded only if they are used."""
+    import numpy as np
+
+    for part in ("f2py", "testing", "polynomial", "ctypeslib"):
+        name = f"numpy.{part}"
+        if name not in sys.modules and (spec := importlib.util.find_spec(name)) and spec.loader:
+            spec.loader = importlib.util.LazyLoader(spec.loader)
+            sys.modules[name] = vars(np)[part] = module = importlib.util.module_from_spec(spec)
+            spec.loader.exec_module(module)
 
 
 def _start_blas() -> None:

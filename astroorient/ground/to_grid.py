@@ -38,10 +38,11 @@ def reduce_to_grid(ground: Ground, site: Site, coordinates: Coordinates) -> Grid
     if ground.book.settings.distances == "ground":
         scales = reducer.scales([(row.station, row.target) for row in ground.distances])
         scales = _with_stored_scale(scales, ground.distances, replaced=site.frame is not None)
+    ray_lengths = reducer.lengths(rays) if ray_centring.any() else np.inf
     nearness = np.hypot(1 / reducer.lengths(backs), 1 / reducer.lengths(fores))
     return GridReduction(
         wrap(directions + reducer.turns(rays)),
-        np.hypot(direction_sigmas, ray_centring / reducer.lengths(rays)),
+        np.hypot(direction_sigmas, ray_centring / ray_lengths),
         wrap(angles + reducer.turns(fores) - reducer.turns(backs)),
         np.hypot(angle_sigmas, turn_centring * nearness),
         distances * scales.combined,

@@ -3,8 +3,8 @@
 import json
 import math
 import re
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from itertools import islice
 from typing import Any, TypeAlias
 
 from astroorient.base.errors import InputError, Notice, Problem
@@ -14,12 +14,15 @@ from astroorient.base.version import __version__
 
 Json: TypeAlias = dict[str, Any]
 
-_MANY_ENTRIES = 2000  # from about here on, orjson saves more time than it takes to load
-_ENTRY_BYTES = 1000  # three times the text of one, for a buffer that grows by doubling
+_BATCH = 1000  # entries of a list; from about here on, orjson saves more time than it takes to load
+_BATCH_BYTES = 2_000_000
 
 
 def render_json(result: Result, content: Mapping[str, Any]) -> str:
-    """A command's own keys, with those that every result has."""
+    """A command's own keys, with those that every result has.
+
+    A long list may be given as an iterator, so that its entries never all exist at once.
+    """
     whole = {
         **content,
         "passed": result.passed,
@@ -27,15 +30,12 @@ def render_json(result: Result, content: Mapping[str, Any]) -> str:
         "provenance": provenance_list(result),
         "version": __version__,
     }
-    entries = sum(len(value) for value in whole.values() if isinstance(value, list))
-    if entries > _MANY_ENTRIES:
-        require_memory(entries * _ENTRY_BYTES)
-        with suppress(TypeError):  # such as a file's name that is not Unicode
-            return _quickly(whole)
-    try:
-        return json.dumps(whole, allow_nan=False)
-    except ValueError:
-        return json.dumps(_finite(whole))
+    pieces = [
+        piece
+        for key, value in whole.items()
+        for piece in (", ", json.dumps(key), ": ", *_pieces(value))
+    ]
+    return "".join(["{", *pieces[1:], "}"])
 
 
 def render_json_error(error: InputError) -> str:
@@ -48,11 +48,34 @@ def provenance_list(result: Result) -> list[Json]:
     return [{"what": what, "description": text} for what, text, _ in result.provenance]
 
 
-def _quickly(whole: Json) -> str:
+def _pieces(value: object) -> Iterator[str]:
+    if not isinstance(value, list | Iterator):
+        yield _plainly(value)
+        return
+    entries, separator = iter(value), ""
+    yield "["
+    while batch := list(islice(entries, _BATCH)):
+        yield separator + (_quickly(batch) if len(batch) == _BATCH else _plainly(batch))[1:-1]
+        separator = ", "
+    yield "]"
+
+
+def _plainly(value: object) -> str:
+    try:
+        return json.dumps(value, allow_nan=False)
+    except ValueError:
+        return json.dumps(_finite(value))
+
+
+def _quickly(value: object) -> str:
     """The same values, ten times as fast. As ASCII too, which every terminal and pipe takes."""
     import orjson
 
-    text = orjson.dumps(whole, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    require_memory(_BATCH_BYTES)
+    try:
+        text = orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    except TypeError:  # such as a file's name that is not Unicode
+        return _plainly(value)
     if text.isascii():
         return text
     return re.sub(r"[^\0-\x7f]+", lambda found: json.dumps(found[0])[1:-1], text)

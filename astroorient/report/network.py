@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import repeat
+from itertools import chain, repeat
 from pathlib import PurePath
 
 import numpy as np
@@ -109,9 +109,7 @@ def line_sections(working: NetworkWorking) -> Iterator[Section]:
 def network_content(working: NetworkWorking, *, read: bool) -> Json:
     return {
         "networks": [_part_content(part, read=read) for part in working.parts],
-        "observations": [
-            entry for part in working.parts for entry in _observation_list(part, read=read)
-        ],
+        "observations": chain(*(_observation_list(part, read=read) for part in working.parts)),
         "lines": _line_list(working),
     }
 
@@ -190,16 +188,16 @@ def _part_content(part: AdjustedNetwork, *, read: bool) -> Json:
     }
 
 
-def _observation_list(part: AdjustedNetwork, *, read: bool) -> list[Json]:
+def _observation_list(part: AdjustedNetwork, *, read: bool) -> Iterator[Json]:
     records = part.records(part.rows)
     if read:
         return records
-    return [{k: v for k, v in record.items() if k not in _FROM_READINGS} for record in records]
+    return ({k: v for k, v in record.items() if k not in _FROM_READINGS} for record in records)
 
 
-def _line_list(working: NetworkWorking) -> list[Json]:
+def _line_list(working: NetworkWorking) -> Iterator[Json]:
     if not working.plane or not (lines := working.plane.analysis.lines):
-        return []
+        return iter(())
     names = np.array(working.plane.analysis.network.names, dtype=object)
     columns = {
         "from": names[lines.near],
@@ -210,4 +208,4 @@ def _line_list(working: NetworkWorking) -> list[Json]:
         "sigma_distance_m": (lines.sigma_length * working.scale).round(7),
     }
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    return list(map(dict, map(zip, repeat(tuple(columns)), rows)))
+    return map(dict, map(zip, repeat(tuple(columns)), rows))

@@ -53,16 +53,19 @@ class Ellipse:
         0.003
         """
         require_angles(bearing=bearing_rad)
+        return self._along(bearing_rad)
+
+    def _along(self, bearing_rad: Radians) -> Metres:
         turn = bearing_rad - self.bearing_rad
         return math.hypot(self.major_m * math.cos(turn), self.minor_m * math.sin(turn))
 
     @property
     def sigma_east_m(self) -> Metres:
-        return self.sigma_along_m(bearing_rad=math.pi / 2)
+        return self._along(math.pi / 2)
 
     @property
     def sigma_north_m(self) -> Metres:
-        return self.sigma_along_m(bearing_rad=0.0)
+        return self._along(0.0)
 
 
 def ellipse_axes(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from astroorient.base.angles import ARCSEC, Floats, Indices
 from astroorient.base.errors import Source
@@ -43,14 +44,9 @@ class CheckedObservation:
     source: Source | None = None
 
 
-_RECORD_KEYS = {
-    angular: (
-        *("kind", "station", "target", "back", "redundancy", "standardised_residual", "outlier"),
-        *(f"{figure}_{unit}" for figure in ("sigma", "residual", "detectable")),
-        *("file", "line"),
-    )
-    for angular, unit in ((True, "arcsec"), (False, "m"))
-}
+_IN_ARCSEC = "sigma_arcsec", "residual_arcsec", "detectable_arcsec"
+_IN_METRES = "sigma_m", "residual_m", "detectable_m"
+_ROWS_AT_ONCE = 4000
 
 
 @dataclass(frozen=True)
@@ -71,27 +67,44 @@ class AdjustedNetwork:
     def source(self, row: int) -> Source | None:
         return self.sources[int(self.analysis.network.observations.serial[row])]
 
-    def records(self, rows: Indices) -> list[dict[str, Any]]:
+    def records(self, rows: Indices) -> Iterator[dict[str, Any]]:
         """The fields of each ``CheckedObservation`` that apply, with its file and line."""
-        network, found = self.analysis.network, self.analysis.reliability
-        seen, names = network.observations[rows], np.array([*network.names, None], dtype=object)
+        names = np.array([*self.analysis.network.names, None], dtype=object)
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            yield from self._records(rows[start : start + _ROWS_AT_ONCE], names)
+
+    def _records(self, rows: Indices, names: NDArray[Any]) -> Iterator[dict[str, Any]]:
+        seen, found = self.analysis.network.observations[rows], self.analysis.reliability
         labels = {kind.value: kind.label for kind in Kind}
+        keys = {kind.value: _IN_ARCSEC if kind.is_angular else _IN_METRES for kind in Kind}
         unit, standardised = np.where(seen.angular, ARCSEC, 1.0), found.standardised[rows]
         figures = seen.sigma, found.residuals[rows], found.detectable[rows]
-        sources = [self.sources[serial] or (None, None) for serial in seen.serial.tolist()]
-        values = zip(
-            [labels[kind] for kind in seen.kind.tolist()],
+        for kind, serial, station, target, back, r, w, outlier, sigma, residual, detectable in zip(
+            seen.kind.tolist(),
+            seen.serial.tolist(),
             *(names[ends].tolist() for ends in (seen.station, seen.target, seen.back)),
             _plain(found.redundancy[rows]),
             _plain(standardised),
             (np.abs(standardised) > found.critical).tolist(),
             *(_plain(figure / unit) for figure in figures),
-            [file for file, _ in sources],
-            [line for _, line in sources],
             strict=True,
-        )
-        keys = [_RECORD_KEYS[angular] for angular in seen.angular.tolist()]
-        return list(map(dict, map(zip, keys, values)))
+        ):
+            of_sigma, of_residual, of_detectable = keys[kind]
+            source = self.sources[serial] or (None, None)
+            yield {
+                "kind": labels[kind],
+                "station": station,
+                "target": target,
+                "back": back,
+                "redundancy": r,
+                "standardised_residual": w,
+                "outlier": outlier,
+                of_sigma: sigma,
+                of_residual: residual,
+                of_detectable: detectable,
+                "file": source[0],
+                "line": source[1],
+            }
 
     def checked(self, rows: Indices) -> Iterator[CheckedObservation]:
         for row, record in zip(rows, self.records(rows), strict=True):
