@@ -228,7 +228,7 @@ class _Follower:
             f"instrument stood {where}."
         )
         self.file.warn("station-inferred", message, part.source)
-        for shot in part.shots:
+        for shot in () if part.station else part.shots:
             shot.row.cells["station inferred"] = "yes"
         return name
 
