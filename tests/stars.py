@@ -10,6 +10,7 @@ from astropy.coordinates import AltAz, Distance, EarthLocation, SkyCoord
 from astropy.time import Time
 from astropy.utils import iers
 
+import astroorient
 from astroorient.sky.bodies import body_named
 from tests.simulate import Errors, Place, Row, Sheet, theodolite, unit_vector
 
@@ -34,6 +35,21 @@ def in_turn(stars, sets=3, start=EVENING):
         for number, star in enumerate(stars)
         for label, *rest in together([star], sets, start + timedelta(minutes=3 * sets * number))
     )
+
+
+def planned(place, errors):
+    """The programme for a bearing to 1″."""
+    return astroorient.plan(
+        place.latitude,
+        place.longitude,
+        "2025-09-20",
+        accuracy_arcsec=1,
+        sigma_direction_arcsec=errors.direction,
+        sigma_time_s=errors.time,
+        sigma_clock_s=errors.clock,
+        sigma_tilt_arcsec=errors.tilt,
+        sigma_deflection_arcsec=errors.deflection,
+    ).programme
 
 
 def as_planned(programme):

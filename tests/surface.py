@@ -24,6 +24,8 @@ RUNS = [
     "reduce fieldsheets/sun.csv",
     "reduce fieldsheets/calibration.csv",
     "reduce tests/sheets/real-bamberg.csv",
+    "reduce fieldsheets/stars.csv",
+    "reduce fieldsheets/alignment.csv",
     "reduce nowhere.csv",
     "traverse fieldsheets/traverse.csv",
     "adjust fieldsheets/traverse.csv --reject",
@@ -31,7 +33,7 @@ RUNS = [
     "design fieldsheets/design.csv",
     "find fieldsheets/lost-point.csv",
     "convert fieldsheets/traverse.csv",
-    f"plan {PLACE} --accuracy 5",
+    f"plan {PLACE} --accuracy 5 --measure-deflection",
     f"almanac {PLACE}",
     "data",
 ]

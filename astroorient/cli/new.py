@@ -15,6 +15,7 @@ from astroorient.report.text import printable
 class SheetKind(StrEnum):
     SUN = "sun"
     POLARIS = "polaris"
+    STARS = "stars"
     ALTITUDE = "altitude"
     TRANSFER = "transfer"
     GYRO = "gyro"
@@ -27,7 +28,8 @@ def command(
         SheetKind,
         typer.Argument(
             metavar="KIND",
-            help=f"{', '.join(SheetKind)}. Use sun for the moon too, and polaris for any star.",
+            help=f"{', '.join(SheetKind)}. Use sun for the moon too, polaris for any one star, "
+            "and stars for several.",
         ),
     ],
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A new .csv or .xlsx file.")],

@@ -44,7 +44,8 @@ class Conditions:
     def gains(self, estimate: Estimate) -> Floats:
         """The weight of each misclosure in the likeliest size of this estimate's error."""
         shared = {self._columns[e]: s for e, s in estimate.errors.items() if e in self._columns}
-        return self._weights @ (self._effects[:, list(shared)] @ np.array(list(shared.values())))
+        covariances = self._effects[:, list(shared)] @ np.array(list(shared.values()))
+        return np.asarray(self._weights @ covariances)
 
     def weighted(self, gains: Floats) -> Estimate:
         """A weighted sum of the misclosures."""
@@ -56,7 +57,7 @@ class Conditions:
 
     def standardised(self) -> Floats:
         """Each misclosure less what the others predict for it, over the sigma of that (Baarda)."""
-        return self._weights @ self.values / np.sqrt(self._weights.diagonal())
+        return np.asarray(self._weights @ self.values / np.sqrt(self._weights.diagonal()))
 
     def excess(self, wanted: Selection) -> Excess:
         """The factor of one or more on these errors that makes the misclosures likeliest."""

@@ -35,9 +35,9 @@ from astroorient.sky.places import Sky
 
 Key = TypeVar("Key")
 
-# What moves the zenith among the stars. The misclosures measure only their sum, and least squares
-# shares it out by their sigmas.
-_OF_THE_ZENITH = frozenset({"deflection", "position", "clock", "UT1"})
+# What the sky takes for a moved zenith. The misclosures measure only the sum, and least squares
+# shares it out by the sigmas.
+_OF_THE_ZENITH = frozenset({"deflection", "position", "clock", "UT1", "timing"})
 _WORTH_WIDENING = 1.0  # in χ²: less, and the wider prior would change a result by under its sigma
 _MEASURED = 0.9  # of its sigma before: a part that keeps more is said to be what it was
 _NEGLIGIBLE = 0.002 * ARCSEC

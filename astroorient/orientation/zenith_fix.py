@@ -10,7 +10,7 @@ from astroorient.base.angles import ARCSEC, DEGREE, Radians
 from astroorient.fieldbook.observations import Pointing
 from astroorient.orientation.budget import RANDOM
 from astroorient.orientation.conditions import Conditions, Selection, enlarged
-from astroorient.orientation.estimate import Error, Estimate, covariance, inverse
+from astroorient.orientation.estimate import Error, Estimate, covariance, inverse, mean
 from astroorient.orientation.misclosures import between_sets, within_sets
 from astroorient.orientation.session import ReducedSession
 from astroorient.orientation.station import Station
@@ -24,11 +24,11 @@ _MEDIAN_TO_SIGMA = 1.4826
 
 @dataclass(frozen=True)
 class ZenithFix:
-    """One station's misclosures, boiled down to two: the errors of the assumed ξ and η."""
+    """One station's misclosures, boiled down to the few sums that bear on ξ, η and a bearing."""
 
     station: Station
     sessions: Sequence[ReducedSession]
-    misclosures: tuple[Estimate, Estimate]
+    misclosures: Sequence[Estimate]
     xi: Estimate  # by these bodies alone
     eta: Estimate
     scatter: float  # of the misclosures that no plumb line explains, over that expected
@@ -99,7 +99,11 @@ def fix_zenith(
     if np.linalg.eigvalsh(covariance(zenith))[0] > max(TELLING, assumed) ** 2:
         return None
     xi, eta = freed(station.xi), freed(station.eta)
-    errors = real.weighted(free.gains(xi)), real.weighted(free.gains(eta))
+    revealed = [xi, eta]
+    if zeniths:  # they also tell how early or late each star was timed
+        zeros = (mean([*session.circles.values()]) for session in sessions)
+        revealed += [zero.only(lambda error: error.source == "timing") for zero in zeros]
+    errors = [real.weighted(free.gains(one)) for one in revealed if one.sigma]
     return ZenithFix(
         station, sessions, errors, free.corrected(xi), free.corrected(eta), scatter, aside
     )

@@ -12,6 +12,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from astroorient.base.angles import ARCSEC, DEGREE, Floats, Indices, Radians, wrap
 from astroorient.orientation.budget import PlannedSession, Term, planned_zenith_terms
@@ -112,7 +113,7 @@ class _Night:
         span = math.ceil(sets * _set_minutes(min(_STARS, len(self._stars))) / _STEP) + 1
         if span > self._usable.shape[1] or len(self._stars) < 2:
             return None
-        kept = np.lib.stride_tricks.sliding_window_view(self._usable, span, axis=1).all(axis=2)
+        kept = np.asarray(sliding_window_view(self._usable, span, axis=1).all(axis=2))
         # The first few to come out at dusk are seldom well placed.
         first = int(np.minimum(kept.sum(axis=0), 2 * _STARS).argmax())
         names = [name for name, seen in zip(self._stars, kept[:, first], strict=True) if seen]
@@ -149,7 +150,7 @@ class _Night:
             chosen = with_one_more(chosen[1:])
         chosen.sort(key=lambda one: wrap(candidates.sights.azimuth[one] + 10 * DEGREE))
         sights = PlannedSession(
-            *(one[chosen] if np.ndim(one) else one for one in candidates.sights)
+            *(np.take(one, chosen) if np.ndim(one) else one for one in candidates.sights)
         )
         return _Choice([candidates.names[one] for one in chosen], sights, candidates.wait)
 

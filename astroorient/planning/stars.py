@@ -29,7 +29,7 @@ def bright_stars() -> list[Body]:
 
 def handicap(candidates: Sequence[Body]) -> Floats:
     """The factor on each star's sigma by which brighter ones are preferred."""
-    return 1 + _PRICE_OF_A_MAGNITUDE * np.array([star.magnitude for star in candidates])
+    return np.array([1 + _PRICE_OF_A_MAGNITUDE * star.magnitude for star in candidates])
 
 
 def best_stars(scene: Scene, goal: Goal) -> list[Body]:

@@ -66,7 +66,11 @@ def deflection_section(deflection: Deflection) -> Section:
         Column("In xi", "arcsec"),
         Column("In eta", "arcsec"),
     ]
-    blocks = [Table(columns, rows, totals=1), Table(sources, terms), " ".join(_remarks(deflection))]
+    blocks: list[Block] = [
+        Table(columns, rows, totals=1),
+        Table(sources, terms),
+        " ".join(_remarks(deflection)),
+    ]
     return Section(f"{deflection.station}: deflection of the vertical", blocks)
 
 

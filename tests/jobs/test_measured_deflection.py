@@ -16,6 +16,7 @@ from tests.stars import (
     as_planned,
     in_turn,
     observe_stars,
+    planned,
     stated,
     together,
 )
@@ -113,27 +114,13 @@ def test_one_star_leaves_nothing_to_take_over(tmp_path):
         astroorient.save(result, tmp_path / "next.sheet.csv")
 
 
-def planned_hour(place, errors):
-    return astroorient.plan(
-        place.latitude,
-        place.longitude,
-        "2025-09-20",
-        accuracy_arcsec=1,
-        sigma_direction_arcsec=errors.direction,
-        sigma_time_s=errors.time,
-        sigma_clock_s=errors.clock,
-        sigma_tilt_arcsec=errors.tilt,
-        sigma_deflection_arcsec=errors.deflection,
-    ).programme
-
-
 # A 1″ instrument, timed and levelled as the defaults have it: by hand, and with no tilt read.
 BY_HAND = Errors(direction=1, time=0.3, tilt=5, clock=0.05, deflection=15)
 
 
 @pytest.mark.parametrize("place", [Place(), Place(-33.9, 18.4, crs="EPSG:32734")])
 def test_reduce_reports_the_sigmas_that_the_plan_promised(place):
-    programme = planned_hour(place, BY_HAND)
+    programme = planned(place, BY_HAND)
     result = reduced(
         observe_stars(place, as_planned(programme), None, 0, stated(BY_HAND, zeniths=True))
     )
@@ -146,7 +133,7 @@ def test_reduce_reports_the_sigmas_that_the_plan_promised(place):
 @pytest.mark.slow
 def test_an_hour_as_planned_gives_bearing_xi_and_eta_to_a_second():
     work = replace(BY_HAND, time=0.2)
-    programme, random, errors = planned_hour(Place(), work), np.random.default_rng(1), []
+    programme, random, errors = planned(Place(), work), np.random.default_rng(1), []
     assert (programme.finish - programme.begin).total_seconds() <= 3600
     for seed in range(200):
         xi, eta = random.normal(0, 15, 2)

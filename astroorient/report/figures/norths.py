@@ -85,7 +85,7 @@ def draw_norths(line: Orientation, units: Units, canvas: Canvas) -> None:
         colour = own[0].look["color"] if len(own) == 1 else INK
         align = "center" if turn == 0 else "left" if turn > 0 else "right"
         x, y = tips[turns.index(turn)]
-        text = (" =\n" if turn else " = ").join(north.name for north in own)
+        text = ("\n= " if turn else " = ").join(north.name for north in own)
         axes.text(x, y + 0.05 + 0.1 * (turn == 0), text, ha=align, va="bottom", color=colour)
     labels.beside(tip, shown(line.target), weight="bold")
     _norths_sum(norths, units, canvas)
