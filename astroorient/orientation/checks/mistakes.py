@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import timedelta
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -27,8 +27,8 @@ _ZONE = "a wrong zone or summer time"
 _ENOUGH_READINGS = 40  # to tell a sheet's angle unit by its digits
 _SIDES: tuple[Side, Side] = "left", "right"
 _EDGES: tuple[Edge, Edge] = "upper", "lower"
-_OPPOSITE = {"left": "right", "leading": "trailing", "upper": "lower"}
-_OPPOSITE |= {other: one for one, other in _OPPOSITE.items()}
+_OTHER_SIDE: dict[Side, Side] = {"left": "right", "leading": "trailing"}
+_OTHER_SIDE |= {other: one for one, other in _OTHER_SIDE.items()}
 
 
 class Mistake(NamedTuple):
@@ -36,7 +36,8 @@ class Mistake(NamedTuple):
 
     Sessions with the same ``key`` have the mistake together or not at all. ``rarity`` is −2 ln of
     its odds against a wrong hour, the commonest of them, so that it adds to a χ². The odds are
-    judged, not counted: they only decide which of two equal fits is named.
+    judged, not counted: they decide which of two equal fits is named, and how
+    much evidence a rare mistake needs.
     """
 
     topic: Topic
@@ -64,8 +65,8 @@ def usual_mistakes(
     yield from _dates(timed)
     yield from _clocks(timed)
     for place in misplacements(timed.station):
-        trial = Trial(position=place.position)
-        yield Mistake(place.topic, place.name, place.remedy, trial, *place[4:])
+        fields = place._asdict()
+        yield Mistake(trial=Trial(position=fields.pop("position")), **fields)
     yield from _stars(timed)
     yield from _limbs(timed)
     yield from _units(timed, readings, book)
@@ -75,18 +76,17 @@ def rarer_mistakes(timed: TimedPointings) -> Iterator[Mistake]:
     """Those that are tried only if something needs explaining."""
     for sign in (1, -1):
         for quarters in sorted(set(range(1, 26 * 4)) - {24 * 4}):
-            rarity = 12 if quarters % 2 or quarters > 14 * 4 else 8 if quarters % 4 else 5
+            rarity: float = 12 if quarters % 2 or quarters > 14 * 4 else 8 if quarters % 4 else 5
             yield _shift(timed, "clock", _ZONE, sign * quarters * _HOUR / 4, rarity)
         for count in range(2, 60):
             name = "a watch that is wrong by minutes"
             yield _shift(timed, "clock", name, sign * count * _MINUTE, 5 + 2 * math.log(count))
         for count in range(2, 32):
-            yield _shift(
-                timed, "date", "a wrong date", sign * count * DAY, 5 + 1.5 * math.log(count)
-            )
+            rarity = 5 + 1.5 * math.log(count)
+            yield _shift(timed, "date", "a wrong date", sign * count * DAY, rarity)
         for count in (2, 10):
             yield from _on(timed, "a wrong year", 8, years=sign * count)
-    yield from _limbs_left_out(timed, changing=True)
+    yield from _limbs_left_out(timed, _routines(timed.pointings))
 
 
 def _dates(timed: TimedPointings) -> Iterator[Mistake]:
@@ -103,12 +103,10 @@ def _on(
     timed: TimedPointings, name: str, rarity: float, years: int = 0, **parts: int
 ) -> Iterator[Mistake]:
     """The same times on another day, if the calendar has it."""
-    booked = timed.booked
+    booked = timed.booked.date()
     with suppress(ValueError):
-        day = date(
-            **{"year": booked.year + years, "month": booked.month, "day": booked.day} | parts
-        )
-        if days := (day - booked.date()).days:
+        day = booked.replace(year=booked.year + years, **parts)
+        if days := (day - booked).days:
             yield _shift(timed, "date", name, days * DAY, rarity)
 
 
@@ -155,45 +153,60 @@ def _stars(timed: TimedPointings) -> Iterator[Mistake]:
 
 def _limbs(timed: TimedPointings) -> Iterator[Mistake]:
     """An inverting telescope exchanges both pairs of limbs; a prism or a projection, one."""
-    rows = timed.pointings
-    sides = ["side"] * any(row.side for row in rows)
-    edges = ["edge"] * any(row.edge and row.zenith is not None for row in rows)
-    for wires in filter(None, [sides, edges, sides and edges and sides + edges]):
-        pairs = {"side": "left and right", "edge": "upper and lower"}
-        remedy = f"{', and '.join(pairs[wire] for wire in wires)} exchanged"
-        meant = {
-            row: replace(row, **{wire: _OPPOSITE.get(getattr(row, wire)) for wire in wires})  # type: ignore[arg-type]
-            for row in rows
-        }
-        if not is_unlit(timed, trial := Trial(meant=meant)):
-            yield Mistake("body", "the wrong limb throughout", remedy, trial, rows[0])
-    yield from _limbs_left_out(timed, changing=False)
+    rows, name = timed.pointings, "the wrong limb throughout"
+    sides, edges = [row.side for row in rows], [row.edge for row in rows]
+    other_sides = [side and _OTHER_SIDE[side] for side in sides]
+    other_edges = [edge and _EDGES[edge == "upper"] for edge in edges]
+    measured = any(row.edge and row.zenith is not None for row in rows)
+    if any(sides):
+        yield from _aimed(timed, name, "left and right exchanged", other_sides, edges)
+    if measured:
+        yield from _aimed(timed, name, "upper and lower exchanged", sides, other_edges)
+    if measured and any(sides):
+        remedy = "left and right, and upper and lower exchanged"
+        yield from _aimed(timed, name, remedy, other_sides, other_edges)
+    yield from _limbs_left_out(timed, [[0] * len(rows)])
 
 
-def _limbs_left_out(timed: TimedPointings, *, changing: bool) -> Iterator[Mistake]:
-    """Limbs that were aimed at and not booked: always the same, or ``changing`` by a routine."""
+def _routines(rows: Sequence[Pointing]) -> list[list[int]]:
+    """Orders in which observers take two limbs: one only, by the face, in turn, and 0 1 1 0."""
+    numbers = range(len(rows))
+    in_turn, mirrored = [n % 2 for n in numbers], [(n + 1) // 2 % 2 for n in numbers]
+    return [[0] * len(rows), [row.face - 1 for row in rows], in_turn, mirrored]
+
+
+def _limbs_left_out(timed: TimedPointings, routines: Sequence[Sequence[int]]) -> Iterator[Mistake]:
+    """Limbs that were aimed at by some routine, on a wire for which the sheet names none."""
     rows = timed.pointings
-    if timed.body not in (SUN, MOON):
-        return
-    routines = [[0] * len(rows), [row.face - 1 for row in rows], [i % 2 for i in range(len(rows))]]
-    routines += [[(i + 1) // 2 % 2 for i in range(len(rows))]]
-    choices = [(number, first) for number in range(len(routines)) for first in (0, 1)]
-    no_side = not any(row.side for row in rows)
-    no_edge = timed.sheet.method == "altitude" and not any(row.edge for row in rows)
-    for side, edge in product(choices if no_side else [None], choices if no_edge else [None]):
-        if (side or edge) and changing == any(one and one[0] for one in (side, edge)):
-            meant = {
-                row: replace(
-                    row,
-                    side=_SIDES[routines[side[0]][i] ^ side[1]] if side else row.side,
-                    edge=_EDGES[routines[edge[0]][i] ^ edge[1]] if edge else row.edge,
-                )
-                for i, row in enumerate(rows)
-            }
-            limbs = [row.limb for row in meant.values()]
-            remedy = f"the limbs {', '.join(limbs[:4])}{', and so on' * (len(limbs) > 4)}"
-            if not is_unlit(timed, trial := Trial(meant=meant)):
-                yield Mistake("body", LIMB_UNNAMED, remedy, trial, rows[0], 2)
+    orders = [[limb ^ first for limb in routine] for routine in routines for first in (0, 1)]
+    booked = [row.side for row in rows], [row.edge for row in rows]
+    sides, edges = [booked[0]], [booked[1]]
+    if not any(booked[0]):
+        sides = [[_SIDES[limb] for limb in order] for order in orders]
+    if not any(booked[1]) and timed.sheet.method == "altitude":
+        edges = [[_EDGES[limb] for limb in order] for order in orders]
+    for limbs in product(sides, edges):
+        if timed.body in (SUN, MOON) and limbs != booked:
+            words = [
+                " ".join(filter(None, (edge, side))) for side, edge in zip(*limbs, strict=True)
+            ]
+            remedy = f"the limbs {', '.join(words[:4])}{', and so on' * (len(words) > 4)}"
+            yield from _aimed(timed, LIMB_UNNAMED, remedy, *limbs, rarity=2)
+
+
+def _aimed(
+    timed: TimedPointings,
+    name: str,
+    remedy: str,
+    sides: Sequence[Side | None],
+    edges: Sequence[Edge | None],
+    rarity: float = 0.0,
+) -> Iterator[Mistake]:
+    """The mistake that these limbs mend, unless one of them is the moon's unlit one."""
+    rows = zip(timed.pointings, sides, edges, strict=True)
+    trial = Trial(meant={row: replace(row, side=side, edge=edge) for row, side, edge in rows})
+    if not is_unlit(timed, trial):
+        yield Mistake("body", name, remedy, trial, timed.pointings[0], rarity)
 
 
 def _units(

@@ -69,11 +69,11 @@ class Trials:
         more = *self.mistakes, *rarer_mistakes(self.timed)
         return Trials(self.timed, self._sightings, self._screening, self._readings, more)
 
-    def turns(self, mark: str | None = None) -> Floats:
-        """What mending each mistake adds to the bearing of a mark, or else of the circles' zero."""
-        aside = self.aside
-        turns = self._mean_shift([row for row in self.timed.pointings if row not in aside])
-        if at_mark := [row for row in self._readings if row.target == mark and row not in aside]:
+    def turns(self, mark: str) -> Floats:
+        """What mending each mistake adds to a mark's bearing; with no such mark, to the zero's."""
+        kept = [row for row in self._readings if row not in self.aside]
+        turns = self._mean_shift([row for row in kept if row.body])
+        if at_mark := [row for row in kept if row.target == mark]:
             turns = turns - self._mean_shift(at_mark)
         return signed(turns[1:] + [one.north for one in self.mistakes])
 
@@ -101,13 +101,12 @@ class Trials:
     def _changes_of(self, sightings: Sequence[Sighting]) -> Floats:
         """The shifts less what the fit's unknowns take up, so that none is near a half turn."""
         changes = self._shifts[:, [self._column[row.pointing] for row in sightings]]
-        rows = list(enumerate(row.pointing for row in sightings))[::-1]
-        zeros = {row.set_key: column for column, row in rows if row.body}
-        changes = changes - changes[:, [zeros[row.pointing.set_key] for row in sightings]]
-        marks = {row.target: column for column, row in rows if not row.body}
-        for column, row in rows:
-            if not row.body:
-                changes[:, column] -= changes[:, marks[row.target]]
+        rows = [row.pointing for row in sightings]
+        of_set = {row.set_key: column for column, row in enumerate(rows) if row.body}
+        changes = changes - changes[:, [of_set[row.set_key] for row in rows]]
+        of_target = {row.target: column for column, row in enumerate(rows)}
+        at_mark = np.array([not row.body for row in rows])
+        changes -= changes[:, [of_target[row.target] for row in rows]] * at_mark
         return signed(changes)
 
     def _mean_shift(self, rows: Sequence[Pointing]) -> Floats:
