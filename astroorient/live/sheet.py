@@ -20,6 +20,7 @@ from astroorient.live.sheet_text import PageRow, SheetText
 from astroorient.report.json import Json
 
 _ANOTHER_SHEET = "Name a new .csv sheet. Its set-up can take the station from this file."
+_NO_CONTENT = re.compile(rb"\xef\xbb\xbf|#[^\r\n]*|\[settings\]|\s")  # the first is UTF-8's mark
 _SAME_INSTANT = 0.001  # seconds
 
 
@@ -34,7 +35,7 @@ class SheetContent(NamedTuple):
 @lru_cache(maxsize=8)
 def content_of(data: bytes, name: str) -> SheetContent:
     """Of a sheet, which may be empty so far."""
-    if not re.sub(rb"\xef\xbb\xbf|#.*|\[settings\]|\s", b"", data):
+    if not _NO_CONTENT.sub(b"", data):
         return SheetContent(FieldBook(), Transcript(name, "CSV"), [])
     transcript = open_content(data, name)
     if not isinstance(transcript, Transcript):

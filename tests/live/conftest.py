@@ -7,7 +7,7 @@ from tests.live.phone import CHROMIUM, Phone, launch
 from tests.live.servers import Served
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def chromium():
     if not CHROMIUM:
         pytest.skip("Chromium is not on PATH")

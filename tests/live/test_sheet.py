@@ -4,7 +4,7 @@ import pytest
 
 import astroorient
 from astroorient import InputError
-from astroorient.live.sheet import LiveSheet
+from astroorient.live.sheet import LiveSheet, earlier_work
 from astroorient.live.sheet_text import PageRow, SheetText
 from tests.paths import FIELDSHEETS
 
@@ -38,6 +38,8 @@ def rows_in(path):
 def test_a_sheet_is_continued_as_it_was_saved(write, data):
     sheet = LiveSheet(path := write(data))
     sheet.require_usable()
+    earlier = earlier_work(SheetText(data, path.name))
+    assert (earlier["lastSet"], earlier["angles"], earlier["points"]) == (2, "dms", ["A1"])
     sheet.book([POINTING, MARK], sigma_clock("0.35 s"))
     assert path.read_bytes().startswith(data)
     *_, pointing, mark = astroorient.read(path).pointings
