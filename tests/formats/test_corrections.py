@@ -5,7 +5,7 @@ import math
 import pytest
 
 from astroorient import read, traverse
-from tests.formats.books import faults
+from tests.formats.books import essence, faults
 from tests.formats.collectors import (
     GTS_HEAD,
     JOBXML_AT_A,
@@ -193,6 +193,12 @@ def test_other_formats_are_named_with_what_to_give_instead(write, text, name):
 def test_a_table_in_columns_is_not_taken_for_star_net(write):
     points = write("A 1000.0 2000.0\nB 1100.0 2000.0\nC 1000.0 2100.0\nD 9.0 9.0\n")
     assert len(read(points, settings={"columns": "PEN"}).points) == 4
+
+
+def test_a_second_set_up_on_a_station_reads_back_from_its_sheet(cli, write, tmp_path):
+    job = write(ORIENTED["RW5"] + "LS,HI1.6\nBK,OPA,BPR,BS30,BC0\nSS,OPA,FPQ,AR10,ZE90,SD9\n")
+    cli("convert", job, "--output", tmp_path / "copy.csv")
+    assert essence(read(tmp_path / "copy.csv")) == essence(read(job))
 
 
 def test_a_gnss_file_gives_control_to_a_total_stations(write):

@@ -121,6 +121,8 @@ class RecordedSet:
             taken = {"", self.station, *(shot.target for shot in self.shots)}
             if backsight.circle is not None and backsight.name not in taken:
                 preset = Row({"target": backsight.name, "preset": "yes"}, backsight.source)
+                if height := self.shots[0].row.cells.get("hi"):  # else a sheet would fill it down
+                    preset.cells["hi"] = height
                 self.shots.insert(0, RecordedShot(preset, backsight.circle, None))
         for shot in self.shots:
             angles = {"hz": shot.hz, "zenith": shot.zenith}
