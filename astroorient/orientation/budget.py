@@ -88,6 +88,7 @@ def zenith_errors(zenith: Any, sigmas: Sigmas, air_measured: bool) -> dict[Term,
     return {
         # Low down, the air also changes from one pointing to the next.
         Term("pointing", "pointing", "zenith"): np.hypot(sigmas.of_zenith, air / 5),
+        Term("rounding", "pointing", "zenith"): sigmas.of_rounding,
         Term("refraction", "job"): air,
     }
 
