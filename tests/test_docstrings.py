@@ -12,22 +12,9 @@ import astroorient
 from astroorient import survey
 from tests.paths import FIELDSHEETS
 
-LATER = (
-    "reduce",
-    "traverse",
-    "adjust",
-    "design",
-    "find",
-    "plan",
-    "save",
-    "figures",
-    "booking_form",
-    "read",
-)
-
 
 def public_functions(module):
-    members = (getattr(module, name) for name in module.__all__ if name not in LATER)
+    members = (getattr(module, name) for name in module.__all__)
     return list(filter(inspect.isfunction, members))
 
 

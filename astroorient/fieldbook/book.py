@@ -1,7 +1,7 @@
 """The field book: everything a surveyor observed on one job."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
@@ -27,6 +27,8 @@ from astroorient.fieldbook.observations import (
 from astroorient.fieldbook.settings import Settings, Sigmas
 
 NO_STATION = "this pointing has no station. Name it in the sheet, or with --set station=A1."
+
+_NO_ROWS = "settings", "files", "options"
 
 
 class InputFile(NamedTuple):
@@ -59,6 +61,12 @@ class FieldBook:
     files: tuple[InputFile, ...] = ()
     options: tuple[tuple[str, str], ...] = ()  # settings that were given beside the files
     warnings: tuple[Notice, ...] = ()  # from reading; every result repeats them
+
+    def __repr__(self) -> str:
+        tables = (field.name for field in fields(self) if field.name not in _NO_ROWS)
+        counts = [f"{name}: {len(rows)}" for name in tables if (rows := getattr(self, name))]
+        names = ", ".join(file.path for file in self.files)
+        return f"<FieldBook of {names or 'no file'}; {', '.join(counts) or 'empty'}>"
 
     @property
     def point_named(self) -> Mapping[str, Point]:

@@ -99,15 +99,77 @@ def plan(
     ephemeris: PathLike | None = None,
     iers: PathLike | None = None,
 ) -> Plan:
-    """The windows in which a bearing gets a standard deviation of ``accuracy_arcsec`` or better.
+    """Find the windows in which a bearing reaches a given accuracy, and how many sets it takes.
 
-    The place is in degrees on WGS 84, and the days from ``date`` to ``until`` are local ones.
-    Without ``bodies`` it tries the sun, the moon, the pole star and the evening's best stars. A
-    sigma that is left out has the field sheet's default. ``transfer_to`` is the latitude and
-    longitude of the second station of a direction transfer. The finder table covers the
-    recommended session, or with ``finder_step_min`` every window. ``sigma_datum_arcsec`` is the
-    local twist of an old datum. A programme of stars is proposed where no window reaches the
-    accuracy and it does, and with ``measure_deflection`` always. Numbers may be quantities.
+    Every number may also be an astropy quantity.
+
+    Parameters
+    ----------
+    latitude, longitude : float
+        The station on WGS 84, in degrees north and east.
+    date : date or str
+        The first local day.
+    until : date or str, optional
+        The last local day. The default is the first.
+    timezone : str or tzinfo, default "UTC"
+        The zone of the days and of the times, such as "Europe/Vienna".
+    bodies : str or iterable of str, optional
+        The default is the sun, the moon, the pole star and the evening's best stars.
+    accuracy_arcsec : float, default 10
+        The standard deviation wanted of the bearing, in arc seconds.
+    most_sets : int, default 6
+        The most sets that one session may take.
+    height_m : float, default 0
+        The station's height, in metres.
+    sigma_direction_arcsec, sigma_tilt_arcsec, sigma_deflection_arcsec : float, optional
+        Standard deviations of one pointing, of levelling, and of each part of the deflection of the
+        vertical, in arc seconds. A sigma that is left out has the field sheet's default.
+    sigma_time_s, sigma_clock_s : float, optional
+        Standard deviations of timing one pointing and of the watch's correction, in seconds.
+    sigma_centring_m, sigma_position_m : float, optional
+        Standard deviations of centring and of the station's position, in metres.
+    sigma_datum_arcsec : float, optional
+        The standard deviation of an old datum's local twist, in arc seconds.
+    tilt_read, deflection_known : bool, default False
+        Whether the tilt will be read, and the deflection be given. Each lowers a default sigma.
+    measure_deflection : bool, default False
+        Whether to propose a programme of stars even where a single body reaches the accuracy.
+    mark_distance_m : float, optional
+        The distance to the mark, in metres. Without it, centring does not count.
+    mark_azimuth_deg : float, optional
+        The mark's rough azimuth, in degrees. With it, the finder table has angles from the mark.
+    lowest_deg, steepest_deg : float, optional
+        The limits of a body's altitude, in degrees. The defaults are usually 10 and 50.
+    horizon : path, optional
+        A skyline that the body must clear: a table of azimuths and altitudes.
+    transfer_to : (float, float), optional
+        Latitude and longitude, in degrees, of the second station of a direction transfer.
+    transfer_horizon : path, optional
+        That station's skyline.
+    finder_step_min : int, optional
+        A step in minutes, for a finder table of every window and not only the recommended one.
+    ephemeris, iers : path, optional
+        A JPL ephemeris (.bsp) and an IERS table (finals2000A or C04), in place of those installed.
+
+    Returns
+    -------
+    Plan
+        The ``windows`` in order of time, the ``recommended`` one, and a ``finder`` table. Where
+        only a measured deflection reaches the accuracy, a ``programme`` of stars.
+
+    Raises
+    ------
+    InputError
+        If a body, a date or the zone is not understood, a number is out of range, the span exceeds
+        two years or leaves the ephemeris, or a file cannot be used.
+
+    Examples
+    --------
+    >>> import astroorient
+    >>> plan = astroorient.plan(47.07, 15.44, "2025-06-15", timezone="Europe/Vienna", bodies="sun")
+    >>> best = plan.recommended
+    >>> print(best.body, best.sets, best.sigma_arcsec < 10)
+    sun 2 True
     """
     limits = {
         name: _optional(value, f"{name} altitude", "deg", 0, 90, DEGREE)

@@ -86,7 +86,33 @@ def reduce(
 ) -> Reduction:
     """Reduce a book's sky pointings and given azimuths to azimuths and grid bearings.
 
-    ``ephemeris`` (a JPL .bsp file) and ``iers`` (finals2000A or C04) replace the installed data.
+    Parameters
+    ----------
+    book : FieldBook
+        The job's observations, from ``read``.
+    ephemeris, iers : path, optional
+        A JPL ephemeris (.bsp) and an IERS table (finals2000A or C04), in place of those installed.
+
+    Returns
+    -------
+    Reduction
+        Its ``orientations`` have each line's azimuths and grid bearing in degrees, and their
+        standard deviation in arc seconds. Use them only if it has ``passed``, and read what is
+        ``unchecked``.
+
+    Raises
+    ------
+    InputError
+        If nothing in the book orients a line, a row lacks its reading, a body is below the horizon
+        at its time, a station is not where its grid is used, or the sky data do not reach the date.
+
+    Examples
+    --------
+    >>> import astroorient
+    >>> result = astroorient.reduce(astroorient.read("fieldsheets/sun.csv"))
+    >>> line = result.orientations[0]
+    >>> print(result.passed, line.station, line.target, f"{line.grid_bearing_deg:.3f}")
+    True A1 Spire 251.048
     """
     require_usable(book)
     job, solution = Job(book, ephemeris, iers).oriented()

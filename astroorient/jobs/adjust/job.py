@@ -71,9 +71,38 @@ def adjust(
     iers: PathLike | None = None,
     progress: Callable[[str], None] = silently,
 ) -> Adjustment:
-    """Adjust the book's plane network and its heights.
+    """Adjust a book's plane network, and its heights, by least squares.
 
-    ``reject`` leaves out outliers one at a time. ``progress`` is told the name of each stage.
+    Parameters
+    ----------
+    book : FieldBook
+        The job's observations, from ``read``.
+    reject : bool, default False
+        Whether to leave out outliers, one at a time, for as long as one stands out alone.
+    ephemeris, iers : path, optional
+        A JPL ephemeris (.bsp) and an IERS table (finals2000A or C04), in place of those installed.
+    progress : callable, optional
+        Is called with the name of each stage as it begins.
+
+    Returns
+    -------
+    Adjustment
+        The ``points`` with their standard deviations in metres, and the ``observations`` with their
+        residuals. It has not ``passed`` if a test fails, or if its sky fails ``reduce``.
+
+    Raises
+    ------
+    InputError
+        If the observations determine no point, a row lacks its reading or has a sigma of zero, or
+        the sky pointings cannot be reduced.
+
+    Examples
+    --------
+    >>> import astroorient
+    >>> result = astroorient.adjust(astroorient.read("fieldsheets/network.csv"))
+    >>> point = result.points[2]
+    >>> print(point.name, f"{point.east_m:.2f} {point.north_m:.2f}", result.passed)
+    N1 512371.21 5403466.32 True
     """
     require_usable(book)
     progress("Reducing the observations")

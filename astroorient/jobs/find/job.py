@@ -101,8 +101,36 @@ def find(
 ) -> Search:
     """Resect a trial station near a lost point, and say how to get from it to the point.
 
-    ``station`` defaults to the last one booked, and ``point`` to the only point with coordinates
-    that was never sighted. Distances to controls and pointings at the sky are used if booked.
+    This is Láska's method. Distances to controls and pointings at the sky count too, if booked.
+
+    Parameters
+    ----------
+    book : FieldBook
+        The job's observations, from ``read``.
+    point : str, optional
+        The lost point. The default is the only point with coordinates that was never sighted.
+    station : str, optional
+        The trial station. The default is the last one booked.
+    ephemeris, iers : path, optional
+        A JPL ephemeris (.bsp) and an IERS table (finals2000A or C04), in place of those installed.
+
+    Returns
+    -------
+    Search
+        The walk: its ``distance_m`` on the ground, and its ``bearing_deg`` and ``reading_deg``.
+
+    Raises
+    ------
+    InputError
+        If the point or the station is not in the book or is ambiguous, too little was measured to
+        control points, or the figure has no solution.
+
+    Examples
+    --------
+    >>> import astroorient
+    >>> search = astroorient.find(astroorient.read("fieldsheets/lost-point.csv"))
+    >>> print(f"{search.distance_m:.2f} m at {search.bearing_deg:.0f} deg")
+    5.68 m at 226 deg
     """
     require_usable(book)
     job, found = Job(book, ephemeris, iers).learning(

@@ -76,8 +76,37 @@ def traverse(
 ) -> Traverse:
     """Compute the traverses and side shots of a field book in the classical way.
 
-    ``route`` names the points of the main traverse in order; without it the route is found.
-    Raises ``InputError`` if the book holds no traverse that can be computed.
+    The angular misclosure is spread equally, and that of the coordinates by leg length.
+
+    Parameters
+    ----------
+    book : FieldBook
+        The job's observations, from ``read``.
+    route : sequence of str, optional
+        The points of the main traverse, in order. Without it the route is found.
+    ephemeris, iers : path, optional
+        A JPL ephemeris (.bsp) and an IERS table (finals2000A or C04), in place of those installed.
+
+    Returns
+    -------
+    Traverse
+        The ``points`` in metres on true east and north axes, and the misclosures in degrees and
+        metres. It has not ``passed`` if one exceeds its limit, or if its sky fails ``reduce``.
+
+    Raises
+    ------
+    InputError
+        If the book has no control point, nothing orients the traverse, the route cannot be followed
+        or is ambiguous, or the sky pointings cannot be reduced.
+
+    Examples
+    --------
+    >>> import astroorient
+    >>> result = astroorient.traverse(astroorient.read("fieldsheets/traverse.csv"))
+    >>> result.routes[0]
+    ('A', 'P1', 'P2', 'P3', 'B')
+    >>> print(f"{result.across_misclosure_m:.2f} m across")
+    0.01 m across
     """
     if isinstance(route, str):
         raise InputError(f'the route "{route}" is one text. Give a list, such as ["A", "P1", "B"].')
