@@ -124,6 +124,8 @@ def plan(
     sigma_direction_arcsec, sigma_tilt_arcsec, sigma_deflection_arcsec : float, optional
         Standard deviations of one pointing, of levelling, and of each part of the deflection of the
         vertical, in arc seconds. A sigma that is left out has the field sheet's default.
+    sigma_zenith_arcsec : float, optional
+        That of a zenith angle in a programme of stars. The default is that of one pointing.
     sigma_time_s, sigma_clock_s : float, optional
         Standard deviations of timing one pointing and of the watch's correction, in seconds.
     sigma_centring_m, sigma_position_m : float, optional
