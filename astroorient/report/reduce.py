@@ -9,6 +9,7 @@ from astroorient.base.units import Units
 from astroorient.fieldbook.lesson_texts import setting_text
 from astroorient.jobs.reduce import Orientation, Reduction
 from astroorient.orientation.budget import RANDOM, REMEDIES, SCALED_BY, SHRINKING
+from astroorient.orientation.lines import Determination
 from astroorient.orientation.unchecked import with_effects
 from astroorient.report.alignments import alignment_sections
 from astroorient.report.deflection import deflection_answer, deflection_section
@@ -159,6 +160,13 @@ def _line_sections(orientation: Orientation, units: Units) -> Iterator[Section]:
     yield from alignment_sections(orientation, units)
 
 
+def _part_name(part: Determination, station: str) -> str:
+    if part.session:
+        return session_name(part.session)
+    back = part.row is not None and part.row.station != station
+    return f"{_GIVEN[part.method]}{' from the far end' * back}, {part.source}"
+
+
 def _parts(orientation: Orientation, units: Units) -> Iterator[Block]:
     working, small = orientation.working, units.small_angles[0]
     columns = [
@@ -170,7 +178,7 @@ def _parts(orientation: Orientation, units: Units) -> Iterator[Block]:
     ]
     rows = [
         [
-            session_name(part.session) if part.session else f"{_GIVEN[part.method]}, {part.source}",
+            _part_name(part, orientation.station),
             _final(orientation, bearing.value, units),
             units.small_angle(bearing.sigma),
             f"{weight * 100:.0f}",

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache, partial
 
 import numpy as np
@@ -11,6 +11,7 @@ from astroorient.base.angles import ARCMIN, ARCSEC, DEGREE
 from astroorient.base.units import AngleUnit
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.misreadings import unpacked
+from astroorient.geodesy.plumbline import lean_factors
 from astroorient.orientation.checks.assumptions import assumption, position_words, unit_words
 from astroorient.orientation.checks.misplacements import misplacements
 from astroorient.orientation.checks.mistakes import IN_DMMSS, LIMB_UNNAMED
@@ -18,6 +19,7 @@ from astroorient.orientation.checks.rivals import Rivals
 from astroorient.orientation.checks.trials import Trials
 from astroorient.orientation.checks.zeniths import CAREFUL
 from astroorient.orientation.session import ReducedSession
+from astroorient.orientation.sighting import Sighting
 from astroorient.orientation.unchecked import ExtraObservation, HiddenMistake
 
 _NEGLIGIBLE = 3 * ARCSEC
@@ -66,6 +68,7 @@ def _tried(session: ReducedSession, trials: Trials, rivals: Rivals) -> Iterator[
 def _of_a_transfer(session: ReducedSession) -> Iterator[HiddenMistake]:
     at_body = [row for row in session.sightings if row.azimuth and row not in session.aside]
     limbs, half_width = {row.limb for row in at_body}, at_body[0].half_width
+    yield from _misplaced(session, at_body)
     alike = "both stations had the wire where the sheet says, as the naked eye sees it"
     if limbs == {0} and half_width > ARCMIN:
         yield HiddenMistake("body", LIMB_UNNAMED, alike, half_width, ExtraObservation.ANOTHER_SET)
@@ -74,6 +77,21 @@ def _of_a_transfer(session: ReducedSession) -> Iterator[HiddenMistake]:
         yield HiddenMistake("body", name, alike, 2 * half_width, ExtraObservation.ANOTHER_SET)
     height = f"{session.body} was {90 - math.degrees(at_body[0].zenith):.0f} degrees high"
     yield HiddenMistake("readings", "zenith angles that are degrees out", height, None)
+
+
+def _misplaced(session: ReducedSession, at_body: Sequence[Sighting]) -> Iterator[HiddenMistake]:
+    """A transfer to a station that is not where it says is one to a horizon that leans."""
+    station, words = session.station, position_words(session.station)
+    azimuths = np.array([session.azimuth_of(row) for row in at_body])
+    leans = lean_factors(azimuths, np.array([row.zenith for row in at_body]))
+    for place in misplacements(station):
+        north, turn = place.position[0] - station.latitude, place.position[1] - station.longitude
+        if max(abs(north), abs(turn)) < DEGREE:  # as far as the lean is linear
+            east = turn * math.cos(station.latitude)
+            lean = float(np.mean(leans[0] * north + leans[1] * east))
+            effect = abs(lean + turn * math.sin(station.latitude) + place.north)
+            if effect > _NEGLIGIBLE:
+                yield HiddenMistake(place.topic, place.name, words, effect)
 
 
 def _slips(session: ReducedSession) -> Iterator[HiddenMistake]:

@@ -16,8 +16,8 @@ from astroorient.orientation.checks import today
 from tests.mistaken import AIDS, MISTAKES, fate
 from tests.notices import codes
 from tests.paths import FIELDSHEETS, SHEETS
-from tests.reductions import arcsec_between, reduced
-from tests.simulate import STAR_SET, USUAL, Place, Session, simulate
+from tests.reductions import arcsec_between, error_arcsec, reduced
+from tests.simulate import STAR_SET, USUAL, Place, Session, simulate, simulate_transfer
 
 PLACE = Place()
 ONE_SET = Session(sets=1)
@@ -149,6 +149,16 @@ def test_a_gyros_position_and_unit_are_listed():
     assert found["units"].effect_deg == pytest.approx(30 / 60 + 15 / 3600 - 0.3015)
     convergence = (26.4 / 60 - 0.2624) * math.sin(math.radians(47.05))
     assert found["position"].effect_deg == pytest.approx(convergence, rel=0.01)
+
+
+def test_a_transfer_lists_what_a_wrong_position_would_cost():
+    new = Place(latitude=47.1, name="B", mark="N")
+    sheet, turns = simulate_transfer(PLACE, new, Session(sets=2, zenith=True)), []
+    listed, points, (east, north) = topics(reduced(sheet))["position"], sheet.points, new.grid()
+    for right, wrong in ((east, east + 1000), (north, north + 1000)):
+        sheet.points = points.replace(f"{right:.8f}", f"{wrong:.8f}")
+        turns.append(abs(error_arcsec(reduced(sheet), new)))
+    assert listed.effect_deg * 3600 == pytest.approx(max(turns), rel=0.03)
 
 
 def test_feet_for_metres_are_suggested_where_the_point_is_far_out():

@@ -222,7 +222,7 @@ def test_egm96_leans_the_plumb_line_away_from_the_himalaya():
 
 def test_a_transfer_questions_unlike_limbs_and_lists_what_it_cannot_see():
     sheet = simulate_transfer(KNOWN, NEW, replace(TRANSFER, order=((1, "right"), (2, "right"))))
-    limb = reduced(sheet).unchecked[0]
+    (limb,) = [entry for entry in reduced(sheet).unchecked if entry.topic == "body"]
     assert limb.mistake == "the wrong limb at one station" and limb.effect_deg > 0.5
     for row in sheet.at_sky[4:]:
         row.limb = "left"
