@@ -53,9 +53,10 @@ def application(commands: "Sequence[str]" = COMMANDS) -> "typer.Typer":
 def main(arguments: "Sequence[str] | None" = None) -> None:
     """Exit with 0 for a result that passed, 1 for one that failed a check, and 2 for none."""
     interrupts: list[int] = []
+    exits: list[SystemExit] = []
     try:
         if arguments is None:
-            _take_over_process(interrupts)
+            _take_over_process(interrupts, exits)
         words = sys.argv[1:] if arguments is None else list(arguments)
         gc.set_threshold(100_000)  # a run makes many small objects and next to no cycles
         from astroorient.cli.failures import run_or_explain
@@ -64,6 +65,9 @@ def main(arguments: "Sequence[str] | None" = None) -> None:
         run_or_explain(
             lambda: _command(asked)(words, prog_name="astroorient"), as_json="--json" in words
         )
+    except SystemExit as stop:
+        exits.append(stop)
+        raise
     except (KeyboardInterrupt, Exception) as error:
         # A library that is interrupted while it loads may raise anything instead.
         if interrupts or isinstance(error, KeyboardInterrupt):
@@ -77,9 +81,18 @@ def _command(names: "Sequence[str]") -> "Callable[..., object]":
     return typer.main.get_command(application(names))
 
 
-def _take_over_process(interrupts: list[int]) -> None:
-    """Settings for a process that is this program's own. Each Ctrl-C is noted in the list."""
+def _take_over_process(interrupts: list[int], exits: list[SystemExit]) -> None:
+    """Settings for a process that is this program's own. Each Ctrl-C is noted in ``interrupts``."""
+    import atexit
     import signal
+
+    @atexit.register  # first, so that it runs after the libraries have tidied up
+    def leave() -> None:
+        """End without freeing a large job's objects one by one."""
+        if exits and isinstance(status := exits[0].code, int):
+            for stream in filter(None, (sys.stdout, sys.stderr)):
+                stream.flush()
+            os._exit(status)
 
     def interrupt(number: int, _frame: object) -> None:
         interrupts.append(number)

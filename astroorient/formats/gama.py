@@ -168,6 +168,7 @@ class _Reader:
                 if matrix and element.tag != "point":
                     element.attributes["stdev"] = "1"  # until the matrix has been read
                 readings += self.attempt(self.readings, element) or ()
+        cluster.children.clear()  # they refer to the cluster, and would wait for the collector
         rows = [row for row, _ in readings]
         if matrix and self.faults == faults:
             units = [unit for _, unit in readings]

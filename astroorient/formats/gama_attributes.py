@@ -74,8 +74,10 @@ def roles_of(fix: str, adjust: str) -> tuple[Role | None, Role | None]:
 
 def ends(element: Element, far_end: str) -> tuple[str, str]:
     """The station, which the cluster around the element may name, and the point in ``far_end``."""
-    holder = element if "from" in element.attributes else element.parent or element
-    station, target = required(holder, "from"), required(element, far_end)
+    given = element.attributes
+    holder = element if "from" in given else element.parent or element
+    station = holder.attributes.get("from", "").strip() or required(holder, "from")
+    target = given.get(far_end, "").strip() or required(element, far_end)
     if station == target:
         raise InputError(f'this <{element.tag}> names "{station}" twice. Correct the names.')
     return station, target

@@ -54,12 +54,13 @@ def iterparse(data: bytes, name: str, *, depth: int) -> Iterator[Element]:
     """
     if _count_elements(data) > limits.XML_ELEMENTS:
         limits.refuse("XML elements", limits.XML_ELEMENTS, Source(name))
-    builder = _TreeBuilder(name, depth)
+    finished: list[Element] = []
+    parser = _tree_parser(name, depth, finished)
     try:
         for start in range(0, len(data) + 1, _CHUNK):
-            builder.parser.Parse(data[start : start + _CHUNK], start + _CHUNK > len(data))
-            yield from builder.finished
-            builder.finished.clear()
+            parser.Parse(data[start : start + _CHUNK], start + _CHUNK > len(data))
+            yield from finished
+            finished.clear()
     except expat.ExpatError as error:
         if error.code == expat.errors.codes[expat.errors.XML_ERROR_NO_MEMORY]:
             raise MemoryError from None
@@ -83,49 +84,47 @@ def _count_elements(data: bytes) -> int:
     return data.count(b"<") - data.count(b"<\0/" if b"\0" in data[:4] else b"</")
 
 
-class _TreeBuilder:
-    def __init__(self, name: str, depth: int) -> None:
-        self.name = name
-        self.depth = depth
-        self.current: Element | None = None
-        self.pieces: list[str] = []  # the text of the elements that are open
-        self.starts: list[int] = []  # for each of them, its first piece
-        self.finished: list[Element] = []
-        self.parser = expat.ParserCreate()
-        self.parser.buffer_text = True
-        self.parser.StartElementHandler = self.start
-        self.parser.EndElementHandler = self.end
-        self.parser.CharacterDataHandler = self.pieces.append
-        self.parser.EntityDeclHandler = self.refuse_entity
-        self.parser.SkippedEntityHandler = self.refuse_entity
+def _tree_parser(name: str, depth: int, finished: list[Element]) -> expat.XMLParserType:
+    """A parser that adds each element down to ``depth`` to ``finished``, as it ends.
 
-    @property
-    def source(self) -> Source:
-        return Source(self.name, self.parser.CurrentLineNumber)
+    Its handlers are closures, which are quicker than methods, and run for every element.
+    """
+    parser, deepest = expat.ParserCreate(), limits.XML_DEPTH
+    current: Element | None = None
+    pieces: list[str] = []  # the text of the elements that are open
+    starts: list[int] = []  # for each of them, its first piece
 
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        if len(self.starts) > limits.XML_DEPTH:
-            limits.refuse("levels of XML", limits.XML_DEPTH, self.source)
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal current
+        if len(starts) > deepest:
+            limits.refuse("levels of XML", deepest, Source(name, parser.CurrentLineNumber))
         if ":" in tag:
             tag = tag.rpartition(":")[2]
-        self.current = Element(tag, attributes, self.parser.CurrentLineNumber, self.current)
-        self.starts.append(len(self.pieces))
+        current = Element(tag, attributes, parser.CurrentLineNumber, current)
+        starts.append(len(pieces))
 
-    def end(self, _tag: str) -> None:
-        element, start = self.current, self.starts.pop()
+    def end(_tag: str) -> None:
+        nonlocal current
+        element, first = current, starts.pop()
         assert element is not None
-        if start < len(self.pieces):
-            element.text = "".join(self.pieces[start:])
-            del self.pieces[start:]
-        self.current = parent = element.parent
-        if parent is not None and len(self.starts) > self.depth:
-            parent.children.append(element)
+        if first < len(pieces):
+            element.text = "".join(pieces[first:])
+            del pieces[first:]
+        current = element.parent
+        if current is not None and len(starts) > depth:
+            current.children.append(element)
         else:
-            self.finished.append(element)
+            finished.append(element)
 
-    def refuse_entity(self, entity: str, *_details: object) -> NoReturn:
+    def refuse_entity(entity: str, *_details: object) -> NoReturn:
         raise InputError(
             f'the XML uses the entity "{entity}", and entities are never expanded. '
             "Write its text out in full.",
-            self.source,
+            Source(name, parser.CurrentLineNumber),
         )
+
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler = pieces.append
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
+    return parser

@@ -5,7 +5,7 @@
     python -m tests.benchmarks.adjust sun-100 sun-1000   # "/ first" compares them
     python -m tests.benchmarks.adjust grid-50 --against REVISION --runs 9
 
-A case is grid-SIDE, traverse-LEGS, shots-COUNT or sun-STATIONS. All but the last are Gama files,
+A case is grid-SIDE, traverse-LEGS, shots-COUNT or sun-STATIONS. The first two are Gama files,
 and take -free for no fixed points and -bare for no approximate coordinates. The runs of all cases
 and revisions take turns, and each figure is a median. Needs wait4, as on Linux or macOS.
 """
@@ -28,7 +28,7 @@ from tests.paths import ROOT
 
 CASES = (
     *("grid-32", "grid-50", "grid-100", "grid-100-free", "grid-100-bare"),
-    *("traverse-10000", "traverse-10000-bare", "shots-20000-bare", "sun-100", "sun-1000"),
+    *("traverse-10000", "traverse-10000-bare", "shots-20000", "sun-100", "sun-1000"),
 )
 MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10  # in the unit of ru_maxrss
 
@@ -46,8 +46,8 @@ def write_case(case, path):
     from tests.network.sun_traverse import sun_traverse
 
     shape, size, *options = case.split("-")
-    if shape == "sun":
-        path.write_text(sun_traverse(int(size)))
+    if sheet := {"shots": simulated.side_shots, "sun": sun_traverse}.get(shape):
+        path.write_text(sheet(int(size)))
         return int(size)
     points, sights, fixed = getattr(simulated, shape)(int(size))
     fixed = () if "free" in options else fixed

@@ -71,10 +71,16 @@ def worst_miss(result, points):
     return max(math.dist(found[name], place) for name, place in points.items())
 
 
-def shots(count):
-    """A resected station with side shots in rings around it; and its three controls."""
-    controls = {"A": (-900.0, 200.0), "B": (300.0, 1100.0), "C": (800.0, -700.0)}
-    targets = {
-        f"S{n}": ((20 + n % 400) * math.sin(n), (20 + n % 400) * math.cos(n)) for n in range(count)
-    }
-    return {"P": (0.0, 0.0), **controls, **targets}, {"P": [*controls, *targets]}, set(controls)
+def side_shots(count):
+    """A field sheet: one resected station on a local plane, with shots in rings around it."""
+    controls = {"A": (-900, 200), "B": (300, 1100), "C": (800, -700)}
+    lines = ["angles,gon", "[points]", "point,east,north,height", "P,,,100"]
+    lines += [f"{name},{east},{north}," for name, (east, north) in controls.items()]
+    lines += ["[pointings]", "station,target,hz,zenith,slope,hi,ht"]
+    lines += [
+        f"P,{name},{math.atan2(*at) * 200 / math.pi % 400:.5f}" for name, at in controls.items()
+    ]
+    lines += [
+        f"P,S{n},{n * 7.31 % 400:.4f},{95 + n % 10},{20 + n % 399},1.6,2" for n in range(count)
+    ]
+    return "\n".join(lines) + "\n"
