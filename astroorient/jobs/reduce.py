@@ -119,8 +119,9 @@ def reduce(
     book, units = job.book, book.settings.units
     sessions = (*solution.sessions.references, *solution.sessions.found)
     unplaced = unplaced_stations(book, solution.stations)
-    markless = list(markless_sets(solution.sessions))
     deflections = tuple(deflections_of(solution))
+    # Stars with no mark at all were observed for the deflection alone.
+    markless = [] if deflections and not solution.lines else list(markless_sets(solution.sessions))
     failed = any(one.fails for one in solution.warnings)
     if not (solution.lines or solution.calibration.line or deflections or failed):
         raise InputError([*unplaced, *markless] or [nothing_to_reduce(book)])

@@ -105,19 +105,11 @@ def plumb_lines(
     stations, sessions = assumed, reduced(assumed)
     zeniths = _zeniths(book, stations, sky)
     fixes = _fixes(stations.values(), sessions.found, zeniths)
-    heard = [fix for fix in fixes.values() if is_credible(fix) and may_surprise(fix)]
+    heard = [fix for fix in fixes.values() if is_credible(fix, fix.station) and may_surprise(fix)]
     if wider := _widened(assumed, heard):
         stations, sessions, zeniths = wider, reduced(wider), _zeniths(book, wider, sky)
-    elif misplaced := _misplaced(book, fixes, sessions, sky, reduced):
-        sessions = replace(
-            sessions,
-            found=[
-                replace(one, notices=(misplaced[one.station.name],))
-                if one.station.name in misplaced
-                else one
-                for one in sessions.found
-            ],
-        )
+    else:
+        sessions = _blaming_the_position(book, fixes, sessions, sky, reduced)
     trusted = list(sessions.trusted())
     if wider or len(trusted) < len(sessions.found):
         spoilt = {(one.station.name, one.body) for one in set(sessions.found) - set(trusted)}
@@ -125,45 +117,42 @@ def plumb_lines(
             row: one for row, one in zeniths.items() if (row.station, row.body) not in spoilt
         }
         fixes = _fixes(stations.values(), trusted, zeniths)
-    credible = {
-        name: fix
-        for name, fix in fixes.items()
-        if is_credible(fix) and (may_surprise(fix) or not is_surprising(fix, assumed[name]))
-    }
-    return PlumbLines(
-        assumed,
-        stations,
-        sessions,
-        credible,
-        zeniths,
-        [notice for name, fix in credible.items() for notice in remarks(fix, assumed[name], book)],
-        [refusal(fix, book) for fix in fixes.values() if not is_credible(fix)],
-    )
+    accepted, notices, refusals = {}, list[Notice](), []
+    for name, fix in fixes.items():
+        if not is_credible(fix, assumed[name]):
+            refusals.append(refusal(fix, book))
+        elif may_surprise(fix) or not is_surprising(fix, assumed[name]):
+            accepted[name] = fix
+            notices += remarks(fix, assumed[name], book)
+    return PlumbLines(assumed, stations, sessions, accepted, zeniths, notices, refusals)
 
 
-def _misplaced(
+def _blaming_the_position(
     book: FieldBook,
     fixes: Mapping[str, ZenithFix],
     sessions: Sessions,
     sky: Callable[[], Sky],
     reduced: Callable[[Mapping[str, Station]], Sessions],
-) -> dict[str, Notice]:
-    """The stations whose stars fail as booked, but all agree on a zenith kilometres away.
+) -> Sessions:
+    """Where stars fail as booked, but all agree on a zenith kilometres away, they fail for that.
 
-    Each star alone would blame the date or the clock, so this warning replaces theirs.
+    Each star alone would blame the date or the clock.
     """
     failed = {one.station.name for one in sessions.found if one.failed}
-    suspects = {name: fix for name, fix in fixes.items() if name in failed and is_misplaced(fix)}
-    if not suspects:
-        return {}
-    moved = {name: fix.moved for name, fix in suspects.items()}
+    moved = {name: fix.moved for name, fix in fixes.items() if name in failed and is_misplaced(fix)}
+    if not moved:
+        return sessions
     again = reduced(moved).found
     failed = {one.station.name for one in again if one.failed}
-    return {
-        name: refusal(replace(suspects[name], scatter=fix.scatter), book)
+    causes = {
+        name: (refusal(replace(fixes[name], scatter=fix.scatter), book),)
         for name, fix in _fixes(moved.values(), again, _zeniths(book, moved, sky)).items()
-        if name not in failed and is_credible(fix)
+        if name not in failed and is_credible(fix, moved[name])
     }
+    found = [
+        replace(one, notices=causes.get(one.station.name, one.notices)) for one in sessions.found
+    ]
+    return replace(sessions, found=found)
 
 
 def _zeniths(

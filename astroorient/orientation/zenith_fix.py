@@ -32,6 +32,7 @@ class ZenithFix:
     xi: Estimate  # by these bodies alone
     eta: Estimate
     scatter: float  # of the misclosures that no plumb line explains, over that expected
+    zenith_scatter: float  # the same of the zenith angles alone, before they lost weight
     aside: Mapping[Pointing, Radians]  # zenith angles, with how far each is off
 
     @property
@@ -79,6 +80,8 @@ def fix_zenith(
         return enlarged(estimate, lambda error: error.source == "deflection", _UNKNOWN / assumed)
 
     def widened(misclosures: list[Estimate], wanted: Selection) -> tuple[list[Estimate], float]:
+        if not misclosures:
+            return [], 1.0
         factor, gain = Conditions([*map(freed, misclosures)]).excess(wanted)
         if gain < _SIGNIFICANT:
             return misclosures, 1.0
@@ -86,8 +89,7 @@ def fix_zenith(
 
     aside = _outliers({row: freed(misfit) for row, misfit in zeniths.items()})
     misclosures = [misfit for row, misfit in zeniths.items() if row not in aside]
-    if misclosures:
-        misclosures, _ = widened(misclosures, lambda error: error.source == "pointing")
+    misclosures, zenith_scatter = widened(misclosures, lambda error: error.source == "pointing")
     misclosures += within_sets(sessions)
     if marks and len(sessions) > 1:
         misclosures += between_sets(sessions)
@@ -104,9 +106,8 @@ def fix_zenith(
         zeros = (mean([*session.circles.values()]) for session in sessions)
         revealed += [zero.only(lambda error: error.source == "timing") for zero in zeros]
     errors = [real.weighted(free.gains(one)) for one in revealed if one.sigma]
-    return ZenithFix(
-        station, sessions, errors, free.corrected(xi), free.corrected(eta), scatter, aside
-    )
+    xi, eta = free.corrected(xi), free.corrected(eta)
+    return ZenithFix(station, sessions, errors, xi, eta, scatter, zenith_scatter, aside)
 
 
 def _outliers(misfits: Mapping[Pointing, Estimate]) -> dict[Pointing, Radians]:
@@ -125,8 +126,6 @@ def _outliers(misfits: Mapping[Pointing, Estimate]) -> dict[Pointing, Radians]:
 
 
 def _with_scatter(misclosure: Estimate, wanted: Selection, factor: float) -> Estimate:
-    excess = math.sqrt(factor**2 - 1)
-    errors = misclosure.only(wanted).errors.items()
-    return misclosure + Estimate(
-        0.0, {Error("scatter", (e, factor)): excess * s for e, s in errors}
-    )
+    excess, errors = math.sqrt(factor**2 - 1), misclosure.only(wanted).errors
+    more = {Error("scatter", (error, factor)): excess * size for error, size in errors.items()}
+    return misclosure + Estimate(0.0, more)

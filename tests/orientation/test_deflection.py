@@ -135,7 +135,15 @@ def test_zenith_angles_rougher_than_stated_lose_their_weight():
         row.zenith += random.normal(0, 20) / 3600
     result = reduced(sheet)
     assert found(result) == pytest.approx((8, -12), abs=0.6)
+    assert "zenith angles" in message(result, "scatter")
     assert result.passed
+
+
+def test_stars_with_no_mark_give_the_deflection_alone():
+    sheet = exact()
+    result = reduced(replace(sheet, rows=sheet.at_sky))
+    assert found(result) == pytest.approx((8, -12), abs=0.1)
+    assert not result.warnings
 
 
 @pytest.mark.parametrize("sigmas", [stated(FINE), stated(FINE, zeniths=True), {}])
@@ -172,6 +180,21 @@ def test_a_wrong_clock_fails_and_is_named(stars, seconds, words):
     assert f"clock is wrong: they fit with every time moved by {words}" in message(
         result, "deflection-impossible"
     )
+
+
+@pytest.mark.parametrize(("correction", "passes"), [("-2.5", True), ("+2.5", False)])
+def test_a_clock_correction_with_the_wrong_sign_is_not_taken_for_a_mountain(correction, passes):
+    sheet = later(exact(sigmas=FINE), 2.5)
+    result = reduced(replace(sheet, more=f"[clock]\ntime,correction\n19:00:00,{correction}"))
+    assert result.passed == passes
+    assert passes or "wrong sign of the clock's" in message(result, "deflection-large")
+
+
+def test_one_station_s_mountain_does_not_excuse_another_s_clock():
+    other = replace(PLACE, name="B", mark="N", latitude=48)
+    result = reduced(exact(MOUNTAIN, sigmas=FINE), later(exact(other, sigmas=FINE), 9))
+    assert '"B"' in message(result, "deflection-impossible")
+    assert [one.station for one in result.deflections] == ["A"]
 
 
 @pytest.mark.parametrize("zeniths", [False, True])

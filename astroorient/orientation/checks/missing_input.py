@@ -28,12 +28,13 @@ def unplaced_stations(book: FieldBook, stations: Mapping[str, Station]) -> list[
 
 
 def markless_sets(sessions: Sessions) -> Iterator[Problem]:
-    partners = {key for own in sessions.partners.values() for key in own}
+    passed = {key for own in sessions.partners.values() for key in own}  # or already named
     for session in sessions.found:
         marked = {row.pointing.set_key for row in session.sightings if not row.azimuth}
         firsts = {row.pointing.set_key: row.pointing for row in session.sightings[::-1]}
         for key in session.circles:
-            if key not in marked | partners:
+            if key not in marked | passed:
+                passed.add(key)
                 message = (
                     f'set {key.label} at "{key.station}" has no reading to a mark, so it orients '
                     "no line. Add the mark's rows, with the same station and set."

@@ -20,12 +20,15 @@ _HIGHLAND = 500.0  # metres, above which mountains are taken to be near
 _WORST_MODEL = 15 * ARCSEC  # by which a value from a good geoid model may be out
 _SURPRISING = 13.8  # χ² of two degrees of freedom at 0.1%
 _IRRECONCILABLE = 3.0  # times the expected scatter, which each session has already widened
+_ROUGH = 2.0  # times sigma zenith; less is an optimistic data sheet
 _GPS_AHEAD = 18.0  # seconds ahead of UTC, since 2017
 _CLOCK_BLUR = 2.0  # seconds that an ordinary deflection hides
 
 
-def is_credible(fix: ZenithFix) -> bool:
-    return fix.scatter < _IRRECONCILABLE and fix.least_offset < _limit(fix.station)
+def is_credible(fix: ZenithFix, assumed: Station) -> bool:
+    """Whether a real deflection explains the fix. A sheet can vouch for more with its sigma."""
+    limit = max(_BEYOND_BELIEF, 3 * assumed.xi.sigma, 3 * assumed.eta.sigma)
+    return fix.scatter < _IRRECONCILABLE and fix.least_offset < limit
 
 
 def may_surprise(fix: ZenithFix) -> bool:
@@ -44,7 +47,7 @@ def is_surprising(fix: ZenithFix, assumed: Station) -> bool:
 def is_misplaced(fix: ZenithFix) -> bool:
     """Whether stars put the zenith too far north or south, as no error of time can do."""
     by_stars = len(fix.sessions) > 1 and not _discs(fix)
-    return by_stars and not is_credible(fix) and _off_in_latitude(fix)
+    return by_stars and not is_credible(fix, fix.station) and _off_in_latitude(fix)
 
 
 def seconds_of(eta: Radians, station: Station) -> float:
@@ -74,9 +77,20 @@ def remarks(fix: ZenithFix, assumed: Station, book: FieldBook) -> Iterator[Notic
         size = book.settings.units.angle(misfit, sign=True)
         message = f'the zenith angle of "{row.target}" is {size} off the others. It was set aside.'
         yield Notice("outlier", message, row.source)
-    if not is_surprising(fix, assumed):
-        return
-    first, origins = _first_pointing(fix, book), set(assumed.deflection_origins)
+    first = _first_pointing(fix, book)
+    if fix.zenith_scatter > _ROUGH:
+        message = (
+            f'the zenith angles at "{assumed.name}" scatter {fix.zenith_scatter:.0f} times as much '
+            'as "sigma zenith" allows, and count for that much less. Was each star on the '
+            "horizontal wire at its booked time?"
+        )
+        yield Notice("scatter", message, first.source)
+    if is_surprising(fix, assumed):
+        yield from _surprise(fix, assumed, first)
+
+
+def _surprise(fix: ZenithFix, assumed: Station, first: Pointing) -> Iterator[Notice]:
+    origins = set(assumed.deflection_origins)
     found = f'the bodies at "{assumed.name}" put the plumb line {_offsets(fix)} off'
     alike = f"{look_alikes(fix)} would look the same"
     if sign := _wrong_sign(fix, first):
@@ -89,7 +103,7 @@ def remarks(fix: ZenithFix, assumed: Station, book: FieldBook) -> Iterator[Notic
             f"clock and the position: {alike}."
         )
         fails = given and "unknown" not in origins and fix.least_offset > _WORST_MODEL
-        yield Notice("deflection-differs", message, first.source, fails)
+        yield Notice("deflection-differs", message, first.source, fails or sign)
     elif (
         sign
         or assumed.height < _HIGHLAND
@@ -100,7 +114,7 @@ def remarks(fix: ZenithFix, assumed: Station, book: FieldBook) -> Iterator[Notic
             f"{found}, and the result follows them. So much occurs only near mountains: {alike}. "
             'If clock and position are right, give a "sigma deflection" of that size.'
         )
-        yield Notice("deflection-large", message, first.source)
+        yield Notice("deflection-large", message, first.source, fails=sign)
 
 
 def _discs(fix: ZenithFix) -> int:
@@ -112,11 +126,6 @@ def _off_in_latitude(fix: ZenithFix) -> bool:
     return xi > min(eta, max(_OF_MOUNTAINS, eta / 10))
 
 
-def _limit(station: Station) -> Radians:
-    """A sheet can vouch for more with its sigma."""
-    return max(_BEYOND_BELIEF, 3 * station.xi.sigma, 3 * station.eta.sigma)
-
-
 def _first_pointing(fix: ZenithFix, book: FieldBook) -> Pointing:
     name = fix.station.name
     return next(row for row in book.pointings if row.station == name and row.body and row.time)
@@ -125,7 +134,10 @@ def _first_pointing(fix: ZenithFix, book: FieldBook) -> Pointing:
 def _wrong_sign(fix: ZenithFix, first: Pointing) -> bool:
     """Whether η is what the clock's correction makes of it if that has the wrong sign."""
     assert first.time is not None
-    shift = -2 * first.sheet.watch.correction(first.time)
+    watch = first.sheet.watch
+    if all(check.from_signal for check in watch.checks):
+        return False
+    shift = -2 * watch.correction(first.time)
     misfit = seconds_of(fix.offsets[1].value, fix.station) - shift
     return abs(misfit) < min(_CLOCK_BLUR, abs(shift) / 2)
 
