@@ -48,7 +48,8 @@ class GridOrientations:
         hidden = by_topic(
             one
             for one in self.unchecked
-            if _SMALL_TURN * (closed or one.topic == "position") < (one.effect or 0.0) < revealed
+            if one.topic != "readings"  # a slip turns one line, which is the job's own to check
+            and _SMALL_TURN * (closed or one.topic == "position") < (one.effect or 0.0) < revealed
         )
         entries = "".join(
             f" It assumes that {entry.assumption}; not ruled out: {with_effects(entry, units)}."

@@ -24,6 +24,8 @@ from astroorient.orientation.unchecked import ExtraObservation, HiddenMistake
 
 _NEGLIGIBLE = 3 * ARCSEC
 _OF_A_DEFLECTION = 2 * ARCMIN  # the most that a real one turns a star
+# Half the slip that the tests put down to the axes: in simulated single sets, 111″ at most.
+_HIDDEN_SLIP = 2 * ARCMIN
 _PLAIN_IN_ZENITH = 6 * CAREFUL
 
 
@@ -102,7 +104,7 @@ def _slips(session: ReducedSession) -> Iterator[HiddenMistake]:
     if any(target not in repeated for target, _ in readings):
         name = "a small slip or a moved circle, where no face is repeated"
         words = "every reading is booked as it stood"
-        yield HiddenMistake("readings", name, words, None, ExtraObservation.ANOTHER_SET)
+        yield HiddenMistake("readings", name, words, _HIDDEN_SLIP, ExtraObservation.ANOTHER_SET)
 
 
 def _of_given_azimuths(book: FieldBook, rivals: Rivals) -> Iterator[HiddenMistake]:

@@ -129,6 +129,17 @@ def test_the_sign_of_the_correction_is_found_by_any_check(aid):
     assert codes(reduced(sheet)) == []
 
 
+def test_a_slip_that_passes_in_one_set_costs_no_more_than_is_listed():
+    passed = 0
+    for arcsec in range(40, 400, 30):
+        sheet = simulate(PLACE, [ONE_SET])
+        sheet.rows[0].hz += arcsec / 3600
+        if (result := reduced(sheet)).passed:
+            passed += 1
+            assert abs(error_arcsec(result, PLACE)) < topics(result)["readings"].effect_deg * 3600
+    assert passed > 1
+
+
 def test_a_wrong_control_point_is_not_blamed_on_the_sheet():
     result = reduced(known(simulate(PLACE, errors=USUAL), 0.09))
     assert (codes(result), result.passed) == (["known-bearing"], True)
