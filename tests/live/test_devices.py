@@ -1,5 +1,6 @@
 """The receiver and the total station, simulated on pseudo-terminals. No real device was tried."""
 
+import re
 import sys
 import time
 from contextlib import closing
@@ -111,11 +112,11 @@ def test_a_set_with_both_devices_until_the_instrument_is_unplugged(leica, serve,
     place = Place(longitude=-15.44, height=412, crs=None)
     session = Session(start="2025-06-15 07:10", sets=1, zenith=True)
     rows = simulate(place, [session], Errors(collimation=10)).rows
-    # The phone's clock stands, so UTC stands too until the page has compared the two.
-    start = datetime(2025, 6, 15, 7, 9, tzinfo=UTC)
-    with closing(GnssReceiver(tmp_path / "gnss", start.timestamp)) as receiver:
+    # UTC runs on from 07:00, while the phone's clock stands at 06:58:20.
+    began, utc = time.time(), datetime(2025, 6, 15, 7, tzinfo=UTC).timestamp()
+    with closing(GnssReceiver(tmp_path / "gnss", lambda: utc + time.time() - began)) as receiver:
         server = serve("--gnss", receiver.port, "--geocom", leica.port)
-        phone = phones(server.address, "2025-06-15 07:09", slow=100)
+        phone = phones(server.address, "2025-06-15 07:00", slow=100)
         phone.choose("Lat, lon")
         eventually(lambda: "height" in phone.page.request.get(f"{server.address}time").text())
         phone.tap("Use the receiver’s position")
@@ -123,11 +124,19 @@ def test_a_set_with_both_devices_until_the_instrument_is_unplugged(leica, serve,
         phone.fill(station="A", mark="M")
         phone.choose("gon")
         phone.tap("Next: the sky")
+        earliest = time.time() - began
         phone.start("Sun", "One a set")
         phone.go_to("Clock")
-        phone.comes_to_show("clock-title", "s slow")
-        phone.shows("clock-state", "leap seconds")
-        phone.go_to("Observe")
+        phone.comes_to_show("clock-title", "slow")
+        phone.shows("clock-text", "leap seconds")
+        latest = time.time() - began
+    phone.comes_to_show("clock-text", "Check its cable")
+    phone.is_saved()
+    check = re.search(r"\[clock\]\n.*\n(.*?),(.*?),", server.sheet.read_text()).groups()
+    shown, true = map(datetime.fromisoformat, check)
+    assert earliest - 1 < true.timestamp() - utc < latest
+    phone.now, phone.slow = true.astimezone(UTC).replace(tzinfo=None), true - shown
+    phone.go_to("Observe")
 
     for row in rows[:-1]:
         leica.hz, leica.zenith = row.hz, row.zenith
@@ -142,4 +151,4 @@ def test_a_set_with_both_devices_until_the_instrument_is_unplugged(leica, serve,
 
     (line,) = astroorient.reduce(astroorient.read(server.sheet)).orientations
     assert line.budget_arcsec["clock"] > 15  # the 2 s of a receiver that has only just started
-    assert line.geodetic_azimuth_deg == pytest.approx(place.truth, abs=line.sigma_arcsec / 3600)
+    assert line.geodetic_azimuth_deg == pytest.approx(place.truth, abs=0.3 / 3600)
