@@ -28,9 +28,10 @@ BOOK_AND_AWAIT_THE_ANSWER = """() => new Promise(done => {
 
 
 def seconds(task, *arguments):
-    start = time.perf_counter()
+    """By the wall clock, and of this process's processor time."""
+    wall, processor = time.perf_counter(), time.process_time()
     task(*arguments)
-    return time.perf_counter() - start
+    return time.perf_counter() - wall, time.process_time() - processor
 
 
 def nine_sets(path, place, rows):
@@ -56,11 +57,12 @@ def main():
             for row in rows[-PER_SET:]:
                 phone.take(row)
                 phone.key_in(f"{row.hz % 360:.5f}")
-                answers.append(seconds(phone.page.evaluate, BOOK_AND_AWAIT_THE_ANSWER))
+                answers.append(seconds(phone.page.evaluate, BOOK_AND_AWAIT_THE_ANSWER)[0])
                 reductions.append(seconds(lambda: astroorient.reduce(astroorient.read(sheet))))
+    wall, processor = map(median, zip(*reductions, strict=True))
     print(f"key to answer    {median(answers):.3f} s, at worst {max(answers):.3f} s")
-    print(f"read and reduce  {median(reductions):.3f} s")
-    print(f"ratio            {median(answers) / median(reductions):.1f}")
+    print(f"read and reduce  {wall:.3f} s, of which {processor:.3f} s on the processor")
+    print(f"ratio            {median(answers) / wall:.1f}")
 
 
 if __name__ == "__main__":

@@ -101,6 +101,7 @@ async function poll() {
   await Promise.allSettled([loadAlmanac(), checkByReceiver()]);
   isPolling = false;
   showState();
+  tick();
 }
 
 /** @param {KeyboardEvent} event */
