@@ -19,6 +19,8 @@ EVENING = datetime(2025, 9, 20, 19, 0)  # UTC
 ROUND = "polaris", "alpheratz", "altair", "alphecca"
 ONE_SIDED = "polaris", "alpheratz", "mirfak"
 FINE = Errors(direction=1, time=0.1, tilt=1, clock=0.05)
+# A 1″ instrument, timed and levelled as the defaults have it: by hand, and with no tilt read.
+BY_HAND = Errors(direction=1, time=0.3, tilt=5, clock=0.05, deflection=15)
 
 
 def together(stars, sets=4, start=EVENING):

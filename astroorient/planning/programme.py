@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -149,9 +149,8 @@ class _Night:
         for _ in range(3 * len(chosen)):
             chosen = with_one_more(chosen[1:])
         chosen.sort(key=lambda one: wrap(candidates.sights.azimuth[one] + 10 * DEGREE))
-        sights = PlannedSession(
-            *(np.take(one, chosen) if np.ndim(one) else one for one in candidates.sights)
-        )
+        columns: list[Any] = list(candidates.sights)
+        sights = PlannedSession(*(one[chosen] if np.ndim(one) else one for one in columns))
         return _Choice([candidates.names[one] for one in chosen], sights, candidates.wait)
 
     def programme(self, choice: _Choice, goal: Goal, mark: Radians | None) -> Programme:

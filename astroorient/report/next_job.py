@@ -48,8 +48,8 @@ def deflection_book(result: "Reduction") -> tuple[str, FieldBook]:
     measured = {one.station: measured_deflection(one.working.station) for one in result.deflections}
     points = tuple(with_deflection(point, measured) for point in book.points)
     remark = (
-        f"Deflections measured by astroorient {__version__}. They are for other readings: with "
-        "those that gave them, these would count twice."
+        f"Deflections measured by astroorient {__version__}. Do not use them with the readings "
+        "that gave them: those would count twice."
     )
     return remark, FieldBook(settings=site_settings(book.settings), points=points, files=book.files)
 

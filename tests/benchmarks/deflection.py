@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from tests.reductions import error_arcsec, reduced
-from tests.simulate import Errors, Place
+from tests.simulate import Place
 from tests.stars import (
+    BY_HAND,
     FINE,
     ONE_SIDED,
     ROUND,
@@ -24,7 +25,6 @@ from tests.stars import (
 
 PLACE = Place(height=900)
 WIDE = replace(FINE, deflection=15)
-BY_HAND = Errors(direction=1, time=0.3, tilt=5, clock=0.05, deflection=15)
 
 
 def kinds():

@@ -8,8 +8,9 @@ import pytest
 
 import astroorient
 from tests.reductions import error_arcsec, read_sheets, reduced
-from tests.simulate import ARCSEC, Errors, Place
+from tests.simulate import ARCSEC, Place
 from tests.stars import (
+    BY_HAND,
     FINE,
     ONE_SIDED,
     ROUND,
@@ -112,10 +113,6 @@ def test_one_star_leaves_nothing_to_take_over(tmp_path):
     result = reduced(observe_stars(PLACE, together(["polaris"])))
     with pytest.raises(astroorient.InputError, match="no deflection was measured"):
         astroorient.save(result, tmp_path / "next.sheet.csv")
-
-
-# A 1″ instrument, timed and levelled as the defaults have it: by hand, and with no tilt read.
-BY_HAND = Errors(direction=1, time=0.3, tilt=5, clock=0.05, deflection=15)
 
 
 @pytest.mark.parametrize("place", [Place(), Place(-33.9, 18.4, crs="EPSG:32734")])
