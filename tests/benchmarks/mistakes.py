@@ -10,7 +10,7 @@ SITES = 50
 KINDS = "failed", "named", "harmless", "silent"
 
 
-def main(sheets=200):
+def main(sheets=100):
     print(f"Per cent of {sheets} simulated sheets: {' / '.join(KINDS)}")
     print(f"{'':20}", *(f"{'with ' + aid:>22}" for aid in AIDS))
     for mistake in MISTAKES:
