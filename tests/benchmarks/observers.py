@@ -83,7 +83,7 @@ def real_records():
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if sys.argv[1:] else 600
+    count = int(sys.argv[1]) if sys.argv[1:] else 400
     parts = (
         real_records(),
         bearings(count),
