@@ -28,7 +28,7 @@ def determine(
     """The solution, if anything is determined. The notices name every point that is left out.
 
     A point that cannot be placed becomes a far mark. That fails the network only if the book asks
-    for the point: lists it as new, measures a distance to it, or sets up on it to no other end.
+    for the point: lists it as new, has a distance and more to it, or sets up on it to no other end.
     """
     run = _Determination(network, units)
     solution = None
@@ -45,6 +45,7 @@ class _Determination:
         self.notices: list[Notice] = []
         self.sighted = booked.observed & ~booked.located & ~marks.measured(booked)
         self.occupied, self.on_one_line = marks.occupied(booked), marks.on_one_line(booked)
+        self.taped = marks.only_taped(booked) & self.on_one_line & ~booked.located
         self.excused = np.zeros_like(self.sighted)  # left out, and nobody asked for them
         self.network = booked
         self._give_up(self.sighted & self.on_one_line, unplaced=False)
@@ -81,14 +82,19 @@ class _Determination:
 
     def mark_notices(self) -> list[Notice]:
         """What became of the points that nobody asked for."""
-        lone, crossed = self.excused & self.on_one_line, self.excused & ~self.on_one_line
+        network, taped = self.network, self.excused & self.taped
+        lone, crossed = self.excused & self.on_one_line & ~taped, self.excused & ~self.on_one_line
         notices = []
         if lone.any():
-            notices.append(diagnosis.direction_only_notice(self.network, lone, from_one=True))
-        if crossed.any() and self.network.computed.any():
-            notices.append(diagnosis.direction_only_notice(self.network, crossed, from_one=False))
-        elif crossed.any():  # with no other new point, the book can only be meant for these
-            notices.append(diagnosis.undetermined_notice(self.booked, crossed, unplaced=True))
+            notices.append(diagnosis.direction_only_notice(network, lone, from_one=True))
+        if not network.computed.any():  # with no other new point, the book is meant for these
+            if (meant := crossed | taped).any():
+                notices.append(diagnosis.undetermined_notice(self.booked, meant, unplaced=True))
+            return notices
+        if crossed.any():
+            notices.append(diagnosis.direction_only_notice(network, crossed, from_one=False))
+        if taped.any():
+            notices.append(diagnosis.distance_only_notice(network, taped))
         return notices
 
     def _start(self) -> bool:
@@ -131,7 +137,7 @@ class _Determination:
         before, self.network = self.network, marks.as_marks(rest, points)
         serving = self.network.observed
         points = before.computed & (points | ~serving)
-        asked = ~self.sighted | (self.occupied & ~serving)
+        asked = ~(self.sighted | self.taped) | (self.occupied & ~serving)
         asked |= self.booked.sought & ~(serving & self.on_one_line)
         self.excused |= points & ~asked
         return points & asked

@@ -106,6 +106,14 @@ def direction_only_notice(network: Network, points: Flags, *, from_one: bool) ->
     return Notice("direction-only", message)
 
 
+def distance_only_notice(network: Network, points: Flags) -> Notice:
+    message = (
+        f"no coordinates for {listed(network.named(points))}: a distance from one point, with no "
+        "direction. Check the spelling of the name, or add a direction."
+    )
+    return Notice("not-computed", message)
+
+
 def hopeless_points(network: Network, lines: Lines) -> Flags:
     """The ends of the lines that are too uncertain to use."""
     weak = _weak(lines, *_HOPELESS)

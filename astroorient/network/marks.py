@@ -20,6 +20,12 @@ def measured(network: Network) -> Flags:
     return network.flags(np.append(seen.station, seen.target))
 
 
+def only_taped(network: Network) -> Flags:
+    """The points that have distances, and no other observation."""
+    seen = network.observations[~network.observations.of(Kind.DISTANCE)]
+    return network.observed & ~network.flags(np.concatenate([seen.station, seen.target, seen.back]))
+
+
 def on_one_line(network: Network) -> Flags:
     """The points that are joined to just one other."""
     alone: Flags = np.bincount(np.concatenate(network.sights), minlength=len(network.names)) == 1

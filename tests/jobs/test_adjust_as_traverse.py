@@ -58,7 +58,8 @@ class RandomBook:
             far = [name for name in "RS" if name != back and draw.random() < 0.3]
             measured = [*route[number + 1 : number + 2], *shots]
             self.observe(station, [back, *far, *lone, *measured])
-            for target in measured:
+            taped = [self.near(station, f"{station}-tie")] if draw.random() < 0.2 else []
+            for target in (*measured, *taped):
                 length = math.dist(self.points[station], self.points[target])
                 self.tables["distances"].append((station, target, length))
             back = station
@@ -145,14 +146,21 @@ def test_a_lone_direction_fails_nothing_and_is_named(adjusted):
     assert 'no coordinates for "SPIRE"' in result.warnings[0].message
 
 
+@pytest.mark.parametrize("listed", ["", "X,,,new"])
+def test_a_lone_distance_is_named_and_fails_only_if_its_point_is_asked_for(adjusted, listed):
+    result = adjusted(POLAR.format(listed=listed) + "A,X,,20")
+    assert result.passed == (not listed)
+    assert any('"X"' in notice.message for notice in result.warnings)
+
+
 @pytest.mark.parametrize("listed", ["SPIRE,,,new", "SPIRE,70,70,new"])
 def test_a_lone_direction_to_a_point_that_is_asked_for_fails(adjusted, listed):
     result = adjusted(POLAR.format(listed=listed))
     assert (result.passed, codes(result)[0]) == (False, "undetermined")
 
 
-@pytest.mark.parametrize("rows", ["A,X,,20", "X,A,10,\nX,B,50,", "X,Y,10,\nX,Z,50,"])
-def test_a_distance_to_a_point_or_a_set_up_on_it_asks_for_it(adjusted, rows):
+@pytest.mark.parametrize("rows", ["A,X,,60\nB,X,,80", "X,A,10,\nX,B,50,", "X,Y,10,\nX,Z,50,"])
+def test_two_distances_to_a_point_or_a_set_up_on_it_ask_for_it(adjusted, rows):
     result = adjusted(POLAR.format(listed="") + rows)
     assert any(notice.fails and '"X"' in notice.message for notice in result.warnings)
 
