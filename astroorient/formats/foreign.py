@@ -22,7 +22,8 @@ _FORMATS = (
     ForeignFormat(
         "a Star*Net input file",
         r"(?i:\.(units|order|[23]d|sep|delta)\b)"
-        r"|(D[VN]?|M|A|B|SS|L|V) +\w+-\w+(-\w+)? +[-\d?NS]|C +\S+ +[\d. -]+[!*]|[DT][BE]\b *\w* *$",
+        r"|(D[VN]?|M|A|B|SS|L|V) +\w+-\w+(-\w+)? +[-\d?NS]|C +\S+ +[\d. -]+[!*]|[DT][BE]\b *\w* *$"
+        r"|(T|D[NM]) +\S+ +\d+-\d\d-\d\d",
         3,
         f"Give the collector's raw file that it was made from, or {_A_TABLE}",
     ),

@@ -175,6 +175,12 @@ GNSS = rw5("GPS,PNB,LA45.1,LN10.2,EL90", rw5_point("--GS", "R", (1050, 5086.6025
     [
         (".UNITS Meters\nC A 5000 1000 ! !\n" + "D A-B 10.000\n" * 300, "Star*Net"),
         ("# job\nM A-B-C 12-30-00 10.0\nM B-C-D 1-30-00 9.0\nDB A\n", "Star*Net"),
+        ("TB 1\nT 2 90-00-00 100.0\nT 3 180-00-00 50\nTE 4\n", "Star*Net"),
+        (
+            "<JOBFile><FieldBook><PointRecord><Method>GpsContinuousTopo</Method></PointRecord>"
+            "</FieldBook></JOBFile>",
+            "GNSS records: 1",
+        ),
         ('UNITS METER DMS\nNEZ 1 500 500 10 "CP"\nSTN 1 1.5\nBS 2\nF1 VA 3 1.0 9.1 90.0\n', "FBK"),
         ("50=JOB\n2=A\n3=1.5\n5=1\n7=12.3\n8=90.0\n9=10.0\n", "Geodimeter"),
         ("00NMSC V10-70       000001-Jan-26 09:00 113111\n10NMJOB\n", "Trimble DC"),

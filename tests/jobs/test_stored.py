@@ -345,3 +345,74 @@ def test_stations_named_by_code_blocks_while_the_instrument_keeps_its_coordinate
     job = station("A") + gsi_shots(A, ("P", 90, 100), ("B", 17.3, 41.7))
     result = compute(job + station("P") + gsi_shots(A, ("A", 33.3, 100), ("Q", 123.3, 50)))
     assert (at(result, "Q"), result.passed) == ((1100, 5050, 50), True)
+
+
+def test_one_name_for_two_traverse_stations(compute):
+    east = (1100, 5100, 50)
+    result = compute(
+        rw5(
+            *(AT_A, "BK,OPA,BPR,BS0,BC0", rw5_shot("A", "B", 0, 100), rw5_shot("A", "T", 90, 100)),
+            *(rw5_point("OC", "T", P), "BK,OPT,BPA,BS270,BC0", rw5_shot("T", "Q", 180, 10)),
+            *(AT_B, "BK,OPB,BPA,BS180,BC0", rw5_shot("B", "T", 270, 100)),
+            *(rw5_point("OC", "T", east), "BK,OPT,BPB,BS270,BC0", rw5_shot("T", "S", 90, 20)),
+        )
+    )
+    assert (at(result, "Q"), at(result, "S")) == ((1110, 5000, 50), (1100, 5120, 50))
+    assert (held(result), result.passed) == ({"A"}, True)
+    assert '"T (2)"' in said(result, "name-reused")
+
+
+def test_a_loop_that_misses_its_station_is_a_blunder_and_no_new_point(compute):
+    result = compute(
+        rw5(
+            *(AT_A, "BK,OPA,BPR,BS0,BC0", rw5_shot("A", "B", 0, 100)),
+            *(AT_B, "BK,OPB,BPA,BS180,BC0", rw5_shot("B", "C", 270, 100)),
+            *(rw5_point("OC", "C", (1100, 5100, 50)), "BK,OPC,BPA,BS225,BC0"),
+            rw5_shot("C", "B", 45, 102),
+            *(rw5_point("OC", "B", (998, 5100, 50)), "BK,OPB,BPC,BS90,BC0"),
+            rw5_shot("B", "Q", 90, 10),
+        )
+    )
+    assert (result.passed, "name-reused" in codes(result)) == (False, False)
+
+
+@pytest.mark.parametrize(
+    ("again", "apart"), [((1000, 5000, 51), "1.000 m"), ((1000.03, 5000, 50), "0.030 m")]
+)
+def test_a_station_that_is_stored_again_leaves_its_earlier_shots(compute, again, apart):
+    first = AT_A, "BK,OPA,BPR,BS0,BC0", rw5_shot("A", "P", 90, 100)
+    then = rw5_point("OC", "A", again), "BK,OPA,BPR,BS0,BC0", rw5_shot("A", "Q", 180, 20)
+    result = compute(rw5(*first, *then))
+    assert (at(result, "P"), at(result, "Q")) == (P, polar(again, 180, 20))
+    assert apart in said(result, "name-reused")
+
+
+def test_one_mark_under_two_names_is_no_default(compute):
+    back = gsi_point("B", polar(A, 37, 80)), gsi_shot("B", 37, 0)
+    job = back[0] + gsi_station("A") + back[1] + gsi_shot("P", 90, 100)
+    result = compute(job + gsi_station("A2") + back[1] + gsi_shot("Q", 180, 20))
+    assert (at(result, "Q"), result.passed) == ((1000, 4980, 50), True)
+
+
+@pytest.mark.parametrize("reach", [30, 60])
+def test_a_reused_name_in_two_faces_does_not_turn_the_circle(compute, reach):
+    def both_faces(name, hz, far):
+        reverse = f"FR,OPA,FP{name},AR{hz + 180},ZE270,SD{far}"
+        return rw5_shot("A", name, hz, far, "FD"), reverse
+
+    shots = [("B", 0, 100), ("1", 20, 30), ("1", 70, reach), ("P", 90, 100)]
+    records = (record for shot in shots for record in both_faces(*shot))
+    result = compute(rw5(AT_A, "BK,OPA,BPB,BS0,BC0", *records))
+    assert (at(result, "P"), result.passed, "new-set" in codes(result)) == (P, False, False)
+
+
+def test_an_m5_backsight_with_a_code_and_no_name(compute):
+    job = re.sub(r"PI1 +A +R\|", f"PI1 {'A':>11}{'':16}|", ORIENTED["M5"])
+    result = compute(job)
+    assert (job != ORIENTED["M5"], at(result, "P")) == (True, P)
+    assert "damaged-record" not in codes(result)
+
+
+@pytest.mark.parametrize(("last", "cut"), [("--TM10:52:02", False), ("--TM10:5", True)])
+def test_carlson_ends_a_file_without_a_line_end(compute, last, cut):
+    assert ("truncated" in codes(compute(ORIENTED["RW5"] + last))) == cut

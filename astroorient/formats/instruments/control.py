@@ -142,7 +142,7 @@ def _warn_of_names(marks: Iterable[FollowedMark]) -> None:
     if not renamed or not (earlier := renamed[0].namesake):
         return
     (position, cells, _), others = renamed[0].statements[0], [mark.name for mark in renamed[1:]]
-    apart = cells.units.length(abs(position.place - earlier.position.place), named=True)
+    apart = cells.units.length(position.apart(earlier.position, in_height=True), named=True)
     message = (
         f'"{position.name}" is stored here {apart} from where it was at {earlier.position.source}, '
         f'so it is taken as another point, "{renamed[0].name}".'

@@ -227,9 +227,7 @@ class _Blocks:
 
     def length(self, index: str) -> str:
         word = self.words.get(index)
-        if not word or not word.digits:
-            return ""
-        if word.unit not in _LENGTHS and not word.digits.strip("0"):
+        if not word or (word.unit not in _LENGTHS and not word.digits.strip("0")):
             return ""
         decimals, unit = _LENGTHS.get(word.unit) or self.unit_of_the_block(index)
         return self.log.length(word.number(decimals, before_point=3), unit)

@@ -25,7 +25,7 @@ _LOOSE, _LOOSE_RATE = 0.05, 1e-3  # a prism constant or a scale that only the co
 _LEAST_MOVE: Metres = 0.5  # less may be an offset that was taped from the prism
 _ENOUGH_FOR_A_SMALL_MOVE = 4  # further shots
 _SAME_MARK: Metres = 0.02
-_LOOK_AHEAD = 20  # shots, to find one to another point
+_LOOK_AHEAD = 20  # shots, enough to find one to another point or to tell the order of the axes
 
 
 class _PlacedShot(NamedTuple):
@@ -92,7 +92,8 @@ def _is_mirrored(journal: Journal) -> bool:
             places[entry.name] = entry.place
         elif (here := places.get(entry.station)) is not None and entry.orientation is not None:
             turn, back = entry.orientation, entry.backsight
-            lines += [(p.stored.place - here, cmath.phase(p.ray) + turn) for p in _placed(entry)]
+            placed = _placed(replace(entry, shots=entry.shots[:_LOOK_AHEAD]))
+            lines += [(one.stored.place - here, cmath.phase(one.ray) + turn) for one in placed]
             if back and back.azimuth is not None and back.name in places:
                 lines.append((places[back.name] - here, back.azimuth))
     telling = [(cmath.phase(line), by) for line, by in lines if not _is_round(by)]

@@ -150,11 +150,13 @@ class _JobXmlRecords:
             self.position(record, "keyed")
         elif method == "Resection":
             self.position(record, "station")
+        elif method.startswith("Gps") and not _grid(record):
+            log.skip("GNSS records")
         else:
             self.position(record, "gnss" if method.startswith("Gps") else "computed")
 
     def position(self, record: Element, derivation: Derivation) -> None:
-        if grid := record.find("Grid") or record.find("ComputedGrid"):
+        if grid := _grid(record):
             east, north, height = (self.length(grid, tag) for tag in ("East", "North", "Elevation"))
             self.log.point(record.text_of("Name"), east, north, height, derivation)
             self.placed.update([record.text_of("Name")] if east else [])
@@ -191,6 +193,10 @@ class _JobXmlRecords:
         return (
             self.log.length(f"{slope + _number(target, 'PrismConstant'):.9f}", "m") if slope else ""
         )
+
+
+def _grid(record: Element) -> Element | None:
+    return record.find("Grid") or record.find("ComputedGrid")
 
 
 def _number(record: Element | None, tag: str) -> float:

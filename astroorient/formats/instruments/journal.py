@@ -3,6 +3,7 @@
 import cmath
 import math
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
 from astroorient.base.angles import DEGREE, Metres, Radians, wrap
@@ -32,6 +33,11 @@ class StoredPosition(NamedTuple):
 
     def written(self, length: Metres) -> str:
         return written_like(length, self.unit)
+
+    def apart(self, other: "StoredPosition", *, in_height: bool = False) -> Metres:
+        """The distance in plan, or that in height if it is more. A height of 0 means none."""
+        rise = self.height - other.height if in_height and self.height and other.height else 0.0
+        return max(abs(self.place - other.place), abs(rise))
 
 
 class Backsight(NamedTuple):
@@ -137,6 +143,7 @@ class RecordedSet:
 Journal: TypeAlias = list[StoredPosition | RecordedSet]
 
 
+@lru_cache(maxsize=1 << 12)
 def metres(length: str) -> Metres | None:
     """A length that a reader wrote with its unit. An unstated foot counts as international."""
     number, _, unit = length.partition(" ")

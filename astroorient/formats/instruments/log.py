@@ -58,14 +58,17 @@ class Log:
         self._stored_again: list[StoredPosition] = []  # too late for the open sets
         self._unnamed_backsights = 0
 
-    def each_line(self, record: Callable[[str], None]) -> None:
-        """Hands over the lines one by one. One that raises ``InputError`` is set aside."""
+    def each_line(self, record: Callable[[str], None], ending: str = "") -> None:
+        """Hands over the lines one by one. One that raises ``InputError`` is set aside.
+
+        ``ending`` is the pattern of a last line that is whole without a line end.
+        """
         for number, line in enumerate(self.lines, start=1):
             if len(line.rstrip()) > limits.RECORD_CHARACTERS:
                 self.file.set_aside("the line is too long.", Source(self.file.name, number))
             elif line.strip():
                 self.attempt(number, record, line)
-        if not _CLOSING.fullmatch(self.lines[-1]):
+        if not (_CLOSING.fullmatch(self.lines[-1]) or re.fullmatch(ending, self.lines[-1])):
             message = "the last line has no line end, so the file may be cut short. Check it."
             self.file.warn("truncated", message, self.source)
 
@@ -102,7 +105,8 @@ class Log:
 
     def prefer(self, setting: str, value: str) -> None:
         """The unit for reports, unless a sheet or an option says otherwise."""
-        self.file.settings.setdefault(setting, Entry(value, self.source))
+        if setting not in self.file.settings:
+            self.file.settings[setting] = Entry(value, self.source)
 
     def stated_angles(self) -> AngleUnit | None:
         """The setting, for a file that names no unit. Instruments pack minutes and seconds."""

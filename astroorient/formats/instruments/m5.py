@@ -22,6 +22,7 @@ _ECCENTRICITIES = {"Tv": 1, "Th": -1, "Tl": 1j, "Tr": -1j}
 _STATION_CODE, _BACKSIGHT_CODE = "S", "A"
 _STATION_LINE = re.compile(rf"\|PI\d +{_STATION_CODE} [^|]{{11,}}\|[Ye] ")
 _NAME_WIDTH = 12
+_UNNAMED_BACKSIGHT = f"{_BACKSIGHT_CODE:>11}"  # the code in its column, and nothing else
 
 
 def read(log: Log) -> None:
@@ -161,7 +162,9 @@ class _M5Lines:
 def _code_and_name(information: str) -> tuple[str, str]:
     """Code and name as the Trimble M3 lays them out. With that name empty, all is the name."""
     code, name = information[:-_NAME_WIDTH].strip(), information[-_NAME_WIDTH:].strip()
-    return (code, name) if name else ("", " ".join(code.split()))
+    if name or information.rstrip() == _UNNAMED_BACKSIGHT:
+        return code, name
+    return "", " ".join(code.split())
 
 
 def _value(block: str) -> tuple[str, str]:

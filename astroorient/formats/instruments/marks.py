@@ -7,15 +7,16 @@ before it starts a local system, in which the positions that follow from it are 
 import cmath
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import NamedTuple
 
-from astroorient.base.angles import ARCMIN, ARCSEC, Metres, signed
+from astroorient.base.angles import ARCMIN, ARCSEC, Metres, Radians, signed
 from astroorient.formats.cells import Cells
 from astroorient.formats.instruments.journal import RecordedSet, RecordedShot, StoredPosition
 
 _SAME_STATION: Metres = 0.05  # a name that is given a place further off stands for another point
+_SAME_CONTROL: Metres = 0.005  # likewise for control, which is only rounded when it is repeated
 _SAME_TARGET: Metres = 0.5  # likewise for two shots, which may be rough or carry a misclosure
+_WORST_CLOSURE = 0.1  # of its last sight: a loop that misses its station by less holds a blunder
 
 
 class Statement(NamedTuple):
@@ -34,7 +35,7 @@ class FollowedMark:
     statements: list[Statement] = field(default_factory=list)
     given: dict[int, Statement] = field(default_factory=dict)  # from outside the job, by system
     stated: Statement | None = None  # the latest, but for those of shots
-    shot_since: list[StoredPosition | None] = field(default_factory=list)
+    shot_since: list[RecordedShot] = field(default_factory=list)
     shot_in: int | None = None  # the system in which the collector computed it from a foresight
     shot_from: "FollowedMark | None" = None
     tied: bool = True  # unless it was occupied with coordinates that fit nothing known
@@ -76,11 +77,14 @@ class MarkHistory:
         self._system = 0
 
     def follow(self, cells: Cells) -> None:
-        for entry, following in pairwise([*cells.file.journal, None]):
+        sets = (entry for entry in cells.file.journal if isinstance(entry, RecordedSet))
+        then = next(sets, None)
+        for entry in cells.file.journal:
             if isinstance(entry, RecordedSet):
                 self._observe(cells, entry)
-            elif entry:
-                self._store(cells, entry, following if isinstance(following, RecordedSet) else None)
+                then = next(sets, None)
+            else:
+                self._store(cells, entry, then if then and then.station == entry.name else None)
 
     def new_mark(self, name: str) -> FollowedMark:
         namesakes = self._named.setdefault(name, [])
@@ -105,6 +109,8 @@ class MarkHistory:
         if position.name not in self._listed and _is_another_station(mark, statement):
             earlier, mark = mark.stated, self.new_mark(position.name)
             mark.namesake = earlier
+        elif position.name not in self._listed and _was_shot_elsewhere(mark, statement):
+            mark = self._with_last_shots(mark, position)
         given = mark.given.get(system)
         set_up_again = given and mark is self._arrived and position.derivation == "station"
         if not mark.used or set_up_again:
@@ -119,6 +125,20 @@ class MarkHistory:
             mark.derived = mark.ranged and position.derivation != "gnss"
         mark.statements.append(statement)
         mark.stated, mark.shot_since = statement, []
+
+    def _with_last_shots(self, old: FollowedMark, position: StoredPosition) -> FollowedMark:
+        """A new point of an old station's name, which takes over the shots that placed it."""
+        new = self.new_mark(position.name)
+        new.namesake, new.shot_in, new.used, new.ranged = old.stated, old.shot_in, True, True
+        last = old.shot_since[-1]
+        followed = next(one for one in reversed(self.sets) if last in one.recorded.shots)
+        for number, shot in enumerate(followed.recorded.shots):
+            if followed.targets[number] is old and abs(shot.ray() - last.ray()) < _SAME_TARGET:
+                followed.targets[number], shot.row.cells["target"] = new, new.name
+                new.statements += [one for one in old.statements if one.position is shot.stored]
+        old.statements = [one for one in old.statements if one not in new.statements]
+        old.shot_since = []
+        return new
 
     def _system_of(
         self, cells: Cells, mark: FollowedMark, position: StoredPosition, then: RecordedSet | None
@@ -142,10 +162,10 @@ class MarkHistory:
             for mark in self._named.get(shot.target, ()) if shot.stored else ():
                 if shot.stored and (known := mark.statement_at(shot.stored.place)):
                     yield known
-        if (back := recorded.backsight) and back.name in self._named:
-            for known in self._mark(back.name).statements:
+        for name, azimuth in _sight_lines(recorded):
+            for known in self._mark(name).statements if name in self._named else ():
                 line = known.position.place - station.place
-                off = 0.0 if back.azimuth is None else signed(cmath.phase(line) - back.azimuth)
+                off = 0.0 if azimuth is None else signed(cmath.phase(line) - azimuth)
                 if line and abs(off) < ARCMIN:
                     yield known
 
@@ -177,7 +197,7 @@ class MarkHistory:
                 target.ranged = True
                 if target is not backsight:
                     target.shot_in = self._system
-                    target.shot_since.append(shot.stored)
+                    target.shot_since.append(shot)
         self.sets.append(FollowedSet(recorded, cells, self._system, station, targets, backsight))
 
     def _target(self, shot: RecordedShot, station: FollowedMark) -> FollowedMark:
@@ -215,13 +235,41 @@ class MarkHistory:
         return earlier[-1]
 
 
+def _sight_lines(recorded: RecordedSet) -> Iterator[tuple[str, Radians | None]]:
+    """The backsight and its azimuth: as recorded, or the first shot on an oriented circle.
+
+    A reading of zero says nothing, as a crew sets that on a mark from wherever it stands.
+    """
+    first = recorded.shots[0]
+    if recorded.backsight:
+        yield recorded.backsight.name, recorded.backsight.azimuth
+    elif recorded.orientation is not None and first.direction and not first.stored:
+        yield first.target, first.direction + recorded.orientation
+
+
 def _is_another_station(mark: FollowedMark, new: Statement) -> bool:
     """Whether a name that has been used is given a place that no new shot to it explains."""
     old = mark.stated
     if not (mark.used and old) or old.system != new.system or new.position.derivation == "computed":
         return False
-    places = [old.position, *mark.shot_since]
-    return all(at and abs(at.place - new.position.place) > _SAME_STATION for at in places)
+    derivation, places = new.position.derivation, [shot.stored for shot in mark.shot_since]
+    limit = _SAME_CONTROL if mark.given else _SAME_STATION
+    if mark.given and derivation == "gnss":
+        places = []
+    return all(
+        at and at.apart(new.position, in_height=mark.occupied) > limit
+        for at in (old.position, *places)
+    )
+
+
+def _was_shot_elsewhere(mark: FollowedMark, new: Statement) -> bool:
+    """Whether a station that is no control was shot again, and is occupied too far off to be it."""
+    old = mark.stated
+    if not (mark.occupied and mark.shot_since and old) or mark.given or old.system != new.system:
+        return False
+    misclosure = max(_SAME_TARGET, _WORST_CLOSURE * abs(mark.shot_since[-1].ray()))
+    apart = abs(old.position.place - new.position.place)
+    return new.position.derivation == "station" and apart > misclosure
 
 
 def separate_false_backsights(history: MarkHistory) -> None:

@@ -28,7 +28,7 @@ _NAMES = {"SU": "TDS sun shot lines", "RD": "TDS set lines", "MD": "TDS set line
 
 def read(log: Log) -> None:
     log.file.why_no_time = "RW5 files have no time for the shots of a set"
-    log.each_line(_Rw5Records(log).read)
+    log.each_line(_Rw5Records(log).read, ending=r"--TM\d\d:\d\d:\d\d")
 
 
 class _Rw5Records:

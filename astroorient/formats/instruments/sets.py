@@ -1,34 +1,36 @@
 """Finds the sets that an instrument's file does not mark."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from astroorient.base.angles import Radians, signed
+from astroorient.base.angles import Metres, Radians, signed
 from astroorient.fieldbook.observations import Pointing
 from astroorient.formats.instruments.log import CIRCLE_MOVED
 from astroorient.formats.transcript import Transcript
+
+_SAME_REACH: Metres = 0.5  # two shots that differ by more went to two points of one name
+_LOOK_AHEAD = 100  # pointings, to find a second reading that shows the shift
 
 
 def split_where_the_circle_moved(file: Transcript, pointings: Sequence[Pointing]) -> list[Pointing]:
     """Rounds on a shifted circle leave no record, but show in two readings shifted alike."""
     result = []
-    seen: dict[str, Radians] = {}
+    seen: dict[str, Pointing] = {}
     key, part = None, 1
     for index, pointing in enumerate(pointings):
         if pointing.set_key != key:
             key, part, seen = pointing.set_key, 1, {}
         shift = _shift(pointing, seen)
         if shift is not None and abs(shift) > CIRCLE_MOVED:
-            following = (row for row in pointings[index + 1 : index + 100] if row.set_key == key)
-            shifts = (_shift(row, seen) for row in following)
-            again = next((other for other in shifts if other is not None), None)
+            ahead = pointings[index + 1 : index + _LOOK_AHEAD]
+            again = _next_shift(pointing, (row for row in ahead if row.set_key == key), seen)
             if again is not None and abs(signed(again - shift)) < CIRCLE_MOVED / 2:
                 part, seen = part + 1, {}
                 message = "the circle was turned before this shot, so a new set starts here."
                 file.warn("new-set", message, pointing.source)
         if pointing.hz is not None and not pointing.body:
-            seen.setdefault(pointing.target, pointing.hz - math.pi * (pointing.face - 1))
+            seen.setdefault(pointing.target, pointing)
         if part > 1:
             result.append(replace(pointing, set=f"{pointing.set}.{part}", orientation=None))
         else:
@@ -36,7 +38,24 @@ def split_where_the_circle_moved(file: Transcript, pointings: Sequence[Pointing]
     return result
 
 
-def _shift(pointing: Pointing, seen: dict[str, Radians]) -> Radians | None:
-    if pointing.hz is None or pointing.target not in seen:
+def _next_shift(
+    shifted: Pointing, following: Iterable[Pointing], seen: Mapping[str, Pointing]
+) -> Radians | None:
+    """Another mark's shift. Only the mark that opened the set may vouch for itself.
+
+    Any other may be a new point with an old name, whose second face is shifted like its first.
+    """
+    opens = shifted.target == next(iter(seen))
+    shifts = (_shift(row, seen) for row in following if opens or row.target != shifted.target)
+    return next((shift for shift in shifts if shift is not None), None)
+
+
+def _shift(pointing: Pointing, seen: Mapping[str, Pointing]) -> Radians | None:
+    """How far the reading is from the first to the same mark."""
+    first = seen.get(pointing.target)
+    if first is None or first.hz is None or pointing.hz is None:
         return None
-    return signed(pointing.hz - math.pi * (pointing.face - 1) - seen[pointing.target])
+    reaches = first.slope or first.distance, pointing.slope or pointing.distance
+    if reaches[0] and reaches[1] and abs(reaches[0] - reaches[1]) > _SAME_REACH:
+        return None
+    return signed(pointing.hz - first.hz - math.pi * (pointing.face - first.face))
