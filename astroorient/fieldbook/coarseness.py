@@ -64,8 +64,7 @@ class Craft:
     def prior(self, stated: Collection[str], understated: float = _UNDERSTATED) -> Floats:
         """The chance of each hypothesis before any reading is seen."""
         weights = np.array([kind.weight for kind in self.kinds])
-        free = {*self.guessed(stated), HABIT}
-        is_open = [kind.shares.keys() <= free for kind in self.kinds]
+        is_open = [kind.shares.keys().isdisjoint(stated) for kind in self.kinds]
         chances = np.where(is_open, _GUESS_TOO_FINE, understated) * weights / weights.sum()
         logs = np.log(FACTORS)
         usual = np.exp(-(((logs - math.log(_USUAL_FACTOR)) / _SPREAD) ** 2) / 2)

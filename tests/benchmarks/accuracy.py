@@ -27,7 +27,7 @@ COVERAGE = {
         [SUN],
         replace(NOISE, direction=6, time=0.6, tilt=10),
     ),
-    "Polaris, 4 sets, levelling four times that stated": ([POLARIS], replace(NOISE, tilt=20)),
+    "Polaris, 4 sets, levelling four times its default": ([POLARIS], replace(NOISE, tilt=20)),
 }
 
 
