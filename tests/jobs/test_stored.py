@@ -416,3 +416,16 @@ def test_an_m5_backsight_with_a_code_and_no_name(compute):
 @pytest.mark.parametrize(("last", "cut"), [("--TM10:52:02", False), ("--TM10:5", True)])
 def test_carlson_ends_a_file_without_a_line_end(compute, last, cut):
     assert ("truncated" in codes(compute(ORIENTED["RW5"] + last))) == cut
+
+
+def test_control_that_is_stored_again_serves_the_later_set_ups(compute):
+    job = gsi_point("B", (1000.5, 5100, 50)) + gsi_station("A")
+    job += gsi_shot("B", math.degrees(math.atan2(0.5, 100)), 0) + gsi_shot("P", 90, 100)
+    job += gsi_point("B", B) + gsi_station("C", (1100, 5100, 50))
+    result = compute(job + gsi_shot("B", 270, 0) + gsi_shot("Q", 0, 100))
+    assert (at(result, "P"), at(result, "Q")) == (P, (1100, 5200, 50))
+
+
+def test_a_distance_without_its_unit_takes_that_of_the_target_height(compute):
+    result = compute(ORIENTED["GSI"].replace("31..06", "31.."))
+    assert (at(result, "P"), "unit-assumed" in codes(result)) == (P, True)

@@ -233,10 +233,11 @@ class _Blocks:
         return self.log.length(word.number(decimals, before_point=3), unit)
 
     def unit_of_the_block(self, index: str) -> tuple[int, str]:
-        """For a word whose unit is left out, the one that the block's other lengths share."""
+        """For a word whose unit is left out, the one that like words or else all lengths share."""
         stated = self.words[index].unit
-        kin = (word for key, word in self.words.items() if key[0] == index[0])
-        others = {word.unit for word in kin} & _LENGTHS.keys()
+        units = {key: word.unit for key, word in self.words.items() if word.unit in _LENGTHS}
+        kin = {unit for key, unit in units.items() if key[0] == index[0]}
+        others = kin or {unit for key, unit in units.items() if key[0] in "38"}
         if stated.strip(".") or len(others) != 1:
             raise InputError(f'word {index} has "{stated}" where its length unit belongs.')
         message = f"word {index} has no unit, so that of the block's other lengths was taken."

@@ -249,13 +249,13 @@ def _sight_lines(recorded: RecordedSet) -> Iterator[tuple[str, Radians | None]]:
 
 def _is_another_station(mark: FollowedMark, new: Statement) -> bool:
     """Whether a name that has been used is given a place that no new shot to it explains."""
-    old = mark.stated
-    if not (mark.used and old) or old.system != new.system or new.position.derivation == "computed":
+    old, derivation = mark.stated, new.position.derivation
+    if not (mark.used and old) or old.system != new.system:
         return False
-    derivation, places = new.position.derivation, [shot.stored for shot in mark.shot_since]
-    limit = _SAME_CONTROL if mark.given else _SAME_STATION
-    if mark.given and derivation == "gnss":
-        places = []
+    if derivation == "computed" and not mark.given:
+        return False
+    limit = _SAME_CONTROL if mark.given and derivation != "computed" else _SAME_STATION
+    places = [] if mark.given and derivation == "gnss" else [s.stored for s in mark.shot_since]
     return all(
         at and at.apart(new.position, in_height=mark.occupied) > limit
         for at in (old.position, *places)
