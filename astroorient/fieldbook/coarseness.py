@@ -113,14 +113,26 @@ def cost(prior: Floats, costs: Floats) -> Floats:
     return np.asarray(least[..., 0, 0] - 2 * np.log(chances))
 
 
-def _posterior(prior: Floats, evidence: Iterable[Evidence]) -> Floats:
-    costs = sum((one.costs for one in evidence), np.zeros_like(prior))
+def _posterior(prior: Floats, costs: Floats) -> Floats:
     return np.asarray(prior * np.exp(np.minimum((cost(prior, costs) - costs) / 2, 700)))
 
 
-def expectation(prior: Floats, others: Iterable[Evidence]) -> Floats:
-    """What to expect of one part of a file, when the other parts are known."""
-    return (1 - _UNLIKE) * _posterior(prior, others) + _UNLIKE * prior
+class Experience:
+    """All the evidence of a file on one craft, with each session's share of it."""
+
+    def __init__(self, craft: Craft, evidence: Iterable[Evidence] = ()) -> None:
+        self.craft = craft
+        self.costs = np.zeros((len(craft.kinds), len(FACTORS)))
+        self.sessions: dict[Source | None, Floats] = {}
+        for one in (one for one in evidence if one.craft is craft):
+            self.costs += one.costs
+            if one.session:
+                self.sessions[one.session] = one.costs + self.sessions.get(one.session, 0.0)
+
+    def expectation(self, stated: Collection[str], session: Source | None) -> Floats:
+        """What to expect of one session, from the rest of its file."""
+        prior, rest = self.craft.prior(stated), self.costs - self.sessions.get(session, 0.0)
+        return (1 - _UNLIKE) * _posterior(prior, rest) + _UNLIKE * prior
 
 
 class Lesson(NamedTuple):
@@ -139,7 +151,7 @@ def lessons(
     Results take the expected variance: 1.96 times its root holds close to 95% of the errors,
     whatever the mixture of normal distributions.
     """
-    chances = _posterior(craft.prior(stated, _TRUSTED), evidence).ravel()
+    chances = _posterior(craft.prior(stated, _TRUSTED), Experience(craft, evidence).costs).ravel()
     coarser = np.any([craft.variances(name) > 1 for name in craft.guessed(stated)], axis=0)
     found, proven = {}, bool(np.sum(chances * np.ravel(coarser)) > _PROOF)
     for name in craft.guessed(stated):

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from astroorient.base.angles import Radians
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.coarseness import Evidence, Lesson, lessons
+from astroorient.fieldbook.coarseness import AIMING, Evidence, Experience, Lesson, lessons
 from astroorient.fieldbook.resolution import circle_step
 from astroorient.fieldbook.settings import Sigmas
 
@@ -61,6 +61,5 @@ def _changed(
 def _learnt(sigmas: Sigmas, evidence: Sequence[Evidence]) -> Sigmas:
     found: dict[str, Lesson] = {}
     for craft in dict.fromkeys(one.craft for one in evidence):
-        own = [one for one in evidence if one.craft is craft]
-        found |= lessons(craft, sigmas.stated, own)
-    return replace(sigmas.taught(found), evidence=tuple(evidence))
+        found |= lessons(craft, sigmas.stated, evidence)
+    return replace(sigmas.taught(found), aiming=Experience(AIMING, evidence))

@@ -66,6 +66,6 @@ def coarse_work(book: FieldBook) -> Iterator[Notice]:
 
 def _in_use(sigmas: Sigmas) -> Mapping[str, Lesson]:
     """A file's lessons, without those on time and tilt if it never sights the sky."""
-    if any(one.session for one in sigmas.evidence):
+    if sigmas.aiming.sessions:
         return sigmas.lessons
     return {name: one for name, one in sigmas.lessons.items() if name not in ("time", "tilt")}

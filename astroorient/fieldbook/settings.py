@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from astroorient.base.angles import ARCSEC, Metres, Radians
 from astroorient.base.errors import Source
 from astroorient.base.units import AngleUnit, Units
-from astroorient.fieldbook.coarseness import Evidence, Lesson
+from astroorient.fieldbook.coarseness import AIMING, Experience, Lesson
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +33,7 @@ class Sigmas:
     levelling: Metres = 0.002  # over one kilometre
     stated: frozenset[str] = frozenset()  # the names of the fields that the sheet gave
     lessons: Mapping[str, Lesson] = field(default_factory=dict, compare=False)  # already applied
-    evidence: tuple[Evidence, ...] = field(default=(), compare=False)  # that they rest on
+    aiming: Experience = field(default=Experience(AIMING), compare=False)  # that they rest on
     circle_step: Radians = field(default=0.0, compare=False)  # of a circle that is read coarsely
 
     def taught(self, lessons: Mapping[str, Lesson]) -> "Sigmas":

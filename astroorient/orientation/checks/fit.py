@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astroorient.base.angles import ARCSEC, Floats, median_direction, signed
-from astroorient.fieldbook.coarseness import AIMING, HABIT, expectation
+from astroorient.fieldbook.coarseness import HABIT
 from astroorient.fieldbook.observations import Pointing, SetKey
 from astroorient.orientation.budget import RANDOM, SCALED_BY
 from astroorient.orientation.checks.odds import Odds
@@ -149,8 +149,8 @@ def _odds(
         learnt = sum((parts[one] for one in sources if one in parts), np.zeros_like(whole))
         booked[name] = learnt / sigmas.factor(name) ** 2
         whole = whole - learnt + booked[name]
-    others = [one for one in sigmas.evidence if one.craft is AIMING and one.session != first.source]
-    return Odds.of(design, floored(whole), booked, expectation(AIMING.prior(sigmas.stated), others))
+    expected = sigmas.aiming.expectation(sigmas.stated, first.source)
+    return Odds.of(design, floored(whole), booked, expected)
 
 
 def _linearised(sightings: Sequence[Sighting], values: Sequence[float]) -> tuple[Floats, Floats]:

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from astroorient.base.angles import ARCSEC, Floats, signed
 from astroorient.base.errors import Notice, Source
@@ -74,7 +75,7 @@ class Rivals:
     def open_effects(self, session: ReducedSession, marks: Sequence[str]) -> Floats:
         """The most that each of a session's mistakes turns a mark; zero if it is ruled out."""
         rows = self._rows[session]
-        turns = np.abs([self._turns(session, mark)[rows] for mark in marks]).max(axis=0)
+        turns = np.abs([self._turns(session, mark, rows) for mark in marks]).max(axis=0)
         return np.asarray((turns * (self._costs[rows] < _RULED_OUT)).max(axis=0))
 
     def explanation(self) -> Iterator[Notice]:
@@ -127,10 +128,13 @@ class Rivals:
             turns[self._rows[session]] = self._trials[session].turns(mark)
         return turns
 
-    def _turns(self, session: ReducedSession | None, mark: str) -> Floats:
+    def _turns(
+        self, session: ReducedSession | None, mark: str, rows: NDArray[np.intp] | slice = np.s_[:]
+    ) -> Floats:
         """What mending each mistake adds to a session's bearing, once it is calibrated."""
-        calibrated = session and self.calibration.of(session.method).errors
-        return signed(self._observed_turns(session, mark) - self._on_calibration * bool(calibrated))
+        calibrated = bool(session and self.calibration.of(session.method).errors)
+        turns = self._observed_turns(session, mark)[rows]
+        return signed(turns - self._on_calibration[rows] * calibrated)
 
     @cached_property
     def _on_calibration(self) -> Floats:
