@@ -1,4 +1,4 @@
-"""How a run without a result ends: with a message and exit status 2, whatever stopped it."""
+"""How a run without a result ends: with exit status 2 and a message, whatever stopped it."""
 
 import errno
 import sys
@@ -24,6 +24,9 @@ def run_or_explain(command: Callable[[], object], *, as_json: bool) -> None:
         failure = error
     except MemoryError:
         failure = InputError(_NO_MEMORY)  # printed below, once the job's memory is free again
+    except BrokenPipeError:
+        print_if_possible(sys.stdout, [])
+        sys.exit(2)  # whoever closed it, such as `head`, wants to hear no more
     except OSError as error:
         unwritten = f"The output could not be written: {error}"
         failure = InputError(_NO_MEMORY if error.errno == errno.ENOMEM else unwritten)

@@ -29,11 +29,14 @@ def is_one_message(done):
 
 @posix
 @pytest.mark.parametrize("arguments", [*COMMANDS, ("--version",)])
-def test_a_closed_pipe(arguments):
+def test_a_closed_pipe_ends_quietly(arguments):
     reader, writer = os.pipe()
     os.close(reader)
     with os.fdopen(writer, "wb") as pipe:
-        assert is_one_message(run(arguments, stdout=pipe))
+        done = run(arguments, stdout=pipe)
+    assert done.returncode == 2
+    assert b"pipe" not in done.stderr
+    assert b"Traceback" not in done.stderr
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
