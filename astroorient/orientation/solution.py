@@ -50,7 +50,7 @@ class OrientationSolution:
     @cached_property
     def hidden(self) -> tuple[HiddenMistake, ...]:
         """The mistakes that would have passed every check."""
-        return tuple(hidden_mistakes(self.book, self.rivals, self.plumb_lines.fixes))
+        return tuple(hidden_mistakes(self.book, self.rivals, self.plumb_lines))
 
     def on_the_grid(self) -> GridOrientations:
         """The view that a traverse or an adjustment takes, in which no reading counts twice."""

@@ -157,6 +157,16 @@ def test_a_mountain_s_deflection_is_neither_an_alarm_nor_shrunk(sigmas, pointing
     assert not result.warnings
 
 
+@pytest.mark.parametrize("seconds", [-3, 5])
+def test_a_clock_that_passes_for_a_mountain_is_listed_as_unchecked(seconds):
+    place = replace(PLACE, xi=2, eta=-4)
+    result = reduced(later(exact(place, sigmas=FINE), seconds))
+    (clock,) = (one for one in result.unchecked if one.topic == "clock")
+    assert "s out, taken for eta" in clock.mistake
+    assert clock.assumption.count("the watch") == 1
+    assert 25 < abs(error_arcsec(result, place)) < clock.effect_deg * 3600 < 75
+
+
 def test_the_same_on_low_land_is_a_warning():
     result = reduced(exact(replace(MOUNTAIN, height=50), sigmas=FINE))
     assert codes(result) == ["deflection-large"]

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, partial
 
 import numpy as np
@@ -15,9 +15,11 @@ from astroorient.geodesy.plumbline import lean_factors
 from astroorient.orientation.checks.assumptions import assumption, position_words, unit_words
 from astroorient.orientation.checks.misplacements import misplacements
 from astroorient.orientation.checks.mistakes import IN_DMMSS, LIMB_UNNAMED
+from astroorient.orientation.checks.plumb_line import is_surprising, seconds_of
 from astroorient.orientation.checks.rivals import Rivals
 from astroorient.orientation.checks.trials import Trials
 from astroorient.orientation.checks.zeniths import CAREFUL
+from astroorient.orientation.deflection import PlumbLines
 from astroorient.orientation.session import ReducedSession
 from astroorient.orientation.sighting import Sighting
 from astroorient.orientation.unchecked import ExtraObservation, HiddenMistake
@@ -29,18 +31,38 @@ _HIDDEN_SLIP = 2 * ARCMIN
 _PLAIN_IN_ZENITH = 6 * CAREFUL
 
 
-def hidden_mistakes(
-    book: FieldBook, rivals: Rivals, fixed: Collection[str]
-) -> Iterator[HiddenMistake]:
-    """At the stations whose zenith is ``fixed``, a small mistake passes for a deflection."""
+def hidden_mistakes(book: FieldBook, rivals: Rivals, plumb: PlumbLines) -> Iterator[HiddenMistake]:
+    """A watch is restated once for each half day, however many bodies it timed."""
+    clocks: dict[tuple[str, str], str] = {}
     for session in rivals.sessions:
-        for mistake in _tried(session, session.verdict.trials, rivals) if session.verdict else ():
-            absorbed = session.station.name in fixed and (mistake.effect or 0.0) < _OF_A_DEFLECTION
-            yield mistake._replace(shown_by=ExtraObservation.KNOWN_LINE) if absorbed else mistake
+        if session.verdict:
+            trials = session.verdict.trials
+            half_day = trials.timed.sheet.watch.name, f"{trials.timed.booked:%x %p}"
+            for one in _of_timed_pointings(session, trials, rivals, plumb):
+                if one.topic == "clock":
+                    one = one._replace(assumption=clocks.setdefault(half_day, one.assumption))
+                yield one
         if session.method == "transfer":
             yield from _of_a_transfer(session)
         yield from _slips(session)
     yield from _of_given_azimuths(book, rivals)
+
+
+def _of_timed_pointings(
+    session: ReducedSession, trials: Trials, rivals: Rivals, plumb: PlumbLines
+) -> Iterator[HiddenMistake]:
+    """At a station whose zenith is fixed, a small mistake passes for a deflection."""
+    fix, assumed = plumb.fixes.get(session.station.name), plumb.assumed[session.station.name]
+    for mistake in _tried(session, trials, rivals):
+        absorbed = fix and (mistake.effect or 0.0) < _OF_A_DEFLECTION
+        yield mistake._replace(shown_by=ExtraObservation.KNOWN_LINE) if absorbed else mistake
+    if fix and session.method == "hour-angle" and is_surprising(fix, assumed):
+        # A clock's error reads as η, whose Laplace term then turns every bearing.
+        eta, usual = abs(fix.offsets[1].value), 2 * assumed.eta.sigma
+        effect = (eta + usual) * abs(math.tan(assumed.latitude))
+        if eta > max(usual, 2 * fix.eta.sigma) and effect > _NEGLIGIBLE:
+            name = f"a watch that is about {seconds_of(eta, assumed):.1f} s out, taken for eta"
+            yield HiddenMistake("clock", name, assumption("clock", session, trials.timed), effect)
 
 
 def _tried(session: ReducedSession, trials: Trials, rivals: Rivals) -> Iterator[HiddenMistake]:

@@ -132,11 +132,11 @@ def _clocks(timed: TimedPointings) -> Iterator[Mistake]:
 
 def _shift(timed: TimedPointings, topic: Topic, name: str, offset: float, rarity: float) -> Mistake:
     size, unit = (_MINUTE, "min") if abs(offset) < _HOUR else (_HOUR, "h")
-    day, detail = None, ""
+    day, detail = None, f" ({name})"
     if offset % DAY == 0:
         size, unit = DAY, "day" if abs(offset) == DAY else "days"
         day = timed.booked.date()
-        detail = f", to {day + timedelta(seconds=offset)}"
+        detail = f", to {day + timedelta(seconds=offset)}{detail}"
     remedy, scope = f"every time moved by {offset / size:+g} {unit}", (timed.sheet.watch.name, day)
     return Mistake(topic, name, remedy, Trial(offset), scope, rarity, detail=detail)
 

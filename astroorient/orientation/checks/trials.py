@@ -184,8 +184,6 @@ def accusation(finding: str, found: Sequence[Mistake], source: Source | None) ->
     message = f"{finding} with {best.advice}"
     if others:
         message += f", but nearly as well with {', or '.join(one.advice for one in others[:3])}"
-    elif best.trial.offset:
-        message += f", which suggests {best.name}"
     message += "."
     if best.trial.body:
         return Notice("wrong-body", f"{message} Check which star it was.", source, fails=True)

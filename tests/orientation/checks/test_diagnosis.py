@@ -299,3 +299,8 @@ def test_dut1_is_held_against_the_table(dut1, warnings, passed):
 def test_a_clock_correction_among_the_settings_is_not_taken_for_a_title(name):
     with pytest.raises(InputError, match=r"sheet0.csv:1: .*\[clock\]"):
         reduced(f"{name},12.5\n{simulate()}")
+
+
+def test_a_shift_of_time_is_named_as_the_mistake_that_it_mends():
+    result = reduced(shifted(simulate(PLACE, errors=USUAL), hours=12))
+    assert "-12 h (a.m. for p.m.)" in result.warnings[0].message
