@@ -297,7 +297,14 @@ def _programme(
         return None
     evening, ut1_sigma = scene.timeline.moment(first), float(scene.ut1_sigma[first])
     found = propose(
-        scene.sky, scene.station, goal, evening, asked=asked, ut1_sigma=ut1_sigma, mark=mark
+        scene.sky,
+        scene.station,
+        goal,
+        evening,
+        asked=asked,
+        ut1_sigma=ut1_sigma,
+        mark=mark,
+        deflection=wanted,
     )
     return found if found and (wanted or found.sigma_arcsec * ARCSEC <= goal.accuracy) else None
 

@@ -53,19 +53,21 @@ def propose(
     asked: Mapping[Body, str] | None = None,
     ut1_sigma: float = 0.0,
     mark: Radians | None = None,
+    deflection: bool = False,
 ) -> Programme | None:
     """The programme that begins as soon after ``earliest`` as its stars can be seen.
 
-    It has the fewest sets that give the bearing, ξ and η to the accuracy, or else the bearing
-    alone, with a better clock than the goal's only if need be. If nothing reaches the accuracy, it
-    is the most that can be done. ``mark`` is a true azimuth.
+    It has the fewest sets that give the bearing, ξ and η to the accuracy, with a better clock than
+    the goal's only if need be. The bearing alone will do, unless the ``deflection`` is wanted for
+    itself. If nothing reaches the accuracy, it is the most that can be done. ``mark`` is a true
+    azimuth.
     """
     night = _Night(sky, station, earliest, asked or {}, ut1_sigma)
     counts = range(min(CHECKED, goal.most_sets), goal.most_sets + 1)
     choices = [choice for sets in counts if (choice := night.candidates(sets))]
     if not choices:
         return None
-    stated = goal.sigmas.clock
+    stated, fallback = goal.sigmas.clock, None
     for clock in (stated, *(clock for clock in _CLOCKS if clock < stated)):
         better, enough = _with_clock(goal, clock), None
         for candidates in choices:
@@ -73,10 +75,12 @@ def propose(
             sigmas = [one.sigma for one in _outcome(choice, better, station)]
             if max(sigmas) <= goal.accuracy:
                 return night.programme(choice, better, mark)
-            enough = enough or (choice if sigmas[0] <= goal.accuracy else None)
-        if enough:
-            return night.programme(enough, better, mark)
-    return night.programme(night.best(choices[-1], goal), goal, mark)
+            if sigmas[0] <= goal.accuracy and (deflection or not enough):
+                enough = choice, better
+        fallback = fallback or enough
+        if fallback and not deflection:
+            break
+    return night.programme(*(fallback or (night.best(choices[-1], goal), goal)), mark)
 
 
 class _Night:
@@ -154,13 +158,11 @@ class _Night:
         return _Choice([candidates.names[one] for one in chosen], sights, candidates.wait)
 
     def programme(self, choice: _Choice, goal: Goal, mark: Radians | None) -> Programme:
-        bearing, xi, eta = outcome = _outcome(choice, goal, self._station)
-        # The loosest clock that spoils none of the results that reach the accuracy.
-        reached = [number for number, one in enumerate(outcome) if one.sigma <= goal.accuracy]
+        bearing, xi, eta = _outcome(choice, goal, self._station)
         needed = goal.sigmas.clock
-        for clock in sorted(clock for clock in _CLOCKS if clock > needed and reached):
+        for clock in sorted(clock for clock in _CLOCKS if clock > needed):
             worse = _outcome(choice, _with_clock(goal, clock), self._station)
-            if all(worse[number].sigma <= goal.accuracy for number in reached):
+            if all(one.sigma <= goal.accuracy for one in worse):
                 needed = clock
         budget = sorted(bearing.budget.items(), key=lambda item: -item[1])
         sets, minutes = choice.sights.sets, _set_minutes(len(choice.names))

@@ -193,9 +193,9 @@ class _Report:
         zenith = self._goal.sigmas.of_zenith / ARCSEC
         routine = (
             "Level and take the mark before each set, and take it again after. Stop each star on "
-            "the crossing of the wires, and book the time and both circles. Note temperature and "
-            f'pressure. The zenith angles count only if the sheet says "sigma zenith, {zenith:g} '
-            'arcsec".'
+            "the crossing of the wires, and book the time and both circles. Note temperature, "
+            "pressure and the mark's distance. The zenith angles count only if the sheet says "
+            f'"sigma zenith, {zenith:g} arcsec".'
         )
         return [routine, Table(columns, rows)]
 

@@ -6,7 +6,9 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
+import astroorient
 from tests.notices import codes
+from tests.paths import SHEETS
 from tests.reductions import arcsec_between, error_arcsec, reduced
 from tests.simulate import Errors, Place, Session, simulate
 from tests.stars import FINE, ONE_SIDED, ROUND, in_turn, observe_stars, stated, together
@@ -305,3 +307,8 @@ def test_the_sigmas_are_honest(pointings, zeniths, truth):
     assert len(ratios) >= 98
     # The rms of a hundred unit normals is within 0.2 of one 995 times in 1,000.
     assert np.sqrt(np.mean(np.square(ratios), axis=0)) == pytest.approx([1, 1, 1], abs=0.2)
+
+
+def test_a_weak_fix_does_not_blame_the_position():
+    result = astroorient.reduce(astroorient.read(SHEETS / "coarse/weak-fix.csv"))
+    assert "too weakly to name the cause" in message(result, "deflection-impossible")

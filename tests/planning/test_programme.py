@@ -41,6 +41,17 @@ def test_the_clock_that_it_needs(stated):
     assert programme.budget_arcsec["clock"] == pytest.approx(11 * min(stated, 0.05), rel=0.02)
 
 
+def test_on_the_equator_the_clock_is_needed_for_eta_alone():
+    """There it does not turn the bearing, but 0.05 s is 0.75″ of η."""
+    tropics, coarser = (1.35, 103.8, "2025-03-11"), {"sigma_time_s": 0.3, "sigma_clock_s": 0.05}
+    for_the_bearing = plan(*tropics, **coarser).programme
+    assert for_the_bearing.sigma_arcsec < 1 < for_the_bearing.sigma_eta_arcsec
+    assert for_the_bearing.clock_s == 0.05
+    for_all = plan(*tropics, **coarser, measure_deflection=True).programme
+    assert for_all.sigma_eta_arcsec <= 1
+    assert for_all.clock_s <= 0.05
+
+
 @pytest.mark.parametrize(("latitude", "longitude"), [(47.07, 15.44), (-33.9, 18.4), (1.3, 103.8)])
 def test_the_settings_find_the_stars_in_a_dark_sky(latitude, longitude):
     programme = plan(latitude, longitude, "2025-09-20", mark_azimuth_deg=251).programme
