@@ -1,4 +1,4 @@
-"""Reads a bearing as a grid's surveyors write it."""
+"""Bearings as surveyors write and say them."""
 
 import math
 
@@ -7,6 +7,8 @@ from astroorient.base.errors import InputError
 from astroorient.base.notation import is_quadrant_bearing, parse_angle
 from astroorient.base.units import AngleUnit, Axes
 
+_COMPASS = "north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"
+
 
 def parse_bearing(text: str, unit: AngleUnit, axes: Axes) -> Radians:
     """A bearing from grid north. A quadrant bearing names its own north on every grid."""
@@ -14,3 +16,7 @@ def parse_bearing(text: str, unit: AngleUnit, axes: Axes) -> Radians:
     if abs(angle) > math.tau + 1e-9:
         raise InputError(f'"{text}" is more than a full circle in {unit}. Check the unit.')
     return wrap(angle if is_quadrant_bearing(text) else angle + axes.bearing_origin)
+
+
+def compass_point(bearing: Radians) -> str:
+    return _COMPASS[round(bearing / math.tau * 8) % 8]

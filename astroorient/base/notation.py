@@ -8,6 +8,7 @@ import math
 import re
 from collections.abc import Mapping
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from functools import cache
 from typing import TypeVar
 
 from astroorient.base.angles import ARCMIN, ARCSEC, DEGREE, GON, MGON, MIL, Metres, Radians
@@ -317,6 +318,7 @@ def format_time(moment: datetime, step: float) -> str:
     return f"{moment:%H:%M:%S}{'.' if fraction else ''}{fraction}"
 
 
+@cache
 def parse_timezone(text: str) -> tzinfo:
     """An IANA name, ``UTC``, an offset such as ``UTC+5:30``, or ``UT1`` (whose name it keeps)."""
     written = plain(text).replace(" ", "")

@@ -116,7 +116,7 @@ def reduce(
     """
     require_usable(book)
     job, solution = Job(book, ephemeris, iers).oriented()
-    book, units = job.book, book.settings.units
+    book, units = solution.book, book.settings.units
     sessions = (*solution.sessions.references, *solution.sessions.found)
     unplaced = unplaced_stations(book, solution.stations)
     deflections = tuple(deflections_of(solution))

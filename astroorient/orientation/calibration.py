@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from astroorient.base.angles import ARCMIN, signed
+from astroorient.base.angles import ARCMIN, DEGREE, signed
 from astroorient.base.errors import InputError, Notice
 from astroorient.fieldbook.book import FieldBook
 from astroorient.geodesy.frame import geodesic
@@ -17,6 +17,7 @@ from astroorient.orientation.station import Station
 from astroorient.orientation.to_grid import from_far_end, known_astronomic, known_objection
 
 _LARGEST_DEFLECTION = 1.5 * ARCMIN
+_HALF_TURN = 178 * DEGREE  # a constant may be large: one published gyro has 91°
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,12 @@ def calibrate(
         notices += by_sky.objection(f"the sessions on {name}", units, line.source)
     if by_gyro:
         notices += by_gyro.objection(f"the gyro runs on {name}", units, line.source, GYRO_ADVICE)
+    if gyro and abs(gyro.value) > _HALF_TURN:
+        message = (
+            f"{name} gives the gyro a constant of {units.angle(gyro.value, sign=True)}. That is a "
+            'half turn: are "from" and "to" exchanged?'
+        )
+        notices.append(Notice("calibration", message, line.source, fails=True))
     if known:
         notices += known_objection(known, line[:2], book)
     corrections = CalibrationCorrections(sky, gyro, (), line[:2], sights)

@@ -1,6 +1,6 @@
 """Sorts a book's sky pointings into sessions and reduces each by its method."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 
@@ -13,6 +13,7 @@ from astroorient.fieldbook.coarseness import Evidence
 from astroorient.fieldbook.observations import Pointing, SetKey
 from astroorient.ground.site import Site
 from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
+from astroorient.orientation.checks.shared import with_shared_mistakes
 from astroorient.orientation.checks.today import future_date
 from astroorient.orientation.estimate import Estimate, best_mean, uncertain
 from astroorient.orientation.methods.hour_angle import TimedPointings, instant
@@ -49,6 +50,16 @@ class Sessions:
                 files = {session.evidence.file, *known}
                 evidence += [session.evidence._replace(file=file) for file in sorted(files)]
         return evidence
+
+    def objections(self) -> list[Notice]:
+        """The sessions' own warnings. A bad reading that several share is named once."""
+        notices: dict[Hashable, Notice] = {}
+        for notice in (one for own in (*self.references, *self.found) for one in own.notices):
+            of_a_reading = notice.code in ("outlier", "readings-disagree") and notice.source
+            key = of_a_reading or notice
+            if key not in notices or notice.fails > notices[key].fails:
+                notices[key] = notice
+        return list(notices.values())
 
     def trusted(self) -> Iterator[ReducedSession]:
         """The sessions that passed, and rest on no wrong watch and no failed known station."""
@@ -141,8 +152,8 @@ def _reduce_timed(
     if problems := [problem for group in groups for problem in group.faults()]:
         hints = [hint for group in groups for hint in _why_below_horizon(book, group)]
         raise InputError(problems, warnings=hints)
+    sessions.found += with_shared_mistakes([_timed_session(book, group) for group in groups])
     for group in groups:
-        sessions.found.append(_timed_session(book, group))
         if not group.sheet.watch.shows_ut1 and group.sheet.watch.dut1 is None:
             sessions.notices += sky.notices(group.times)
     sessions.provenance += sky.provenance(np.concatenate([group.times for group in groups]))

@@ -17,6 +17,7 @@ from astroorient.orientation.checks.rivals import Rivals
 from astroorient.orientation.deflection import PlumbLines, plumb_lines
 from astroorient.orientation.estimate import Estimate
 from astroorient.orientation.lines import OrientedLine, oriented_lines
+from astroorient.orientation.methods.compass import from_placed_ends
 from astroorient.orientation.methods.gyro import given_value
 from astroorient.orientation.runs import Runs
 from astroorient.orientation.sessions import Sessions, reduce_sessions
@@ -110,6 +111,7 @@ def solve_orientations(
     rough answer, so a job that computes them repeats this. ``sky`` is opened only if it is needed.
     """
     stations = oriented_stations(book, site, {**site.coordinates, **(coordinates or {})}, heights)
+    book = from_placed_ends(book, stations)
     plumb = plumb_lines(book, stations, sky, lambda each: reduce_sessions(book, site, each, sky))
     assumed = _solved(book, site, plumb, plumb.stations, plumb.sessions)
     return _solved(book, site, plumb, *plumb.measured(), assumed.rivals) if plumb.fixes else assumed
@@ -134,7 +136,7 @@ def _solved(
     warnings = [
         *missing_deflections(book, site, stations),
         *sessions.notices,
-        *(notice for one in (*sessions.references, *sessions.found) for notice in one.notices),
+        *sessions.objections(),
         *plumb.remarks,
         *(() if any(notice.fails for notice in explanation) else plumb.refusals),
         *runs.notices,

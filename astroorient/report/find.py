@@ -4,6 +4,7 @@ import math
 from dataclasses import asdict
 
 from astroorient.base.angles import ARCSEC, DEGREE, MGON, signed
+from astroorient.base.bearings import compass_point
 from astroorient.base.units import Units
 from astroorient.jobs.find.job import Search
 from astroorient.report.cautions import UNCHECKED
@@ -12,16 +13,6 @@ from astroorient.report.json import Json
 from astroorient.report.points import point_table, points_content
 
 NINETY_FIVE = math.sqrt(-2 * math.log(0.05))  # the 95% ellipse over the standard one
-_COMPASS = (
-    "north",
-    "north-east",
-    "east",
-    "south-east",
-    "south",
-    "south-west",
-    "west",
-    "north-west",
-)
 
 
 def document(result: Search) -> Document:
@@ -55,7 +46,7 @@ def _way(result: Search) -> list[Block]:
 
     east = f"{length(result.walk_east_m)} {'east' if result.walk_east_m >= 0 else 'west'}"
     north = f"{length(result.walk_north_m)} {'north' if result.walk_north_m >= 0 else 'south'}"
-    heading = _COMPASS[round(working.bearing / (math.tau / 8)) % 8]
+    heading = compass_point(working.bearing)
     circle = f'in face 1, the circle as in set "{working.circle}"'
     if result.zero_on:
         circle = f"with zero on {result.zero_on}"

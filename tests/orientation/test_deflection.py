@@ -166,7 +166,15 @@ def test_a_clock_that_passes_for_a_mountain_is_listed_as_unchecked(seconds):
     (clock,) = (one for one in result.unchecked if one.topic == "clock")
     assert "s out, taken for eta" in clock.mistake
     assert clock.assumption.count("the watch") == 1
-    assert 25 < abs(error_arcsec(result, place)) < clock.effect_deg * 3600 < 75
+    effect = next(size for name, size in clock.working.items() if "eta" in name)
+    assert 25 < abs(error_arcsec(result, place)) < np.degrees(effect) * 3600 < 75
+
+
+def test_an_unchecked_watch_stays_on_the_list_of_stars_that_cannot_see_it():
+    result = reduced(later(exact(pointings=together(("alpheratz", "alphecca"), 2)), 10))
+    (clock,) = (one for one in result.unchecked if one.topic == "clock")
+    assert "no check is booked" in clock.assumption
+    assert 80 < abs(error_arcsec(result, PLACE)) < clock.effect_deg * 3600
 
 
 def test_the_same_on_low_land_is_a_warning():

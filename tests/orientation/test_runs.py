@@ -108,3 +108,9 @@ def test_an_adjustment_takes_each_sound_run_once(adjusted):
     runs = sheet(("A", 12), ("M", -4), ("A", 700), ("A", 4))
     result = adjusted(f"{runs}\n[distances]\nfrom,to,distance\nA,M,8000")
     assert result.passed and "outlier" in codes(result) and result.dof == 2
+
+
+def test_a_constant_of_a_half_turn_is_an_exchange_of_the_ends():
+    result = reduced(sheet(("A", 648_000 + 40), role="fixed", more="calibration,A,M"))
+    assert codes(result) == ["calibration"] and not result.passed
+    assert "exchanged" in result.warnings[0].message

@@ -1,8 +1,7 @@
 """What a session assumes, in words that a person would notice to be wrong."""
 
-import math
-
 from astroorient.base.angles import DEGREE, Radians
+from astroorient.base.bearings import compass_point
 from astroorient.base.units import METRE, AngleUnit, format_angle, format_position
 from astroorient.orientation.methods.hour_angle import TimedPointings
 from astroorient.orientation.session import ReducedSession
@@ -10,16 +9,6 @@ from astroorient.orientation.station import Station
 from astroorient.orientation.unchecked import Topic
 from astroorient.sky.bodies import MOON, SUN
 
-_COMPASS = [
-    "north",
-    "north-east",
-    "east",
-    "south-east",
-    "south",
-    "south-west",
-    "west",
-    "north-west",
-]
 _NOTATIONS = {AngleUnit.DEG: "decimal degrees", AngleUnit.DMMSS: "D.MMSS"}
 
 
@@ -68,7 +57,7 @@ def _body(session: ReducedSession, timed: TimedPointings) -> str:
         aim = f"{' and '.join(limbs)} limb, as the naked eye sees it" if limbs else "centre"
         return f"the wire was on the {timed.body.name.lower()}'s {aim}"
     first = next(row for row in session.sightings if row.azimuth)
-    quarter = _COMPASS[round((session.azimuth_of(first) or 0.0) / math.tau * 8) % 8]
+    quarter = compass_point(session.azimuth_of(first) or 0.0)
     height = 90 - first.zenith / DEGREE
     return (
         f"it was {timed.body.name}, of magnitude {timed.body.magnitude:.1f}, "

@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import islice, product
 from typing import NamedTuple
 
 from astroorient.base.angles import DEGREE, GON, Radians, signed
+from astroorient.base.notation import parse_timezone
 from astroorient.base.units import AngleUnit
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.misreadings import chance_of_packed, packed, unpacked
@@ -23,6 +24,7 @@ from astroorient.sky.times import DAY
 IN_DMMSS = "readings in D.MMSS"
 LIMB_UNNAMED = "a limb aimed at, where the sheet names none"
 _MINUTE, _HOUR = 60.0, 3600.0
+_UNSET = 10.0  # seconds, which stand for the error of a watch that nobody checked
 _ZONE = "a wrong zone or summer time"
 _ENOUGH_READINGS = 40  # to tell a sheet's angle unit by its digits
 _SIDES: tuple[Side, Side] = "left", "right"
@@ -102,12 +104,16 @@ def _dates(timed: TimedPointings) -> Iterator[Mistake]:
 def _on(
     timed: TimedPointings, name: str, rarity: float, years: int = 0, **parts: int
 ) -> Iterator[Mistake]:
-    """The same times on another day, if the calendar has it."""
-    booked = timed.booked.date()
+    """The same times on another day, if the calendar has it, and in that day's summer time."""
+    booked, zone = timed.booked, timed.sheet.watch.timezone
     with suppress(ValueError):
-        day = booked.replace(year=booked.year + years, **parts)
-        if days := (day - booked).days:
-            yield _shift(timed, "date", name, days * DAY, rarity)
+        day = booked.date().replace(year=booked.year + years, **parts)
+        if days := (day - booked.date()).days:
+            meant = datetime.combine(day, booked.time(), booked.tzinfo)
+            if zone and (named := parse_timezone(zone)).utcoffset(booked) == booked.utcoffset():
+                meant = meant.replace(tzinfo=named)
+            trial = Trial((meant - booked).total_seconds())
+            yield _shift(timed, "date", name, days * DAY, rarity)._replace(trial=trial)
 
 
 def _clocks(timed: TimedPointings) -> Iterator[Mistake]:
@@ -123,6 +129,11 @@ def _clocks(timed: TimedPointings) -> Iterator[Mistake]:
         yield _shift(timed, "clock", _ZONE, sign * 2 * _HOUR, 1)
         yield _shift(timed, "clock", "a.m. for p.m.", sign * 12 * _HOUR, 0)
         yield _shift(timed, "clock", "a watch that is a minute out", sign * _MINUTE, 2)
+        if not watch.checks:  # never named as the cause, as any other error would do as well
+            name = f"a watch that is {_UNSET:g} s out"
+            yield Mistake(
+                "clock", name, f"{sign * _UNSET} s", Trial(sign * _UNSET), watch.name, math.inf
+            )
     correction = watch.correction(timed.booked)
     if correction and not all(check.from_signal for check in watch.checks):
         name = "the wrong sign of the clock correction"

@@ -145,7 +145,7 @@ def _wrong_sign(fix: ZenithFix, first: Pointing) -> bool:
 
 def look_alikes(fix: ZenithFix) -> str:
     """The errors of clock and position that would pass for the offsets."""
-    xi, eta = map(_found, fix.offsets)
+    xi, eta = _parts(fix)
     position = f"a position that is {_kilometres(math.hypot(xi, eta))} out"
     seconds = abs(seconds_of(eta, fix.station))
     return f"a clock that is {seconds:.1f} s out or {position}" if abs(eta) > abs(xi) else position
@@ -156,10 +156,14 @@ def _found(offset: Estimate) -> Radians:
     return offset.value if abs(offset.value) > 2 * offset.sigma else 0.0
 
 
-def _directions(fix: ZenithFix) -> Iterator[tuple[Radians, str]]:
+def _parts(fix: ZenithFix) -> list[Radians]:
+    """The offsets that stand out, or both of a fix that is sharp only on the slant."""
     parts = [*map(_found, fix.offsets)]
-    if not any(parts):  # a fix that is sharp only on the slant
-        parts = [one.value for one in fix.offsets]
+    return parts if any(parts) else [one.value for one in fix.offsets]
+
+
+def _directions(fix: ZenithFix) -> Iterator[tuple[Radians, str]]:
+    parts = _parts(fix)
     for size, names in zip(parts, (("south", "north"), ("west", "east")), strict=True):
         if abs(size) > max(map(abs, parts)) / 5:
             yield abs(size), names[size > 0]

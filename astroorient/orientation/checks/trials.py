@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from astroorient.base.angles import DEGREE, Floats, signed
+from astroorient.base.angles import DEGREE, Flags, Floats, signed
 from astroorient.base.errors import Notice, Source
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook
@@ -24,7 +24,7 @@ from astroorient.orientation.methods.hour_angle import HORIZON, TimedPointings, 
 from astroorient.orientation.sighting import Sighting
 
 # All in χ², where a lead of 6 is odds of 20 to 1, and one of 11 of 250 to 1.
-_DECISIVE = 11.0  # how much better a mistake must fit than the sheet as booked
+DECISIVE = 11.0  # how much better a mistake must fit than the sheet as booked
 _SUGGESTIVE = 6.0
 _AS_GOOD = 6.0  # a mistake within this of the best is named beside it
 _ZENITH_DOUBT, _ZENITH_MISFIT = 3.0, 5.0  # standard deviations
@@ -81,9 +81,13 @@ class Trials:
         """The mistakes that beat the sheet as booked by the margin, and with which it passes."""
         costs = self.costs + self.rarities
         rows = np.flatnonzero(costs < (np.inf if self._hopeless else -margin))
-        if rows.size:
-            rows = rows[self._screening.fits(self._changes[rows + 1])]
+        rows = rows[self.passes[rows]] if rows.size else rows
         return likeliest([self.mistakes[row] for row in rows], costs[rows])
+
+    @cached_property
+    def passes(self) -> Flags:
+        """Whether the session would pass with each mistake mended."""
+        return self._screening.fits(self._changes[1:])
 
     def _shifts_of(self, azimuths: Floats) -> Floats:
         """By how much each trial changes "azimuth less reading" at each reading, in its columns."""
@@ -148,11 +152,11 @@ def _finding(
     by_zenith = usual.zenith.sigmas_off > _ZENITH_DOUBT
     scattered = screening.fit.cost > screening.fit.odds.redundancy + _SUGGESTIVE
     doubtful = screening.notices or scattered or by_zenith or (usual.rarities < 0).any()
-    if not (doubtful or usual.explanations(_DECISIVE)):
+    if not (doubtful or usual.explanations(DECISIVE)):
         return None, None
     source = timed.pointings[0].source
     subject = f'the pointings to {timed.body.name} at "{timed.station.name}"'
-    sure = usual.thorough.explanations(_DECISIVE)
+    sure = usual.thorough.explanations(DECISIVE)
     found = sure or usual.thorough.explanations(_SUGGESTIVE)
     if found and found[0].rarity < 0:  # only the digits can make a mistake likelier than none
         message = (

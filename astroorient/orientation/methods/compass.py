@@ -1,10 +1,12 @@
 """Compass azimuths: reduced with the magnetic model, or measuring the declination against it."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
-from astroorient.base.angles import DEGREE, signed
+from astroorient.base.angles import DEGREE, signed, wrap
 from astroorient.base.errors import InputError, Notice, Source
 from astroorient.base.results import Origin
 from astroorient.base.units import Units
@@ -43,12 +45,40 @@ class Compass(NamedTuple):
         if (misfit := self.misfit) and self.disagrees:
             message = (
                 f"the compass {line} is {units.angle(misfit.value, sign=True)} {units.angles} off "
-                "the true azimuth, after the model's declination. Check the body, the date, the "
-                "timezone, the position and the crs. If they are right, iron or rock attracts the "
-                'needle, or the compass has a declination set: correct it or widen its "sigma".'
+                f"the true azimuth, after the model's declination.{self._slip(misfit)} Check the "
+                "body, the date, the timezone, the position and the crs. If they are right, iron "
+                'or rock attracts the needle: widen its "sigma".'
             )
             fails = abs(misfit.value) > _BEYOND_ATTRACTION
             yield Notice("compass", message, self.source, fails)
+
+    def _slip(self, misfit: Estimate) -> str:
+        slips = {
+            math.pi: " That is a half turn: was it read at the other end of the needle or line?",
+            self.model.value: " That is the declination: was one set on the compass?",
+        }
+        fits = (
+            size for size in slips if abs(signed(misfit.value - size)) < _DOUBTFUL * misfit.sigma
+        )
+        return slips.get(next(fits, 0.0), "")
+
+
+def from_placed_ends(book: FieldBook, placed: Collection[str]) -> FieldBook:
+    """The book with each compass reading from an unplaced mark turned round to its station.
+
+    Over any line that can be sighted, neither north changes by what a compass shows.
+    """
+
+    def turned(row: Azimuth) -> Azimuth:
+        backward = row.station not in placed and row.target in placed
+        if row.kind != "magnetic" or row.azimuth is None or not backward:
+            return row
+        return replace(
+            row, station=row.target, target=row.station, azimuth=wrap(row.azimuth + math.pi)
+        )
+
+    rows = tuple(map(turned, book.azimuths))
+    return book if rows == book.azimuths else replace(book, azimuths=rows)
 
 
 def declination(book: FieldBook, station: Station, row: Azimuth) -> Estimate:

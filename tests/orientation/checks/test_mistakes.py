@@ -102,7 +102,9 @@ def test_the_extra_observation_closes_most_of_the_list():
     assert "zenith angle" in before.extra_observation
     later = replace(ONE_SET, start="2025-03-10 07:40", zenith=True)
     after = reduced(simulate(PLACE, [first, later], USUAL))
-    assert {"date", "clock", "readings"} <= topics(before).keys() - topics(after).keys()
+    assert {"date", "readings"} <= topics(before).keys() - topics(after).keys()
+    assert "a minute out" in topics(before)["clock"].mistake
+    assert topics(after)["clock"].mistake == "a watch that is 10 s out"  # as no check is booked
 
     polaris = Session("polaris", "2025-06-15 21:00", 2, STAR_SET, zenith=True)
     before = reduced(simulate(PLACE, [polaris], USUAL))

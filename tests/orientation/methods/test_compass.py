@@ -107,3 +107,18 @@ def test_a_compass_orients_a_leg_of_a_traverse():
     )
     point = next(one for one in astroorient.traverse(read_sheets(text)).points if one.name == "M")
     assert math.dist((point.east_m, point.north_m), SEATTLE.grid(251, 100)) < 0.02
+
+
+def test_it_may_be_read_from_a_mark_that_has_no_position():
+    back = compass((SEATTLE.azimuth - DECLINATION + 180) % 360).replace("A,M", "M,A")
+    result = reduced(replace(with_the_sky(), more=back))
+    (line,) = result.orientations
+    assert line.magnetic.measured_declination_deg == pytest.approx(DECLINATION, abs=1e-4)
+    assert not result.warnings
+
+
+@pytest.mark.parametrize(("off", "cause"), [(180, "half turn"), (-DECLINATION, "the declination:")])
+def test_the_usual_slips_of_a_compass_are_named(off, cause):
+    result = reduced(with_the_sky(off))
+    assert not result.passed
+    assert cause in result.warnings[0].message
