@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
@@ -94,10 +94,12 @@ def reduce_session(
     oriented: Sequence[Sighting],
     timed: TimedPointings | None = None,
     doubts: Iterable[Notice] = (),
+    denied: Collection[Hashable] = (),
 ) -> ReducedSession:
     """``oriented`` are the pointings whose azimuth is known; the marks are those of their sets.
 
-    ``doubts`` are what the method itself has against them.
+    ``doubts`` are what the method itself has against them, and ``denied`` the keys of the mistakes
+    that other bodies rule out.
     """
     sightings = list(_with_marks(book, station, oriented))
     readings = Counter(row.pointing.target for row in sightings)
@@ -105,7 +107,9 @@ def reduce_session(
     screening = screen(checked, book.settings.units)
     notices, verdict = list(screening.notices), None
     if timed:
-        verdict = examine(timed, checked, screening, [row.pointing for row in sightings], book)
+        verdict = examine(
+            timed, checked, screening, [row.pointing for row in sightings], book, denied
+        )
         if verdict.mistake:  # what looked like single blunders were only its symptoms
             screening, notices = Screening(screening.unscreened, screening.unscreened), []
         notices += verdict.notices

@@ -1,6 +1,6 @@
 """Sorts a book's sky pointings into sessions and reduces each by its method."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 
@@ -13,7 +13,8 @@ from astroorient.fieldbook.coarseness import Evidence
 from astroorient.fieldbook.observations import Pointing, SetKey
 from astroorient.ground.site import Site
 from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
-from astroorient.orientation.checks.shared import with_shared_mistakes
+from astroorient.orientation.checks.shared_mistakes import with_shared_mistakes
+from astroorient.orientation.checks.shared_sets import in_shared_sets, joint_evidence, ruled_out
 from astroorient.orientation.checks.today import future_date
 from astroorient.orientation.estimate import Estimate, best_mean, uncertain
 from astroorient.orientation.methods.hour_angle import TimedPointings, instant
@@ -43,12 +44,12 @@ class Sessions:
     @property
     def evidence(self) -> list[Evidence]:
         """What the sound sessions say of their files' sigmas. A transfer speaks for both ends."""
-        evidence = []
-        for session in (*self.references, *self.found):
-            if not session.failed:
-                known = {key.sheet for own in session.circles for key in self.partners.get(own, ())}
-                files = {session.evidence.file, *known}
-                evidence += [session.evidence._replace(file=file) for file in sorted(files)]
+        sound = [one for one in (*self.references, *self.found) if not one.failed]
+        evidence = list(map(joint_evidence, in_shared_sets(sound)))
+        for session in sound:
+            known = {key.sheet for own in session.circles for key in self.partners.get(own, ())}
+            files = {session.evidence.file, *known}
+            evidence += [session.evidence._replace(file=file) for file in sorted(files)]
         return evidence
 
     def objections(self) -> list[Notice]:
@@ -152,17 +153,31 @@ def _reduce_timed(
     if problems := [problem for group in groups for problem in group.faults()]:
         hints = [hint for group in groups for hint in _why_below_horizon(book, group)]
         raise InputError(problems, warnings=hints)
-    sessions.found += with_shared_mistakes([_timed_session(book, group) for group in groups])
+    sessions.found += with_shared_mistakes(_timed_sessions(book, groups))
     for group in groups:
         if not group.sheet.watch.shows_ut1 and group.sheet.watch.dut1 is None:
             sessions.notices += sky.notices(group.times)
     sessions.provenance += sky.provenance(np.concatenate([group.times for group in groups]))
 
 
-def _timed_session(book: FieldBook, group: TimedPointings) -> ReducedSession:
+def _timed_sessions(book: FieldBook, groups: Sequence[TimedPointings]) -> list[ReducedSession]:
+    """A session that suspects a mistake is heard again, without those that other bodies deny."""
+    found = [_timed_session(book, group) for group in groups]
+    again = {
+        one: _timed_session(book, one.verdict.trials.timed, ruled_out(one, together))
+        for together in in_shared_sets(found)
+        for one in together
+        if one.verdict and one.verdict.notices
+    }
+    return [again.get(one, one) for one in found]
+
+
+def _timed_session(
+    book: FieldBook, group: TimedPointings, denied: Collection[Hashable] = ()
+) -> ReducedSession:
     method, sightings = group.sheet.method, group.sightings()
     doubts = *future_date(group), *group.odd_dut1()
-    return reduce_session(book, group.station, method, sightings, group, doubts)
+    return reduce_session(book, group.station, method, sightings, group, doubts, denied)
 
 
 def _why_below_horizon(book: FieldBook, group: TimedPointings) -> list[Notice]:

@@ -4,7 +4,7 @@ A mistake shows in the body's motion, in the spacing of its limbs or in a booked
 it does not show at all, and then the report must say so.
 """
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from functools import cached_property
 from itertools import compress
 from typing import NamedTuple
@@ -40,10 +40,11 @@ class Trials:
         screening: Screening,
         readings: Sequence[Pointing],
         mistakes: Iterable[Mistake],
+        denied: Collection[Hashable],
     ) -> None:
         """``sightings`` are those of the screening; ``readings`` all of the session's sets."""
         self.timed, self._sightings, self._screening = timed, sightings, screening
-        self._readings = readings
+        self._readings, self._denied = readings, denied
         self.aside = {sightings[row].pointing for row in screening.aside}
         distinct: dict[Hashable, Mistake] = {}
         for one in mistakes:
@@ -60,14 +61,17 @@ class Trials:
         self._changes = self._changes_of(sightings)
         costs = screening.costs(self._changes) + self.zenith.costs
         # How much worse each fits than the sheet as booked, which is hopeless below the horizon.
-        self.costs = np.where(visible, costs - costs[0], np.inf)[1:]
+        possible = visible[1:] & np.array([one.key not in denied for one in self.mistakes])
+        self.costs = np.where(possible, costs[1:] - costs[0], np.inf)
         self._hopeless = not visible[0]
 
     @cached_property
     def thorough(self) -> "Trials":
         """The same with the rarer mistakes too."""
         more = *self.mistakes, *rarer_mistakes(self.timed)
-        return Trials(self.timed, self._sightings, self._screening, self._readings, more)
+        return Trials(
+            self.timed, self._sightings, self._screening, self._readings, more, self._denied
+        )
 
     def turns(self, mark: str) -> Floats:
         """What mending each mistake adds to a mark's bearing; with no such mark, to the zero's."""
@@ -135,9 +139,12 @@ def examine(
     screening: Screening,
     readings: Sequence[Pointing],
     book: FieldBook,
+    denied: Collection[Hashable],
 ) -> Verdict:
     """Look for a mistake that explains the session better than the sheet as booked does."""
-    usual = Trials(timed, sightings, screening, readings, usual_mistakes(timed, readings, book))
+    usual = Trials(
+        timed, sightings, screening, readings, usual_mistakes(timed, readings, book), denied
+    )
     notice, mistake = _finding(usual, screening, book.settings.units)
     notices = [notice] if notice else []
     if mistake is None:
