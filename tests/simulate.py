@@ -186,7 +186,7 @@ def observe(place, sessions, errors, random):
     return rows
 
 
-def theodolite(plumb, errors, random):
+def theodolite(plumb, errors, random, pressure=1000.0):
     """A function that reads both circles; a compensator holds the vertical one plumb."""
     lean = plumb + random.normal(0, errors.tilt, 2)
     up, vertical = (_unit(np.array([*slope * ARCSEC, 1.0])) for slope in (lean, plumb))
@@ -204,18 +204,18 @@ def theodolite(plumb, errors, random):
         turn = np.arcsin((np.sin(off) + np.sin(dip) * height) / (np.cos(dip) * level))
         hz = np.degrees(np.arctan2(target @ quarter, target @ zero) + turn)
         zenith = np.arccos(target @ vertical) - rise
-        zenith = np.degrees(_refracted(zenith) if air else zenith)
+        zenith = np.degrees(_refracted(zenith, pressure) if air else zenith)
         slip = (errors.index + random.normal(0, errors.direction)) / 3600
         return (hz, zenith + slip) if face == 1 else (hz + 180, 360 - zenith + slip)
 
     return read
 
 
-def _refracted(true):
-    """With ERFA's constants for dry air at 10 deg C and 1000 hPa."""
+def _refracted(true, pressure):
+    """With ERFA's constants for dry air at 10 deg C."""
     import erfa
 
-    a, b = erfa.refco(1000.0, 10.0, 0.0, 0.574)
+    a, b = erfa.refco(pressure, 10.0, 0.0, 0.574)
     seen = true
     for _ in range(5):
         tangent = min(np.tan(min(seen, 1.5)), 10)

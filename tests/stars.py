@@ -12,12 +12,15 @@ from astropy.utils import iers
 
 import astroorient
 from astroorient.sky.bodies import body_named
+from tests.notices import codes
+from tests.reductions import error_arcsec, reduced
 from tests.simulate import Errors, Place, Row, Sheet, theodolite, unit_vector
 
 EVENING = datetime(2025, 9, 20, 19, 0)  # UTC
 # At Graz then: north, east, south and west, and three that are all in the north-east.
 ROUND = "polaris", "alpheratz", "altair", "alphecca"
 ONE_SIDED = "polaris", "alpheratz", "mirfak"
+PRESSURE = 850.0  # hPa, as in the mountains
 FINE = Errors(direction=1, time=0.1, tilt=1, clock=0.05)
 # A 1″ instrument, timed and levelled as the defaults have it: by hand, and with no tilt read.
 BY_HAND = Errors(direction=1, time=0.3, tilt=5, clock=0.05, deflection=15)
@@ -74,7 +77,7 @@ def stated(errors, *, zeniths=False, **more):
         "sigma deflection": errors.deflection and f"{errors.deflection} arcsec",
         "sigma centring": "0 mm",
         "temperature": 10,
-        "pressure": 1000,
+        "pressure": PRESSURE,
     } | {name.replace("_", " "): value for name, value in more.items()}
 
 
@@ -85,7 +88,7 @@ def observe_stars(place, pointings, errors=None, seed=0, settings=None, *, other
     sky = _sky(place.latitude, place.longitude, place.height, pointings)
     rows = []
     for label in dict.fromkeys(label for label, *_ in pointings):
-        read = theodolite(plumb, errors, random)
+        read = theodolite(plumb, errors, random, PRESSURE)
         rows += [_at_mark(one, label, 1, read) for one in (place, *others)]
         for (own, face, star, time), (seen, motion) in zip(pointings, sky, strict=True):
             if own == label:
@@ -95,6 +98,19 @@ def observe_stars(place, pointings, errors=None, seed=0, settings=None, *, other
         rows += [_at_mark(one, label, 2, read) for one in (*others, place)]
     settings = {"crs": place.crs, "angles": "deg", "timezone": "UTC", **(settings or {})}
     return Sheet(place.points(given), rows, settings)
+
+
+def students(stars, sets, sheets):
+    """The shares inside the 95% interval, and failed or blamed, of coarse work with no sigmas."""
+    random, inside = np.random.default_rng(sets), []
+    for seed in range(sheets):
+        (xi, eta), aim = random.normal(0, 5, 2), random.uniform((6, 0.5, 5), (20, 1, 15))
+        place = Place(xi=xi, eta=eta)
+        result = reduced(observe_stars(place, together(stars, sets), Errors(*aim, 0.2), seed))
+        if result.passed and set(codes(result)) <= {"scatter"}:
+            error = error_arcsec(result, place)
+            inside.append(abs(error) < 1.96 * result.orientations[0].sigma_arcsec)
+    return np.mean(inside), 1 - len(inside) / sheets
 
 
 def _at_mark(place: Place, label, face, read):

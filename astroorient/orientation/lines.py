@@ -90,8 +90,8 @@ class OrientedLine:
             misfit = self.known_less_observed.value
             message = (
                 f"the known bearing {line} is {units.angle(misfit, sign=True)} off the observed "
-                "one. Check both. If the target's coordinates are only rough, give it the role "
-                '"new".'
+                "one. Check both. If it comes from coordinates that are only rough, give that "
+                'point the role "new".'
             )
             if self._methods == {"gyro"} and not self.corrections["gyro_constant"]:
                 message += ' If this is the gyro\'s constant, name the line in "calibration".'

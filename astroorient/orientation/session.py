@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
@@ -93,7 +93,7 @@ def reduce_session(
     method: Method,
     oriented: Sequence[Sighting],
     timed: TimedPointings | None = None,
-    doubts: Iterable[Notice] = (),
+    doubts: Collection[Notice] = (),
     denied: Collection[Hashable] = (),
 ) -> ReducedSession:
     """``oriented`` are the pointings whose azimuth is known; the marks are those of their sets.
@@ -113,7 +113,8 @@ def reduce_session(
         if verdict.mistake:  # what looked like single blunders were only its symptoms
             screening, notices = Screening(screening.unscreened, screening.unscreened), []
         notices += verdict.notices
-    notices += doubts
+    # After a fault in the sheet's settings, whatever else was found may be only its symptom.
+    notices = [*doubts] if any(one.fails for one in doubts) else [*notices, *doubts]
 
     aside = frozenset(checked[row] for row in screening.aside)
     kept = [row for row in sightings if row not in aside]

@@ -13,6 +13,7 @@ from astroorient.fieldbook.coarseness import Evidence
 from astroorient.fieldbook.observations import Pointing, SetKey
 from astroorient.ground.site import Site
 from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
+from astroorient.orientation.checks.implausible import implausible
 from astroorient.orientation.checks.shared_mistakes import with_shared_mistakes
 from astroorient.orientation.checks.shared_sets import in_shared_sets, joint_evidence, ruled_out
 from astroorient.orientation.checks.today import future_date
@@ -176,7 +177,7 @@ def _timed_session(
     book: FieldBook, group: TimedPointings, denied: Collection[Hashable] = ()
 ) -> ReducedSession:
     method, sightings = group.sheet.method, group.sightings()
-    doubts = *future_date(group), *group.odd_dut1()
+    doubts = *future_date(group), *implausible(group)
     return reduce_session(book, group.station, method, sightings, group, doubts, denied)
 
 

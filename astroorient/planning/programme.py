@@ -58,9 +58,9 @@ def propose(
     """The programme that begins as soon after ``earliest`` as its stars can be seen.
 
     It has the fewest sets that give the bearing, ξ and η to the accuracy, with a better clock than
-    the goal's only if need be. The bearing alone will do, unless the ``deflection`` is wanted for
-    itself. If nothing reaches the accuracy, it is the most that can be done. ``mark`` is a true
-    azimuth.
+    the goal's only if need be. The bearing alone will do if that saves a better clock, unless the
+    ``deflection`` is wanted for itself. If nothing reaches the accuracy, it is the most that can
+    be done. ``mark`` is a true azimuth.
     """
     night = _Night(sky, station, earliest, asked or {}, ut1_sigma)
     counts = range(min(CHECKED, goal.most_sets), goal.most_sets + 1)
@@ -78,7 +78,7 @@ def propose(
             if sigmas[0] <= goal.accuracy and (deflection or not enough):
                 enough = choice, better
         fallback = fallback or enough
-        if fallback and not deflection:
+        if fallback and not deflection and clock == stated:
             break
     return night.programme(*(fallback or (night.best(choices[-1], goal), goal)), mark)
 

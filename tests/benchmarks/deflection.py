@@ -20,6 +20,7 @@ from tests.stars import (
     observe_stars,
     planned,
     stated,
+    students,
     together,
 )
 
@@ -60,6 +61,13 @@ def main(sheets):
         rms = np.sqrt(np.mean(np.square(found), axis=0)).round(2)
         minutes = (pointings[-1][-1] - pointings[0][-1]).total_seconds() / 60
         print(name, f"{minutes:.0f}", rms[:3], rms[3:], warned, sheets - len(found), sep=" | ")
+    print(
+        "a student who states no sigmas: stars | sets | inside the 95% interval | failed or blamed"
+    )
+    for stars in (ROUND[::2], ROUND):
+        for sets in (1, 2, 3):
+            inside, blamed = students(stars, sets, sheets)
+            print(len(stars), sets, f"{inside:.1%}", f"{blamed:.1%}", sep=" | ", flush=True)
 
 
 if __name__ == "__main__":

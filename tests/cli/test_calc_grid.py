@@ -98,3 +98,20 @@ def test_a_faulty_book_is_checked_with_the_sky_data_that_were_given(cli, write, 
     assert run.status == 2
     assert "168 74 49" in run.err
     assert "missing.file: cannot be read" in run.err
+
+
+@pytest.mark.parametrize(
+    ("words", "rough"),
+    [
+        ("setout A N --backsight B", False),
+        ("setout N A --backsight B", True),
+        ("setout A B --backsight N", True),
+        ("polar N 50 10", True),
+        ("inverse A N", False),
+    ],
+)
+def test_a_result_does_not_rest_on_a_rough_point(cli, write, words, rough):
+    book = write("angles,gon\n[points]\npoint,east,north,role\nA,0,0,\nB,0,100,\nN,50,50,new\n")
+    run = cli("calc", *words.split(), "--book", book, "--json")
+    assert run.status == rough
+    assert [one["code"] for one in run.json["warnings"]] == ["rough-point"] * rough

@@ -84,9 +84,9 @@ def answers(cli, write, sheet):
     """Each job that uses the sky, with what `reduce` makes of the very same file."""
     plain, search = write(str(sheet)), write(str(as_a_search(sheet)), "search.csv")
     reduced = {path: cli("reduce", path, "--json") for path in (plain, search)}
-    for words in (["traverse"], ["adjust"], ["calc", "setout", "A", "M", "--book"]):
-        path = search if "calc" in words else plain
-        yield reduced[path], cli(*words, path, "--json")
+    peg = at(*PLACE.grid(PLACE.azimuth, 100))
+    for words in (["traverse"], ["adjust"], ["calc", "setout", "A", peg, "--book"]):
+        yield reduced[plain], cli(*words, plain, "--json")
     yield reduced[search], cli("find", search, "--point", "P", "--json")
 
 

@@ -116,7 +116,7 @@ def test_zenith_angles_need_no_horizontal_circle_and_no_mark():
 
 
 def test_a_pressure_reduced_to_sea_level_does_no_harm():
-    result = reduced(exact(zeniths=True, pressure=1090))
+    result = reduced(exact(zeniths=True, pressure=927))
     assert found(result) == pytest.approx((8, -12), abs=0.3)
     assert result.passed
 
@@ -317,6 +317,7 @@ def test_the_sigmas_are_honest(pointings, zeniths, truth):
     assert np.sqrt(np.mean(np.square(ratios), axis=0)) == pytest.approx([1, 1, 1], abs=0.2)
 
 
-def test_a_weak_fix_does_not_blame_the_position():
+def test_coarse_work_on_two_stars_is_not_taken_for_a_wrong_position():
+    """Each star alone looks fine but for one reading. Only together do they show the scatter."""
     result = astroorient.reduce(astroorient.read(SHEETS / "coarse/weak-fix.csv"))
-    assert "too weakly to name the cause" in message(result, "deflection-impossible")
+    assert result.passed and set(codes(result)) == {"scatter"}

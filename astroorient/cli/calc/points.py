@@ -7,6 +7,7 @@ from astroorient.cli.calc.words import (
     Angle,
     Answer,
     Bearing,
+    Control,
     Distance,
     NewPoint,
     OldPoint,
@@ -33,7 +34,7 @@ from astroorient.report.calc_fix import fix_items
 
 def polar(
     context: CalcContext,
-    station: Point,
+    station: Control,
     bearing: Bearing,
     distance: Distance,
     *,
@@ -76,13 +77,13 @@ def inverse(context: CalcContext, start: Point, end: Point) -> Answer:
 
 def intersection(
     context: CalcContext,
-    first: Point,
+    first: Control,
     first_angle: Angle,
-    second: Point,
+    second: Control,
     second_angle: Angle,
     *,
-    first_backsight: Annotated[Point | None, "Where the first angle counts from."] = None,
-    second_backsight: Annotated[Point | None, "Where the second angle counts from."] = None,
+    first_backsight: Annotated[Control | None, "Where the first angle counts from."] = None,
+    second_backsight: Annotated[Control | None, "Where the second angle counts from."] = None,
     sigma_angle: SigmaOfAngle = None,
 ) -> Answer:
     """A point from angles at two known stations.
@@ -106,9 +107,9 @@ def intersection(
 
 def rays(
     context: CalcContext,
-    first: Point,
+    first: Control,
     first_bearing: Bearing,
-    second: Point,
+    second: Control,
     second_bearing: Bearing,
     *,
     sigma_bearing: SigmaOfAngle = None,
@@ -129,9 +130,9 @@ def rays(
 
 def arc_section(
     context: CalcContext,
-    first: Point,
+    first: Control,
     first_distance: Distance,
-    second: Point,
+    second: Control,
     second_distance: Distance,
     side: Text,
     *,

@@ -9,6 +9,7 @@ from astroorient.cli.calc.words import (
     Angle,
     Answer,
     Bearing,
+    Control,
     Distance,
     File,
     Point,
@@ -35,10 +36,10 @@ Taped = Annotated[Distance | None, "The line's length as taped. The offsets shar
 
 def setout(
     context: CalcContext,
-    station: Point,
+    station: Control,
     targets: list[Point],
     *,
-    backsight: Annotated[Point | None, "A known point that orients the circle."] = None,
+    backsight: Annotated[Control | None, "A known point that orients the circle."] = None,
     reading: Annotated[Reading | None, "The reading on the backsight. Default: 0."] = None,
     orientation: Annotated[Bearing | None, "The grid bearing of the circle's zero."] = None,
     ephemeris: Annotated[File | None, "A JPL ephemeris (.bsp) instead of DE421."] = None,

@@ -7,8 +7,8 @@ from astroorient.cli.calc.words import (
     Angle,
     Answer,
     Bearing,
+    Control,
     Distance,
-    Point,
     Reading,
     SigmaOfAngle,
     SigmaOfDistance,
@@ -21,9 +21,9 @@ from astroorient.report.cautions import UNCHECKED
 
 def resection(
     context: CalcContext,
-    left: Point,
-    middle: Point,
-    right: Point,
+    left: Control,
+    middle: Control,
+    right: Control,
     left_angle: Angle,
     right_angle: Angle,
     *,
@@ -84,7 +84,7 @@ def resection_sides(
 
 def oriented_resection(
     context: CalcContext,
-    sights: list[tuple[Point, Reading]],
+    sights: list[tuple[Control, Reading]],
     *,
     orientation: Annotated[Bearing, "The grid bearing of the circle's zero."],
     sigma_direction: SigmaOfAngle = None,
@@ -115,7 +115,7 @@ def oriented_resection(
 
 def free_station(
     context: CalcContext,
-    sights: list[tuple[Point, Reading, Distance]],
+    sights: list[tuple[Control, Reading, Distance]],
     *,
     sigma_direction: SigmaOfAngle = None,
     sigma_distance: SigmaOfDistance = None,

@@ -48,6 +48,7 @@ _DISTANCE_SIGMA = QuantityKind(
 )
 
 Point: TypeAlias = Annotated[NamedPoint, Word("POINT", CalcContext.point, report.PLACE)]
+Control: TypeAlias = Annotated[NamedPoint, Word("POINT", CalcContext.control, report.PLACE)]
 OldPoint: TypeAlias = Annotated[NamedPoint, Word("OLD", CalcContext.point, report.PLACE)]
 NewPoint: TypeAlias = Annotated[NamedPoint, Word("NEW", CalcContext.point, report.PLACE)]
 Spot: TypeAlias = Annotated[NamedPoint, Word("SPOT", CalcContext.spot, _SPOT)]

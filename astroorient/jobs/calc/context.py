@@ -59,6 +59,7 @@ class CalcContext:
         self._job = Job(self.book)
         self._site = self._job.site
         self._typed_points: list[Point] = []
+        self._doubts: list[Notice] = []
         self._grid: GridEffects | None = None
 
     @property
@@ -71,7 +72,8 @@ class CalcContext:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        return tuple(dict.fromkeys([*self.book.warnings, *(self._grid or self._site).warnings]))
+        of_the_grid = (self._grid or self._site).warnings
+        return tuple(dict.fromkeys([*self.book.warnings, *of_the_grid, *self._doubts]))
 
     @property
     def provenance(self) -> tuple[Origin, ...]:
@@ -109,6 +111,17 @@ class CalcContext:
         if position is None:
             raise InputError(f'"{text}" has no plane coordinates. Give it some.', point.source)
         return NamedPoint(text, Position(*position), point.height)
+
+    def control(self, text: str) -> NamedPoint:
+        """A point that the result rests on, such as the station or its backsight."""
+        point = self.book.point_named.get(text)
+        if point and not point.is_control:
+            message = (
+                f'"{text}" has the role "{point.role}", so its coordinates are only rough, and so '
+                'is this result. Compute the point first, or give it the role "fixed".'
+            )
+            self._doubts.append(Notice("rough-point", message, point.source, fails=True))
+        return self.point(text)
 
     def spot(self, text: str) -> NamedPoint:
         """A point with its height."""

@@ -1,18 +1,22 @@
 """The moon has one true edge. On the other side the wire touches the terminator."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
 from astroorient.base.angles import ARCSEC, Floats
 from astroorient.base.errors import Notice
-from astroorient.fieldbook.observations import Pointing
+from astroorient.fieldbook.observations import Pointing, Side
 from astroorient.orientation.methods.altitude import edge_sign
 from astroorient.orientation.methods.hour_angle import TimedPointings, Trial
 from astroorient.sky.bodies import MOON, SUN
 
 _NEGLIGIBLE = 2 * ARCSEC  # the height of the moon's mountains
 _UNMISTAKABLE = 10 * ARCSEC  # half a day from full moon; until then both limbs look sharp
+_LOPSIDED = 60 * ARCSEC
+_SIDES: tuple[Side, Side] = "left", "right"
 
 
 def dark_limb(timed: TimedPointings, aside: Collection[Pointing]) -> Iterator[Notice]:
@@ -29,6 +33,21 @@ def dark_limb(timed: TimedPointings, aside: Collection[Pointing]) -> Iterator[No
             "it the other limb, or another day?"
         )
         yield Notice("dark-limb", message, pointing.source, fails=bool(defect > _UNMISTAKABLE))
+    yield from _no_centre(timed)
+
+
+def _no_centre(timed: TimedPointings) -> Iterator[Notice]:
+    """Nobody can halve a moon that is lit from one side."""
+    rows = timed.pointings
+    for dark, lit in () if any(row.side for row in rows) else permutations(_SIDES):
+        trial = Trial(meant={row: replace(row, side=dark) for row in rows})
+        if _defects(timed, trial)[0].min() > _LOPSIDED:
+            message = (
+                f"the moon is booked without a limb, but it is lit from the {lit} and shows no "
+                f'centre. If the wire was on its edge, book the limb "{lit}": that is a quarter '
+                "of a degree."
+            )
+            yield Notice("dark-limb", message, rows[0].source)
 
 
 def is_unlit(timed: TimedPointings, trial: Trial) -> bool:

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from astroorient.base.angles import ARCSEC, Radians
 from astroorient.base.errors import Notice
 from astroorient.fieldbook.book import FieldBook
-from astroorient.fieldbook.coarseness import AIMING, COARSEST
 from astroorient.fieldbook.observations import Pointing
 from astroorient.geodesy.distances import EARTH_RADIUS
 from astroorient.orientation.estimate import Estimate
@@ -179,12 +178,6 @@ def _kilometres(angle: Radians) -> str:
 
 def _likely_mistake(fix: ZenithFix, first: Pointing) -> str:
     """A clock moves the zenith only east or west, and the altitude method needs none."""
-    weak = all(abs(one.value) < COARSEST * one.sigma for one in fix.offsets)
-    if weak and AIMING.guessed(first.sheet.sigmas.stated):
-        return (
-            "They fix it too weakly to name the cause. Check the stars' names, the clock and the "
-            'position. For a coarse instrument, set "sigma direction" and "sigma time".'
-        )
     moved = " and ".join(f"{_kilometres(size)} {way}" for size, way in _directions(fix))
     if first.sheet.method == "altitude" or _off_in_latitude(fix):
         return (

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astroorient.base.angles import DEGREE, Flags, Floats, Radians, signed, wrap
-from astroorient.base.errors import Notice, Problem, Source
+from astroorient.base.errors import Problem
 from astroorient.fieldbook.observations import Pointing
 from astroorient.fieldbook.resolution import watch_step
 from astroorient.geodesy.distances import EARTH_RADIUS
@@ -35,7 +35,6 @@ from astroorient.sky.times import Times, as_datetime64, as_timedelta64
 # Refraction, half a disc and the dip from a hill keep a body in sight down to here.
 HORIZON = 92 * DEGREE
 _NEAR_THE_POLE = 85 * DEGREE
-_DUT1_BROADCAST = 0.1  # seconds, the step in which time signals give UT1 − UTC
 _ROUGH_TIME = 600.0  # seconds by which an altitude may move the time used for the declination
 
 
@@ -86,19 +85,6 @@ class TimedPointings:
         ):
             if message := self._fault(pointing, zenith, declination):
                 yield Problem(message, pointing.source)
-
-    def odd_dut1(self) -> Iterator[Notice]:
-        """A warning if the sheet's own UT1 − UTC contradicts the table."""
-        given = self.sheet.watch.dut1
-        if given is None or self.sheet.watch.shows_ut1:
-            return
-        tabled, sigmas, _ = self.sky.rotation(self.times[:1])
-        if (miss := abs(given - tabled[0])) > _DUT1_BROADCAST + 3 * sigmas[0]:
-            message = (
-                f"dut1 is set to {given:g} s, but the IERS table has UT1 - UTC = {tabled[0]:+.3f} "
-                "s. Check its sign and its unit, or leave it out."
-            )
-            yield Notice("dut1", message, Source(self.sheet.name), fails=bool(miss > 2))
 
     def all_below_horizon(self) -> bool:
         if not self.reaches([Trial()])[0]:

@@ -57,6 +57,8 @@ def pictures(plan: Plan) -> Iterator[Picture]:
             "The standard deviation of a session at each time, with as many sets as it needs. "
             "Where there is no curve, the body is not in view for long enough."
         )
+        if plan.programme:
+            caption += " Each is of one body alone, not of the programme of stars."
         height = _FOOT + len(names) * (_ROW + _GAP)
         draw = partial(_accuracy, plan, names)
         yield Picture("accuracy", "Accuracy through the day", caption, height, draw)
@@ -65,7 +67,8 @@ def pictures(plan: Plan) -> Iterator[Picture]:
         caption = f"The hours in which one session reaches {wanted}."
         height = 80 + min(14 * len(timeline.days), 400)
         yield Picture("calendar", "Calendar of windows", caption, height, partial(_calendar, plan))
-    day = timeline.days.index(plan.recommended.best.date()) if plan.recommended else 0
+    chosen = plan.recommended.best if plan.recommended else plan.programme and plan.programme.begin
+    day = timeline.days.index(chosen.date()) if chosen and chosen.date() in timeline.days else 0
     caption = (
         "Seen from above, as on a map: the zenith is in the middle and the horizon at the rim. "
         "The small numbers are hours of the local clock."

@@ -1,6 +1,7 @@
 """The sky over a station on one day, with the skyline and the paths of the bodies."""
 
 import math
+from collections.abc import Iterator
 from itertools import cycle
 from typing import Any
 
@@ -39,6 +40,7 @@ CHOICE: Look = {
     "lw": 0,
     "zorder": 10,
 }
+_PROGRAMME: Look = {**CHOICE, "ms": 11, "mfc": "white"}
 _LEGEND = 24.0
 _STAR_COLOURS = BLUE, GREEN, "#a8508a", RED
 _LEGIBLE = {ORANGE: "#9a6700"}  # as text on white
@@ -80,12 +82,7 @@ def draw_sky(plan: Plan, day: int, canvas: Canvas) -> None:
         if np.ptp(path, axis=0).max() > 15:  # a pole star's hours would lie on top of each other
             timed = up if track.body == SUN else usable
             hours += [(m.hour, path[n]) for n, m in enumerate(moments) if timed[n] and not m.minute]
-    if plan.recommended:
-        best = plan.recommended
-        place = _place(best.azimuth_deg * DEGREE, (90 - best.altitude_deg) * DEGREE)
-        axes.plot(*place.T, **CHOICE)
-        labels.keep_clear(place, 6)
-        keys.append(key(f"recommended, {best.best:%H:%M}", **CHOICE))
+    keys += _choices(plan, day, axes, labels)
     if hours:
         dots = np.array([place for _, place in hours])
         axes.plot(*dots.T, "o", ms=3, mfc="white", mec=INK, mew=0.6, zorder=4)
@@ -98,6 +95,23 @@ def draw_sky(plan: Plan, day: int, canvas: Canvas) -> None:
         spots = _place(np.radians([315, 45, 225, 135, 0, 180]), (90 - altitude) * DEGREE)
         labels.upon(spots, f"{altitude}°", **_DEGREES)
     canvas.legend(keys, _LEGEND - 4, 4)
+
+
+def _choices(plan: Plan, day: int, axes: Axes, labels: Labels) -> Iterator[Artist]:
+    """Marks the recommended body and the stars of the programme, and yields their keys."""
+    if best := plan.recommended:
+        place = _place(best.azimuth_deg * DEGREE, (90 - best.altitude_deg) * DEGREE)
+        axes.plot(*place.T, **CHOICE)
+        labels.keep_clear(place, 6)
+        yield key(f"recommended, {best.best:%H:%M}", **CHOICE)
+    programme = plan.programme
+    if programme and programme.begin.date() == plan.working.schedule.scene.timeline.days[day]:
+        for step in programme.steps[: len(programme.stars)]:
+            place = _place(step.azimuth_deg * DEGREE, step.zenith_deg * DEGREE)
+            axes.plot(*place.T, **_PROGRAMME)
+            labels.keep_clear(place, 5)
+            labels.beside(place[0], shown(step.body), weight="bold")
+        yield key(f"programme, {programme.begin:%H:%M}", **_PROGRAMME)
 
 
 def _dome(axes: Axes, labels: Labels, horizon: Profile) -> list[Artist]:

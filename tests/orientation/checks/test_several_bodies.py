@@ -5,9 +5,10 @@ from datetime import datetime, timedelta
 import pytest
 
 from tests.notices import codes
+from tests.paths import SHEETS
 from tests.reductions import reduced
 from tests.simulate import Place
-from tests.stars import FINE, ROUND, observe_stars, stated, together
+from tests.stars import FINE, ROUND, observe_stars, stated, students, together
 
 PLACE = Place(xi=3, eta=-4)
 
@@ -55,3 +56,15 @@ def test_a_bad_reading_at_the_mark_is_named_once():
     sheet.rows[0].hz += 0.02
     result = reduced(sheet)
     assert codes(result) == ["outlier"] and result.passed
+
+
+def test_one_star_s_mistake_is_denied_by_the_others_of_its_sets():
+    """A sound student's sheet, in which the pointings to one star alone fit another day better."""
+    result = reduced((SHEETS / "coarse/four-stars.csv").read_text("utf-8"))
+    assert result.passed and codes(result) == ["scatter"]
+
+
+@pytest.mark.slow
+def test_a_student_s_one_set_on_four_stars_is_honest():
+    inside, blamed = students(ROUND, 1, 60)
+    assert inside > 0.85 and blamed < 0.06
