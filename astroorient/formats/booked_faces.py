@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
+from typing import TypeAlias
 
 from astroorient.base.angles import DEGREE, signed, wrap
-from astroorient.base.errors import listed
+from astroorient.base.errors import Notice
 from astroorient.fieldbook.observations import Pointing, SetKey
 from astroorient.formats.transcript import Transcript
 
@@ -15,24 +16,25 @@ _FASTEST = DEGREE / 60  # a second: the azimuth of a body that is 15° from the 
 _UNTIMED_GAP = 1800.0  # seconds that are allowed between two events of a transfer
 _AT_THE_POLE = ("Polaris", "Sigma Octantis")
 
+_Run: TypeAlias = dict[Pointing, bool]  # whether each is a half turn from the first
 
-def with_faces(
-    file: Transcript, pointings: Sequence[Pointing], unbooked: frozenset[Pointing]
-) -> list[Pointing]:
-    """Finds the faces of the ``unbooked``, and turns back a face 2 that was reduced to face 1."""
+
+def with_faces(file: Transcript, booked: Mapping[Pointing, Mapping[str, str]]) -> list[Pointing]:
+    """Finds the faces that the cells lack, and turns back a face 2 that was reduced to face 1."""
     sets: dict[SetKey, list[Pointing]] = {}
-    for row in pointings:
+    for row in booked:
         if row.hz is not None and not row.both_faces:
             sets.setdefault(row.set_key, []).append(row)
     changed: dict[Pointing, Pointing] = {}
     with_face_2 = {}
     for key, rows in sets.items():
-        if any(row.face == 2 for row in rows):
+        unbooked = not any("face" in booked[row] for row in rows)
+        if unbooked and (found := _shown_faces(file, rows, booked)):
+            changed |= found
+        elif any(row.face == 2 for row in rows):
             with_face_2[key] = rows
-        elif unbooked.issuperset(rows):
-            changed |= {row: in_face_2(row, turn_hz=False) for row in _shown_in_face_2(file, rows)}
     changed |= {row: in_face_2(row, turn_hz=True) for row in _reduced(file, with_face_2)}
-    return [changed.get(row, row) for row in pointings]
+    return [changed.get(row, row) for row in booked]
 
 
 def in_face_2(row: Pointing, *, turn_hz: bool) -> Pointing:
@@ -69,42 +71,87 @@ def _by_target(rows: Sequence[Pointing]) -> list[list[Pointing]]:
     return list(targets.values())
 
 
-def _shown_in_face_2(file: Transcript, rows: Sequence[Pointing]) -> list[Pointing]:
-    """Those of a set without faces that are a half turn from their target's first reading.
+def _shown_faces(
+    file: Transcript, rows: Sequence[Pointing], booked: Mapping[Pointing, Mapping[str, str]]
+) -> dict[Pointing, Pointing]:
+    """A set without faces, with those that its readings and their order show.
 
-    The readings cannot show which of a target's two faces is the other targets' face 1. The order
-    does, if the telescope was turned over just once. Else that is assumed, with a warning.
+    Readings show where a target changes its face, but not in which one it was begun. Observers
+    begin each in the set's first face, or else in the face that the telescope is in. Where these
+    two routines differ, the first is taken, and the rows are marked for a job to test.
     """
-    runs = [run for own in _by_target(rows) for run in _runs(own) if any(run.values())]
-    if not runs:
-        return []
-    turned = {row: half_turn for run in runs for row, half_turn in run.items()}
-    second = [index for index, row in enumerate(rows) if turned.get(row)]
-    last_of_first = max(index for index, row in enumerate(rows) if turned.get(row) is False)
-    if last_of_first < second[0]:
-        # A reading with no partner is in the face of the half set that it stands in.
-        in_second = list(rows[second[0] : second[-1] + 1])
-        doubtful = [*rows[last_of_first + 1 : second[0]], *rows[second[-1] + 1 :]]
-    else:
-        in_second = [rows[index] for index in second]
-        starts = {next(iter(run)) for run in runs}
-        doubtful = [row for row in rows[second[0] :] if row in starts or row not in turned]
-    if doubtful:
-        names = listed(dict.fromkeys(row.target for row in doubtful), 3)
-        file.warn(
-            "face-assumed",
-            f"no face is booked, and the order does not show in which one {names} was begun. "
-            f'Face 1 was taken, as for "{rows[0].target}"; if it was the other, the result is a '
-            'half turn out. Add the column "face" to be sure.',
-            doubtful[0].source,
+    runs = [run for own in _by_target(rows) for run in _runs(own)]
+    if not any(row.face == 2 or turned for run in runs for row, turned in run.items()):
+        return {}
+    told = _told_by_zeniths(runs, booked)
+    if len(told) == len(rows) or _is_reduced(runs, told):
+        return {}
+    run_of = {row: run for run in runs for row in run}
+    sure = dict(told)
+    for one in told:
+        for row, turned in run_of[one].items():
+            sure.setdefault(row, told[one] != (run_of[one][one] != turned))
+    before_a_turn = takewhile(lambda row: not run_of[row][row], rows)
+    first = next((sure[row] for row in before_a_turn if row in sure), None)
+    anew, onward = dict(sure), dict(sure)  # whether in face 2, by each routine
+    for index, row in enumerate(rows):
+        if row not in anew:
+            run, last = run_of[row], onward[rows[index - 1]] if index else bool(first)
+            anew |= {one: bool(first) != turned for one, turned in run.items()}
+            onward |= {one: last != turned for one, turned in run.items()}
+    # If the telescope was turned over just once, a lone reading is in its half set's face.
+    paired = [row for row in rows if row in sure or any(run_of[row].values())]
+    if sum(anew[one] != anew[other] for one, other in pairwise(paired)) == 1:
+        anew |= {row: onward[row] for row in rows[: rows.index(paired[-1])] if row not in paired}
+    differing = [row for row in rows if anew[row] != onward[row]]
+    doubtful = {row for row in differing if not _is_on_a_form(list(run_of[row]))}
+    turns = (one for one, other in pairwise(rows) if anew[one] != anew[other])
+    assumed = [*rows[: bool(sure) and first is None], *(one for one in turns if one not in paired)]
+    for row in [*filter(doubtful.__contains__, rows), *differing, *assumed][:1]:
+        message = (
+            f'no face is booked, and the order does not show in which one "{row.target}" was read '
+            f'at hz "{booked[row]["hz"]}". Face {1 + anew[row]} was taken; if it was the other, '
+            'the result is a half turn out. Add the column "face", with 1 or 2 in each row.'
         )
-    return in_second
+        file.warnings.append(Notice("face-assumed", message, row.source, fails=bool(doubtful)))
+    return {
+        row: replace(
+            in_face_2(row, turn_hz=False) if anew[row] else row, face_in_doubt=row in doubtful
+        )
+        for row in rows
+    }
 
 
-def _runs(own: Sequence[Pointing]) -> Iterator[dict[Pointing, bool]]:
-    """A target's readings that can be compared, and whether each is a half turn from the first.
+def _told_by_zeniths(
+    runs: Sequence[_Run], booked: Mapping[Pointing, Mapping[str, str]]
+) -> dict[Pointing, bool]:
+    """Whether in face 2, for the rows whose zenith angles were not all reduced to face 1."""
+    told = {
+        row: row.face == 2
+        for run in runs
+        for row in run
+        if row.face == 2 or (row.zenith and "zenith" in booked[row])
+    }
+    in_both = any(len({run[row] for row in run if row in told}) == 2 for run in runs)
+    return {} if in_both and not any(told.values()) else told
 
-    After a long wait, a body is begun anew. A reading that fits neither face is in no run.
+
+def _is_reduced(runs: Sequence[_Run], told: Mapping[Pointing, bool]) -> bool:
+    """Whether the zenith angles show both faces of a target, and no hz does."""
+    in_both = any(len({told[row] for row in run if row in told}) == 2 for run in runs)
+    return in_both and not any(any(run.values()) for run in runs)
+
+
+def _is_on_a_form(run: Sequence[Pointing]) -> bool:
+    """Rows that leave the order of their times follow a printed form, which begins in face 1."""
+    times = [row.time.replace(tzinfo=None) for row in run if row.time]
+    return times != sorted(times) and times[0] == min(times)
+
+
+def _runs(own: Sequence[Pointing]) -> Iterator[_Run]:
+    """A target's readings that can be compared.
+
+    After a long wait, a body is begun anew. A reading that fits neither face stands alone.
     """
     last, run = own[0], {own[0]: False}
     for row in own[1:]:
@@ -114,6 +161,8 @@ def _runs(own: Sequence[Pointing]) -> Iterator[dict[Pointing, bool]]:
         elif len(run) == 1 or _leeway(last, row) >= math.pi / 2:
             yield run
             last, run = row, {row: False}
+        else:
+            yield {row: False}
     yield run
 
 

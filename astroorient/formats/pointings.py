@@ -110,11 +110,7 @@ class PointingReader:
     def read(self, sheet: Sheet) -> list[Pointing]:
         """The sound rows, with their readings as they were taken."""
         file, rows = self._cells.file, dict(self._rows(sheet))
-        if file.from_instrument:
-            return list(rows)
-        return with_faces(
-            file, list(rows), frozenset(one for one in rows if "face" not in rows[one])
-        )
+        return list(rows) if file.from_instrument else with_faces(file, rows)
 
     def _rows(self, sheet: Sheet) -> Iterator[tuple[Pointing, dict[str, str]]]:
         cells = self._cells

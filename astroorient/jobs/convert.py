@@ -1,6 +1,6 @@
 """What was read from a job's files, as a result that can be reported."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from astroorient.base.results import Result
 from astroorient.fieldbook.book import FieldBook
@@ -13,4 +13,6 @@ class Conversion(Result):
 
 
 def conversion(book: FieldBook, output: str | None = None) -> Conversion:
-    return Conversion(book=book, output=output, warnings=book.warnings, provenance=book.provenance)
+    """A face in doubt fails only a sheet that is written, where it would pass for a booked one."""
+    warnings = tuple(one if output else replace(one, fails=False) for one in book.warnings)
+    return Conversion(book=book, output=output, warnings=warnings, provenance=book.provenance)

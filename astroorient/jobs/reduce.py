@@ -14,6 +14,7 @@ from astroorient.fieldbook.book import FieldBook, require_usable
 from astroorient.fieldbook.observations import Pointing
 from astroorient.jobs.alignments import HorizonPoint, MagneticNorth, horizon_point, magnetic_north
 from astroorient.jobs.deflections import Deflection, deflections_of
+from astroorient.jobs.faces import trying_faces
 from astroorient.jobs.job import Job
 from astroorient.jobs.stored.bearings import rotation_notices, rotations
 from astroorient.orientation.budget import REMEDIES
@@ -81,6 +82,7 @@ class Reduction(Result):
 
 
 @one_blas_thread()
+@trying_faces(lambda result: [line.geodetic_azimuth_deg for line in result.orientations])
 def reduce(
     book: FieldBook, *, ephemeris: PathLike | None = None, iers: PathLike | None = None
 ) -> Reduction:

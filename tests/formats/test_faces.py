@@ -4,8 +4,9 @@ import math
 
 import pytest
 
-from astroorient import read, reduce
+from astroorient import adjust, read, reduce, traverse
 from astroorient.ground.rounds import reduce_rounds
+from astroorient.jobs.convert import conversion
 from astroorient.orientation.budget import curvature_of_a_mean
 from tests.notices import codes
 
@@ -100,6 +101,124 @@ def test_the_readings_show_the_faces_and_the_order_joins_them(order, sure):
     book = booked(order)
     assert [row.face_name for row in book.pointings] == [step[1] for step in order.split()]
     assert codes(book) == ["face-assumed"] * (not sure)
+
+
+# The first set of fieldsheets/sun.csv, whose true grid bearing is 251 02 53.5.
+BEARING = 251 + 2 / 60 + 53.5 / 3600
+SUN = """crs,EPSG:25833
+angles,dms
+date,2025-06-15
+timezone,Europe/Vienna
+[clock]
+correction
++1.4
+[points]
+point,east,north,height
+A1,533368.804,5213170.066,365
+{points}
+[pointings]
+station,set,target,limb,time,hz,zenith
+"""
+SIGHTS = [
+    ("right,07:10:06.3", "22 43", "71 34"),
+    ("left,07:10:47.6", "-3 -31", "71 27"),
+    ("right,07:11:28.9", "36 33", "71 20"),
+    ("left,07:12:10.2", "10 17", "71 13"),
+]
+SPIRE = "Spire,532422.996,5212845.388"  # about 1 km along the true bearing
+SECOND_SET = """A1,2,Spire,,,130 42 46
+A1,2,sun,right,07:15:36.3,316 06 43
+A1,2,sun,left,07:17:40.2,135 53 40
+A1,2,Spire,,,310 42 33
+"""
+
+
+def mark_then_sun(faces, points="", *, zeniths=False):
+    """The mark in both faces, then the sun in these. The collimation is 6 arcsec."""
+    rows = "A1,1,Spire,,,168 54 49\nA1,1,Spire,,,348 54 37\n"
+    for face, (aim, hz, zenith) in zip(faces, SIGHTS, strict=True):
+        minutes, seconds = map(int, hz.split())
+        reading = (353 if face == "1" else 173) * 3600 + minutes * 60 + seconds
+        reading += 6 if face == "1" else -6
+        degrees, minutes = map(int, zenith.split())
+        zenith = zenith if face == "1" else f"{359 - degrees} {60 - minutes}"
+        hz = f"{reading // 3600} {reading // 60 % 60} {reading % 60}"
+        rows += f"A1,1,sun,{aim},{hz},{zenith * zeniths}\n"
+    return SUN.format(points=points) + rows
+
+
+@pytest.mark.parametrize("faces", ["1122", "2211", "2222"])
+def test_a_half_turn_that_nothing_decides_fails(faces):
+    book = read(mark_then_sun(faces))
+    (failure,) = (one for one in reduce(book).warnings if one.fails)
+    assert (failure.code, failure.source.line) == ("face-assumed", 16)
+    assert conversion(book).passed
+    assert not conversion(book, "faces.csv").passed
+
+
+@pytest.mark.parametrize("faces", ["1122", "2211", "1221", "2112"])
+@pytest.mark.parametrize("clue", ["coordinates", "bearing", "compass", "set", "zeniths"])
+def test_whatever_the_sheet_knows_decides_the_half_turn(faces, clue):
+    sheet = mark_then_sun(faces, SPIRE * (clue == "coordinates"), zeniths=clue == "zeniths")
+    sheet += {
+        "bearing": "[azimuths]\nfrom,to,azimuth,sigma\nA1,Spire,251 03 00,30\n",
+        "compass": "[azimuths]\nfrom,to,azimuth,kind\nA1,Spire,246 30,magnetic\n",
+        "set": SECOND_SET,
+    }.get(clue, "")
+    result = reduce(read(sheet))
+    assert result.passed
+    assert result.orientations[0].grid_bearing_deg == pytest.approx(BEARING, abs=10 / 3600)
+    assert "".join(row.face_name for row in result.working.book.pointings[2:6]) == faces
+
+
+def test_sets_that_share_a_doubt_do_not_confirm_each_other():
+    lines = SECOND_SET.splitlines(keepends=True)
+    second = "".join(lines[index] for index in (3, 0, 1, 2)).replace("310 42 33", "310 42 35")
+    assert not reduce(read(mark_then_sun("2211") + second)).passed
+    assert not reduce(read(mark_then_sun("2211") + second + "A1,2,Mast,,,10 00 00\n")).passed
+
+
+def test_a_form_that_is_not_in_the_order_of_time_begins_in_face_1():
+    *head, one, two, three, four = mark_then_sun("1122").splitlines(keepends=True)
+    form = reduce(read("".join([*head, one, three, four, two])))
+    assert form.passed
+    assert "face-assumed" in codes(form)
+    assert form.orientations[0].grid_bearing_deg == pytest.approx(BEARING, abs=10 / 3600)
+    assert not reduce(read("".join([*head, three, four, one, two]))).passed
+
+
+def test_a_mark_without_a_zenith_angle_is_in_the_face_of_the_sun_beside_it():
+    rows = "A,M,,180\nA,sun,09:00:00.1,270,300\nA,sun,09:01:00.1,270.2,300.1\n"
+    book = read(f"angles,deg\ndate,2026-03-21\ntimezone,UTC\nstation,target,time,hz,zenith\n{rows}")
+    assert [row.face for row in book.pointings] == [2, 2, 2]
+
+
+def square(foresight, *, closed):
+    """A traverse from A (0, 0) by B (100, 0) to C (100, 100), with the backsight in face 1, 2."""
+    legs = [("A", "N", "B", 90), ("B", "A", "C", 90), ("C", "B", "E", 270)][: 2 + closed]
+    rows = ""
+    for station, back, fore, angle in legs:
+        rows += f"{station},{back},0\n{station},{back},180\n"
+        for face in foresight:
+            rows += f"{station},{fore},{(angle + 180 * (face == '2')) % 360},100\n"
+    points = "A,0,0\nN,0,500\n" + "C,100,100\nE,200,100\n" * closed
+    head = "angles,deg\n[points]\npoint,east,north\n"
+    return read(f"{head}{points}[pointings]\nstation,target,hz,distance\n{rows}")
+
+
+@pytest.mark.parametrize("job", [traverse, adjust])
+@pytest.mark.parametrize("foresight", ["12", "21"])
+def test_a_closure_decides_the_faces_of_a_traverse(job, foresight):
+    result = job(square(foresight, closed=True))
+    (point,) = (one for one in result.points if one.name == "B")
+    assert result.passed
+    assert (point.east_m, point.north_m) == pytest.approx((100, 0), abs=1e-4)
+    assert not job(square(foresight, closed=False)).passed
+
+
+def test_a_doubt_that_changes_nothing_does_not_fail():
+    ground = "B,1,C,,,0\nB,1,C,,,180\nB,1,D,,,270\nB,1,D,,,90\n"
+    assert reduce(read(SUN.format(points="") + SECOND_SET + ground)).passed
 
 
 def test_the_sun_in_the_morning_and_in_the_evening_is_no_change_of_face():

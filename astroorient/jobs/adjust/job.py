@@ -20,6 +20,7 @@ from astroorient.jobs.adjust.coarse_work import holds, widened
 from astroorient.jobs.adjust.heights import with_all_rises, with_better_heights
 from astroorient.jobs.adjust.passes import Adjuster, AdjustmentPass
 from astroorient.jobs.adjust.results import CheckedObservation, NetworkWorking, computed_points
+from astroorient.jobs.faces import trying_faces
 from astroorient.jobs.job import Job
 from astroorient.jobs.stored.comparison import compare_with_stored
 from astroorient.network.misclosures import Misclosure, height_misclosures
@@ -63,6 +64,7 @@ class Adjustment(Result):
 
 
 @one_blas_thread()
+@trying_faces(lambda result: [at for one in result.points for at in (one.east_m, one.north_m)])
 def adjust(
     book: FieldBook,
     *,

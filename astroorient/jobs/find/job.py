@@ -18,6 +18,7 @@ from astroorient.ground.lines import Ground, Sight, Turn
 from astroorient.ground.points import ComputedPoint, computed_point
 from astroorient.ground.site import Site
 from astroorient.jobs.find.sights import TrialSights
+from astroorient.jobs.faces import trying_faces
 from astroorient.jobs.job import Job
 from astroorient.survey.lost_point import angle_line, trial_station
 from astroorient.survey.plane import Position, inverse
@@ -91,6 +92,7 @@ class Search(Result):
 
 
 @one_blas_thread()
+@trying_faces(lambda result: [result.distance_m, result.bearing_deg, result.reading_deg])
 def find(
     book: FieldBook,
     point: str | None = None,

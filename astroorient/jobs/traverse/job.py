@@ -14,6 +14,7 @@ from astroorient.fieldbook.book import FieldBook, require_usable
 from astroorient.ground.lines import Ground
 from astroorient.ground.points import ComputedPoint, computed_point, points_table
 from astroorient.ground.site import MeasuredDeflection
+from astroorient.jobs.faces import trying_faces
 from astroorient.jobs.job import Job
 from astroorient.jobs.stored.comparison import compare_with_stored
 from astroorient.jobs.traverse.passes import TraversePass, settle
@@ -67,6 +68,7 @@ class Traverse(Result):
 
 
 @one_blas_thread()
+@trying_faces(lambda result: [at for one in result.points for at in (one.east_m, one.north_m)])
 def traverse(
     book: FieldBook,
     route: Sequence[str] | None = None,
