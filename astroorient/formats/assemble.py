@@ -11,6 +11,7 @@ from astroorient.fieldbook.settings import Sheet, Watch
 from astroorient.formats import tables
 from astroorient.formats.angle_cells import check_angle_cells
 from astroorient.formats.cells import Cells
+from astroorient.formats.labels import similar_names, spell_labels_alike
 from astroorient.formats.loose_rows import read_loose_rows
 from astroorient.formats.plausibility import (
     check_for_altitudes,
@@ -18,7 +19,6 @@ from astroorient.formats.plausibility import (
     notice_doubtful_times,
     notice_packed_degrees,
     notice_twelve_hour_watch,
-    similar_names,
     with_common_step,
 )
 from astroorient.formats.pointings import PointingReader, fill_down
@@ -43,6 +43,7 @@ def assemble(
     for cells in readers:
         if not cells.settings.is_faulty("columns"):
             read_loose_rows(cells.file, cells.settings.values.get("columns"))
+        spell_labels_alike(cells.file)
         fill_down(cells.file, cells.settings.values.get("station"))
         notice_packed_degrees(cells.file, cells.units.angles)
         if not cells.file.from_instrument:

@@ -1,17 +1,21 @@
 """Gives each pointing its face and its readings as taken, however the faces were booked."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise, takewhile
 from typing import TypeAlias
 
-from astroorient.base.angles import DEGREE, signed, wrap
+from astroorient.base.angles import ARCMIN, DEGREE, GON, Radians, signed, wrap
 from astroorient.base.errors import Notice
+from astroorient.base.units import AngleUnit
 from astroorient.fieldbook.observations import Pointing, SetKey
+from astroorient.formats.cells import Cells
 from astroorient.formats.transcript import Transcript
 
 _SAME_AIM = 2 * DEGREE  # far above any error of the axes, and above the width of the sun
+_FACES_AGREE = 2 * ARCMIN
 _FASTEST = DEGREE / 60  # a second: the azimuth of a body that is 15° from the zenith
 _UNTIMED_GAP = 1800.0  # seconds that are allowed between two events of a transfer
 _AT_THE_POLE = ("Polaris", "Sigma Octantis")
@@ -35,6 +39,45 @@ def with_faces(file: Transcript, booked: Mapping[Pointing, Mapping[str, str]]) -
             with_face_2[key] = rows
     changed |= {row: in_face_2(row, turn_hz=True) for row in _reduced(file, with_face_2)}
     return [changed.get(row, row) for row in booked]
+
+
+def refuse_short_readings(cells: Cells, booked: Mapping[Pointing, Mapping[str, str]]) -> None:
+    """A mark's second reading is often booked without its degrees, and must not pass for whole."""
+    firsts: dict[tuple[SetKey, str], Pointing] = {}
+    for row, own in booked.items():
+        first = row if row.body else firsts.setdefault((row.set_key, row.target), row)
+        for column in ("hz", "zenith") if first is not row else ():
+            whole, short = getattr(first, column), getattr(row, column)
+            if whole is None or short is None or column not in own.keys() & booked[first].keys():
+                continue
+            text, turned = own[column], whole + math.pi if column == "hz" else math.tau - whole
+            if min(abs(signed(short - one)) for one in (whole, turned)) < _FACES_AGREE / 2:
+                continue
+            expected = whole if "face" in own and row.face == first.face else turned
+            mended = _completed(short, expected, cells.units.angles)
+            if mended is not None and _lacks_digits(text, booked[first][column]) and row.source:
+                cells.file.fault(
+                    f'{column} "{text}" looks like the end of a reading, as "{row.target}" was '
+                    f'read as "{booked[first][column]}" before. Book it in full: probably '
+                    f'"{cells.units.direction(mended)}".',
+                    row.source,
+                )
+
+
+def _lacks_digits(text: str, full: str) -> bool:
+    """Whether it has no more digits than follow the degrees of the full reading."""
+    whole_seconds = re.sub(r"(?<=\d\D\d\d)[.,]\d+$", "", text)
+    digits, end = re.sub(r"^0?[.,]|\D", "", whole_seconds), re.sub(r"^\D*\d+|\D", "", full)
+    return len(digits) <= len(end)
+
+
+def _completed(short: Radians, expected: Radians, unit: AngleUnit) -> Radians | None:
+    """The reading near the expected one that ends in these minutes and seconds, or seconds."""
+    whole, parts = (GON, 100) if unit is AngleUnit.GON else (DEGREE, 60)
+    ends = [(short / parts, whole), (short, whole), (short / parts**2, whole / parts)]
+    ends += [(short / parts**2, whole)] * (unit is AngleUnit.GON)  # "0131" for .0131
+    gaps = (math.remainder(end - expected, step) for end, step in ends if 0 <= end < step)
+    return next((expected + gap for gap in gaps if abs(gap) < _FACES_AGREE), None)
 
 
 def in_face_2(row: Pointing, *, turn_hz: bool) -> Pointing:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from astroorient.base.errors import InputError, Source
 from astroorient.base.notation import LENGTH_WORDS, parse_number, plain, split_unit
@@ -10,11 +10,12 @@ from astroorient.base.units import FOOT, US_FOOT
 from astroorient.formats import limits
 from astroorient.formats.rows import (
     NO_VALUE,
-    check_cells,
+    is_value,
     refuse_spreadsheet_errors,
     without_apostrophe,
     without_comment,
 )
+from astroorient.formats.split_numbers import SplitNumbers
 from astroorient.formats.titles import read_titles, with_unit
 from astroorient.formats.transcript import UNKNOWN, Entry, Line, Row, Transcript
 from astroorient.formats.vocabulary import (
@@ -85,20 +86,20 @@ class Header:
         self._columns = [title.column for title in self.titles]
         self._rows = file.tables[table]
         # Between commas, cells beyond the header's may come from decimal commas.
-        width = len(line.untrimmed) if file.separator == "," else limits.COLUMNS
+        self._width = len(line.untrimmed) if file.separator == "," else limits.COLUMNS
         self._spans = {
             index: title
             for index, title in enumerate(self.titles)
             if title.cells > 1
             or (
                 title.column in SEXAGESIMAL
-                and index + 3 <= width
+                and index + 3 <= self._width
                 and not any(texts[index + 1 : index + 3])
             )
         }
         self._is_plain = not any(title.unit or title.face for title in self.titles)
         self._faces = sorted({title.face for title in self.titles} - {""})
-        self._doubted = False
+        self._splits = SplitNumbers(file, table, self._columns)
         self._refuse_twins(texts, source)
         for title, text in zip(self.titles, texts, strict=True):
             if title.column == "zenith" and "z" not in text.lower():  # as "V", but not "ZA"
@@ -122,7 +123,12 @@ class Header:
         if self._faces and "face" in seen:
             self._file.fault('the titles name the faces. Remove the column "face".', source)
 
-    def add(self, line: Line) -> None:
+    def read(self, lines: Iterable[Line]) -> None:
+        for line in lines:
+            self._add(line)
+        self._splits.close()
+
+    def _add(self, line: Line) -> None:
         cells, whole = line.cells, "".join(line.cells)
         if len(cells) == 2 and self._table == "pointings" and _starts_a_stopwatch(*cells):
             self._rows.append(Row({"stopwatch start": cells[1]}, line.source))
@@ -132,13 +138,10 @@ class Header:
                 cells = self._without_comment(line)
             if len(cells) > len(self._columns) or "" in self._columns:
                 cells = self._joined(list(cells))
-            doubt = check_cells(cells, self._columns, self._table, self._file.separator)
+            self._splits.check(cells, line.source, is_wide=len(line.untrimmed) > self._width)
         except InputError as error:
             self._file.fault(str(error), line.source)
             return
-        if doubt and not self._doubted:  # a column of numeric codes would raise it in many rows
-            self._doubted = True
-            self._file.warn("split-number", doubt, line.source)
         for filled in self._filled(cells, is_plain=self._is_plain and "'" not in whole):
             if _TOTAL.fullmatch(next(filter(None, cells))) and self._sums_up(filled):
                 message = "this row holds the sums of the rows above, and was not read."
@@ -173,10 +176,10 @@ class Header:
                 if hemisphere in ("N", "S", "E", "W") and not any(self._columns[end : end + 1]):
                     text, end = f"{text} {hemisphere}", end + 1
                 cells[index:end] = [text, *[""] * (end - index - 1)]
-            elif titled and len(parts) > 1:
+            elif len(parts) > 1 and (titled or (not parts[0] and is_value(parts[-1]))):
                 raise InputError(
                     f'{title.column} "{" | ".join(parts)}" is not one value in {len(parts)} cells. '
-                    "Fill in each, with a fraction only in the last."
+                    "Fill in each, also in face 2, with a fraction only in the last."
                 )
         return cells
 

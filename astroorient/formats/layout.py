@@ -134,9 +134,9 @@ class _Layout:
             message = complaint(meant, texts, self._file.separator, language_of(self.opening))
             self._file.fault(message, first.source)
         is_readable = any(title.column not in ("", UNKNOWN) for title in header.titles)
-        for line in self._up_to_a_heading():
-            if is_readable and line.cells not in own_rows:  # a header may be repeated on each page
-                header.add(line)
+        # A header may be repeated on each page.
+        lines = self._up_to_a_heading()
+        header.read(line for line in lines if is_readable and line.cells not in own_rows)
 
     def _loose_rows(self) -> LooseRows | None:
         """Rows of values with no header, or with one of unknown words, if they start here."""

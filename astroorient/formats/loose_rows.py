@@ -39,9 +39,7 @@ def read_loose_rows(file: Transcript, columns: Sequence[str] | None) -> None:
         table = loose.table or (table_of(columns, None) if columns else None)
         source = loose.lines[0].source
         if columns and table and _fits(table, columns) and not loose.titled:
-            header = Header(file, table, Line(list(columns), source, columns))
-            for line in loose.lines:
-                header.add(line)
+            Header(file, table, Line(list(columns), source, columns)).read(loose.lines)
         elif loose.required or not has_tables:
             file.fault(_advice(loose, file.separator), source)
         elif file.separator:

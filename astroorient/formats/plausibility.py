@@ -10,7 +10,6 @@ from itertools import pairwise
 
 from astroorient.base.errors import Notice
 from astroorient.base.units import FOOT, US_FOOT, AngleUnit, Units
-from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.misreadings import chance_of_packed
 from astroorient.fieldbook.observations import Pointing
 from astroorient.formats.cells import Cells
@@ -168,17 +167,3 @@ def _notice_untimed_verticals(file: Transcript, pointings: Sequence[Pointing]) -
             'that. Name the column "zenith" or "altitude".'
         )
         file.warn("vertical-angle", message, title.source)
-
-
-def similar_names(book: FieldBook) -> list[Notice]:
-    """Names are text, so m1 is not M1; but it is seldom meant to be another point."""
-    named = [(point.name, point.source) for point in book.points]
-    named += [(row.station, row.source) for row in book.pointings]
-    named += [(row.target, row.source) for row in book.pointings if not row.body]
-    first: dict[str, str] = {}
-    notices: dict[str, Notice] = {}
-    for name, source in named:
-        if (other := first.setdefault(name.casefold(), name)) != name:
-            message = f'"{name}" and "{other}" are taken as two points. If not, spell them alike.'
-            notices.setdefault(name, Notice("similar-names", message, source))
-    return list(notices.values())

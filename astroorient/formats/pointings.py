@@ -12,7 +12,7 @@ from astroorient.base.notation import parse_number
 from astroorient.fieldbook.book import NO_STATION
 from astroorient.fieldbook.observations import Pointing
 from astroorient.fieldbook.settings import Sheet
-from astroorient.formats.booked_faces import in_face_2, with_faces
+from astroorient.formats.booked_faces import in_face_2, refuse_short_readings, with_faces
 from astroorient.formats.cells import DITTO, Cells
 from astroorient.formats.times import Timekeeper
 from astroorient.formats.transcript import UNKNOWN, Row, Transcript
@@ -110,7 +110,10 @@ class PointingReader:
     def read(self, sheet: Sheet) -> list[Pointing]:
         """The sound rows, with their readings as they were taken."""
         file, rows = self._cells.file, dict(self._rows(sheet))
-        return list(rows) if file.from_instrument else with_faces(file, rows)
+        if file.from_instrument:
+            return list(rows)
+        refuse_short_readings(self._cells, rows)
+        return with_faces(file, rows)
 
     def _rows(self, sheet: Sheet) -> Iterator[tuple[Pointing, dict[str, str]]]:
         cells = self._cells

@@ -1,14 +1,13 @@
-"""A row's cells as they were meant: without comments, and not shifted by a comma in a number."""
+"""A row's cells as they were meant: without comments and stray signs."""
 
 import re
 from collections.abc import Sequence
-from typing import Literal
 from unicodedata import normalize
 
 from astroorient.base.errors import InputError, Source
 from astroorient.formats import limits
 from astroorient.formats.transcript import Line
-from astroorient.formats.vocabulary import CELL_WORDS, LENGTHS, NAMES, REMARK
+from astroorient.formats.vocabulary import CELL_WORDS, NAMES, REMARK
 
 # A spreadsheet would run a cell that starts with one of these, or this reader would skip it.
 # An apostrophe in front keeps it text.
@@ -17,7 +16,6 @@ SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|(VALUE|WERT|REF|BEZUG|DIV/0|NUM
 NO_VALUE = frozenset(("", "-", "–", "—"))
 _TOO_NARROW = re.compile("#{4,}")  # what a spreadsheet shows of a number that does not fit
 
-_GROUPED = re.compile(r"(?<![^,])-?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?(?![^,])")
 # A number, an angle, a time or a date, perhaps with a hemisphere or a unit.
 _VALUE = re.compile(
     r"""(?i)[-+−±nsew]? ?[.,]?\d[-+\d\s.,:/°º'′"″]{0,60}(?:[nsewm]|mm|ft|gon|deg|[ap]m)?"""
@@ -100,71 +98,3 @@ def refuse_spreadsheet_errors(cells: Sequence[str], columns: Sequence[str]) -> N
                 f'"{cell}" is all that a spreadsheet saved of this {column}. Widen its column, '
                 "and save the file again."
             )
-
-
-def check_cells(cells: list[str], columns: Sequence[str], table: str, separator: str) -> str:
-    """Raises for a cell under no title, and for cells that a comma has pushed under wrong ones.
-
-    Where that is only likely, the doubt is returned.
-    """
-    strays = cells[len(columns) :]
-    if columns[-1] == REMARK and separator in (",", " "):  # prose has these too
-        strays = []
-    if "" in columns:
-        strays[:0] = (cell for cell, column in zip(cells, columns, strict=False) if not column)
-    stray = next((cell for cell in strays if cell not in NO_VALUE), "") if strays else ""
-    finding = f'"{stray}" stands in no column of [{table}]. ' if stray else ""
-    shift = separator == "," and ("sure" if stray[:1].isdigit() else _shift(cells, columns))
-    if shift:
-        mended = '" or "'.join(_rejoined(cells, columns))
-        advice = f'Write the row as "{mended}"' if mended else "Write numbers like 5000.25"
-        message = (
-            f"{finding}A comma in a number seems to have pushed cells into the wrong columns. "
-            f"{advice}, or with decimal commas, put semicolons between the cells."
-        )
-        if shift == "sure" or stray:
-            raise InputError(message)
-        return f"{message} It was read as it stands."
-    if stray:
-        raise InputError(f"{finding}Name its column, or start a comment with #.")
-    return ""
-
-
-def _shift(cells: Sequence[str], columns: Sequence[str]) -> Literal["sure", "likely", None]:
-    """Whether a comma in a number has pushed the later cells on, though each has found a column.
-
-    A remark may itself have commas, and may be a number. So there must be two cells that could be
-    one number, and then surplus cells, a group such as "000.25", or a remark with decimals.
-    """
-    if REMARK not in columns and ",0" not in ",".join(cells):
-        return None
-    likely = False
-    for index, column in enumerate(columns[: len(cells) - 1]):
-        whole, rest = cells[index : index + 2]
-        if "." in whole or column in NAMES or column in CELL_WORDS or column in ("", REMARK):
-            continue
-        if not (is_value(whole) and re.fullmatch(r"\d+(\.\d+)?", rest)):
-            continue
-        later = list(zip(cells[index + 1 :], columns[index + 1 :], strict=False))
-        remarks = [cell for cell, its_column in later if its_column == REMARK]
-        if len(cells) > len(columns) and any(not cell or is_value(cell) for cell in remarks):
-            return "sure"
-        if column in LENGTHS and _GROUPED.fullmatch(f"{whole},{rest}"):
-            if rest[0] == "0" and later and later[0][1] in (*LENGTHS, REMARK):
-                return "sure"
-            likely |= any(re.fullmatch(r"\d+\.\d+", cell) for cell in remarks)
-    return "likely" if likely else None
-
-
-def _rejoined(cells: Sequence[str], columns: Sequence[str]) -> list[str]:
-    """The rows that fit the columns, with the commas taken for thousands or for decimals."""
-    start = next((i for i, column in enumerate(columns) if column not in (*NAMES, REMARK)), 0)
-    names, values = cells[:start], ",".join(cells[start:])
-    thousands = _GROUPED.sub(lambda number: number[0].replace(",", ""), values)
-    decimals = re.sub(r"(?<![^,])([-\d :]*\d),(\d+)(?![^,])", r"\1.\2", values)
-    fitting = [
-        ",".join([*names, mended])
-        for mended in (thousands, decimals)
-        if mended != values and start + mended.count(",") < len(columns)
-    ]
-    return fitting[:1] if "." in values else fitting

@@ -79,11 +79,16 @@ def _spanning(table: str, text: str, following: Sequence[str]) -> Title | None:
     return title._replace(unit=unit, cells=count, implied=title.implied or not words)
 
 
+def is_minutes_and_seconds(text: str, following: str) -> bool:
+    minutes, seconds = ("".join(words_of(title)[-1:]) for title in (text, following))
+    return minutes in _MINUTES and seconds in _SECONDS
+
+
 def _stopwatch(table: str, text: str, following: str) -> Title | None:
     """The title of "min, sec" or of "time min, time sec": a reading that has no hours."""
     *name, minutes = words_of(text) or [""]
-    *other, seconds = words_of(following) or [""]
-    if minutes in _MINUTES and seconds in _SECONDS and minutes.isalpha() and minutes != "c":
+    other = words_of(following)[:-1]
+    if is_minutes_and_seconds(text, following) and minutes.isalpha() and minutes != "c":
         title = _single(table, " ".join(name) or "time")
         if title.column == "time" and other in (name, []):
             return title._replace(unit="min", cells=2, implied=not name)

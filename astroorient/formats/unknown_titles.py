@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
 from unicodedata import combining, normalize
 
 from astroorient.base.errors import listed
 from astroorient.formats.headers import fitting_tables, table_of
-from astroorient.formats.titles import name_and_unit, read_titles, words_of
+from astroorient.formats.titles import is_minutes_and_seconds, name_and_unit, read_titles, words_of
 from astroorient.formats.transcript import UNKNOWN
 from astroorient.formats.vocabulary import COLUMNS, REMARK, Language
 
@@ -61,6 +62,13 @@ def complaint(table: str | None, texts: Sequence[str], separator: str, language:
     if other and all(title.column != UNKNOWN for title in read_titles(other, texts)):
         return f"these are the columns of [{other}], not of [{table}]. Head the table [{other}]."
     known, titles = COLUMNS[table], read_titles(table, texts)
+    for index, (text, following) in enumerate(pairwise(texts[1:]), start=1):
+        is_first_unknown = titles[index].column == UNKNOWN != titles[index - 1].column
+        if is_first_unknown and is_minutes_and_seconds(text, following):
+            return (
+                f'"{text}" and "{following}" have no column of degrees before them. Add one, and '
+                "book every reading in full, also in face 2."
+            )
     unknown = {
         index: guess
         for index, guess in enumerate(_guesses(table, texts))

@@ -8,6 +8,7 @@ from astroorient import adjust, read, reduce, traverse
 from astroorient.ground.rounds import reduce_rounds
 from astroorient.jobs.convert import conversion
 from astroorient.orientation.budget import curvature_of_a_mean
+from tests.formats.books import faults
 from tests.notices import codes
 
 # Real readings, from github.com/fifi1ous/155VTTG_sk1 TRG/xml_soubory/den1_13_1001_1.xml.
@@ -232,3 +233,32 @@ def test_one_face_that_is_booked_wrongly_is_not_taken_for_a_reduced_one():
     slip = read(f"{head}A,1,C,0\nA,2,C,200\n")
     assert "half turn" in reduce_rounds(slip).warnings[0].message
     assert codes(read(head)) == ["face-assumed"]
+
+
+@pytest.mark.parametrize(
+    ("unit", "first", "second", "full"),
+    [
+        ("dms", "10 04 09", "04 13", "190 04 13"),
+        ("dms", "10 04 09", "13", "190 04 13"),
+        ("dms", "0 00 10", "00 14", "180 00 14"),
+        ("dms", "10 59 58", "00 02.5", "191 00 02.5"),
+        ("dmmss", "10.0409", "04.13", "190.0413"),
+        ("gon", "74.1629", ".1631", "274.1631"),
+        ("gon", "74.1629", "16 31", "274.1631"),
+        ("gon", "74.0129", "0131", "274.0131"),
+    ],
+)
+def test_face_2_without_its_degrees(unit, first, second, full):
+    for table in (f"hz I,hz II\nA,M,{first},{second}", f"hz\nA,M,{first}\nA,M,{second}"):
+        (fault,) = faults(f"angles,{unit}\nstation,target,{table}\n")
+        assert f'probably "{full}' in fault
+
+
+def test_face_2_with_no_cell_for_its_degrees():
+    head = "angles;dms\nstation;target;face left;;;face right"
+    assert "also in face 2" in faults(f"{head}\nA;M;10;4;9;;4;13\n")[0]
+    assert "also in face 2" in faults(f"{head}\n;;deg;min;sec;min;sec\nA;M;10;4;9;4;13\n")[0]
+
+
+def test_a_round_reading_in_face_2_is_whole():
+    assert not faults("angles,gon\nstation,target,hz I,hz II\nA,M,199.9990,0\nA,B,220.0004,20\n")

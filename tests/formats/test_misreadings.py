@@ -6,6 +6,7 @@ import pyproj
 import pytest
 
 from astroorient import InputError, read, reduce, traverse
+from astroorient.formats.read import load
 from astroorient.formats.spreadsheet import csv_bytes
 from astroorient.formats.write import sheet_rows
 from tests.formats.books import essence, faults
@@ -126,6 +127,78 @@ def test_a_remark_does_not_swallow_a_split_number(header, row, mended):
 def test_a_remark_with_decimals_may_be_a_code_or_a_value_that_was_pushed_on():
     (notice,) = read("point,east,north,desc\nA,5,100.25,4200.5\nB,5,200.25,4300.5\n").warnings
     assert (notice.code, '"A,5100.25,4200.5"' in notice.message) == ("split-number", True)
+
+
+@pytest.mark.parametrize(
+    ("table", "mended", "refused"),
+    [
+        ("point,east,north,height\nA,5,100.25,4200.5", "A,5100.25,4200.5", False),
+        ("point,east,north,height\nA,5,100.25,4200.5,", "A,5100.25,4200.5", True),
+        ("point,east,north,height\nA,5,100,4200\nB,5150,4250", "A,5100,4200", True),
+        ("point,east,north,height\nA,800.25,1,200.5\nB,810.1,990.2", "A,800.25,1200.5", False),
+        ("point,east,north,height\nA,1000,25,2000\nB,1010.5,2010.25", "A,1000.25,2000", False),
+        ("P,N,E,Z,D\nA,1000,25,2000,50", "A,1000.25,2000.50", False),
+        ("station,target,distance,hi\nA,B,1,400.068", "A,B,1400.068", False),
+        ("station,target,hz,note\nA,B,74,1629", "A,B,74.1629", False),
+        ("station,target,hz,hd,note\nA,M,0.0,12.5\nA,B,74.1,81,25", "A,B,74.1,81.25", False),
+        ("station,target,hz,distance\nA,M,12.3456\nA,B,74,1629", "A,B,74.1629", False),
+        ("station,target,hz,distance\nA,M,0,0000\nA,B,74,1629", "A,M,0.0000", False),
+        ("P N E Z D\nA 5 100.25 4 200.50 pin", "A 5100.25 4200.50 pin", True),
+        ("P N E Z D\nA 533 368,8 5 213 170,1 365,0", "A 533368,8 5213170,1 365,0", True),
+        ("P N E Z D\nA 5\u202f100.25 4\xa0200.50 9.5", "A 5100.25 4200.50 9.5", True),
+        ("P N E Z D\nA 5 100 4 200\nB 5 150 4 250", "A 5100 4200", False),
+    ],
+)
+def test_a_split_number_that_finds_an_empty_column(table, mended, refused):
+    book, problems = load([f"{table}\n"], {"angles": "gon"})
+    (said,) = problems if refused else book.warnings
+    assert f'Write the row as "{mended}"' in said.message
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "point,east,north,height\nA,100,200.25,50.5",
+        "point,east,north,height\nA,5,100.25,10.5\nB,20.3,120.1",
+        "point,east,north,height\nA,100,200,300\nB,200,300,400",
+        "point,east,north,height\nA,500,500,100\nB,5000.1,5000.2,100",
+        "P,N,E,Z,D\n1,1000.123,2000.456,0,101\n2,1001.123,2003.456,0,102",
+        "P,N,E,Z,D\n1,5000,5000,100,10\n2,5010.2,5020.1,100.2,11",
+        "P N E Z D\nA 100 200 50 12 Main Street",
+        "station,target,hz,zenith,slope\nA,M,0,100,150.5\nA,P,100,100,50",
+        "station,target,hz,distance\nA,M,12.345\nA,P,0,100",
+    ],
+)
+def test_whole_numbers_are_no_split_ones(table):
+    assert not read(f"{table}\n", settings={"angles": "gon"}).warnings
+
+
+def labelled(first, second):
+    return read(f"angles;gon\nstation;set;target;hz\nA;{first};M;0\nA;{second};B;10\n")
+
+
+@pytest.mark.parametrize("first", ["1", ""])
+@pytest.mark.parametrize("label", ["\uff11", "1.0", "1,0", "1.", "\u0661", "1\u2060", "\xa01"])
+def test_a_set_label_as_a_keyboard_or_a_spreadsheet_changed_it(first, label):
+    book = labelled(first, label)
+    assert (len(book.sets), book.warnings) == (1, ())
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "warned"),
+    [("1", "01", 1), ("1", "l", 1), ("a", "A", 1), ("A", "\u0410", 1), ("1.1", "1.10", 0)],
+)
+def test_set_labels_that_only_look_alike(first, second, warned):
+    book = labelled(first, second)
+    assert (len(book.sets), codes(book)) == (2, ["similar-names"] * warned)
+
+
+@pytest.mark.parametrize(
+    ("listed", "sighted"), [("101.0", "101"), ("\u04101", "A1"), ("M 1", "M1")]
+)
+def test_points_that_only_look_alike(listed, sighted):
+    points = f"point,east,north\n{listed},1.5,2.5\n"
+    assert codes(read(points, f"from,to,distance\nS,{sighted},10\n")) == ["similar-names"]
 
 
 def test_a_first_row_that_starts_with_a_hash_in_its_remark_is_no_row_of_units():

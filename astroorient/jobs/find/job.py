@@ -17,8 +17,8 @@ from astroorient.ground.line_reduction import LineReducer
 from astroorient.ground.lines import Ground, Sight, Turn
 from astroorient.ground.points import ComputedPoint, computed_point
 from astroorient.ground.site import Site
-from astroorient.jobs.find.sights import TrialSights
 from astroorient.jobs.faces import trying_faces
+from astroorient.jobs.find.sights import TrialSights
 from astroorient.jobs.job import Job
 from astroorient.survey.lost_point import angle_line, trial_station
 from astroorient.survey.plane import Position, inverse

@@ -1,0 +1,226 @@
+"""Numbers that a comma or a space has split, so that the later cells stand under wrong titles."""
+
+import math
+import re
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import Literal, NamedTuple, TypeAlias
+
+from astroorient.base.errors import InputError, Source
+from astroorient.formats.rows import NO_VALUE, is_value
+from astroorient.formats.transcript import Transcript
+from astroorient.formats.vocabulary import ANGLES, CELL_WORDS, LENGTHS, NAMES, REMARK
+
+_Odds: TypeAlias = Literal["sure", "likely"] | None
+
+_LEADING = re.compile(r"-?[1-9]\d{0,2}")
+_GROUP = re.compile(r"\d{3}([.,]\d+)?")
+_NUMBER = re.compile(r"-?\d+([.,]\d+)?")
+_DECIMALS = re.compile(r"\d[.,](\d+)$")
+_PLANE = ("east", "north", "x", "y")
+_SET_UP = ("hi", "ht")
+_WITH_DECIMALS = (*LENGTHS, *ANGLES, *_SET_UP, "time", "back", "intermediate", "fore", "correction")
+_NO_NUMBERS = (*NAMES, *CELL_WORDS, "set", "event", REMARK, "")
+_ROWS_TO_JUDGE_BY = 200
+_LONGEST_SIGHT = 20_000
+_LIKE_SIZES = 50  # the largest ratio of a point's two coordinates that is not odd
+
+
+class _Suspect(NamedTuple):
+    cells: Sequence[str]
+    start: int  # the cell that may lack its end
+    source: Source
+    is_wide: bool  # it ends in more separators than the header
+
+
+class SplitNumbers:
+    """Watches a table's rows. What one row cannot show, the table's other rows may."""
+
+    def __init__(self, file: Transcript, table: str, columns: Sequence[str]) -> None:
+        self._file, self._table, self._columns = file, table, columns
+        self._separator = file.separator
+        self._may_split = file.separator in (",", " ")
+        self._numeric = [at for at, column in enumerate(columns) if column not in _NO_NUMBERS]
+        self._suspects: list[_Suspect] = []
+        self._sound: list[Sequence[str]] = []  # rows in which no thousands can be split
+
+    def check(self, cells: Sequence[str], source: Source, *, is_wide: bool) -> None:
+        """Raises for a cell under no title, and for a row that is surely split."""
+        columns, starts = self._columns, self._starts(cells)
+        strays = [] if columns[-1] == REMARK and self._may_split else [*cells[len(columns) :]]
+        if "" in columns:
+            strays[:0] = (cell for cell, column in zip(cells, columns, strict=False) if not column)
+        stray = next((cell for cell in strays if cell not in NO_VALUE), "") if strays else ""
+        finding = f'"{stray}" stands in no column of [{self._table}]. ' if stray else ""
+        if (stray[:1].isdigit() and (starts or self._separator == ",")) or any(
+            self._is_sure(cells, index) for index in starts
+        ):
+            raise InputError(finding + self._advice(self._readings(cells)))
+        if stray:
+            raise InputError(f"{finding}Name its column, or start a comment with #.")
+        if starts and len(self._suspects) < 10 * _ROWS_TO_JUDGE_BY:
+            self._suspects += (_Suspect(cells, index, source, is_wide) for index in starts)
+        if len(self._sound) < _ROWS_TO_JUDGE_BY and not any(
+            self._is_grouped(cells, index) for index in starts
+        ):
+            self._sound.append(cells)
+
+    def close(self) -> None:
+        """Judges the rows that could be read either way. A numeric code would warn in many."""
+        warned, refused = False, set()
+        for cells, index, source, is_wide in self._suspects:
+            readings = [self._thousands(cells, index)]
+            odds = self._odds_of_thousands(cells, readings[0], index)
+            is_sure = odds == "sure" or (odds and is_wide)
+            if not odds and self._may_be_a_decimal_comma(cells, index):
+                odds, readings = "likely", [self._decimals(cells, start) for start in (0, index)]
+            if is_sure and source not in refused:
+                refused.add(source)
+                self._file.fault(self._advice(readings), source)
+            elif odds and not warned and source not in refused:
+                warned, message = True, f"{self._advice(readings)} It was read as it stands."
+                self._file.warn("split-number", message, source)
+
+    def _starts(self, cells: Sequence[str]) -> list[int]:
+        """Where a cell and the next could be one number."""
+        return [
+            index
+            for index in (self._numeric if self._may_split else ())
+            if index + 1 < len(cells)
+            and cells[index][-1:].isdigit()
+            and "." not in cells[index]
+            and (
+                self._is_grouped(cells, index)
+                if self._separator == " "
+                else is_value(cells[index]) and re.fullmatch(r"\d+(\.\d+)?", cells[index + 1])
+            )
+        ]
+
+    def _is_grouped(self, cells: Sequence[str], index: int) -> bool:
+        return bool(
+            self._columns[index] in LENGTHS
+            and _LEADING.fullmatch(cells[index])
+            and _GROUP.fullmatch(_cell(cells, index + 1))
+        )
+
+    def _remarks(self, cells: Sequence[str], index: int) -> list[str]:
+        later = zip(cells[index + 1 :], self._columns[index + 1 :], strict=False)
+        return [cell for cell, column in later if column == REMARK]
+
+    def _is_sure(self, cells: Sequence[str], index: int) -> bool:
+        """A remark may itself have separators, and may be a number, but seldom both."""
+        remarks = self._remarks(cells, index)
+        if self._separator == ",":
+            holds_a_value = any(not cell or is_value(cell) for cell in remarks)
+        else:
+            numbers = takewhile(_NUMBER.fullmatch, cells[len(self._columns) - 1 :])
+            holds_a_value = bool(remarks) and any(map(_DECIMALS.search, numbers))
+        if holds_a_value and len(cells) > len(self._columns):
+            return True
+        following = _cell(self._columns, index + 1)
+        padded = cells[index + 1][0] == "0" and following in (*LENGTHS, REMARK)
+        return padded and self._is_grouped(cells, index)
+
+    def _odds_of_thousands(self, cells: Sequence[str], joined: Sequence[str], index: int) -> _Odds:
+        """The joined numbers must be more like the other rows', or else like each other."""
+        values = dict(zip(self._columns, map(_number, joined), strict=False))
+        plane = [abs(values.get(column) or 0) for column in _PLANE if column in self._columns]
+        if len(joined) == len(cells) or not all(plane):
+            return None
+        # No instrument stands 100 m high, and few remarks are numbers with decimals.
+        pushed = _cell(self._columns, index + 1) in _SET_UP or any(
+            _NUMBER.fullmatch(cell) and not cell.isdigit() for cell in self._remarks(cells, index)
+        )
+        as_read, mended = self._remoteness(cells), self._remoteness(joined)
+        if as_read > 10 * mended or mended > 10 * as_read:
+            return "sure" if as_read > mended else None
+        if not plane:
+            is_odd = (values[self._columns[index]] or 0) > _LONGEST_SIGHT
+        else:
+            is_odd = max(plane) > _LIKE_SIZES * min(plane)
+        has_decimals = not cells[index + 1].isdigit() or len(cells) - len(joined) > 1
+        return "likely" if pushed or as_read > 2 * mended or (has_decimals and not is_odd) else None
+
+    def _remoteness(self, cells: Sequence[str]) -> float:
+        """How far the row's coordinates are from the nearest of the rows that are not split."""
+        gaps = []
+        for index in self._numeric:
+            if self._columns[index] in _PLANE:
+                value = _number(_cell(cells, index)) or 0.0
+                others = (_number(_cell(row, index)) for row in self._sound if row is not cells)
+                gaps.append(min((abs(value - one) for one in others if one is not None), default=0))
+        return math.hypot(*gaps)
+
+    def _may_be_a_decimal_comma(self, cells: Sequence[str], index: int) -> bool:
+        """Whether a whole number is followed by digits that are unlike their column's."""
+        rest, column, following = (
+            cells[index + 1],
+            self._columns[index],
+            _cell(self._columns, index + 1),
+        )
+        if self._separator != "," or not rest.isdigit():
+            return False
+        if column not in _WITH_DECIMALS or following not in (
+            *_WITH_DECIMALS,
+            REMARK,
+            "tilt",
+            "sigma",
+        ):
+            return False
+        # Only a row with decimals here shows that digits alone are usual in the next column.
+        rows = [row for row in self._sound if _DECIMALS.search(_cell(row, index))]
+        if any(_cell(row, index + 1).isdigit() for row in rows):
+            return False
+        if following == REMARK:
+            is_alone = all(row is cells for row in (*self._sound, self._suspects[-1].cells))
+            return bool(rows) or is_alone or not any(map(_DECIMALS.search, cells))
+        if len(rest) > 1 and rest[0] == "0" and following in LENGTHS:
+            return True
+        if not rows:
+            return column in ANGLES and len(rest) > 3 and not rest.endswith("0")
+        if column in _PLANE:
+            mended = self._remoteness(self._decimals(cells, index))
+            return len(cells) > max(map(len, rows)) and self._remoteness(cells) > 10 * mended
+        decimals = {len(row[index]) - row[index].rfind(".") - 1 for row in rows}
+        return decimals == {len(rest)} and len(rest) > 2 and cells[index] != "0"
+
+    def _thousands(self, cells: Sequence[str], start: int = 0) -> list[str]:
+        """The row with its groups of thousands joined."""
+        row = list(cells)
+        for index in self._numeric:
+            if start <= index < len(row) and self._is_grouped(row, index):
+                while row[index].lstrip("-").isdigit() and _GROUP.fullmatch(_cell(row, index + 1)):
+                    row[index] += row.pop(index + 1)
+        return row
+
+    def _decimals(self, cells: Sequence[str], start: int = 0) -> list[str]:
+        """The row with its commas between digits taken for decimal marks."""
+        row = list(cells)
+        for index in self._numeric:
+            is_whole = index >= start and re.fullmatch(r"[-\d :]*\d", _cell(row, index))
+            if is_whole and _cell(row, index + 1).isdigit():
+                row[index] += f".{row.pop(index + 1)}"
+        return row
+
+    def _readings(self, cells: Sequence[str]) -> list[list[str]]:
+        """The mended rows that fit the columns."""
+        rows = [self._thousands(cells), self._decimals(cells)][: 1 + (self._separator == ",")]
+        most = len(self._columns) if self._separator == "," else len(cells)
+        fitting = [row for row in rows if len(row) < len(cells) and len(row) <= most]
+        return fitting[:1] if any("." in cell for cell in cells[1:]) else fitting
+
+    def _advice(self, readings: Sequence[Sequence[str]]) -> str:
+        mended = '" or "'.join(dict.fromkeys(self._separator.join(row) for row in readings))
+        remedy = f'Write the row as "{mended}"' if mended else "Write numbers like 5000.25"
+        if self._separator == ",":
+            remedy += ", or with decimal commas, put semicolons between the cells"
+        mark = "comma" if self._separator == "," else "space"
+        return f"A {mark} in a number seems to have pushed cells into the wrong columns. {remedy}."
+
+
+def _cell(cells: Sequence[str], index: int) -> str:
+    return cells[index] if index < len(cells) else ""
+
+
+def _number(cell: str) -> float | None:
+    return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else None
