@@ -15,6 +15,7 @@ from astroorient.formats.labels import similar_names, spell_labels_alike
 from astroorient.formats.loose_rows import read_loose_rows
 from astroorient.formats.plausibility import (
     check_for_altitudes,
+    notice_another_date,
     notice_bare_lengths,
     notice_doubtful_times,
     notice_packed_degrees,
@@ -123,6 +124,7 @@ def _pointings(
         sheet = replace(sheet, watch=replace(watch, checks=checks))
         pointings = [replace(pointing, sheet=sheet) for pointing in pointings]
     notice_doubtful_times(file, pointings)
+    notice_another_date(cells, pointings)
     notice_twelve_hour_watch(file, pointings)
     check_for_altitudes(file, pointings, cells.units)
     if file.from_instrument:

@@ -4,7 +4,6 @@ Tables of astropy and frames of pandas are told by what they can do, and pandas 
 """
 
 import hashlib
-import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, date, datetime, time, timedelta
@@ -15,9 +14,9 @@ import numpy as np
 from astroorient.base.errors import InputError, Source
 from astroorient.formats.headers import table_of
 from astroorient.formats.layout import lay_out
-from astroorient.formats.titles import name_and_unit
-from astroorient.formats.transcript import Transcript
-from astroorient.formats.vocabulary import COLUMNS, REMARK, SETTINGS_TABLE, TABLES
+from astroorient.formats.titles import read_titles
+from astroorient.formats.transcript import UNKNOWN, Transcript
+from astroorient.formats.vocabulary import COLUMNS, PLANE, REMARK, SETTINGS_TABLE, TABLES
 from astroorient.formats.workbooks.worksheet import as_typed, plain_number
 
 _HOW = (
@@ -25,6 +24,8 @@ _HOW = (
     'read({"points": table, "pointings": table}), where a table is one of astropy, a pandas frame '
     "or a list of dicts."
 )
+_EXACT_IN_FLOAT32 = 2**14  # up to here it resolves a thousandth
+_NO_DAY = date(1900, 1, 1)  # what Python and pandas give a time that is parsed without a date
 
 
 def read_tables(source: Any, name: str) -> Transcript:
@@ -67,9 +68,9 @@ def _table_rows(
     if kind not in COLUMNS:
         raise InputError(f"the columns {titles} do not tell which table this is. {_HOW}", place)
     texts = []
-    for title, values in columns:
+    for (title, values), meant in zip(columns, read_titles(kind, titles), strict=True):
         try:
-            texts.append(_texts(values, COLUMNS[kind].get(name_and_unit(title)[0])))
+            texts.append(_texts(values, meant.column))
         except InputError as error:
             raise InputError(f'column "{title}" {error}', place) from None
     rows = enumerate(zip(*texts, strict=True), start=1)
@@ -79,7 +80,7 @@ def _table_rows(
 def _columns(table: Any, place: Source) -> list[tuple[str, Any]]:
     if hasattr(table, "reset_index") and hasattr(table, "columns"):
         frame = table.reset_index() if any(table.index.names) else table
-        return [(str(title), list(values.array)) for title, values in frame.items()]
+        return [(_title(title), list(values.array)) for title, values in frame.items()]
     if titles := getattr(table, "colnames", None) or getattr(
         getattr(table, "dtype", 0), "names", ()
     ):
@@ -90,13 +91,25 @@ def _columns(table: Any, place: Source) -> list[tuple[str, Any]]:
         rows = list(table)
         if all(isinstance(row, Mapping) for row in rows):
             titles = dict.fromkeys(title for row in rows for title in row)
+            if None in titles:  # where csv.DictReader puts the cells beyond the header's
+                line = next(line for line, row in enumerate(rows, start=1) if None in row)
+                message = "this row has more cells than titles. Look for a comma in a number."
+                raise InputError(message, place._replace(line=line))
             return [(str(title), [row.get(title) for row in rows]) for title in titles]
     raise InputError(f"a {type(table).__name__} like this is no file and no table. {_HOW}", place)
 
 
-def _texts(values: Any, column: str | None) -> list[str]:
-    if column in (None, REMARK):
+def _title(label: object) -> str:
+    """A frame's label, which has several levels if it was read from a header of several rows."""
+    levels = map(str, label if isinstance(label, tuple) else [label])
+    return " ".join(level for level in levels if not re.match(r"Unnamed: \d+_level", level)).strip()
+
+
+def _texts(values: Any, column: str) -> list[str]:
+    if column in (UNKNOWN, REMARK):
         return [""] * len(values)
+    if column in PLANE and any(map(_has_lost_millimetres, values)):
+        raise InputError("is float32, which keeps only 7 digits. Load it again as float64.")
     if _is_astropy_time(values):
         values = _moments(values)
     # The cells of a plain astropy column do not know its unit.
@@ -105,6 +118,11 @@ def _texts(values: Any, column: str | None) -> list[str]:
     if column == "date":
         return [re.sub(r"(?<=^\d{4}-\d\d-\d\d)[T ].*", "", text) for text in texts]
     return _to_common_decimals(texts) if column in ("time", "true") else texts
+
+
+def _has_lost_millimetres(value: Any) -> bool:
+    is_single = getattr(value, "dtype", None) == np.float32
+    return is_single and bool(abs(getattr(value, "value", value)) > _EXACT_IN_FLOAT32)
 
 
 def _to_common_decimals(texts: Sequence[str]) -> list[str]:
@@ -132,13 +150,7 @@ def as_text(value: Any, unit: Any = None) -> str:
         value = value.astype(f"{value.dtype.kind}8[us]")
     if isinstance(value, np.generic):  # through its text, so that a float32 gains no digits
         value = float(str(value)) if isinstance(value, np.floating) else value.item()
-    if (
-        value is None
-        or str(value) in ("<NA>", "NaT")
-        or (isinstance(value, float) and math.isnan(value))
-    ):
-        return ""
-    return _typed(value, unit)
+    return "" if str(value) in ("None", "nan", "NaN", "<NA>", "NaT") else _typed(value, unit)
 
 
 def _typed(value: object, unit: Any) -> str:
@@ -150,6 +162,10 @@ def _typed(value: object, unit: Any) -> str:
             return f"'{text}" if re.match(r"'*(?:#|\[.*\]$)|.*\s#", text) else text
         case int() | float() if unit is not None and not isinstance(value, bool):
             return _with_unit(value, unit)
+        case datetime() if value.date() == _NO_DAY and value.time() != time():
+            return _typed(value.timetz(), unit)
+        case time() if value.tzinfo and value.utcoffset() is None:
+            raise InputError(f'has the zone {value.tzinfo} but no date. Set it as "timezone".')
         case datetime() | time():
             return re.sub(r"(\.\d*?[1-9])0+(?!\d)", r"\1", value.isoformat())
         case date() | timedelta() | int() | float():

@@ -121,8 +121,9 @@ class _Layout:
         texts, own_rows = _titles(first), [first.cells]
         while len(own_rows) < _HEADER_ROWS and (line := self._peek()):
             columns = [title.column for title in read_titles(table, texts)]
-            joined = joined_titles(table, texts, without_comment(line, columns)[0])
-            if joined is None:
+            cells, doubtful = without_comment(line, columns)
+            joined = joined_titles(table, texts, cells)
+            if joined is None or doubtful:
                 break
             texts = joined
             own_rows.append(self._ahead.popleft().cells)

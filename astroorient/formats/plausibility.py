@@ -13,7 +13,7 @@ from astroorient.base.units import FOOT, US_FOOT, AngleUnit, Units
 from astroorient.fieldbook.misreadings import chance_of_packed
 from astroorient.fieldbook.observations import Pointing
 from astroorient.formats.cells import Cells
-from astroorient.formats.transcript import Transcript
+from astroorient.formats.transcript import OPTIONS, Transcript
 
 _NEAR_THE_POLE = ("polaris", "sigma octantis")
 _BARE = re.compile(r"[+-]? ?(?:[nsew] ?)?(\d+[.,]\d+) ?[nsew]?", re.IGNORECASE)
@@ -110,6 +110,21 @@ def notice_doubtful_times(file: Transcript, pointings: Sequence[Pointing]) -> No
         return
     advice = "" if file.from_instrument else " In a spreadsheet, format the cells as hh:mm:ss.00."
     file.warn("time-resolution", f"every time is {lost}.{advice}", timed[0].source)
+
+
+def notice_another_date(cells: Cells, pointings: Sequence[Pointing]) -> None:
+    """Spreadsheets and pandas give a bare time a date of their own, such as today's."""
+    entry, day = cells.settings.entries.get("date"), cells.settings.values.get("date")
+    timed = {row.time.date(): row.source for row in pointings[::-1] if row.time}
+    if not (entry and day and timed) or cells.file.from_instrument:
+        return
+    is_own = entry.source is OPTIONS or "date" in cells.file.settings
+    if is_own and all(abs(other - day).days > 1 for other in timed):
+        message = (
+            f'the rows\' own date {min(timed)} was used, but "date" is {entry.text}. '
+            "If that is right, take the dates out of the rows."
+        )
+        cells.file.warn("setting-differs", message, timed[min(timed)])
 
 
 def notice_twelve_hour_watch(file: Transcript, pointings: Sequence[Pointing]) -> None:

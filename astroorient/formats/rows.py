@@ -63,6 +63,8 @@ def without_comment(line: Line, columns: Sequence[str] = ()) -> tuple[list[str],
         if column in NAMES and value and (suited or re.search(r"#\s*\d+\w?$", cell)):
             continue
         cells[index] = value
+        if suited and column == REMARK and not index and re.match(r"# ?\d", cell):  # "#5 rebar"
+            return [], cells[suited]
         if not suited or not any(cells[: index + 1]):
             return _without_empty_end(cells[: index + 1]), ""
         if column != REMARK:

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from astroorient.base.errors import InputError, Source
 from astroorient.formats.rows import NO_VALUE, is_value
 from astroorient.formats.transcript import Transcript
-from astroorient.formats.vocabulary import ANGLES, CELL_WORDS, LENGTHS, NAMES, REMARK
+from astroorient.formats.vocabulary import ANGLES, CELL_WORDS, LENGTHS, NAMES, PLANE, REMARK
 
 _Odds: TypeAlias = Literal["sure", "likely"] | None
 
@@ -17,7 +17,6 @@ _LEADING = re.compile(r"-?[1-9]\d{0,2}")
 _GROUP = re.compile(r"\d{3}([.,]\d+)?")
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 _DECIMALS = re.compile(r"\d[.,](\d+)$")
-_PLANE = ("east", "north", "x", "y")
 _SET_UP = ("hi", "ht")
 _WITH_DECIMALS = (*LENGTHS, *ANGLES, *_SET_UP, "time", "back", "intermediate", "fore", "correction")
 _NO_NUMBERS = (*NAMES, *CELL_WORDS, "set", "event", REMARK, "")
@@ -42,6 +41,7 @@ class SplitNumbers:
         self._may_split = file.separator in (",", " ")
         self._numeric = [at for at, column in enumerate(columns) if column not in _NO_NUMBERS]
         self._suspects: list[_Suspect] = []
+        self._two_words: list[tuple[Sequence[str], Source]] = []  # as "CP 2" may be
         self._sound: list[Sequence[str]] = []  # rows in which no thousands can be split
 
     def check(self, cells: Sequence[str], source: Source, *, is_wide: bool) -> None:
@@ -60,7 +60,9 @@ class SplitNumbers:
             raise InputError(f"{finding}Name its column, or start a comment with #.")
         if starts and len(self._suspects) < 10 * _ROWS_TO_JUDGE_BY:
             self._suspects += (_Suspect(cells, index, source, is_wide) for index in starts)
-        if len(self._sound) < _ROWS_TO_JUDGE_BY and not any(
+        if self._named(cells) is not cells:
+            self._two_words.append((cells, source))
+        elif len(self._sound) < _ROWS_TO_JUDGE_BY and not any(
             self._is_grouped(cells, index) for index in starts
         ):
             self._sound.append(cells)
@@ -80,6 +82,21 @@ class SplitNumbers:
             elif odds and not warned and source not in refused:
                 warned, message = True, f"{self._advice(readings)} It was read as it stands."
                 self._file.warn("split-number", message, source)
+        for cells, source in self._two_words[: 10 * _ROWS_TO_JUDGE_BY]:
+            named = self._named(cells)
+            if source not in refused and self._remoteness(cells) > 10 * self._remoteness(named):
+                message = (
+                    "A space in a name seems to have pushed cells into the wrong columns. "
+                    f"Write the row as: {' '.join(named)}"
+                )
+                self._file.fault(message, source)
+
+    def _named(self, cells: Sequence[str]) -> Sequence[str]:
+        """The row with a whole number as part of the name before it, if it can be."""
+        if self._separator != " " or self._columns[0] != "point" or len(cells) < 4:
+            return cells
+        fits = cells[1].isdigit() and all(map(_DECIMALS.search, cells[2:4]))
+        return [f'"{cells[0]} {cells[1]}"', *cells[2:]] if fits else cells
 
     def _starts(self, cells: Sequence[str]) -> list[int]:
         """Where a cell and the next could be one number."""
@@ -124,7 +141,7 @@ class SplitNumbers:
     def _odds_of_thousands(self, cells: Sequence[str], joined: Sequence[str], index: int) -> _Odds:
         """The joined numbers must be more like the other rows', or else like each other."""
         values = dict(zip(self._columns, map(_number, joined), strict=False))
-        plane = [abs(values.get(column) or 0) for column in _PLANE if column in self._columns]
+        plane = [abs(values.get(column) or 0) for column in PLANE if column in self._columns]
         if len(joined) == len(cells) or not all(plane):
             return None
         # No instrument stands 100 m high, and few remarks are numbers with decimals.
@@ -145,7 +162,7 @@ class SplitNumbers:
         """How far the row's coordinates are from the nearest of the rows that are not split."""
         gaps = []
         for index in self._numeric:
-            if self._columns[index] in _PLANE:
+            if self._columns[index] in PLANE:
                 value = _number(_cell(cells, index)) or 0.0
                 others = (_number(_cell(row, index)) for row in self._sound if row is not cells)
                 gaps.append(min((abs(value - one) for one in others if one is not None), default=0))
@@ -178,7 +195,7 @@ class SplitNumbers:
             return True
         if not rows:
             return column in ANGLES and len(rest) > 3 and not rest.endswith("0")
-        if column in _PLANE:
+        if column in PLANE:
             mended = self._remoteness(self._decimals(cells, index))
             return len(cells) > max(map(len, rows)) and self._remoteness(cells) > 10 * mended
         decimals = {len(row[index]) - row[index].rfind(".") - 1 for row in rows}

@@ -28,9 +28,10 @@ _GLOSSARY = {
     "limb": "bord|borde|bordo|limbo|lembo|okraj|край",
     "date": "fecha|data|dato|дата",
     "time": "heure|temps|hora|ora|tijd|tid|cas|czas|aika|время",
-    "zenith": "zenital|zenithal|zenithale|zenitale|cenital|verticale|zenitovy|pionowy|av",
+    "zenith": "zenital|zenithal|zenithale|zenitale|cenital|verticale|zenitovy|pionowy|av|vcr",
+    "altitude": "inclination|slope angle",
     "hz": "horizontale|orizzontale|azimutale|direccion|direcao|direzione|richting|riktning|smer|"
-    "vodorovny|kierunek|poziomy|направление|ah|lecture|lectura|leitura|lettura",
+    "vodorovny|kierunek|poziomy|направление|ah|lecture|lectura|leitura|lettura|angle|winkel|reading",
     "slope": "sloping|inclined|inclinee|inclinada|inclinata|geometrica|pente|schuine|sikma|skosna",
     "distance": "distancia|distanza|afstand|avstand|delka|vzdalenost|odleglosc|расстояние",
     "hi": "instrumento|strumentale|appareil|pristroje",
@@ -59,7 +60,12 @@ def complaint(table: str | None, texts: Sequence[str], separator: str, language:
             f'"{separator.join(_USUAL["pointings"])}".'
         )
     other = table_of(texts, None)
-    if other and all(title.column != UNKNOWN for title in read_titles(other, texts)):
+    its = (
+        [title[:3] for title in read_titles(other, texts) if title.column not in ("", REMARK)]
+        if other
+        else []
+    )
+    if its and len(set(its)) == len(its) and all(title[0] != UNKNOWN for title in its):
         return f"these are the columns of [{other}], not of [{table}]. Head the table [{other}]."
     known, titles = COLUMNS[table], read_titles(table, texts)
     for index, (text, following) in enumerate(pairwise(texts[1:]), start=1):

@@ -278,7 +278,8 @@ NAMES = ("point", "station", "target", "from", "to")
 CIRCLES = ("hz", "zenith", "altitude", "angle")  # the columns that are read in a face
 ANGLES = (*CIRCLES, "azimuth", "latitude", "longitude")
 SEXAGESIMAL = (*ANGLES, "time", "true", "stopwatch start")  # these may fill three cells
-LENGTHS = ("east", "north", "x", "y", "height", "distance", "slope", "difference")
+PLANE = ("east", "north", "x", "y")
+LENGTHS = (*PLANE, "height", "distance", "slope", "difference")
 
 Face: TypeAlias = Literal[1, 2, "mean"]
 FACES: Words[Face] = Words(

@@ -1,10 +1,12 @@
 """Open files, text and tables in memory go through the same reader as a path."""
 
+import csv
 import io
 import math
 import subprocess
 import sys
 from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -178,3 +180,52 @@ def test_plain_tables_need_neither_pandas_nor_astropy():
     script = f"import astroorient, sys; astroorient.read({POINTS}); print(*sys.modules)"
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True, cwd=ROOT)
     assert not {b"pandas", b"astropy"} & set(run.stdout.split())
+
+
+SUN_ROW = {"station": ["A"], "target": ["sun"], "hz": [10.0]}
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pd.DataFrame([["A", "B", 100, 300.0]], columns=["station", "target", "hz I", "hz II"]),
+        pd.DataFrame([["A", "B", 90, 0, 0.0]], columns=["station", "target", "deg", "min", "sec"]),
+        pd.DataFrame({"station": ["A"], "target": ["B"], "hz in gon": [100]}),
+        pd.read_csv(io.StringIO("station,target,hz,hz\n,,I,II\nA,B,100,300\n"), header=[0, 1]),
+    ],
+)
+def test_every_title_of_a_sheet_has_its_values_read(frame):
+    unit = "dms" if "deg" in frame else "gon"
+    assert read(frame, settings={"angles": unit}).pointings[0].hz == pytest.approx(math.pi / 2)
+
+
+def test_coordinates_that_have_lost_their_digits_are_refused():
+    with pytest.raises(InputError, match='"north" is float32'):
+        read(pd.DataFrame({"point": ["A"], "east": [0.5], "north": np.float32([5213170.066])}))
+
+
+def test_gaps_that_have_become_text_are_gaps():
+    frame = pd.DataFrame({"station": ["A", np.nan], "set": [1, np.nan], "target": ["B", "C"]})
+    assert len(read(frame.map(str)).sets) == 1
+
+
+def test_a_long_point_number_keeps_its_digits():
+    assert read([{"point": 10**17 + 1, "height": 5}]).points[0].name == "100000000000000001"
+
+
+def test_a_time_that_pandas_parsed_without_a_date():
+    times = pd.to_datetime(["07:10:37.4"], format="%H:%M:%S.%f")
+    (row,) = read(pd.DataFrame(SUN_ROW | {"time": times}), settings=SETTINGS).pointings
+    assert row.time.isoformat() == "2026-06-15T07:10:37.400000+02:00"
+    today = pd.DataFrame(SUN_ROW | {"time": [datetime(2026, 9, 1, 7, 10, 37)]})
+    assert [one.code for one in read(today, settings=SETTINGS).warnings] == ["setting-differs"]
+
+
+def test_the_zone_of_a_time_without_a_date_is_not_dropped():
+    with pytest.raises(InputError, match="America/Denver"):
+        read(SUN_ROW | {"time": [time(7, 1, 2, 0, ZoneInfo("America/Denver"))]}, settings=SETTINGS)
+
+
+def test_surplus_cells_of_a_dict_reader():
+    with pytest.raises(InputError, match=r":2: .*more cells"):
+        read(csv.DictReader(io.StringIO("point,east,north\nA,1,2\nB,5,100.2,3\n")))

@@ -173,6 +173,29 @@ def test_whole_numbers_are_no_split_ones(table):
     assert not read(f"{table}\n", settings={"angles": "gon"}).warnings
 
 
+def test_a_space_in_a_name_of_a_list_in_columns():
+    rows = "P N E Z\n1 5000.5 1000.5\n{} 5010.5 1020.5\n3 5020 1000.5 9.5\n"
+    (fault,) = faults(rows.format("CP 2"))
+    assert fault.endswith('"CP 2" 5010.5 1020.5')
+    assert [point.north for point in read(rows.format('"CP 2"')).points] == [5000.5, 5010.5, 5020]
+
+
+def test_a_hash_in_a_remark_that_starts_the_row_is_noticed():
+    assert codes(read("desc,point,east,north\n#5 rebar,A,1.5,2.5\npin,B,3.5,4.5\n")) == ["comment"]
+
+
+@pytest.mark.parametrize(
+    ("table", "header", "works"),
+    [
+        ("pointings", "station,target,angle", "station,target,hz"),
+        ("pointings", "station,target,hz,slope angle", "station,target,hz,altitude"),
+        ("angles", "station,from,to,angle right", "station,from,to,angle"),
+    ],
+)
+def test_the_header_that_is_suggested_keeps_the_meaning(table, header, works):
+    assert f'"{works}"' in faults(f"angles,deg\n[{table}]\n{header}\n")[0]
+
+
 def labelled(first, second):
     return read(f"angles;gon\nstation;set;target;hz\nA;{first};M;0\nA;{second};B;10\n")
 

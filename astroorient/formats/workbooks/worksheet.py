@@ -56,7 +56,7 @@ def as_typed(value: object, number_format: str) -> str:
 
 def plain_number(value: float) -> str:
     # Spreadsheets keep 15 digits; more would turn the D.MMSS 12.3 into 12.2999999.
-    text = f"{value:.15g}"
+    text = str(value) if isinstance(value, int) else f"{value:.15g}"
     return f"{float(text):.15f}".rstrip("0") if "e-" in text else text
 
 
