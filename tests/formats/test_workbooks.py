@@ -6,6 +6,7 @@ LibreOffice 7.4: soffice --headless --convert-to ods booked.xlsx.
 
 import io
 import math
+import zipfile
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
@@ -90,6 +91,68 @@ def test_cells_mean_what_they_show(kind):
     assert angles == pytest.approx([degrees for _, _, degrees in SHOWN], abs=1e-9)
     assert codes(book) == ["worksheet-skipped"]
     assert book.pointings[0].source.line == 2
+
+
+def one_cell(column, cell, unit="deg"):
+    return saved({"Sheet": [["angles", unit], ["station", "target", column], ["A", "B", cell]]})
+
+
+@pytest.mark.parametrize(
+    ("unit", "cell", "degrees"),
+    [
+        ("deg", (305, '0"°"00"\'"00"."0'), 30.5 / 3600),
+        ("deg", (130, '[<0]-0"°"00"\'"00;0"°"00"\'"00'), 0.025),
+        ("deg", (130, '#,##0"°"00"\'"00'), 0.025),
+        ("deg", (130, '0"*"00"\xb4 "00'), 0.025),
+        ("gon", (75, '0","0000'), 0.0075 * 0.9),
+        ("gon", (750, '0"."00" "00" "0'), 0.0075 * 0.9),
+        ("deg", (50, '0.00" gon"'), 45),
+    ],
+)
+def test_any_text_between_the_digits_of_a_format_counts(unit, cell, degrees):
+    (row,) = read(one_cell("hz", cell, unit)).pointings
+    assert math.degrees(row.hz) == pytest.approx(degrees, abs=1e-9)
+
+
+def test_groups_with_unknown_marks_are_not_read_as_one_number():
+    assert '"0度01分30秒"' in faults(one_cell("hz", (130, '0"度"00"分"00"秒"')))[0]
+
+
+@pytest.mark.parametrize(
+    ("cell", "metres"), [((100, '#,##0.00" ft"'), 30.48), ((1400, '#"."##0'), 1400)]
+)
+def test_a_length_through_its_format(cell, metres):
+    assert read(one_cell("slope", cell)).pointings[0].slope == pytest.approx(metres)
+
+
+@pytest.mark.parametrize(
+    ("style", "metres"),
+    [("", 1400), ('<number:embedded-text number:position="3">.</number:embedded-text>', 1.4)],
+)
+def test_a_dot_in_an_ods_number_groups_thousands_unless_a_format_adds_it(style, metres):
+    spaces = " ".join(
+        f'xmlns:{prefix}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for prefix, name in zip(
+            ("office", "table", "text", "number"),
+            ("office", "table", "text", "datastyle"),
+            strict=True,
+        )
+    )
+    number = ' office:value-type="float" office:value="1400"'
+    rows = "".join(
+        "<table:table-row>"
+        + "".join(
+            f"<table:table-cell{number * ('.' in cell)}><text:p>{cell}</text:p></table:table-cell>"
+            for cell in row
+        )
+        + "</table:table-row>"
+        for row in (["from", "to", "distance"], ["A", "B", "1.400"])
+    )
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        table = f"<table:table>{rows}</table:table>"
+        archive.writestr("content.xml", f"<office:body {spaces}>{style}{table}</office:body>")
+    assert read(data.getvalue()).distances[0].distance == pytest.approx(metres)
 
 
 FAULTY = {

@@ -22,6 +22,7 @@ _OFFICE, _STYLE, _TABLE, _TEXT = (
     for name in ("office", "style", "table", "text")
 )
 _EPOCH = datetime(1899, 12, 30)
+_OWN_DOT = re.compile(rb'embedded-text[^>]*position="3"[^>]*>\.<')
 _SPAN = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
@@ -29,9 +30,12 @@ def worksheets(data: bytes, name: str) -> list[Worksheet]:
     found, hidden = [], set()
     rows: list[tuple[int, list[Cell]]] = []  # each with how often it is repeated
     with zipfile.ZipFile(io.BytesIO(data)) as archive, archive.open("content.xml") as content:
+        # "1.400" is a German 1400, unless a format puts a dot of its own there.
+        styled = (part for part in ("content.xml", "styles.xml") if part in archive.namelist())
+        has_dots = any(_OWN_DOT.search(archive.read(part)) for part in styled)
         for _, element in iterparse(content):
             if element.tag == f"{_TABLE}table-row":
-                rows.append((_repeats(element, "rows"), _cells(element, name)))
+                rows.append((_repeats(element, "rows"), _cells(element, name, has_dots)))
                 element.clear()
             elif element.tag == f"{_TABLE}table":
                 visible = element.get(f"{_TABLE}style-name") not in hidden
@@ -62,12 +66,12 @@ def _numbered(rows: list[tuple[int, list[Cell]]], name: str) -> Iterator[tuple[i
         first += count
 
 
-def _cells(row: Element, name: str) -> list[Cell]:
+def _cells(row: Element, name: str, has_dots: bool) -> list[Cell]:
     """Without the empty cells at the end, which are repeated to the worksheet's edge."""
     cells: list[Cell] = []
     column = 0
     for element in row:
-        cell, count = _cell(element, name), _repeats(element, "columns")
+        cell, count = _cell(element, name, has_dots), _repeats(element, "columns")
         if cell is not EMPTY:
             if column + count > limits.COLUMNS:
                 limits.refuse("columns", limits.COLUMNS, Source(name))
@@ -76,7 +80,7 @@ def _cells(row: Element, name: str) -> list[Cell]:
     return cells
 
 
-def _cell(element: Element, name: str) -> Cell:
+def _cell(element: Element, name: str, has_dots: bool) -> Cell:
     for space in element.iter(f"{_TEXT}s"):
         space.text = " "
     shown = " ".join("".join(line.itertext()) for line in element.findall(f"{_TEXT}p"))
@@ -91,7 +95,9 @@ def _cell(element: Element, name: str) -> Cell:
         )
     match kind:
         case "float" | "percentage" | "currency":
-            return _number(float(element.attrib[f"{_OFFICE}value"]), shown)
+            is_grouped = not has_dots and re.fullmatch(r"-?\d{1,3}\.\d{3}", shown)
+            value = float(element.attrib[f"{_OFFICE}value"])
+            return (value, "") if is_grouped and abs(value) >= 999.5 else _number(value, shown)
         case "date":
             moment = datetime.fromisoformat(element.attrib[f"{_OFFICE}date-value"])
             days = (moment.replace(tzinfo=None) - _EPOCH) / timedelta(days=1)

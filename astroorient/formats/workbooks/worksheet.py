@@ -16,10 +16,10 @@ _FIRST_REAL_DATE = 366  # days after the epoch
 _UNITS = {*ANGLE_WORDS, *LENGTH_WORDS, "mgon"} - {"deg", "degree", "degrees"}
 _TOKEN = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]|[_*].|.')
 _POINT = "\0"  # in a format's shape: the decimal point, as against a dot that is only shown
-_MARK = rf"""[{_POINT} °º'"′″’:.\-dghmcᵍᶜ]{{1,4}}"""
+_MARK = "[^0+]{1,6}"  # any text between pairs of digits, but the plus of a chainage
 _GROUPED = re.compile(
-    rf"(?P<before>[^0]*)0+(?P<first>{_MARK})00(?:(?P<second>{_MARK})00)?"
-    rf"(?:{_POINT}(?P<decimals>0*))?(?P<after>[^0]*)"
+    rf"[+-]?(?P<before>[^0]*)0+(?P<first>{_MARK})00(?:(?P<second>{_MARK})00)?"
+    rf"(?:{_POINT}(?P<decimals>0*)|[., ](?P<tenths>0+))?(?P<after>[^0]*)"
 )
 
 
@@ -68,9 +68,11 @@ def _shown(value: float, number_format: str) -> str:
     if re.fullmatch("00+", shapes[0]) and value == int(value):
         return f"{int(value):0{len(shapes[0])}d}"  # a name such as 007
     southern = value < 0 and len(shapes) > 1 and re.search("[SW]", shapes[1])
-    if groups := _GROUPED.fullmatch(shapes[1] if southern else shapes[0]):
-        return _in_groups(abs(value) if southern else value, groups) or plain_number(value)
-    if decimals := re.fullmatch(r"0+\.(0+)", shapes[0]):  # 229381 is shown as 22.9381
+    groups = _GROUPED.fullmatch(shapes[1] if southern else shapes[0])
+    if groups and (text := _in_groups(abs(value) if southern else value, groups)):
+        return text
+    decimals = re.fullmatch(r"0+(?:\.|,(?!000$))(0+)", shapes[0])  # 229381 is shown as 22.9381
+    if decimals and not number_format.endswith("##0"):  # but that is a group of thousands
         return plain_number(value / 10 ** len(decimals[1]))
     unit = plain(shapes[0].rpartition("0")[2].lstrip(_POINT))
     return f"{plain_number(value)} {unit}" if unit in _UNITS else plain_number(value)
@@ -85,12 +87,14 @@ def _in_groups(value: float, shape: re.Match[str]) -> str:
         value, marks = value * 10_000, ["°", marks[1]]
     elif _POINT in marks[-1]:  # whole minutes, and two of their decimals
         marks.pop()
+    elif shape["tenths"]:  # whole digits that are shown as decimals
+        value /= 10 ** len(shape["tenths"])
     digits, _, fraction = plain_number(abs(value)).partition(".")
     digits = digits.zfill(2 * len(marks) + 1)
     text = digits[: -2 * len(marks)]
     for mark, pair in zip(marks, re.findall("..", digits[len(text) :]), strict=True):
         text += mark + pair
-    fraction = fraction.ljust(len(shape["decimals"] or ""), "0")
+    fraction = fraction.ljust(len(shape["decimals"] or shape["tenths"] or ""), "0")
     sign = "-" if value < 0 else ""
     return f"{sign}{shape['before']}{text}{'.' if fraction else ''}{fraction}{shape['after']}"
 
@@ -105,7 +109,7 @@ def _shapes(number_format: str) -> list[str]:
         elif token[0] in '"\\' and len(token) > 1:
             shapes[-1] += token[1:-1] if token[0] == '"' else token[1]
         elif len(token) == 1:
-            shapes[-1] += {"#": "0", "?": "0", ".": _POINT}.get(token, token)
+            shapes[-1] += {"#": "0", "?": "0", ".": _POINT, ",": ""}.get(token, token)
     return [shape.strip() for shape in shapes]
 
 
