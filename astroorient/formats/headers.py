@@ -99,7 +99,7 @@ class Header:
         }
         self._is_plain = not any(title.unit or title.face for title in self.titles)
         self._faces = sorted({title.face for title in self.titles} - {""})
-        self._splits = SplitNumbers(file, table, self._columns)
+        self._splits = SplitNumbers(file, table, self._columns, texts)
         self._refuse_twins(texts, source)
         for title, text in zip(self.titles, texts, strict=True):
             if title.column == "zenith" and "z" not in text.lower():  # as "V", but not "ZA"

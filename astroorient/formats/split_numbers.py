@@ -17,6 +17,7 @@ _LEADING = re.compile(r"-?[1-9]\d{0,2}")
 _GROUP = re.compile(r"\d{3}([.,]\d+)?")
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 _DECIMALS = re.compile(r"\d[.,](\d+)$")
+_OF_CODES = re.compile("(?i)^d$|desc|code|feature|beschreibung|punktart")  # may be numbers
 _SET_UP = ("hi", "ht")
 _WITH_DECIMALS = (*LENGTHS, *ANGLES, *_SET_UP, "time", "back", "intermediate", "fore", "correction")
 _NO_NUMBERS = (*NAMES, *CELL_WORDS, "set", "event", REMARK, "")
@@ -35,8 +36,12 @@ class _Suspect(NamedTuple):
 class SplitNumbers:
     """Watches a table's rows. What one row cannot show, the table's other rows may."""
 
-    def __init__(self, file: Transcript, table: str, columns: Sequence[str]) -> None:
+    def __init__(
+        self, file: Transcript, table: str, columns: Sequence[str], titles: Sequence[str]
+    ) -> None:
         self._file, self._table, self._columns = file, table, columns
+        remarks = (title for title, its in zip(titles, columns, strict=True) if its == REMARK)
+        self._has_codes = any(map(_OF_CODES.search, remarks))
         self._separator = file.separator
         self._may_split = file.separator in (",", " ")
         self._numeric = [at for at, column in enumerate(columns) if column not in _NO_NUMBERS]
@@ -76,6 +81,8 @@ class SplitNumbers:
             is_sure = odds == "sure" or (odds and is_wide)
             if not odds and self._may_be_a_decimal_comma(cells, index):
                 odds, readings = "likely", [self._decimals(cells, start) for start in (0, index)]
+            elif odds == "likely" and self._separator == "," and cells[index + 1].isdigit():
+                readings.append(self._decimals(cells, index))
             if is_sure and source not in refused:
                 refused.add(source)
                 self._file.fault(self._advice(readings), source)
@@ -144,9 +151,9 @@ class SplitNumbers:
         plane = [abs(values.get(column) or 0) for column in PLANE if column in self._columns]
         if len(joined) == len(cells) or not all(plane):
             return None
-        # No instrument stands 100 m high, and few remarks are numbers with decimals.
-        pushed = _cell(self._columns, index + 1) in _SET_UP or any(
-            _NUMBER.fullmatch(cell) and not cell.isdigit() for cell in self._remarks(cells, index)
+        # No instrument stands 100 m high.
+        pushed = _cell(self._columns, index + 1) in _SET_UP or self._has_a_pushed_value(
+            cells, index
         )
         as_read, mended = self._remoteness(cells), self._remoteness(joined)
         if as_read > 10 * mended or mended > 10 * as_read:
@@ -184,22 +191,39 @@ class SplitNumbers:
             "sigma",
         ):
             return False
+        if self._has_a_pushed_value(cells, index):
+            return True
         # Only a row with decimals here shows that digits alone are usual in the next column.
         rows = [row for row in self._sound if _DECIMALS.search(_cell(row, index))]
         if any(_cell(row, index + 1).isdigit() for row in rows):
             return False
         if following == REMARK:
-            is_alone = all(row is cells for row in (*self._sound, self._suspects[-1].cells))
-            return bool(rows) or is_alone or not any(map(_DECIMALS.search, cells))
+            return bool(rows) or self._is_no_code(cells)
         if len(rest) > 1 and rest[0] == "0" and following in LENGTHS:
             return True
         if not rows:
             return column in ANGLES and len(rest) > 3 and not rest.endswith("0")
-        if column in PLANE:
-            mended = self._remoteness(self._decimals(cells, index))
-            return len(cells) > max(map(len, rows)) and self._remoteness(cells) > 10 * mended
-        decimals = {len(row[index]) - row[index].rfind(".") - 1 for row in rows}
-        return decimals == {len(rest)} and len(rest) > 2 and cells[index] != "0"
+        if {_places(row[index]) for row in rows} == {len(rest)} and cells[index] != "0":
+            return len(rest) in map(_places, cells) or (len(rest) > 2 and column not in PLANE)
+        mended = self._remoteness(self._decimals(cells, index))
+        return len(cells) > max(map(len, rows)) and self._remoteness(cells) > 10 * mended
+
+    def _has_a_pushed_value(self, cells: Sequence[str], index: int) -> bool:
+        """Whether a later remark is a number with decimals, as none is in a row that is whole."""
+
+        def has_one(row: Sequence[str]) -> bool:
+            return any(_NUMBER.fullmatch(one) and _places(one) for one in self._remarks(row, index))
+
+        return has_one(cells) and not any(
+            has_one(row) for row in self._sound if _places(_cell(row, index))
+        )
+
+    def _is_no_code(self, cells: Sequence[str]) -> bool:
+        """Whether a remark of digits is odd, where no other row has decimals before it."""
+        if self._has_codes:  # then both coordinates must look split, as in 1000,25,2000,50
+            places = [_places(cell) for cell in self._decimals(cells) if cell not in cells]
+            return len(places) > 1 and len(set(places)) == 1
+        return len(self._sound) < 2 or not any(map(_places, cells))
 
     def _thousands(self, cells: Sequence[str], start: int = 0) -> list[str]:
         """The row with its groups of thousands joined."""
@@ -237,6 +261,10 @@ class SplitNumbers:
 
 def _cell(cells: Sequence[str], index: int) -> str:
     return cells[index] if index < len(cells) else ""
+
+
+def _places(cell: str) -> int:
+    return len(match[1]) if (match := _DECIMALS.search(cell)) else 0
 
 
 def _number(cell: str) -> float | None:

@@ -138,6 +138,9 @@ def test_a_remark_with_decimals_may_be_a_code_or_a_value_that_was_pushed_on():
         ("point,east,north,height\nA,800.25,1,200.5\nB,810.1,990.2", "A,800.25,1200.5", False),
         ("point,east,north,height\nA,1000,25,2000\nB,1010.5,2010.25", "A,1000.25,2000", False),
         ("P,N,E,Z,D\nA,1000,25,2000,50", "A,1000.25,2000.50", False),
+        ("P,N,E,Z,D\nA,996,479,5027.023,139.373", "A,996.479,5027.023,139.373", False),
+        ("P,N,E,Z\nA,88.46,45,97\nB,15.65,65.36,7.70", "A,88.46,45.97", False),
+        ("point,east,north,height,note\nA,1000,2000,100,25", "A,1000.2000,100.25", False),
         ("station,target,distance,hi\nA,B,1,400.068", "A,B,1400.068", False),
         ("station,target,hz,note\nA,B,74,1629", "A,B,74.1629", False),
         ("station,target,hz,hd,note\nA,M,0.0,12.5\nA,B,74.1,81,25", "A,B,74.1,81.25", False),
@@ -152,7 +155,7 @@ def test_a_remark_with_decimals_may_be_a_code_or_a_value_that_was_pushed_on():
 def test_a_split_number_that_finds_an_empty_column(table, mended, refused):
     book, problems = load([f"{table}\n"], {"angles": "gon"})
     (said,) = problems if refused else book.warnings
-    assert f'Write the row as "{mended}"' in said.message
+    assert f'"{mended}"' in said.message.partition("Write the row as")[2]
 
 
 @pytest.mark.parametrize(
@@ -164,6 +167,7 @@ def test_a_split_number_that_finds_an_empty_column(table, mended, refused):
         "point,east,north,height\nA,500,500,100\nB,5000.1,5000.2,100",
         "P,N,E,Z,D\n1,1000.123,2000.456,0,101\n2,1001.123,2003.456,0,102",
         "P,N,E,Z,D\n1,5000,5000,100,10\n2,5010.2,5020.1,100.2,11",
+        "P,N,E,Z,D\n1,5000,5000,100,10\n2,5010,5020,100,11",
         "P N E Z D\nA 100 200 50 12 Main Street",
         "station,target,hz,zenith,slope\nA,M,0,100,150.5\nA,P,100,100,50",
         "station,target,hz,distance\nA,M,12.345\nA,P,0,100",
