@@ -10,6 +10,18 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 # In the northern morning the sun moves to the right.
 LIMBS = {"right": "leading", "left": "trailing"}
 
+# The server's clock cannot be stopped, so its replies are given the phone's time, or so much more.
+COMPUTER_CLOCK = """{
+    const trueFetch = fetch;
+    window.computerAhead = 0;
+    window.fetch = async (address, options) => {
+        const reply = await trueFetch(address, options);
+        if (!address.startsWith("time?") || !reply.ok) return reply;
+        const told = await reply.json();
+        return Response.json(told.receiver ? told : {...told, now: Date.now() + computerAhead});
+    };
+}"""
+
 
 def launch(playwright):
     no_names = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
@@ -59,6 +71,7 @@ class Phone:
         self.page.clock.pause_at(self._shown())
         if patient:  # else a leap of the clock would end whatever request happened to be under way
             self.page.add_init_script("window.setTimeout = () => 0")
+        self.page.add_init_script(COMPUTER_CLOCK)
         self.page.goto(address)
 
     def __enter__(self):
@@ -162,16 +175,19 @@ class Phone:
             self["has-filter"].check()
         self.tap("Start", exact=True)
 
-    def check_clock(self):
-        """Tap along with the last five seconds before a full minute, a little unevenly."""
+    def tap_along(self, mistyped=0):
+        """The last five seconds before a full minute, a little unevenly; then type that minute."""
         self.go_to("Clock")
         minute = (self.now + timedelta(seconds=66)).replace(second=0, microsecond=0)
         for second, error in enumerate((0.04, -0.06, 0.01, -0.04, 0.05), start=-4):
             self.wait_until(minute + timedelta(seconds=second + error))
             self["pip"].tap()
         self.tap("Done")
-        self.key_in(f"{minute:%M%S}")
+        self.key_in(f"{minute + timedelta(seconds=mistyped):%M%S}")
         self.tap("Book")
+
+    def check_clock(self, mistyped=0):
+        self.tap_along(mistyped)
         self.shows("clock-title", "The clock is")
         self.go_to("Observe")
 

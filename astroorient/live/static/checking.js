@@ -2,16 +2,25 @@
 
 /** @import {Check} from "./clock.js" */
 /** @import {Entry} from "./keypad.js" */
-import { START, book, voided } from "./book.js";
-import { UNCHECKED_SIGMA, beatOf, checksOf, correctionAt, nearestInstant } from "./clock.js";
+import { book, voided } from "./book.js";
+import {
+  UNCHECKED_SIGMA,
+  beatOf,
+  checksOf,
+  correctionAt,
+  momentsOf,
+  nearestInstant,
+  recentChecks,
+} from "./clock.js";
 import { bookCheck, computer } from "./devices.js";
 import { ask, button, counted, element, make, onPress, say } from "./dom.js";
-import { MINUTE, SECOND, shownMoment, shownSpan, shownTime } from "./times.js";
+import { HOUR, MINUTE, SECOND, shownMoment, shownSpan, shownTime } from "./times.js";
 import { acknowledge, instantOf, watchId } from "./watch.js";
 
 const FEWEST_TAPS = 3;
 const LONGEST_PAUSE = 65 * SECOND; // some signals mark only the minutes
-const PLAUSIBLE = 5; // seconds that a clock may be out before the observer is asked again
+const PLAUSIBLE = 2.5; // sigmas by which a clock may be out before the observer is told
+const LEAST_MISFIT = 0.5; // seconds: less is no mistyped second
 
 /** @type {number[]} */
 let taps = [];
@@ -76,19 +85,46 @@ async function pressForSignal(key) {
   if (key !== "Enter" || !isWhole) return book.announce();
 
   const pastTheHour = Number(digits.slice(0, 2)) * MINUTE + Number(digits.slice(2)) * SECOND;
-  const signal = nearestInstant(time, pastTheHour);
+  const known = correctionAt(recentChecks(book.rows, watchId()), time, book.sigmaOfHand);
+  // The hour and the date may be known from a receiver.
+  const signal = nearestInstant(time + known.correction * SECOND, pastTheHour);
   const correction = (signal - time) / SECOND;
-  const doubt = `It showed ${shownTime(time)} when the signal gave ${shownTime(signal)}.`;
-  const title = `Is this device ${fastOrSlow(correction)}?`;
-  if (Math.abs(correction) > PLAUSIBLE && !(await ask(title, doubt, "Yes, book the check"))) return;
+  if (Math.abs(correction - known.correction) > Math.max(PLAUSIBLE * known.sigma, LEAST_MISFIT)) {
+    const earlier = isClockChecked() ? ` Before, it was ${fastOrSlow(known.correction)}.` : "";
+    const doubt = `It showed ${shownTime(time)} when the signal gave ${shownTime(signal)}.`;
+    const title = `Is this device ${fastOrSlow(correction)}?`;
+    if (!(await ask(title, doubt + earlier, "Yes, book the check"))) return;
+  }
   bookCheck(time, signal, sigma, "signal");
   forgetTaps("");
 }
 
 /** @type {(correction: number) => string} */
-const fastOrSlow = (correction) => `${shownSpan(correction)} ${correction < 0 ? "fast" : "slow"}`;
+const fastOrSlow = (correction) =>
+  Math.abs(correction) < 0.05
+    ? "right"
+    : `${shownSpan(correction)} ${correction < 0 ? "fast" : "slow"}`;
 
-export const isClockChecked = () => checksOf(book.rows, watchId()).length > 0;
+export const isClockChecked = () => recentChecks(book.rows, watchId()).length > 0;
+
+const clockNow = () => correctionAt(checksOf(book.rows, watchId()), Date.now(), book.sigmaOfHand);
+
+/** A sentence, if the checks that hold now or for some pointing contradict each other. */
+export function checksAtOdds() {
+  const pointings = momentsOf(book.rows, 0).filter(({ row }) => row.table === "pointings");
+  const isAtOdds = [clockNow(), ...pointings].some(({ misfit }) => misfit > LEAST_MISFIT);
+  return isAtOdds ? "Its checks disagree. Check again, and void one that was mistyped." : "";
+}
+
+/** A sentence, if the computer contradicts this device. A signal proves no hour and no date. */
+export function clocksAtOdds() {
+  if (computer.ahead === null || computer.fix) return "";
+  const isChecked = isClockChecked();
+  const apart = computer.ahead - (isChecked ? clockNow().correction : 0);
+  const most = isChecked ? HOUR / SECOND / 4 : PLAUSIBLE * UNCHECKED_SIGMA;
+  if (Math.abs(apart) < most) return "";
+  return `This clock and the computer’s differ by ${shownSpan(apart)}. Find out which is wrong.`;
+}
 
 export function showChecking() {
   const checks = checksOf(book.rows, watchId());
@@ -102,19 +138,15 @@ export function showChecking() {
 
 /** The part of the screen that changes with the time. */
 export function showClockState() {
-  const checks = checksOf(book.rows, watchId());
-  const { correction, sigma } = correctionAt(checks, Date.now(), book.sigmaOfHand);
-  element("clock-state").className = `card ${sigma < UNCHECKED_SIGMA ? "good" : "warn"}`;
-  say(
-    "clock-title",
-    checks.length ? `The clock is ${fastOrSlow(correction)}` : "The clock is unchecked",
-  );
+  const [checks, { correction, sigma }] = [recentChecks(book.rows, watchId()), clockNow()];
+  const doubts = [checksAtOdds(), clocksAtOdds()].filter(Boolean);
+  const isGood = checks.length && sigma < UNCHECKED_SIGMA && !doubts.length;
+  element("clock-state").className = `card ${isGood ? "good" : "warn"}`;
+  say("clock-title", `The clock is ${checks.length ? fastOrSlow(correction) : "unchecked"}`);
   const counts = `Its times count as ±\u00a0${Number(sigma.toPrecision(2))}\u00a0s.`;
-  const isApart = START.served && !checks.length && Math.abs(computer.ahead) > UNCHECKED_SIGMA;
-  const apart = isApart ? `It differs from the computer’s by ${shownSpan(computer.ahead)}.` : "";
   const isCold = computer.fix && checks.length && checks[0].sigma >= UNCHECKED_SIGMA;
   const cold = isCold ? "A receiver may lack leap seconds in its first 12 minutes." : "";
-  say("clock-text", [counts, apart, cold, computer.fault].filter(Boolean).join(" "));
+  say("clock-text", [counts, ...doubts, cold, computer.fault].filter(Boolean).join(" "));
   say("clock-now", shownMoment(Date.now() + correction * SECOND));
 }
 

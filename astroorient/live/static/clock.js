@@ -7,6 +7,7 @@ import { HOUR, SECOND, timeOfCell, zoneOffset } from "./times.js";
 
 export const UNCHECKED_SIGMA = 2; // seconds: a clock that a network sets now and then
 const DRIFT = 20e-6; // the usual tolerance of a quartz crystal
+const LASTING = 3 * HOUR; // in which that comes to the error of a check
 const MOST_SCATTER = 0.25; // seconds: taps at random would scatter by 0.29
 
 /**
@@ -25,26 +26,49 @@ export function checksOf(rows, watch) {
   return checks.filter((check) => !isNaN(check.correction)).sort((a, b) => a.time - b.time);
 }
 
+/** @type {(rows: Row[], watch: string) => Check[]} those that still say how the watch stands */
+export const recentChecks = (rows, watch) =>
+  checksOf(rows, watch).filter((check) => Math.abs(Date.now() - check.time) < LASTING);
+
 /**
- * The correction at a time, as the sheet's reader interpolates it, and its sigma.
+ * The correction at a time, as the sheet's reader interpolates it, and its sigma. `misfit` is how
+ * far one of the two checks around that time, or next to it, is from the correction, beyond drift.
+ * Either may be mistyped, or the watch have jumped at any moment between them.
  * @param {Check[]} checks
  * @param {number} time
  * @param {number} sigmaOfHand the observer's own error in any check
  */
 export function correctionAt(checks, time, sigmaOfHand) {
-  if (!checks.length) return { correction: 0, sigma: Math.max(UNCHECKED_SIGMA, sigmaOfHand) };
+  if (!checks.length) {
+    return { correction: 0, misfit: 0, sigma: Math.max(UNCHECKED_SIGMA, sigmaOfHand) };
+  }
   const before = checks.filter((check) => check.time <= time).pop() ?? checks[0];
   const after = checks.find((check) => check.time > time) ?? before;
-  const change = after.correction - before.correction;
   const share = after === before ? 0 : (time - before.time) / (after.time - before.time);
-  const drift = after === before ? (DRIFT * (time - before.time)) / SECOND : 0;
-  // A change between two checks may have come all at once, at any moment between them.
-  const jump = change * Math.sqrt(share * (1 - share));
-  return {
-    correction: before.correction + share * change,
-    sigma: Math.hypot(sigmaOfHand, Math.max(before.sigma, after.sigma), drift, jump),
-  };
+  const correction = before.correction + share * (after.correction - before.correction);
+  /** @type {(check: Check) => number} */
+  const driftTo = (check) => (DRIFT * Math.abs(time - check.time)) / SECOND;
+  const pair = checks.slice(0, checks.indexOf(before) + 2).slice(-2);
+  const misfits = pair.map((check) => Math.abs(check.correction - correction) - driftTo(check));
+  const [misfit, drift] = [Math.max(0, ...misfits), Math.min(...pair.map(driftTo))];
+  const sigma = Math.hypot(sigmaOfHand, Math.max(before.sigma, after.sigma), drift, misfit);
+  return { correction, misfit, sigma };
 }
+
+/**
+ * The page's pointings and checks in order of time, each with the correction of its own watch.
+ * @param {Row[]} rows those that count
+ * @param {number} sigmaOfHand
+ */
+export const momentsOf = (rows, sigmaOfHand) =>
+  rows
+    .filter((row) => row.tags.watch && !isNaN(timeOfCell(row.cells.time ?? "")))
+    .map((row) => {
+      const time = timeOfCell(row.cells.time);
+      const checks = checksOf(rows, row.tags.watch);
+      return { row, time, ...correctionAt(checks, time, sigmaOfHand) };
+    })
+    .sort((a, b) => a.time - b.time);
 
 /**
  * The rows that follow from the others: "sigma clock", and the holds between two watches.
@@ -54,14 +78,7 @@ export function correctionAt(checks, time, sigmaOfHand) {
  * @returns {Row[]}
  */
 export function derivedRows(rows, earlier, sigmaOfHand) {
-  const moments = rows
-    .filter((row) => row.tags.watch && !isNaN(timeOfCell(row.cells.time ?? "")))
-    .map((row) => {
-      const time = timeOfCell(row.cells.time);
-      const checks = checksOf(rows, row.tags.watch);
-      return { row, time, ...correctionAt(checks, time, sigmaOfHand) };
-    })
-    .sort((a, b) => a.time - b.time);
+  const moments = momentsOf(rows, sigmaOfHand);
   const pointings = moments.filter(({ row }) => row.table === "pointings");
   if (!pointings.length) return [];
 

@@ -2,6 +2,7 @@
 
 import { START, book } from "./book.js";
 import {
+  clocksAtOdds,
   forgetTaps,
   isClockChecked,
   showChecking,
@@ -10,7 +11,7 @@ import {
   startChecking,
   takePip,
 } from "./checking.js";
-import { checkByReceiver, computer, lookAtComputer } from "./devices.js";
+import { compareClocks, computer } from "./devices.js";
 import { counted, element, say } from "./dom.js";
 import { downloadSheet, sheetText } from "./download.js";
 import { showKeypad, startKeypad, typeOnKeypad } from "./keypad.js";
@@ -96,10 +97,12 @@ let isPolling = false;
 async function poll() {
   if (!START.served || document.hidden || isPolling) return;
   isPolling = true;
+  const wereAtOdds = Boolean(clocksAtOdds());
   await book.send();
   // Neither is needed to record, and the notice on the link already tells of a failure.
-  await Promise.allSettled([loadAlmanac(), checkByReceiver()]);
+  await Promise.allSettled([loadAlmanac(), compareClocks()]);
   isPolling = false;
+  if (wereAtOdds !== Boolean(clocksAtOdds())) show();
   showState();
   tick();
 }
@@ -163,7 +166,6 @@ function startPage() {
 
   goTo(currentSetup() ? "observing" : "setup");
   wakeUp();
-  if (START.served) lookAtComputer().catch(() => {}); // it only serves a remark on the clock
 }
 
 startPage();

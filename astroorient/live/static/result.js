@@ -8,7 +8,7 @@ import { downloadSheet, sheetText } from "./download.js";
 import { addressOf, fetched } from "./link.js";
 import { offerChanges } from "./reading.js";
 import { pointingName } from "./steps.js";
-import { isPremature, lineOfSetup, sentence, verdictOn } from "./verdict.js";
+import { allWarnings, isPremature, lineOfSetup, sentence, verdictOn } from "./verdict.js";
 
 export function startResult() {
   element("open-report").addEventListener("click", openReport);
@@ -30,8 +30,8 @@ export function showResult(setup) {
   say("answer-kind", line ? `${line.kind}, ${line.station} to ${line.target}` : "");
   element("answer-bearing").replaceChildren(...(line ? bearingParts(line) : []));
   say("answer-title", verdict.title);
-  const warnings = answer.warnings.map((warning) => warningItem(warning, setup));
-  const isRepeated = answer.warnings.some((warning) => sentence(warning.text) === verdict.text);
+  const warnings = allWarnings().map((warning) => warningItem(warning, setup));
+  const isRepeated = allWarnings().some((warning) => sentence(warning.text) === verdict.text);
   say("answer-text", isRepeated ? "" : verdict.text);
 
   const others = answer.lines.filter((other) => other !== line);
@@ -53,7 +53,10 @@ export function showResult(setup) {
     blocks.push(make("h2", "Only you can confirm"), make("ul", ...items));
   }
   element("findings").replaceChildren(...blocks, ...pointingLists());
-  element("open-report").toggleAttribute("disabled", !answer.lines.length && !warnings.length);
+  element("open-report").toggleAttribute(
+    "disabled",
+    !answer.lines.length && !answer.warnings.length,
+  );
 }
 
 /** @param {Deflection} found */

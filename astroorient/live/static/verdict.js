@@ -3,8 +3,9 @@
 /** @import {Line, Setup, Warning} from "./types.js" */
 import { shownSmall } from "./angles.js";
 import { START, book } from "./book.js";
-import { isClockChecked } from "./checking.js";
+import { checksAtOdds, clocksAtOdds, isClockChecked } from "./checking.js";
 import { checksOf } from "./clock.js";
+import { computer } from "./devices.js";
 import { counted } from "./dom.js";
 import { bookedPointings, nextStep, pointingName } from "./steps.js";
 import { timeOfCell } from "./times.js";
@@ -20,6 +21,13 @@ import { timeOfCell } from "./times.js";
 /** @type {(setup: Setup) => Line | undefined} */
 export const lineOfSetup = ({ station, mark }) =>
   book.sheet.answer.lines.find((line) => line.station === station && line.target === mark);
+
+/** @returns {Warning[]} those of `reduce`, after the one that no sheet can show */
+export function allWarnings() {
+  const text = clocksAtOdds();
+  const own = text ? [{ text, fails: false, line: null, row: null }] : [];
+  return [...own, ...book.sheet.answer.warnings];
+}
 
 /**
  * Whether a warning is only about a set that is not finished yet, and may end with it.
@@ -37,7 +45,7 @@ export function verdictOn(setup) {
   const { answer } = book.sheet;
   const step = nextStep(setup);
   if (!bookedPointings().some((row) => row.cells.time) && !isClockChecked()) {
-    const text = "Tap here to check it against a time signal.";
+    const text = clocksAtOdds() || "Tap here to check it against a time signal.";
     return { tone: "warn", title: "The clock is unchecked", text, isOnClock: true };
   }
   if (!START.served) return verdictWithoutServer(step.set - setup.firstSet);
@@ -56,16 +64,16 @@ export function verdictOn(setup) {
     return { tone: "warn", title: "A pointing is set aside", text };
   }
   const line = lineOfSetup(setup);
-  if (!line) return { tone: "plain", title: "No bearing yet", text: "" };
-  if (!step.index) return verdictOnAccuracy(line, setup);
-  const doubt = answer.warnings.find((warning) => !isPremature(warning, setup));
+  if (line && !step.index) return verdictOnAccuracy(line, setup);
+  const doubt = allWarnings().find((warning) => !isPremature(warning, setup));
   const text = doubt ? sentence(doubt.text) : "";
-  return { tone: doubt ? "warn" : "plain", title: `Finish set ${step.set}`, text };
+  const title = line ? `Finish set ${step.set}` : "No bearing yet";
+  return { tone: doubt ? "warn" : "plain", title, text };
 }
 
 /** @type {(line: Line, setup: Setup) => Verdict} */
 function verdictOnAccuracy(line, setup) {
-  const { warnings } = book.sheet.answer;
+  const warnings = allWarnings();
   const doubt = warnings.length ? sentence(warnings[0].text) : "";
   const wanted = shownSmall(setup.accuracy, book.unit);
   if (line.sigma <= setup.accuracy) {
@@ -77,9 +85,9 @@ function verdictOnAccuracy(line, setup) {
     const title = `Observe another set for ${wanted}`;
     return { tone: doubt ? "warn" : "plain", title, text: doubt };
   }
-  const isOnClock = line.limit === "clock" && !isClockChecked();
-  const remedy = isOnClock ? "Check it against a time signal." : line.remedy;
-  const text = `The limit is the ${line.limit}. ${remedy}`;
+  const check = isClockChecked() ? checksAtOdds() : "Check it against a time signal.";
+  const isOnClock = line.limit === "clock" && Boolean(check);
+  const text = `The limit is the ${line.limit}. ${isOnClock ? check : line.remedy}`;
   return { tone: "warn", title: `More sets will not give ${wanted}`, text, isOnClock };
 }
 
@@ -96,7 +104,7 @@ function lastDuty() {
     .pop();
   const check = last && checksOf(book.rows, last.tags.watch).pop();
   if (!check) return "The clock is unchecked: make sure of its date and minute.";
-  const isClosed = check.time > timeOfCell(last.cells.time) || START.hasReceiver;
+  const isClosed = check.time > timeOfCell(last.cells.time) || computer.fix;
   return isClosed ? "You can pack up." : "Check the clock once more, then pack up.";
 }
 
