@@ -83,6 +83,15 @@ def test_a_date_that_the_computer_contradicts_does_not_pass(begin):
     phone.comes_to_show("glance", "checks passed")
 
 
+def test_a_warning_shows_also_when_the_accuracy_is_out_of_reach(begin):
+    phone = begin(slow=20)
+    phone.page.evaluate("computerAhead = 20_000")
+    observe_the_set(phone)
+    phone.comes_to_show("glance", "More sets will not give 3.00 mgon, with 1 warning")
+    phone.go_to("Result")
+    phone.shows("findings", "differ by 20.0 s")
+
+
 def test_a_signal_keeps_the_date_that_a_receiver_gave(begin, sheet):
     phone = begin(slow=DAY)
     phone.page.evaluate(RECEIVER, DAY)

@@ -124,6 +124,23 @@ def test_a_request_whose_reply_never_comes_is_sent_again(session, server):
     finish(phone, ROWS[3:])
 
 
+def test_no_device_goes_on_with_a_set_whose_circle_may_have_moved(server, phones):
+    phone = phones(server.address, "2025-06-15 05:05")
+    phone.describe_station(PLACE)
+    phone.start("Sun")
+    phone.observe(ROWS[0])
+    phone.shows("step-set", "Set 1")
+    phone.wait(3700)  # for the clouds to pass
+    phone.shows("step-set", "Set 2")
+    phone.observe(ROWS[0])
+    phone.tap("Skip")
+    phone.tap("Skip the rest of set 2")
+    phone.is_saved()
+    other = phones(server.address, "2025-06-15 06:08")
+    other.shows("step-set", "Set 3")
+    other.shows("step-name", "Face 1, Spire")
+
+
 def test_a_sheet_of_another_watch_goes_on_with_a_clock_that_jumps(serve, phones, tmp_path):
     """Three clocks in one sheet: the earlier watch, the phone, and the phone once it is reset."""
     sheet = shutil.copy(FIELDSHEETS / "sun.csv", tmp_path / "day1.csv")

@@ -68,6 +68,8 @@ def test_a_sun_session_with_a_slow_clock(page, phones, cli, tmp_path):
             phone.shows("filter", "Fit the solar filter")
         phone.observe(row, dms)
     phone.check_clock()
+    if served:
+        phone.comes_to_show("glance", "Grid bearing")
     sheet = phone.download(tmp_path / "saved.csv")
     phone.is_saved()
 
@@ -92,12 +94,14 @@ def test_a_polaris_session_by_keys_in_red_mode(page, phones, tmp_path):
     phone = phones(address, "2025-02-12 04:50", zone="America/New_York")
     phone.tap("Red mode")
     phone.describe_station(OHIO)
-    phone.start("Polaris", accuracy=3, compass=52)
+    phone.start("Polaris", "One a set", accuracy=3, compass=52)
 
     for row, key in zip(rows, ["Enter", "Space", "PageUp", "PageDown"] * 2, strict=True):
         phone.shows("step-name", f"Face {row.face}")
         if row.time:
             phone.wait_until(row.time)
+            # A zenith angle is read with each set's first, so the star must be on the level wire.
+            phone.shows("step-advice", "both wires" if row.face == 1 else "the wire halves")
             # The first pointing is found by the compass, and the others by what was observed.
             tolerance = 0.55 if row is rows[1] else 1.5 / 60
             assert finder(phone, "hz") == pytest.approx(row.hz % 360, abs=tolerance)
@@ -105,6 +109,8 @@ def test_a_polaris_session_by_keys_in_red_mode(page, phones, tmp_path):
         phone.page.keyboard.press(key)
         phone.wait(5)
         phone.page.keyboard.type(gon(row.hz).replace(".", ",") + "\n")
+        if row.time and row.face == 1:
+            phone.page.keyboard.type(gon(row.zenith) + "\n")
         phone.is_saved() if served else phone.shows("saved", "Save sheet")
 
     sheet = phone.download(tmp_path / "saved.csv")
@@ -115,7 +121,7 @@ def test_a_polaris_session_by_keys_in_red_mode(page, phones, tmp_path):
     phone.shows("clock-flag", "unchecked")
     if served:
         bearing, sigma = line.geodetic_azimuth_deg / 0.9, line.sigma_arcsec / 3.24
-        phone.shows("answer-bearing", f"{bearing:.5f}gon ± {sigma:.2f} mgon")
+        phone.shows("answer-bearing", f"{bearing:.5f} gon± {sigma:.2f} mgon")
         phone.shows("answer", "The clock is unchecked")
     for tab in ("Set-up", "Clock", "Result", "Observe"):
         phone.go_to(tab)
@@ -132,6 +138,40 @@ TOO_SMALL_OR_TOO_WIDE = """() => [...document.querySelectorAll("button, input, s
         return box.width < 44 || box.height < 44 || box.right > innerWidth;
     })
     .map(one => one.outerHTML)"""
+
+
+@pytest.mark.parametrize("size", [(320, 568), (568, 320), (844, 390)])
+def test_what_is_read_and_pressed_is_whole_on_a_small_or_turned_phone(serve, phones, size):
+    def is_whole(*names):
+        for name in names:
+            expect(phone[name]).to_be_in_viewport(ratio=0.99)
+        assert phone.page.evaluate(TOO_SMALL_OR_TOO_WIDE) == []
+
+    rows = simulate(GRAZ, [SUN]).rows
+    phone = phones(serve().address, "2025-06-15 05:05", size=size)
+    phone.describe_station(GRAZ)
+    phone.start("Sun", "All")
+    for row in rows[:2]:
+        phone.observe(row)
+    phone.context.set_offline(True)
+    phone.comes_to_show("notice", "no link")
+    is_whole("step", "finder", "take")
+    phone.take(rows[2])
+    is_whole("keypad-fields", "keys")
+
+
+@pytest.mark.parametrize(("latitude", "side"), [(47, 1), (-47, -1)])
+def test_the_picture_has_the_suns_leading_limb_on_its_true_side(phones, tmp_path, latitude, side):
+    """At noon the sun moves to the right in the north, and to the left in the south."""
+    export_page(tmp_path / "page.html", None, date(2025, 2, 1))
+    phone = phones((tmp_path / "page.html").as_uri(), "2025-03-20 11:00")
+    phone.describe_station(replace(GRAZ, latitude=latitude, crs=None))
+    expect(phone["bodies"]).not_to_contain_text("Octantis")  # of magnitude 5.4
+    phone.start("Sun")
+    phone.page.keyboard.type("\n0.0\n")
+    phone.shows("step-name", "leading limb")
+    disc, view = (phone.page.locator(one).bounding_box() for one in ("circle.leading", "#view"))
+    assert side * (view["x"] + view["width"] / 2 - disc["x"] - disc["width"] / 2) > 10
 
 
 def test_one_pointing_at_the_sun_finds_polaris_and_the_moon_by_day(phones, tmp_path):
@@ -222,8 +262,7 @@ def test_slips_are_named_and_mended_and_names_stay_text(page, phones, tmp_path):
         phone.comes_to_show("glance", "Face 1, sun, trailing limb does not fit")
     phone["progress"].get_by_role("button").nth(2).tap()
     phone.tap("Correct the reading")
-    phone.key_in(["Backspace"] * 9)
-    phone.book(rows[8], dms)
+    phone.book(rows[8], dms)  # typed over the old reading
 
     sheet = phone.download(tmp_path / "saved.csv")
     line = reduced(sheet)

@@ -55,7 +55,7 @@ class Book extends EventTarget {
 
   /** @returns {Kept} read afresh, as another tab may have changed it */
   get kept() {
-    return recall(`sheet ${START.key}`, { unsaved: [], draft: null, skipped: [], downloaded: "" });
+    return recall(`sheet ${START.key}`, { unsaved: [], draft: null, downloaded: "" });
   }
 
   /** @param {Partial<Kept>} changes */

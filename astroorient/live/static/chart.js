@@ -42,6 +42,7 @@ export function choicesAt(position, time, wanted) {
     return sight.altitude > lowest && sight.altitude < highest && !isByTheSun;
   };
   const first = ["Sun", ...POLE_STARS, ...moons]
+    .filter((code) => !isDay || code !== POLE_STARS[1]) // too faint by day
     .map(choice)
     .filter((one) => isInView(one, LOWEST, 90));
   const others = knownBodies()

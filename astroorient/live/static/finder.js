@@ -52,8 +52,8 @@ export function expectedReadings(pointing, setup) {
   };
 }
 
-/** @param {Row} row the place in the sky of the limb that it aims at */
-function aimOf({ cells, tags }) {
+/** @param {Row} row the place of the limb that it aims at; `onward` is 1 if that moves right */
+export function aimOf({ cells, tags }) {
   const [position, shown] = [positionOf(cells.station), timeOfCell(cells.time)];
   const time = shown + correctionAt(checksOf(book.rows, tags.watch), shown, 0).correction * SECOND;
   const [now, later] = [time, time + MINUTE].map(
@@ -62,7 +62,7 @@ function aimOf({ cells, tags }) {
   if (!now || !later) return null;
   const onward = Math.sign(signed(later.azimuth - now.azimuth));
   const side = { right: 1, left: -1, leading: onward, trailing: -onward }[cells.limb] ?? 0;
-  return { azimuth: now.azimuth + side * now.halfWidth, altitude: now.altitude };
+  return { azimuth: now.azimuth + side * now.halfWidth, altitude: now.altitude, onward };
 }
 
 /** @type {(row: Row) => number} as in face 1 */

@@ -9,6 +9,7 @@ import { element, make, onPress, say } from "./dom.js";
  * @property {string} subtitle
  * @property {{name: string, label: string, text: string, unit: string}[]} fields
  * @property {string} active the name of the field that takes the keys
+ * @property {boolean} [isSelected] whether a digit replaces its text
  * @property {string} hint
  * @property {string} pointKey the label of the key "."
  * @property {string} enterKey
@@ -30,7 +31,10 @@ export function showKeypad(entry) {
   say("key-enter", entry.enterKey);
   say("key-cancel", entry.cancelKey);
   const fields = entry.fields.map(({ name, label, text, unit }) => {
-    const value = make("output", text);
+    const value = make(
+      "output",
+      entry.isSelected && name === entry.active ? make("mark", text) : text,
+    );
     value.ariaLabel = label;
     const state = name === entry.active ? "active" : "";
     const field = make(`div.reading.${state}`, make("small", label), value, make("small", unit));

@@ -4,7 +4,7 @@
 import { shownRoughly } from "./angles.js";
 import { START, book, newRow } from "./book.js";
 import { ask, button, element, make, onPress, say } from "./dom.js";
-import { expectedReadings } from "./finder.js";
+import { aimOf, expectedReadings } from "./finder.js";
 import { beginReading, offerChanges } from "./reading.js";
 import { bearingParts } from "./result.js";
 import {
@@ -13,10 +13,11 @@ import {
   nextStep,
   pointingName,
   rowOfStep,
+  skippingRow,
   stepKey,
   stepsOf,
 } from "./steps.js";
-import { cellOfTime } from "./times.js";
+import { SECOND, cellOfTime } from "./times.js";
 import { lineOfSetup, verdictOn } from "./verdict.js";
 import { acknowledge, instantOf, watchId } from "./watch.js";
 
@@ -54,7 +55,11 @@ function pointingRow(setup, { set, index, face, target, limb, isBody }, time) {
   const step = String(index);
   return isBody
     ? newRow("pointings", { ...cells, limb, time: cellOfTime(time) }, { step, watch: watchId() })
-    : newRow("pointings", { ...cells, distance: setup.distance }, { step });
+    : newRow(
+        "pointings",
+        { ...cells, distance: setup.distance },
+        { step, at: (time / SECOND).toFixed(0) },
+      );
 }
 
 async function skipSteps() {
@@ -65,14 +70,14 @@ async function skipSteps() {
   const choices = ["Skip this pointing", `Skip the rest of set ${step.set}`];
   const text = "If the instrument or its circle has been disturbed, skip the rest of the set.";
   const choice = await ask(pointingName(step), text, ...choices);
-  const skipped = choice === choices[0] ? [step] : choice ? rest : [];
-  book.keep({ skipped: [...book.kept.skipped, ...skipped.map(stepKey)] });
+  if (choice) book.add([skippingRow(choice === choices[0] ? [step] : rest)]);
 }
 
 /** @param {Setup} setup */
 export function showObserving(setup) {
   const [step, verdict, line] = [nextStep(setup), verdictOn(setup), lineOfSetup(setup)];
   element("glance").className = `card ${verdict.tone}`;
+  say("glance-kind", line?.kind ?? "");
   element("glance-bearing").replaceChildren(...(line ? bearingParts(line) : []));
   element("glance").dataset.to = verdict.isOnClock ? "checking" : "result";
   say("glance-title", verdict.title);
@@ -90,6 +95,7 @@ export function showStep(setup) {
   say("step-name", pointingName(step));
   say("step-advice", needsFilter(step) ? "" : adviceFor(step, setup));
   element("view").dataset.shows = step.isBody ? step.limb || "star" : "mark";
+  element("view").classList.toggle("both-wires", step.withZenith);
   element("filter").hidden = !needsFilter(step);
   const forMark = START.hasInstrument ? "Read the circle" : "Enter the reading";
   say("take", needsFilter(step) ? "" : step.isBody ? "Tap at contact" : forMark);
@@ -138,15 +144,20 @@ function adviceFor(step, setup) {
   const moments = {
     leading: "as the disc touches the wire",
     trailing: "as the disc leaves the wire",
-    "": setup.zenith === "always" ? "when both wires halve it" : "when the wire halves it",
+    "": step.withZenith ? "when both wires halve it" : "when the wire halves it",
   };
   const moment = moments[step.limb] ?? "when the bright edge is on the wire";
-  return safely + change + (step.isBody ? `Tap ${moment}.` : "Aim at the mark.");
+  const level = step.withZenith && step.limb ? " Keep it on the level wire." : "";
+  return safely + change + (step.isBody ? `Tap ${moment}.${level}` : "Aim at the mark.");
 }
 
 /** @type {(setup: Setup, step: Step) => void} */
 function showFinder(setup, step) {
-  const { hz, zenith, azimuth } = expectedReadings(pointingRow(setup, step, Date.now()), setup);
+  const pointing = pointingRow(setup, step, Date.now());
+  const { hz, zenith, azimuth } = expectedReadings(pointing, setup);
+  element("view").dataset.onward = String(
+    step.target === "Sun" ? (aimOf(pointing)?.onward ?? 0) : 1,
+  );
   const direction = hz ?? azimuth;
   element("finder").hidden = needsFilter(step) || direction === null;
   say("finder-label", hz === null ? "Azimuth" : "Turn to Hz");

@@ -30,6 +30,9 @@ const OTHER_LIMB = { leading: "trailing", trailing: "leading", left: "right", ri
 
 let remark = "";
 
+/** @param {string} column whose reading a digit then replaces, and the other keys edit */
+const entering = (column) => ({ column, isSelected: true });
+
 /**
  * Opens the keypad for a pointing. It is kept from now on, so its time cannot be lost.
  * @param {Row} row
@@ -46,7 +49,7 @@ export async function beginReading(row, withZenith) {
   if (typeof circles !== "string" && !draft.typed.hz) {
     draft.typed.hz = keysOfDegrees(circles.hz, book.unit);
     if (withZenith) draft.typed.zenith = keysOfDegrees(circles.zenith, book.unit);
-    draft.column = withZenith ? "zenith" : "hz";
+    Object.assign(draft, entering(withZenith ? "zenith" : "hz"));
     const face = circles.zenith > 180 ? "2" : "1";
     remark = face === row.cells.face ? circles.caution : `The telescope is in face ${face}.`;
   }
@@ -70,7 +73,7 @@ export async function offerChanges(row) {
       columns.map((column) => [column, keysOfCell(cells[column] ?? "", book.unit)]),
     );
     remark = "";
-    book.keep({ draft: { row: corrected, typed, column: "hz" } });
+    book.keep({ draft: { row: corrected, typed, ...entering("hz") } });
   } else if (choice === choices[1]) {
     book.add([voided(row), { ...corrected, cells: { ...cells, limb: otherLimb } }]);
   } else if (choice) {
@@ -100,6 +103,7 @@ export function readingEntry(draft) {
         unit: unitWord(unit),
       })),
     active: column,
+    isSelected: draft.isSelected,
     hint: remark,
     pointKey: unitWord(unit) ? "." : "° ′ ″",
     enterKey: withoutZenith ? "Book without" : isLast ? "Book" : "Next",
@@ -113,16 +117,16 @@ function pressForReading(draft, key) {
   const { typed, column } = draft;
   remark = "";
   if (key === "Escape") return void dropDraft(draft);
-  if (key in typed) return book.keep({ draft: { ...draft, column: key } });
+  if (key in typed) return book.keep({ draft: { ...draft, ...entering(key) } });
   if (key !== "Enter") {
-    const keys = withKey(typed[column], key, book.unit);
-    return book.keep({ draft: { ...draft, typed: { ...typed, [column]: keys } } });
+    const keys = withKey(draft.isSelected && /\d/.test(key) ? "" : typed[column], key, book.unit);
+    return book.keep({ draft: { row: draft.row, typed: { ...typed, [column]: keys }, column } });
   }
   const given = Object.keys(typed).filter((name) => name === "hz" || typed[name]);
   const faulty = given.find((name) => faultOfKeys(typed[name], book.unit));
   if (faulty) remark = faultOfKeys(typed[faulty], book.unit);
   const next = faulty ?? (column === "hz" && "zenith" in typed ? "zenith" : "");
-  if (next) book.keep({ draft: { ...draft, column: next } });
+  if (next) book.keep({ draft: next === column ? draft : { ...draft, ...entering(next) } });
   else void bookReading(draft);
 }
 

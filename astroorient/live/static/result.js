@@ -18,8 +18,8 @@ export function startResult() {
 
 /** @type {(line: Line) => HTMLElement[]} */
 export const bearingParts = (line) => [
-  make("b", shownCell(line.value, book.unit)),
-  make("span", `${unitWord(book.unit)} ±\u00a0${shownSmall(line.sigma, book.unit)}`),
+  make("b", shownCell(line.value, book.unit), make("small", ` ${unitWord(book.unit)}`.trimEnd())),
+  make("span", `±\u00a0${shownSmall(line.sigma, book.unit)}`),
 ];
 
 /** @param {Setup} setup */
@@ -121,6 +121,6 @@ async function beginAnotherSheet() {
     : "The present one has rows that are in no saved file, so save it first.";
   if (!(await ask("Start a new sheet?", text, isSaved ? "Start anew" : "Save the sheet"))) return;
   if (!isSaved) return downloadSheet();
-  book.keep({ unsaved: [], draft: null, skipped: [], downloaded: "" });
+  book.keep({ unsaved: [], draft: null, downloaded: "" });
   location.reload();
 }

@@ -2,7 +2,7 @@
 
 /** @import {Row, Setup, Step} from "./types.js" */
 import { book, newRow } from "./book.js";
-import { HOUR, timeOfCell } from "./times.js";
+import { HOUR, SECOND, timeOfCell } from "./times.js";
 
 const LONGEST_BREAK = HOUR; // after which the instrument may have been set up anew
 
@@ -32,10 +32,20 @@ export function setupRow(setup) {
 
 export const bookedPointings = () => book.rows.filter((row) => row.table === "pointings");
 
+/** @type {(steps: Step[]) => Row} a comment, so that any device goes on after them */
+export const skippingRow = (steps) =>
+  newRow("settings", {}, { skipped: steps.map(stepKey).join("_") });
+
+const skippedSteps = () => book.rows.flatMap((row) => row.tags.skipped?.split("_") ?? []);
+
+/** @type {(row: Row) => number} a pointing at the mark has its time only in its comment */
+const takenAt = ({ cells, tags }) =>
+  cells.time ? timeOfCell(cells.time) : Number(tags.at) * SECOND;
+
 /** The highest number that a set in the sheet has, or that was skipped. */
 export function lastSet() {
   const booked = book.journal.map((row) => Number(row.cells.set) || 0);
-  return Math.max(book.sheet.earlier.lastSet, ...booked, ...book.kept.skipped.map(parseFloat));
+  return Math.max(book.sheet.earlier.lastSet, ...booked, ...skippedSteps().map(parseFloat));
 }
 
 /**
@@ -64,7 +74,7 @@ export const rowOfStep = (step, rows) =>
   rows.find((row) => Number(row.cells.set) === step.set && Number(row.tags.step) === step.index);
 
 /** @type {(step: Step) => string} */
-export const stepKey = (step) => `${step.set}/${step.index}`;
+export const stepKey = (step) => `${step.set}-${step.index}`;
 
 /**
  * The first step of the last set that is neither booked nor skipped, or else a new set's first.
@@ -72,12 +82,12 @@ export const stepKey = (step) => `${step.set}/${step.index}`;
  * @param {Setup} setup
  */
 export function nextStep(setup) {
-  const [rows, { skipped }] = [bookedPointings(), book.kept];
+  const [rows, skipped] = [bookedPointings(), skippedSteps()];
   const set = Math.max(setup.firstSet, lastSet());
   /** @type {(step: Step) => boolean} */
   const isOpen = (step) => !rowOfStep(step, rows) && !skipped.includes(stepKey(step));
-  const last = rows.filter((row) => Number(row.cells.set) === set && row.cells.time).pop();
-  const isStale = last && Date.now() - timeOfCell(last.cells.time) > LONGEST_BREAK;
+  const last = rows.filter((row) => Number(row.cells.set) === set).pop();
+  const isStale = last && Date.now() - takenAt(last) > LONGEST_BREAK;
   return (!isStale && stepsOf(setup, set).find(isOpen)) || stepsOf(setup, set + 1)[0];
 }
 

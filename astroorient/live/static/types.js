@@ -126,6 +126,7 @@
  * @property {Row} row all but the readings
  * @property {Record<string, string>} typed the keys so far, by column
  * @property {string} column the one that the keys go to
+ * @property {boolean} [isSelected] whether a digit replaces what it has
  */
 
 /**
@@ -133,7 +134,6 @@
  * @typedef {object} Kept
  * @property {Row[]} unsaved rows that no sheet on a disk has yet; in an exported page, all
  * @property {Draft | null} draft
- * @property {string[]} skipped steps, as "set/index"
  * @property {string} downloaded the sheet that an exported page saved last
  */
 

@@ -76,10 +76,10 @@ function verdictOnAccuracy(line, setup) {
   const warnings = allWarnings();
   const doubt = warnings.length ? sentence(warnings[0].text) : "";
   const wanted = shownSmall(setup.accuracy, book.unit);
+  const withWarnings = doubt && `, with ${counted(warnings.length, "warning")}`;
   if (line.sigma <= setup.accuracy) {
     if (!doubt) return { tone: "good", title: "Accuracy reached, checks passed", text: lastDuty() };
-    const title = `Accuracy reached, with ${counted(warnings.length, "warning")}`;
-    return { tone: "warn", title, text: doubt };
+    return { tone: "warn", title: `Accuracy reached${withWarnings}`, text: doubt };
   }
   if (line.floor < setup.accuracy) {
     const title = `Observe another set for ${wanted}`;
@@ -88,7 +88,12 @@ function verdictOnAccuracy(line, setup) {
   const check = isClockChecked() ? checksAtOdds() : "Check it against a time signal.";
   const isOnClock = line.limit === "clock" && Boolean(check);
   const text = `The limit is the ${line.limit}. ${isOnClock ? check : line.remedy}`;
-  return { tone: "warn", title: `More sets will not give ${wanted}`, text, isOnClock };
+  return {
+    tone: "warn",
+    title: `More sets will not give ${wanted}${withWarnings}`,
+    text,
+    isOnClock,
+  };
 }
 
 /** @type {(sets: number) => Verdict} */
