@@ -147,7 +147,7 @@ def _shown_faces(
     if sum(anew[one] != anew[other] for one, other in pairwise(paired)) == 1:
         anew |= {row: onward[row] for row in rows[: rows.index(paired[-1])] if row not in paired}
     differing = [row for row in rows if anew[row] != onward[row]]
-    doubtful = {row for row in differing if not _is_on_a_form(list(run_of[row]))}
+    doubtful = {row for row in differing if not _is_on_a_form(run_of[row])}
     turns = (one for one, other in pairwise(rows) if anew[one] != anew[other])
     assumed = [*rows[: bool(sure) and first is None], *(one for one in turns if one not in paired)]
     for row in [*filter(doubtful.__contains__, rows), *differing, *assumed][:1]:
@@ -185,10 +185,14 @@ def _is_reduced(runs: Sequence[_Run], told: Mapping[Pointing, bool]) -> bool:
     return in_both and not any(any(run.values()) for run in runs)
 
 
-def _is_on_a_form(run: Sequence[Pointing]) -> bool:
-    """Rows that leave the order of their times follow a printed form, which begins in face 1."""
+def _is_on_a_form(run: _Run) -> bool:
+    """A printed form begins each target in face 1, even if that takes one more turn.
+
+    Its rows show it by leaving the order of their times, or by changing the face at every one.
+    """
     times = [row.time.replace(tzinfo=None) for row in run if row.time]
-    return times != sorted(times) and times[0] == min(times)
+    in_pairs = len(run) > 3 and all(one != other for one, other in pairwise(run.values()))
+    return in_pairs or (times != sorted(times) and times[0] == min(times))
 
 
 def _runs(own: Sequence[Pointing]) -> Iterator[_Run]:

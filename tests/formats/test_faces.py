@@ -10,6 +10,7 @@ from astroorient.jobs.convert import conversion
 from astroorient.orientation.budget import curvature_of_a_mean
 from tests.formats.books import faults
 from tests.notices import codes
+from tests.paths import SHEETS
 
 # Real readings, from github.com/fifi1ous/155VTTG_sk1 TRG/xml_soubory/den1_13_1001_1.xml.
 MEANS = """crs,EPSG:5513
@@ -262,3 +263,13 @@ def test_face_2_with_no_cell_for_its_degrees():
 
 def test_a_round_reading_in_face_2_is_whole():
     assert not faults("angles,gon\nstation,target,hz I,hz II\nA,M,199.9990,0\nA,B,220.0004,20\n")
+
+
+def test_a_real_book_with_the_faces_in_turn_needs_no_face_column():
+    text = (SHEETS / "records/real-czech-2025-1002.csv").read_text("utf-8")
+    head, table = text.split("[pointings]\n")
+    rows = (line.split(",") for line in table.splitlines())
+    bare = head + "[pointings]\n" + "\n".join(",".join(row[:2] + row[3:]) for row in rows)
+    with_faces, without = (reduce(read(one)) for one in (text, bare))
+    assert without.passed
+    assert without.orientations == with_faces.orientations
