@@ -16,6 +16,7 @@ from astroorient.formats.transcript import Transcript
 
 _SAME_AIM = 2 * DEGREE  # far above any error of the axes, and above the width of the sun
 _FACES_AGREE = 2 * ARCMIN
+_NEAR = 5 * ARCMIN  # a reading so near to where it should be is whole, on any instrument
 _FASTEST = DEGREE / 60  # a second: the azimuth of a body that is 15° from the zenith
 _UNTIMED_GAP = 1800.0  # seconds that are allowed between two events of a transfer
 _AT_THE_POLE = ("Polaris", "Sigma Octantis")
@@ -51,7 +52,7 @@ def refuse_short_readings(cells: Cells, booked: Mapping[Pointing, Mapping[str, s
             if whole is None or short is None or column not in own.keys() & booked[first].keys():
                 continue
             text, turned = own[column], whole + math.pi if column == "hz" else math.tau - whole
-            if min(abs(signed(short - one)) for one in (whole, turned)) < _FACES_AGREE / 2:
+            if min(abs(signed(short - one)) for one in (whole, turned)) < _NEAR:
                 continue
             expected = whole if "face" in own and row.face == first.face else turned
             mended = _completed(short, expected, cells.units.angles)
@@ -65,9 +66,9 @@ def refuse_short_readings(cells: Cells, booked: Mapping[Pointing, Mapping[str, s
 
 
 def _lacks_digits(text: str, full: str) -> bool:
-    """Whether it has no more digits than follow the degrees of the full reading."""
-    whole_seconds = re.sub(r"(?<=\d\D\d\d)[.,]\d+$", "", text)
-    digits, end = re.sub(r"^0?[.,]|\D", "", whole_seconds), re.sub(r"^\D*\d+|\D", "", full)
+    """Whether its digits, to whole seconds, are no more than follow the full one's degrees."""
+    text, full = (re.sub(r"(?<=\d\D\d\d)[.,]\d+$", "", one) for one in (text, full))
+    digits, end = re.sub(r"^0?[.,]|\D", "", text), re.sub(r"^\D*\d+|\D", "", full)
     return len(digits) <= len(end)
 
 

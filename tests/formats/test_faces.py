@@ -273,3 +273,10 @@ def test_a_real_book_with_the_faces_in_turn_needs_no_face_column():
     with_faces, without = (reduce(read(one)) for one in (text, bare))
     assert without.passed
     assert without.orientations == with_faces.orientations
+
+
+@pytest.mark.parametrize("second", ["3 39 00.0", "3 39", "3 38 30"])
+def test_a_coarse_second_face_of_few_degrees_is_whole(second):
+    rows = f"A,1,M,183 40 00.0\nA,2,M,{second}\n"
+    book = read(f"angles,dms\n[pointings]\nstation,face,target,hz\n{rows}")
+    assert math.degrees(book.pointings[1].hz) == pytest.approx(3.65, abs=0.01)
