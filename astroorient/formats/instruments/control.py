@@ -101,7 +101,7 @@ def _orient(followed: FollowedSet) -> None:
     recorded, cells, system, station, _, backsight = followed
     orientation, record = recorded.orientation, recorded.backsight
     here = next((one.position for one in station.statements if one.system == system), None)
-    if here is None and not (record and record.azimuth is not None):
+    if here is None and not (orientation or (record and record.azimuth is not None)):
         return
     if orientation is None and here and record and backsight and system in backsight.given:
         line = backsight.given[system].position.place - here.place
@@ -121,7 +121,7 @@ def _assume_origin(first: FollowedSet) -> None:
         origin = StoredPosition(name, 0j, 0.0, "station", recorded.source)
         _add("points", name, Statement(origin, cells, 0))
         message = (
-            f'the file has no coordinates, so "{name}" is held at east, north and height 0. '
+            f'the file has no usable coordinates, so "{name}" is held at east, north and height 0. '
             "A [points] table replaces that."
         )
         cells.file.warn("instrument-coordinates", message, recorded.source)

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from astroorient.base.angles import ARCSEC, Radians
+from astroorient.base.angles import Radians
 from astroorient.base.errors import InputError
 from astroorient.base.notation import parse_date
 from astroorient.base.units import AngleUnit
@@ -253,12 +253,7 @@ class _Blocks:
             return self.log.angle(word.number(decimals), unit)
         if word.unit != _SEXAGESIMAL:
             raise InputError(f'word {index} has "{word.unit}" where its angle unit belongs.')
-        degrees, _, rest = word.number(5, before_point=4).partition(".")
-        if rest[2:].rstrip("0") != "6":
-            return self.log.angle(f"{degrees}.{rest}", AngleUnit.DMMSS)
-        # Instruments round 59.96 seconds up to 60.0 without carrying.
-        minutes = self.log.angle(f"{degrees}.{rest[:2]}", AngleUnit.DMMSS) or 0.0
-        return minutes + (-60 if word.sign == "-" else 60) * ARCSEC
+        return self.log.angle(word.number(5, before_point=4), AngleUnit.DMMSS)
 
     def time(self, shot: RecordedShot) -> None:
         digits = {

@@ -42,6 +42,7 @@ class _GtsRecords:
                 self.log.change_heights(self.length(fields[1]))
             case "BKB":
                 self.target, self.derivation = fields[0], "computed"
+                self.log.new_set(oriented=False)  # should the record be damaged
                 self.log.backsight(fields[0], self.angle(fields[2]), self.angle(fields[1]))
             case "BS" | "FS" | "SS":
                 self.sight(keyword, *fields[:3])

@@ -171,8 +171,9 @@ class _JobXmlRecords:
             self.occupy(station)
         target = self.linked(record, "TargetID") or self.target
         self.log.target_height = self.length(target, "TargetHeight")
+        is_backsight = record.text_of("Classification") == "BackSight"
         shot = self.log.shot(
-            record.text_of("Name"),
+            record.text_of("Name") or (self.log.backsight_name() if is_backsight else ""),
             self.angle(circle, "HorizontalCircle"),
             self.angle(circle, "VerticalCircle"),
             slope=self.slope(circle, target),

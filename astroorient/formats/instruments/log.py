@@ -5,9 +5,10 @@ import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
+from itertools import chain
 from typing import Literal, TypeVar
 
-from astroorient.base.angles import DEGREE, Metres, Radians, wrap
+from astroorient.base.angles import ARCSEC, DEGREE, Metres, Radians, wrap
 from astroorient.base.errors import InputError, Source, counted
 from astroorient.base.notation import ANGLE_WORDS, parse_angle, parse_number, plain
 from astroorient.base.units import AngleUnit
@@ -29,6 +30,7 @@ T = TypeVar("T")
 
 CIRCLE_MOVED: Radians = 0.1 * DEGREE  # two readings on one mark that differ by more have two zeros
 _CLOSING = re.compile(r"\s*((\x03|<ETX>)\d{5})?[\s\x03\x1a]*")  # what may follow the last line end
+_SIXTY_SECONDS = re.compile(r"([+-]?\d+\.\d\d)600*")  # instruments round 59.96 up without carrying
 _WITHOUT_READINGS = {"gnss": "GNSS positions", "computed": "coordinates without readings"}
 
 
@@ -124,7 +126,10 @@ class Log:
         if not text.strip():
             return None
         self.prefer("angles", AngleUnit.DMS if unit is AngleUnit.DMMSS else unit)
-        angle = parse_angle(text, unit)
+        if unit is AngleUnit.DMMSS and (minutes := _SIXTY_SECONDS.fullmatch(text.strip())):
+            angle = parse_angle(minutes[1], unit) + (-60 if "-" in text else 60) * ARCSEC
+        else:
+            angle = parse_angle(text, unit)
         if abs(angle) > math.tau + 1e-9:
             raise InputError(f'"{text.strip()}" is more than a full circle.')
         return angle
@@ -173,36 +178,47 @@ class Log:
 
     def change_heights(self, instrument: str, target: str = "") -> None:
         """Set the heights of instrument and target from now on. An empty one stays as it was."""
-        self.instrument_height = instrument or self.instrument_height
-        self.target_height = target or self.target_height
+        if instrument:
+            self.instrument_height = self._height(instrument)
+        if target:
+            self.target_height = self._height(target)
+
+    def _height(self, text: str) -> str:
+        """A damaged height is unknown, and the rest of its record holds."""
+        try:
+            metres(text)
+        except InputError as error:
+            self.file.set_aside(f"a height alone: {error}", self.source)
+            return ""
+        return text
 
     @property
     def shots_of_set(self) -> Sequence[RecordedShot]:
         """The open set's readings of the circle."""
         return self._sets.get(False, ())
 
-    def new_set(self) -> None:
-        """The circle's zero may have moved."""
-        for oriented, shots in self._sets.items():
+    def new_set(self, *, oriented: bool = True) -> None:
+        """The circle's zero may have moved. Unless ``oriented``, it is north in no format."""
+        for azimuths, shots in self._sets.items():
             backsight = self._backsight
-            if backsight and oriented:
+            if backsight and azimuths:
                 backsight = backsight._replace(circle=backsight.azimuth)
-            orientation = 0.0 if oriented else self._orientation(shots)
+            orientation = 0.0 if azimuths else self._orientation(shots)
             self._journal.append(RecordedSet(self.station, orientation, backsight, shots))
         self._journal += self._stored_again
         self._sets, self._sighted, self._stored_again, self._backsight = {}, {}, [], None
-        self.orientation = 0.0 if self.circle_is_oriented else None
+        self.orientation = 0.0 if oriented and self.circle_is_oriented else None
 
     def _orientation(self, shots: Sequence[RecordedShot]) -> Radians | None:
         """The bearing of the circle's zero, by the backsight's or any other keyed-in azimuth."""
-        if (back := self._backsight) and back.circle is not None:
-            keyed = self.keyed_azimuths.get((self.station, back.name))
-            if (azimuth := keyed if back.azimuth is None else back.azimuth) is not None:
-                return wrap(azimuth - back.circle)
-        for shot in shots if self.keyed_azimuths else ():
-            keyed = self.keyed_azimuths.get((self.station, shot.target))
-            if keyed is not None and shot.direction is not None:
-                return wrap(keyed - shot.direction)
+        back = self._backsight
+        readings = [(back.name, back.circle)] if back else []
+        for target, reading in chain(readings, ((one.target, one.direction) for one in shots)):
+            azimuth = back.azimuth if back and back.name == target else None
+            if azimuth is None:
+                azimuth = self.keyed_azimuths.get((self.station, target))
+            if azimuth is not None and reading is not None:
+                return wrap(azimuth - reading)
         return self.orientation
 
     def backsight(self, name: str, circle: Radians | None, azimuth: Radians | None) -> None:
@@ -248,6 +264,8 @@ class Log:
         # Instruments that know no faces call every shot face 1, so the zenith angle comes first.
         if zenith is not None and zenith > math.pi:
             face = 2
+        if zenith is None and metres(distance):
+            slope = ""
         cells = {
             "face": str(face or ""),
             "target": target,
@@ -278,7 +296,8 @@ class Log:
             return
         place = complex(metres(north) or 0.0, metres(east) or 0.0)
         unit = SOME_FOOT if east.endswith(SOME_FOOT) else "m"
-        position = StoredPosition(name, place, metres(height), derivation, self.source, unit)
+        level = metres(self._height(height))
+        position = StoredPosition(name, place, level, derivation, self.source, unit)
         shot = self._sighted.get(name)
         if shot and derivation == "computed" and not shot.stored and shot.has_distance:
             shot.stored = position

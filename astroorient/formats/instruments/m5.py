@@ -22,7 +22,7 @@ _ECCENTRICITIES = {"Tv": 1, "Th": -1, "Tl": 1j, "Tr": -1j}
 _STATION_CODE, _BACKSIGHT_CODE = "S", "A"
 _STATION_LINE = re.compile(rf"\|PI\d +{_STATION_CODE} [^|]{{11,}}\|[Ye] ")
 _NAME_WIDTH = 12
-_UNNAMED_BACKSIGHT = f"{_BACKSIGHT_CODE:>11}"  # the code in its column, and nothing else
+_UNNAMED_BACKSIGHT = re.compile(rf" {{10,14}}{_BACKSIGHT_CODE} *")  # the code in its columns, alone
 
 
 def read(log: Log) -> None:
@@ -38,6 +38,7 @@ class _M5Lines:
         self.values: dict[str, str] = {}
         self.eccentricity = 0j  # of the next shot: beyond the prism + i to its right
         self.setting_up = False  # the backsights come first, then the station, Om and ih
+        self.place = "", "", ""  # of the station
         self.before_height: list[RecordedShot] = []
         self.backsights: list[tuple[RecordedShot, Radians]] = []
 
@@ -88,6 +89,8 @@ class _M5Lines:
             self.begin_set_up()
         elif "Hz" in self.values:  # the circle was set or held
             self.log.new_set()
+        if "m" in self.values:
+            self.log.use_scale(_value(self.values["m"])[0])
 
     def begin_set_up(self) -> None:
         self.log.set_up("")
@@ -115,12 +118,21 @@ class _M5Lines:
         return length("Y") or length("e"), length("X") or length("n"), length("Z") or length("z")
 
     def station(self, name: str) -> None:
+        east, north, height = self.position()
         if self.setting_up:
             self.log.name_station(name)
         elif name != self.log.station:
             self.log.set_up(name)
-        self.setting_up = False
-        self.log.point(name, *self.position(), "station")
+        elif not east:  # only its height is entered
+            east, north, _ = self.place
+        self.setting_up, self.place = False, (east, north, height)
+        self.log.point(name, *self.place, "station")
+
+    def rise(self) -> str:
+        """From mark to mark. In horizontal mode, the point's height may stand in its place."""
+        if (height := self.length("Z")) and self.place[2] and not self.setting_up:
+            return f"{(metres(height) or 0.0) - (metres(self.place[2]) or 0.0):.6f} m"
+        return self.length("h")
 
     def shot(self, code: str, name: str) -> None:
         # The set-up's title depends on the language, but a backsight right before a station tells.
@@ -130,7 +142,7 @@ class _M5Lines:
             self.begin_set_up()
         hz = self.angle("Hz")
         zenith = zenith_of(self.angle("V3")) if "V3" in self.values else self.angle("V1")
-        rise = self.length("h") if zenith is None else ""
+        rise = self.rise() if zenith is None else ""
         shot = self.log.shot(
             name or (self.log.backsight_name() if self.setting_up else ""),
             hz,
@@ -162,7 +174,7 @@ class _M5Lines:
 def _code_and_name(information: str) -> tuple[str, str]:
     """Code and name as the Trimble M3 lays them out. With that name empty, all is the name."""
     code, name = information[:-_NAME_WIDTH].strip(), information[-_NAME_WIDTH:].strip()
-    if name or information.rstrip() == _UNNAMED_BACKSIGHT:
+    if name or _UNNAMED_BACKSIGHT.fullmatch(information):
         return code, name
     return "", " ".join(code.split())
 

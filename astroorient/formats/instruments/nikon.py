@@ -25,6 +25,10 @@ _POINTS: dict[str, Derivation] = {
     **dict.fromkeys(("MP", "MC", "UP"), "keyed"),
     **dict.fromkeys(("CC", "RE"), "computed"),
 }
+_REDUCTIONS = {
+    "projection correction": "a map projection",
+    "sea level correction": "a reduction to sea level",
+}
 _TIME = r"\d\d?:\d\d(?::\d\d)?"
 
 
@@ -68,7 +72,9 @@ class _NikonRecords:
         if moment and "downloaded" not in key:
             self.day = date_of(moment[3], MONTHS.get(moment[2].lower(), 0), moment[1])
             self.hour = int(moment[4])
-        if "start of resection" in key:
+        if key in _REDUCTIONS and value.strip() == "on":
+            self.log.needs_crs(_REDUCTIONS[key])
+        elif "start of resection" in key:
             self.log.set_up("", "")
             self.resecting = True
         elif re.match(r"TI +(HOLD|Hz=0)", text):

@@ -78,8 +78,8 @@ class _SdrRecords:
             self.log.skip(f"type {kind}")
 
     def fields(self, line: str, layout: str) -> list[str]:
-        """The fields from column 5 on, for a layout of names (P), numbers (R) and text (T)."""
-        widths = {"P": self.name_width, "R": self.number_width, "T": 16}
+        """The fields from column 5 on: names (P), numbers (R), heights (H) and text (T)."""
+        widths = {"P": self.name_width, "R": self.number_width, "H": self.number_width, "T": 16}
         fields, start = [], 4
         for kind in layout:
             field = line[start : start + widths[kind]].strip()
@@ -158,18 +158,19 @@ class _SdrRecords:
     def station(self, line: str) -> None:
         self.raw_shots = {}
         self.log.set_up(line[4 : 4 + self.name_width].strip(), "")
-        *_, height = self.fields(line, "PRRRR")
+        *_, height = self.fields(line, "PRRHH")
         self.log.change_heights(self.length(height))
         self.point(line)
 
     def point(self, line: str) -> None:
-        name, first, second, height = self.fields(line, "PRRR")
+        name, first, second, height = self.fields(line, "PRRH")
         east, north = (first, second) if self.east_first else (second, first)
         derivation = "station" if line[:2] == "02" else _DERIVATIONS.get(line[2:4], "computed")
         self.log.point(name, self.length(east), self.length(north), self.length(height), derivation)
 
     def target(self, line: str) -> None:
-        self.log.target_height = self.length(self.fields(line, "R")[0])
+        self.log.target_height = ""
+        self.log.change_heights("", self.length(self.fields(line, "H")[0]))
 
     def occupy(self, station: str) -> None:
         if station and station != self.log.station:
@@ -177,14 +178,13 @@ class _SdrRecords:
             self.log.set_up(station, "")
 
     def backsight(self, line: str) -> None:
-        self.log.new_set()
+        self.log.new_set(oriented=False)  # should the record be damaged
         station, target, azimuth, circle = self.fields(line, "PPRR")
         self.occupy(station)
         self.log.backsight(target, self.angle(circle), self.angle(azimuth))
 
     def round(self, line: str) -> None:
-        self.log.new_set()
-        self.log.orientation = None  # its backsight record comes after it
+        self.log.new_set(oriented=False)  # its backsight record comes after it
         count = line[4 + self.name_width : 7 + self.name_width].strip()
         self.rejected = int(count) if line[26:27] == "2" and count.isdecimal() else 0
 
