@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
 from astroorient.base.angles import Metres
-from astroorient.base.errors import Notice
+from astroorient.base.errors import InputError, Notice
 from astroorient.base.files import PathLike
 from astroorient.base.results import Origin
 from astroorient.fieldbook.book import FieldBook
@@ -60,7 +60,12 @@ class Job:
         book = with_circle_steps(self.book)
         repeats = repeat_evidence(book)
         job = self.with_sigmas_of(taught(book, repeats))
-        first = run(job)
+        try:
+            first = run(job)
+        except InputError as error:
+            # What the job lacks may stand in a record that was set aside.
+            error.warnings += tuple(n for n in book.warnings if n.code == "damaged-record")[:5]
+            raise
         guessing = {file.path for file in book.files if AIMING.guessed(file.sigmas.stated)}
         if not (news := [one for one in evidence(first) if one.file in guessing]):
             return job, first

@@ -16,7 +16,7 @@ from astroorient.jobs.alignments import HorizonPoint, MagneticNorth, horizon_poi
 from astroorient.jobs.deflections import Deflection, deflections_of
 from astroorient.jobs.faces import trying_faces
 from astroorient.jobs.job import Job
-from astroorient.jobs.stored.bearings import rotation_notices, rotations
+from astroorient.jobs.stored.bearings import job_rotation, rotation_notices, rotations
 from astroorient.orientation.budget import REMEDIES
 from astroorient.orientation.calibration import CalibrationCorrections
 from astroorient.orientation.checks.missing_input import (
@@ -135,7 +135,8 @@ def reduce(
     bearings = {
         (one.chain.station.name, one.chain.target): one.bearing.value for one in solution.lines
     }
-    rotation = rotation_notices(book, rotations(book, bearings if job.site.frame else {}, {}))
+    turned = rotations(book, bearings if job.site.frame else {}, {})
+    rotation = rotation_notices(book, job_rotation(turned))
     at_marks: dict[tuple[str, str], list[Pointing]] = {}
     for row in book.pointings:
         at_marks.setdefault((row.station, row.target), []).append(row)

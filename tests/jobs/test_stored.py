@@ -28,7 +28,7 @@ from tests.formats.collectors import (
     tags,
     xml,
 )
-from tests.formats.samples import NIKON_HEAD, jobxml, sdr, sdr_header
+from tests.formats.samples import NIKON_HEAD, jobxml, m5, sdr, sdr_header
 from tests.notices import codes
 from tests.paths import OUTSIDE, SHEETS
 
@@ -406,8 +406,9 @@ def test_a_reused_name_in_two_faces_does_not_turn_the_circle(compute, reach):
     assert (at(result, "P"), result.passed, "new-set" in codes(result)) == (P, False, False)
 
 
-def test_an_m5_backsight_with_a_code_and_no_name(compute):
-    job = re.sub(r"PI1 +A +R\|", f"PI1 {'A':>11}{'':16}|", ORIENTED["M5"])
+@pytest.mark.parametrize("column", [11, 15])
+def test_an_m5_backsight_with_a_code_and_no_name(compute, column):
+    job = re.sub(r"PI1 +A +R\|", f"PI1 {'A'.rjust(column):27}|", ORIENTED["M5"])
     result = compute(job)
     assert (job != ORIENTED["M5"], at(result, "P")) == (True, P)
     assert "damaged-record" not in codes(result)
@@ -429,3 +430,102 @@ def test_control_that_is_stored_again_serves_the_later_set_ups(compute):
 def test_a_distance_without_its_unit_takes_that_of_the_target_height(compute):
     result = compute(ORIENTED["GSI"].replace("31..06", "31.."))
     assert (at(result, "P"), "unit-assumed" in codes(result)) == (P, True)
+
+
+def test_a_station_that_the_rotation_leaves_behind_fails_the_job(compute):
+    job = gsi_station("A") + gsi_shots(A, ("P", 90, 100))
+    job += gsi_station("B", B) + gsi_shots(B, ("Q", 90, 50))  # keyed in, on the assumed north
+    result = compute(job, "angles,deg\n[azimuths]\nfrom,to,azimuth\nA,P,150\n")
+    assert not result.passed
+    assert 'it is 100.000 m out from "A"' in said(result, "rotation")  # the chord of 60°
+    assert compute(job, "angles,deg\n[azimuths]\nfrom,to,azimuth\nA,P,90.002\n").passed
+
+
+def test_the_rotation_shows_at_a_later_set_up_if_the_first_stored_no_azimuth(compute):
+    job = rw5(
+        *(AT_A, "BK,OPA,BPR,BS,BC0", rw5_shot("A", "B", 0, 100)),
+        *(AT_B, "BK,OPB,BPA,BS180,BC0", rw5_shot("B", "Q", 270, 50)),
+    )
+    result = compute(job, "angles,deg\n[azimuths]\nfrom,to,azimuth\nA,R,10\n")
+    assert at(result, "Q") == polar(polar(A, 10, 100), 100, 50)
+    assert re.search(r"north is \+10[ .]00", said(result, "rotation"))
+    assert "stored-bearing" not in codes(result)
+
+
+@pytest.mark.parametrize("name", ["RW5", "SDR", "Nikon", "M5", "GTS-7", "JobXML, correction"])
+def test_a_damaged_station_height_leaves_its_position(compute, name):
+    job, count = re.subn(r"(?<![\d.])50(?!\d)", "5O", ORIENTED[name])
+    result = compute(job)
+    (point,) = (point for point in result.points if point.name == "P")
+    assert (count, point.east_m, point.north_m) == pytest.approx((1, 1100, 5000), abs=0.001)
+    assert (point.height_m, "5O" in said(result, "damaged-record")) == (None, True)
+
+
+@pytest.mark.parametrize("name", ["RW5", "SDR", "Nikon", "GTS-7"])
+def test_a_damaged_instrument_height_leaves_the_set_up(compute, name):
+    result = compute(ORIENTED[name].replace("1.5", "l.5", 1))
+    (point,) = (point for point in result.points if point.name == "P")
+    assert (point.east_m, point.north_m) == pytest.approx((1100, 5000), abs=0.001)
+    assert {"damaged-record", "heights-assumed"} <= set(codes(result))
+
+
+@pytest.mark.parametrize("name", ["RW5", "SDR", "Nikon", "GTS-7"])
+def test_a_damaged_backsight_orients_nothing_and_the_error_names_it(compute, name):
+    with pytest.raises(astroorient.InputError, match=r'(?s)nothing.*set aside: "3O'):
+        compute(ORIENTED[name].replace("30", "3O"))
+
+
+def test_sixty_seconds_are_a_rounded_minute(compute):
+    job = rw5(AT_A, "BK,OPA,BPR,BS29.5960,BC0", rw5_shot("A", "P", "59.59600", 100))
+    assert at(compute(job), "P") == P
+
+
+def test_an_azimuth_without_a_circle_reading_takes_the_shot_to_the_backsight(compute):
+    job = sdr_header() + SDR_AT_A + sdr("07TP", "A", "R", 30.0)
+    job += sdr("09F1", "A", "R", 20.0, 90.0, 10.0) + sdr("09F1", "A", "P", 100.0, 90.0, 70.0)
+    assert at(compute(job), "P") == P
+
+
+def test_a_horizontal_distance_beside_a_slope_without_its_zenith(compute):
+    job = rw5(AT_A, "BK,OPA,BPR,BS0,BC0", "SS,OPA,FPP,AR90,SD125,HD100")
+    (point,) = (point for point in compute(job).points if point.name == "P")
+    assert (point.east_m, point.north_m) == pytest.approx((1100, 5000), abs=0.001)
+
+
+def test_jobxml_orients_a_station_that_has_no_coordinates_yet(compute):
+    job = jobxml(
+        *(JOBXML_A, JOBXML_AT_A),
+        xml("BackBearingRecord", BackSight="R", Face1HorizontalCircle=10, OrientationCorrection=20),
+        jobxml_sight("", 10, "", Classification="BackSight"),
+        jobxml_sight("B", 340, 100),
+        xml("StationRecord", StationName="B", TheodoliteHeight=1.5),
+        xml("BackBearingRecord", BackSight="S", Face1HorizontalCircle=0, OrientationCorrection=45),
+        jobxml_sight("Q", 45, 50),
+    )
+    result = compute(job)
+    assert (at(result, "Q"), "damaged-record" in codes(result)) == (polar(B, 90, 50), False)
+
+
+def test_an_m5_scale_factor_applies(compute):
+    result = compute(m5("TI", "INPUT", "", ("m", 0.9996, "")) + ORIENTED["M5"])
+    assert at(result, "P") == polar(A, 90, 99.96)
+    assert "0.9996" in said(result, "stored-scale")
+
+
+def test_m5_heights_that_are_entered_or_recorded_in_place_of_a_zenith(compute):
+    set_up, shot = ORIENTED["M5"][:-121], ORIENTED["M5"][-121:]
+    level = m5("PI1", "", "Q", ("HD", 50, "m"), ("Hz", 180, "deg"), ("Z", 73, "m"))
+    result = compute(set_up + m5("PI1", "S", "A", ("Z", 70, "m")) + shot + level)
+    assert (at(result, "P"), at(result, "Q")) == ((1100, 5000, 70), (1000, 4950, 73))
+
+
+def test_a_nikon_projection_is_named(compute):
+    job = ORIENTED["Nikon"].replace("MP,", "CO,Projection correction: ON\nMP,")
+    assert "a map projection" in said(compute(job), "not-applied")
+    assert "not-applied" not in codes(compute(job.replace(": ON", ": OFF")))
+
+
+def test_a_scale_that_only_the_stations_show_is_named_as_the_cause(compute):
+    job = gsi_station("A") + gsi_shot("B", 0, 200)
+    job += gsi_station("B", polar(A, 0, 200 * 0.9996)) + gsi_shot("A", 180, 200)
+    assert "A scale factor of 0.99960 " in said(compute(job), "stored-coordinates")

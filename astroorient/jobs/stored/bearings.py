@@ -107,15 +107,14 @@ def with_stored(
     needed = unoriented_sets(ground, controls, found.circles, firsts, as_surveyed=not reframed)
     if not needed:
         return found
-    swing = None
+    swing, unturned = None, []
     if reframed:
         turned = rotations(book, given_bearings(book, found), coordinates)
         # Later stations may hang on a stored orientation, and would only give it back.
         before = set(takewhile(lambda key: key != needed[0], firsts))
-        if angles := [
-            one.angle for key, one in turned.items() if key in before or one.reach == math.inf
-        ]:
-            swing = signed(median_direction(angles))
+        if rest := [key for key, one in turned.items() if key in before or one.reach == math.inf]:
+            swing = signed(median_direction([turned[key].angle for key in rest]))
+            unturned = _left_behind(book, controls, needed, rest, swing)
     circles = {
         key: uncertain("stored orientation", key, firsts[key].sheet.sigmas.direction).at(
             wrap((firsts[key].orientation or 0.0) + (swing or 0.0))
@@ -126,8 +125,40 @@ def with_stored(
         found,
         circles={**found.circles, **circles},
         stored=frozenset(needed),
-        warnings=(*found.warnings, _notice(book, needed, swing)),
+        warnings=(*found.warnings, _notice(book, needed, swing), *unturned),
     )
+
+
+def _left_behind(
+    book: FieldBook,
+    controls: Coordinates,
+    needed: Sequence[SetKey],
+    rest: Sequence[SetKey],
+    swing: Radians,
+) -> list[Notice]:
+    """A station that keeps the collector's place while its readings turn with the ``rest``."""
+    stored = {(row.name, row.east, row.north) for row in book.stored}
+    shot = {row.target for row in book.pointings if row.slope or row.distance}
+    pivots = [key.station for key in rest if key.station in controls]
+    pivots = pivots or [key.station for key in book.sets if key.station in controls][:1]
+    for key in (key for key in needed if key.station not in shot):
+        if (place := controls.get(key.station)) and (key.station, *place) in stored:
+            reach, pivot = min((math.dist(place, controls[n]), n) for n in pivots)
+            if (shift := 2 * reach * abs(math.sin(swing / 2))) > gross_gap(reach):
+                message = (
+                    f'"{key.station}" is held at the instrument\'s coordinates, and no shot places '
+                    "it. If they rest on the old north, it is "
+                    f'{book.settings.units.length(shift, named=True)} out from "{pivot}". If they '
+                    "are true, nothing checks its bearings. Add a shot to it, or give it its own "
+                    "sun set or row in [azimuths]."
+                )
+                return [Notice("rotation", message, book.sets[key][0].source, fails=True)]
+    return []
+
+
+def gross_gap(extent: Metres) -> Metres:
+    """More than any sound traverse of this size leaves as its misclosure."""
+    return 0.1 + extent / 2000
 
 
 def _notice(book: FieldBook, needed: Sequence[SetKey], swing: Radians | None) -> Notice:
@@ -144,10 +175,15 @@ def _notice(book: FieldBook, needed: Sequence[SetKey], swing: Radians | None) ->
     return Notice("stored-orientation", message, book.sets[needed[0]][0].source)
 
 
-def rotation_notices(book: FieldBook, found: Mapping[SetKey, SetRotation]) -> Iterator[Notice]:
-    """How far the sky or an azimuth turns the job, said at the first line that has a bearing."""
-    units = book.settings.units
-    for sight, angle, _ in [one for one in found.values() if one.reach == math.inf][:1]:
+def job_rotation(found: Mapping[SetKey, SetRotation]) -> SetRotation | None:
+    """That of the first line that has a bearing, or else of the first set that followed it."""
+    return min(found.values(), key=lambda one: one.reach < math.inf, default=None)
+
+
+def rotation_notices(book: FieldBook, rotation: SetRotation | None) -> Iterator[Notice]:
+    """How far the sky or an azimuth turns the job."""
+    if rotation:
+        units, (sight, angle, _) = book.settings.units, rotation
         stored = (sight.orientation or 0.0) + _direction(book.sets[sight.set_key], sight.target)
         message = (
             f'the instrument had the bearing from "{sight.station}" to "{sight.target}" as '

@@ -18,17 +18,17 @@ from astroorient.ground.site import Coordinates, Site
 from astroorient.jobs.stored.bearings import (
     SetRotation,
     given_bearings,
+    gross_gap,
     is_reframed,
+    job_rotation,
     rotation_notices,
     rotations,
 )
 from astroorient.orientation.set_orientations import GridOrientations
 
 # A collector takes one face, spreads no misclosure, and may leave out the earth's curvature. So a
-# point is named from 20 mm plus 1:20,000 of the job's extent. It fails the job from 0.1 m plus
-# 1:2000, which no sound traverse leaves as its misclosure.
+# point is named from 20 mm plus 1:20,000 of the job's extent.
 _NAMED, _NAMED_RATE, _ALWAYS_NAMED = 0.02, 1 / 20_000, 0.05
-_GROSS, _GROSS_RATE = 0.1, 1 / 2000
 _TURN = 20 * ARCSEC  # a bearing is named from here: one face may be out by nearly as much
 _MOST_NAMED = 8
 
@@ -67,10 +67,14 @@ def compare_with_stored(
     reframed = is_reframed(book, site.controls)
     extent = _extent(book, coordinates)
     limit = min(_NAMED + _NAMED_RATE * extent, _ALWAYS_NAMED)
-    turned = rotations(book, given_bearings(book, found), coordinates)
-    notices = list(rotation_notices(book, turned))
+    given = given_bearings(book, found)
+    turned = rotations(book, given, coordinates)
     compared = {key: one for key, one in turned.items() if key not in found.stored}
-    notices += _bearing_notices(book, compared, limit, swung=bool(notices))
+    rotation = job_rotation(compared) if given else None
+    notices = [
+        *rotation_notices(book, rotation),
+        *_bearing_notices(book, compared, limit, rotation),
+    ]
     stored: dict[str, list[StoredPoint]] = {}
     for row in book.stored:
         stored.setdefault(row.name, []).append(row)
@@ -81,8 +85,12 @@ def compare_with_stored(
     moved = reframed or site.frame is not None
     shift = _fitted(pairs, scaled=site.frame is not None) if moved else _Shift()
     plane, heights = _gaps(pairs, shift)
-    gross = math.inf if reframed else _GROSS + _GROSS_RATE * extent
-    notices += _point_notices(book, plane, "", limit, gross)
+    gross = math.inf if reframed else gross_gap(extent)
+    scaled = _fitted(pairs, scaled=True)
+    fits = not moved and max(gap.size for gap in _gaps(pairs, scaled)[0]) < limit
+    notices += _point_notices(
+        book, plane, "", limit, gross, _by_scale(scaled, extent, limit) * fits
+    )
     notices += _point_notices(book, heights, " in height", limit, gross)
     return StoredCheck(tuple(notices), (_summary(book, plane, heights, shift if moved else None),))
 
@@ -141,8 +149,22 @@ def _gaps(
     return plane, heights
 
 
+def _by_scale(shift: _Shift, extent: Metres, limit: Metres) -> str:
+    """The cause, if the shift is only a scale such as a map grid has."""
+    scale = 1 / (abs(shift.factor) or math.inf)
+    if (
+        abs(cmath.phase(shift.factor)) * extent > limit
+        or not limit / extent < abs(scale - 1) < 2e-3
+    ):
+        return ""
+    return (
+        f"A scale factor of {scale:.5f} in the instrument would explain it. If the job is on a "
+        'grid, set "crs".'
+    )
+
+
 def _point_notices(
-    book: FieldBook, gaps: Sequence[_Gap], what: str, limit: Metres, gross: Metres
+    book: FieldBook, gaps: Sequence[_Gap], what: str, limit: Metres, gross: Metres, cause: str = ""
 ) -> Iterator[Notice]:
     """Names the points in the order of the file, as the first shows where the two part."""
     beyond = [gap for gap in gaps if gap.size > gross] or [g for g in gaps if g.size > limit]
@@ -155,26 +177,26 @@ def _point_notices(
     each = ", ".join(f'"{gap.stored.name}" by {length(gap.size, named=True)}' for gap in named)
     more = f" and {len(beyond) - len(named)} more by less" * (len(beyond) > len(named))
     if worst.size <= gross < math.inf:
-        cause = "The instrument took single shots and spread no misclosure, which may explain it."
+        usual = "The instrument took single shots and spread no misclosure, which may explain it."
     elif what:
-        cause = "Check the heights of instrument and target, and of the station, at the first."
+        usual = "Check the heights of instrument and target, and of the station, at the first."
     else:
-        cause = (
+        usual = (
             "Check the set-up of the first: its station, its backsight, and whether the instrument "
             "was oriented. A point may also have been offset or edited."
         )
     message = (
         f"{counted(len(beyond), 'point differs', 'points differ')}{what} from the coordinates that "
-        f"the instrument stored: {each}{more}. {cause}"
+        f"the instrument stored: {each}{more}. {cause or usual}"
     )
     yield Notice("stored-coordinates", message, beyond[0].stored.source, fails=worst.size > gross)
 
 
 def _bearing_notices(
-    book: FieldBook, turned: Mapping[SetKey, SetRotation], limit: Metres, *, swung: bool
+    book: FieldBook, turned: Mapping[SetKey, SetRotation], limit: Metres, job: SetRotation | None
 ) -> Iterator[Notice]:
-    """In a job that is ``swung``, a set's bearings should differ by the job's rotation."""
-    swing = next((one.angle for one in turned.values() if one.reach == math.inf), 0.0)
+    """A set's bearings should differ by the rotation of the ``job``, if it has one."""
+    swing = job.angle if job else 0.0
     off = {
         one.sight.station: (one.sight, signed(one.angle - swing))
         for one in reversed(list(turned.values()))
@@ -190,7 +212,7 @@ def _bearing_notices(
     more = f" and at {len(found) - _MOST_NAMED} more stations" * (len(found) > _MOST_NAMED)
     message = (
         f"the bearings computed here differ from those that the instrument had"
-        f"{', beyond the rotation' * swung} ({units.angles}): {each}{more}. Control points and "
+        f"{', beyond the rotation' * bool(job)} ({units.angles}): {each}{more}. Control points and "
         "backsights were preferred. Unless the instrument's bearing was only assumed, check the "
         "backsight's name and coordinates."
     )
