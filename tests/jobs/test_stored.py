@@ -529,3 +529,27 @@ def test_a_scale_that_only_the_stations_show_is_named_as_the_cause(compute):
     job = gsi_station("A") + gsi_shot("B", 0, 200)
     job += gsi_station("B", polar(A, 0, 200 * 0.9996)) + gsi_shot("A", 180, 200)
     assert "A scale factor of 0.99960 " in said(compute(job), "stored-coordinates")
+
+
+@pytest.mark.parametrize(("reach", "moved"), [(100.002, True), (80, False)])
+def test_a_shot_back_to_its_own_station_shows_a_set_up_without_a_record(compute, reach, moved):
+    job = gsi_station("A") + gsi_shot("B", 0, 100)
+    result = compute(job + gsi_shot("A", 180, reach) + gsi_shot("Q", 90, 50))
+    assert '"A (2)"' in said(result, "name-reused")
+    assert ('that to "B"' in said(result, "name-reused"), result.passed) == (moved, not moved)
+
+
+def test_a_backsight_that_was_never_shot_is_not_missed(compute):
+    shots = rw5_shot("A", "B", 330, 100), rw5_shot("A", "P", 60, 100)
+    result = compute(rw5(rw5_point("SP", "B", B), AT_A, "BK,OPA,BPR,BS30,BC0", *shots))
+    assert (at(result, "P"), "not-computed" in codes(result)) == (P, False)
+
+
+def test_a_magnetic_azimuth_yields_to_the_orientation_made_of_it(compute):
+    line = tags(SourcePoint="A", Azimuth=28, AzimuthType="Magnetic")
+    job = jobxml(
+        *(JOBXML_A, JOBXML_AT_A, xml("PointRecord", Name="R", Method="AzimuthOnly", Polar=line)),
+        xml("BackBearingRecord", BackSight="R", Face1HorizontalCircle=10, OrientationCorrection=20),
+        jobxml_sight("P", 70, 100),
+    )
+    assert at(compute(job), "P") == P

@@ -7,8 +7,8 @@ from the job's own shots go into [stored].
 import cmath
 from collections.abc import Iterable, Sequence
 
-from astroorient.base.angles import wrap
-from astroorient.base.errors import listed
+from astroorient.base.angles import Metres, wrap
+from astroorient.base.errors import Notice, listed
 from astroorient.formats.cells import Cells
 from astroorient.formats.instruments.journal import StoredPosition, in_degrees
 from astroorient.formats.instruments.marks import (
@@ -19,6 +19,8 @@ from astroorient.formats.instruments.marks import (
     separate_false_backsights,
 )
 from astroorient.formats.transcript import Row
+
+_SAME_LINE: Metres = 0.01  # measured from both ends
 
 
 def settle_points(instruments: Sequence[Cells], sheets: Sequence[Cells], *, swung: bool) -> None:
@@ -49,6 +51,7 @@ def settle_points(instruments: Sequence[Cells], sheets: Sequence[Cells], *, swun
         if followed.system == systems[followed.station]:
             _orient(followed)
     _warn_of_names([mark for mark in history.marks if mark.used])
+    _warn_of_own_names(history)
     if not in_sheets:
         _warn_of_systems(history, systems)
         for cells in instruments:
@@ -151,6 +154,27 @@ def _warn_of_names(marks: Iterable[FollowedMark]) -> None:
         message += f" Likewise {listed(others, 6)}."
     message += " If one point is meant, a reading or a set-up is wrong."
     cells.file.warn("name-reused", message, position.source)
+
+
+def _warn_of_own_names(history: MarkHistory) -> None:
+    """A shot to its own station that is as long as an earlier one is that one's way back."""
+    for cells, recorded, shot, mark in history.to_own_station:
+        if mark.statements:
+            continue
+        number, reach = recorded.shots.index(shot), abs(shot.ray())
+        earlier = recorded.shots[:number]
+        alike = [one.target for one in earlier if abs(abs(one.ray()) - reach) < _SAME_LINE < reach]
+        there = next((name for name in reversed(alike) if name != mark.name), None)
+        message = (
+            f'this shot has its station\'s name, and is taken as another point, "{mark.name}".'
+        )
+        moved = bool(there) and any(one.target != mark.name for one in recorded.shots[number:])
+        if moved:
+            message += (
+                f' But it is as long as that to "{there}", so the instrument seems to have moved '
+                "there without a record. Convert the file, and correct the stations from here on."
+            )
+        cells.file.warnings.append(Notice("name-reused", message, shot.row.source, moved))
 
 
 def _warn_of_systems(history: MarkHistory, systems: dict[FollowedMark, int]) -> None:

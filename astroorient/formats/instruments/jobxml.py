@@ -144,7 +144,8 @@ class _JobXmlRecords:
         elif method == "AzimuthOnly":
             keyed = polar or record
             start = keyed.text_of("SourcePoint") or record.text_of("SourcePoint") or log.station
-            if (azimuth := self.angle(keyed, "Azimuth")) is not None:
+            on_grid = keyed.text_of("AzimuthType") in ("", "Grid")  # else the collector turned it
+            if on_grid and (azimuth := self.angle(keyed, "Azimuth")) is not None:
                 log.keyed_azimuths[start, name] = azimuth
         elif method in _KEYED:
             self.position(record, "keyed")

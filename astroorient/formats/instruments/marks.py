@@ -70,6 +70,7 @@ class MarkHistory:
         self.marks: list[FollowedMark] = []
         self.sets: list[FollowedSet] = []
         self.origins: dict[int, tuple[Statement, FollowedMark]] = {}  # and whose place it repeats
+        self.to_own_station: list[tuple[Cells, RecordedSet, RecordedShot, FollowedMark]] = []
         self._listed = listed
         self._named: dict[str, list[FollowedMark]] = {}  # the last is the one that a name means
         self._stations_at: dict[complex, FollowedMark] = {}
@@ -186,6 +187,8 @@ class MarkHistory:
         for shot in recorded.shots:
             target = self._target(shot, station)
             targets.append(target)
+            if target is not station and shot.target == shot.row.cells["station"]:
+                self.to_own_station.append((cells, recorded, shot, target))
             shot.row.cells.update(station=station.name, target=target.name)
             station.derived |= first_time and target.used and not target.given and target.ranged
             if shot.stored:

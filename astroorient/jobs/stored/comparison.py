@@ -87,7 +87,7 @@ def compare_with_stored(
     plane, heights = _gaps(pairs, shift)
     gross = math.inf if reframed else gross_gap(extent)
     scaled = _fitted(pairs, scaled=True)
-    fits = not moved and max(gap.size for gap in _gaps(pairs, scaled)[0]) < limit
+    fits = not moved and max(gap.size for gap in _gaps(pairs, scaled)[0]) < limit / 4
     notices += _point_notices(
         book, plane, "", limit, gross, _by_scale(scaled, extent, limit) * fits
     )
@@ -152,10 +152,8 @@ def _gaps(
 def _by_scale(shift: _Shift, extent: Metres, limit: Metres) -> str:
     """The cause, if the shift is only a scale such as a map grid has."""
     scale = 1 / (abs(shift.factor) or math.inf)
-    if (
-        abs(cmath.phase(shift.factor)) * extent > limit
-        or not limit / extent < abs(scale - 1) < 2e-3
-    ):
+    turned, stretch = abs(cmath.phase(shift.factor)) * extent > limit, abs(scale - 1)
+    if turned or stretch > 2e-3 or stretch * extent < _ALWAYS_NAMED:  # or a prism constant's size
         return ""
     return (
         f"A scale factor of {scale:.5f} in the instrument would explain it. If the job is on a "

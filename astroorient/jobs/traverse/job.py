@@ -133,7 +133,7 @@ def traverse(
         *final.control.notices,
         *heights.notices,
         *(notice for run in runs for notice in blind_spots(run, final.control, on_grid=on_grid)),
-        *_left_out(final),
+        *_left_out(book, final),
         *stored.warnings,
     )
     return Traverse(
@@ -181,12 +181,14 @@ def _points(final: TraversePass, heights: Heights) -> Iterator[ComputedPoint]:
         yield computed_point(name, place.position, ellipse, height, sigma or None, fixed=fixed)
 
 
-def _left_out(final: TraversePass) -> Iterator[Notice]:
+def _left_out(book: FieldBook, final: TraversePass) -> Iterator[Notice]:
     control = final.control
     if not final.runs:
         message = "the book holds no traverse, only side shots, and no misclosure checks them."
         yield Notice("no-traverse", message)
     references = {target for _, target in control.used}
+    shot = {name for row in book.pointings if not row.preset for name in (row.station, row.target)}
+    references |= {row.target for row in book.pointings if row.preset} - shot
     names = [name for line in control.figure.legs for name in line]
     names += [name for c in control.figure.circles for name in (c.station, *c.targets)]
     left = [n for n in dict.fromkeys(names) if n not in control.places and n not in references]
