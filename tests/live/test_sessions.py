@@ -299,3 +299,21 @@ def test_the_time_is_that_of_the_tap_and_not_of_its_handling(chromium, tmp_path)
         kept = page.evaluate("JSON.parse(localStorage['astroorient sheet exported'])")
     taken = datetime.fromisoformat(kept["draft"]["row"]["cells"]["time"]).timestamp() * 1000
     assert before - 500 < taken < after + 500
+
+
+def test_a_key_counts_at_once_after_the_start(phones, tmp_path):
+    """The browser takes the focus from the hidden form only when it next draws the page."""
+    export_page(tmp_path / "page.html", None, date(2025, 2, 1))
+    phone = phones((tmp_path / "page.html").as_uri(), "2025-03-20 11:00")
+    phone.describe_station(replace(GRAZ, crs=None))
+    phone["bodies"].get_by_role("button", name="Sun").tap()
+    phone["has-filter"].check()
+    screen = phone["setup-next"].evaluate(
+        """start => {
+            start.focus();
+            start.click();
+            document.dispatchEvent(new KeyboardEvent("keydown", {key: "Enter"}));
+            return document.body.dataset.screen;
+        }"""
+    )
+    assert screen == "keypad"

@@ -45,6 +45,9 @@ function show() {
   for (const one of document.querySelectorAll("main > *")) {
     one.toggleAttribute("hidden", one.id !== screen);
   }
+  // Until the next frame, a control that has just been hidden would take the timing keys.
+  const focused = document.activeElement;
+  if (focused instanceof HTMLElement && focused.closest("[hidden]")) focused.blur();
   for (const one of element("tabs").querySelectorAll("button")) {
     one.ariaCurrent = String(one.value === screen.replace("report", "result"));
   }
