@@ -186,6 +186,13 @@ def observe(place, sessions, errors, random):
     return rows
 
 
+def shifted(sheet, **offset):
+    """The sheet with every time at the sky moved."""
+    for row in sheet.at_sky:
+        row.time += timedelta(**offset)
+    return sheet
+
+
 def theodolite(plumb, errors, random, pressure=1000.0):
     """A function that reads both circles; a compensator holds the vertical one plumb."""
     lean = plumb + random.normal(0, errors.tilt, 2)

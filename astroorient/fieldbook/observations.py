@@ -18,6 +18,7 @@ Role: TypeAlias = Literal["fixed", "weighted", "new", "datum"]
 _CONTROL_ROLES = "fixed", "weighted"
 Side: TypeAlias = Literal["left", "right", "leading", "trailing"]
 Edge: TypeAlias = Literal["upper", "lower"]
+SIDES: tuple[Side, Side] = "left", "right"
 AzimuthKind: TypeAlias = Literal["grid", "geodetic", "astronomic", "gyro", "magnetic"]
 
 

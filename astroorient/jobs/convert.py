@@ -13,6 +13,6 @@ class Conversion(Result):
 
 
 def conversion(book: FieldBook, output: str | None = None) -> Conversion:
-    """A face in doubt fails only a sheet that is written, where it would pass for a booked one."""
+    """A reader's doubt fails only a sheet that is written, where its guess would pass as booked."""
     warnings = tuple(one if output else replace(one, fails=False) for one in book.warnings)
     return Conversion(book=book, output=output, warnings=warnings, provenance=book.provenance)

@@ -10,7 +10,7 @@ from astroorient.geodesy.frame import geodesic
 from astroorient.ground.site import Site
 from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
 from astroorient.orientation.estimate import Estimate
-from astroorient.orientation.methods.gyro import GYRO_ADVICE
+from astroorient.orientation.methods.gyro import ENDS_EXCHANGED, GYRO_ADVICE
 from astroorient.orientation.runs import Runs
 from astroorient.orientation.session import ReducedSession
 from astroorient.orientation.station import Station
@@ -96,10 +96,8 @@ def calibrate(
     if by_gyro:
         notices += by_gyro.objection(f"the gyro runs on {name}", units, line.source, GYRO_ADVICE)
     if gyro and abs(gyro.value) > _HALF_TURN:
-        message = (
-            f"{name} gives the gyro a constant of {units.angle(gyro.value, sign=True)}. That is a "
-            'half turn: are "from" and "to" exchanged?'
-        )
+        constant = units.angle(gyro.value, sign=True)
+        message = f"{name} gives the gyro a constant of {constant}.{ENDS_EXCHANGED}"
         notices.append(Notice("calibration", message, line.source, fails=True))
     if known:
         notices += known_objection(known, line[:2], book)

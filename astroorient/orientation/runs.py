@@ -13,6 +13,7 @@ from astroorient.fieldbook.observations import Azimuth
 from astroorient.ground.site import Site
 from astroorient.orientation.checks.fit import agreement
 from astroorient.orientation.estimate import Estimate, best_mean
+from astroorient.orientation.methods.gyro import ENDS_EXCHANGED
 from astroorient.orientation.station import Station
 from astroorient.orientation.to_grid import from_far_end, given_astronomic
 
@@ -93,7 +94,7 @@ def _set_aside(run: Run, rest: Sequence[Run], units: Units) -> Notice:
     row, misfit = run.row, _misfit(run, rest)[0]
     assert row.azimuth is not None
     if abs(misfit.value) > math.pi - 10 * ARCMIN:
-        cause = ' That is a half turn: are "from" and "to" exchanged?'
+        cause = ENDS_EXCHANGED
     else:
         cause = angle_slip(row.azimuth, misfit.value, _CRITICAL * misfit.sigma, units)
     what = "gyro run" if row.kind == "gyro" else f"{row.kind} azimuth"

@@ -15,7 +15,11 @@ from astroorient.ground.site import Site
 from astroorient.orientation.checks.agreement import CheckedMean, checked_mean
 from astroorient.orientation.checks.implausible import implausible
 from astroorient.orientation.checks.shared_mistakes import with_shared_mistakes
-from astroorient.orientation.checks.shared_sets import in_shared_sets, joint_evidence, ruled_out
+from astroorient.orientation.checks.shared_sets import (
+    denied_mistakes,
+    in_shared_sets,
+    joint_evidence,
+)
 from astroorient.orientation.checks.today import future_date
 from astroorient.orientation.estimate import Estimate, best_mean, uncertain
 from astroorient.orientation.methods.hour_angle import TimedPointings, instant
@@ -165,10 +169,10 @@ def _timed_sessions(book: FieldBook, groups: Sequence[TimedPointings]) -> list[R
     """A session that suspects a mistake is heard again, without those that other bodies deny."""
     found = [_timed_session(book, group) for group in groups]
     again = {
-        one: _timed_session(book, one.verdict.trials.timed, ruled_out(one, together))
+        one: _timed_session(book, one.verdict.trials.timed, denied)
         for together in in_shared_sets(found)
         for one in together
-        if one.verdict and one.verdict.notices
+        if one.verdict and one.verdict.notices and (denied := denied_mistakes(one, together))
     }
     return [again.get(one, one) for one in found]
 

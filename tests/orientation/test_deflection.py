@@ -1,7 +1,6 @@
 """The deflection of the vertical from stars, against a simulated plumb line."""
 
 from dataclasses import replace
-from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -10,7 +9,7 @@ import astroorient
 from tests.notices import codes
 from tests.paths import SHEETS
 from tests.reductions import arcsec_between, error_arcsec, reduced
-from tests.simulate import Errors, Place, Session, simulate
+from tests.simulate import Errors, Place, Session, shifted, simulate
 from tests.stars import FINE, ONE_SIDED, ROUND, in_turn, observe_stars, stated, together
 
 PLACE = Place(xi=8, eta=-12, height=900)
@@ -33,12 +32,6 @@ def found(result):
 
 def message(result, code):
     return next(notice.message for notice in result.warnings if notice.code == code)
-
-
-def later(sheet, seconds):
-    for row in sheet.at_sky:
-        row.time += timedelta(seconds=seconds)
-    return sheet
 
 
 @pytest.mark.parametrize("arranged", [together, in_turn])
@@ -162,7 +155,7 @@ def test_a_mountain_s_deflection_is_neither_an_alarm_nor_shrunk(sigmas, pointing
 @pytest.mark.parametrize("seconds", [-3, 5])
 def test_a_clock_that_passes_for_a_mountain_is_listed_as_unchecked(seconds):
     place = replace(PLACE, xi=2, eta=-4)
-    result = reduced(later(exact(place, sigmas=FINE), seconds))
+    result = reduced(shifted(exact(place, sigmas=FINE), seconds=seconds))
     (clock,) = (one for one in result.unchecked if one.topic == "clock")
     assert "s out, taken for eta" in clock.mistake
     assert clock.assumption.count("the watch") == 1
@@ -171,7 +164,7 @@ def test_a_clock_that_passes_for_a_mountain_is_listed_as_unchecked(seconds):
 
 
 def test_an_unchecked_watch_stays_on_the_list_of_stars_that_cannot_see_it():
-    result = reduced(later(exact(pointings=together(("alpheratz", "alphecca"), 2)), 10))
+    result = reduced(shifted(exact(pointings=together(("alpheratz", "alphecca"), 2)), seconds=10))
     (clock,) = (one for one in result.unchecked if one.topic == "clock")
     assert "no check is booked" in clock.assumption
     assert 80 < abs(error_arcsec(result, PLACE)) < clock.effect_deg * 3600
@@ -194,7 +187,7 @@ def test_the_sun_morning_and_evening_gives_xi_in_mountains():
 @pytest.mark.parametrize("stars", [ROUND, NORTH_SOUTH])
 @pytest.mark.parametrize(("seconds", "words"), [(-12, "+11 s"), (18, "-19 s, as if it showed GPS")])
 def test_a_wrong_clock_fails_and_is_named(stars, seconds, words):
-    result = reduced(later(exact(pointings=together(stars)), seconds))
+    result = reduced(shifted(exact(pointings=together(stars)), seconds=seconds))
     assert not result.passed
     assert result.deflections == ()
     assert f"clock is wrong: they fit with every time moved by {words}" in message(
@@ -204,7 +197,7 @@ def test_a_wrong_clock_fails_and_is_named(stars, seconds, words):
 
 @pytest.mark.parametrize(("correction", "passes"), [("-2.5", True), ("+2.5", False)])
 def test_a_clock_correction_with_the_wrong_sign_is_not_taken_for_a_mountain(correction, passes):
-    sheet = later(exact(sigmas=FINE), 2.5)
+    sheet = shifted(exact(sigmas=FINE), seconds=2.5)
     result = reduced(replace(sheet, more=f"[clock]\ntime,correction\n19:00:00,{correction}"))
     assert result.passed == passes
     assert passes or "wrong sign of the clock's" in message(result, "deflection-large")
@@ -212,7 +205,7 @@ def test_a_clock_correction_with_the_wrong_sign_is_not_taken_for_a_mountain(corr
 
 def test_one_station_s_mountain_does_not_excuse_another_s_clock():
     other = replace(PLACE, name="B", mark="N", latitude=48)
-    result = reduced(exact(MOUNTAIN, sigmas=FINE), later(exact(other, sigmas=FINE), 9))
+    result = reduced(exact(MOUNTAIN, sigmas=FINE), shifted(exact(other, sigmas=FINE), seconds=9))
     assert '"B"' in message(result, "deflection-impossible")
     assert [one.station for one in result.deflections] == ["A"]
 

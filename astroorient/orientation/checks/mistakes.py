@@ -13,7 +13,7 @@ from astroorient.base.notation import parse_timezone
 from astroorient.base.units import AngleUnit
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.misreadings import chance_of_packed, packed, unpacked
-from astroorient.fieldbook.observations import Edge, Pointing, Side
+from astroorient.fieldbook.observations import SIDES, Edge, Pointing, Side
 from astroorient.orientation.checks.misplacements import misplacements
 from astroorient.orientation.checks.moon import is_unlit
 from astroorient.orientation.methods.hour_angle import TimedPointings, Trial
@@ -27,7 +27,6 @@ _MINUTE, _HOUR = 60.0, 3600.0
 _UNSET = 10.0  # seconds, which stand for the error of a watch that nobody checked
 _ZONE = "a wrong zone or summer time"
 _ENOUGH_READINGS = 40  # to tell a sheet's angle unit by its digits
-_SIDES: tuple[Side, Side] = "left", "right"
 _EDGES: tuple[Edge, Edge] = "upper", "lower"
 _OTHER_SIDE: dict[Side, Side] = {"left": "right", "leading": "trailing"}
 _OTHER_SIDE |= {other: one for one, other in _OTHER_SIDE.items()}
@@ -193,7 +192,7 @@ def _limbs_left_out(timed: TimedPointings, routines: Sequence[Sequence[int]]) ->
     booked = [row.side for row in rows], [row.edge for row in rows]
     sides, edges = [booked[0]], [booked[1]]
     if not any(booked[0]):
-        sides = [[_SIDES[limb] for limb in order] for order in orders]
+        sides = [[SIDES[limb] for limb in order] for order in orders]
     if not any(booked[1]) and timed.sheet.method == "altitude":
         edges = [[_EDGES[limb] for limb in order] for order in orders]
     for limbs in product(sides, edges):

@@ -8,7 +8,7 @@ import numpy as np
 
 from astroorient.base.angles import ARCSEC, Floats
 from astroorient.base.errors import Notice
-from astroorient.fieldbook.observations import Pointing, Side
+from astroorient.fieldbook.observations import SIDES, Pointing
 from astroorient.orientation.methods.altitude import edge_sign
 from astroorient.orientation.methods.hour_angle import TimedPointings, Trial
 from astroorient.sky.bodies import MOON, SUN
@@ -16,7 +16,6 @@ from astroorient.sky.bodies import MOON, SUN
 _NEGLIGIBLE = 2 * ARCSEC  # the height of the moon's mountains
 _UNMISTAKABLE = 10 * ARCSEC  # half a day from full moon; until then both limbs look sharp
 _LOPSIDED = 60 * ARCSEC
-_SIDES: tuple[Side, Side] = "left", "right"
 
 
 def dark_limb(timed: TimedPointings, aside: Collection[Pointing]) -> Iterator[Notice]:
@@ -39,7 +38,9 @@ def dark_limb(timed: TimedPointings, aside: Collection[Pointing]) -> Iterator[No
 def _no_centre(timed: TimedPointings) -> Iterator[Notice]:
     """Nobody can halve a moon that is lit from one side."""
     rows = timed.pointings
-    for dark, lit in () if any(row.side for row in rows) else permutations(_SIDES):
+    if any(row.side for row in rows):
+        return
+    for dark, lit in permutations(SIDES):
         trial = Trial(meant={row: replace(row, side=dark) for row in rows})
         if _defects(timed, trial)[0].min() > _LOPSIDED:
             message = (

@@ -45,10 +45,10 @@ def joint_evidence(group: Sequence[ReducedSession]) -> Evidence:
     return own._replace(costs=costs - sum(one.evidence.costs for one in group), session=None)
 
 
-def ruled_out(session: ReducedSession, group: Sequence[ReducedSession]) -> set[Hashable]:
+def denied_mistakes(session: ReducedSession, group: Sequence[ReducedSession]) -> set[Hashable]:
     """The mistakes whose mending would part a session from a body that it now agrees with."""
     assert session.verdict
-    trials, keys = session.verdict.trials.thorough, set[Hashable]()
+    own, keys = _turns(session.verdict.trials.thorough), set[Hashable]()
     for other in group:
         sets = session.circles.keys() & other.circles.keys()
         apart = [signed(session.circles[key].value - other.circles[key].value) for key in sets]
@@ -56,7 +56,7 @@ def ruled_out(session: ReducedSession, group: Sequence[ReducedSession]) -> set[H
             theirs = _turns(other.verdict.trials.thorough)
             keys |= {
                 key
-                for key, turn in _turns(trials).items()
+                for key, turn in own.items()
                 if abs(signed(turn - theirs.get(key, 0.0))) > 2 * _APART
             }
     return keys

@@ -214,7 +214,7 @@ def suspicion(finding: str, found: Sequence[Mistake], source: Source | None) -> 
     """The warning for a mistake that is likely, but not beyond doubt."""
     message = (
         f"{finding} better with {found[0].advice}. That may be chance, but rule out "
-        f"{' and '.join(dict.fromkeys(one.name for one in found[:3]))} before you sign."
+        f"{' and '.join(one.name for one in found[:3])} before you sign."
     )
     return Notice("time-doubt", message, source)
 

@@ -7,6 +7,7 @@ from astroorient.orientation.estimate import Estimate, uncertain
 
 # One run of a gyro attachment, and one reading of a sighting compass.
 _SIGMAS = {"gyro": 20 * ARCSEC, "magnetic": 0.5 * DEGREE}
+ENDS_EXCHANGED = ' That is a half turn: are "from" and "to" exchanged?'
 GYRO_ADVICE = (
     "Check each run's reading and mark, and that the gyro had settled and stood firm. One more run "
     'would show which is wrong. If the gyro is no better, give the runs a "sigma".'

@@ -6,18 +6,21 @@ import pytest
 from astroorient import InputError
 from tests.notices import codes
 from tests.reductions import error_arcsec, reduced
-from tests.simulate import STAR_SET, USUAL, Errors, Place, Session, simulate, simulate_transfer
+from tests.simulate import (
+    STAR_SET,
+    USUAL,
+    Errors,
+    Place,
+    Session,
+    shifted,
+    simulate,
+    simulate_transfer,
+)
 
 PLACE = Place()
 BADLY_ADJUSTED = Errors(collimation=60, trunnion=-30)
 POLARIS = Session("polaris", "2025-02-11 21:00", 4, STAR_SET)
 TRAILING = Session(order=((1, "left"), (2, "left")))
-
-
-def shifted(sheet, **offset):
-    for row in sheet.at_sky:
-        row.time += timedelta(**offset)
-    return sheet
 
 
 def unchecked(result):

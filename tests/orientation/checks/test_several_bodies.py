@@ -1,13 +1,13 @@
 """The stars of one station are heard together on a mistake, and on a bad reading at the mark."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import pytest
 
 from tests.notices import codes
 from tests.paths import SHEETS
 from tests.reductions import reduced
-from tests.simulate import Place
+from tests.simulate import Place, shifted
 from tests.stars import FINE, ROUND, observe_stars, stated, students, together
 
 PLACE = Place(xi=3, eta=-4)
@@ -17,25 +17,19 @@ def programme(stars=ROUND, sets=2, seed=0, **more):
     return observe_stars(PLACE, together(stars, sets, **more), FINE, seed, stated(FINE))
 
 
-def moved(sheet, **offset):
-    for row in sheet.at_sky:
-        row.time += timedelta(**offset)
-    return sheet
-
-
 @pytest.mark.parametrize(
     ("offset", "cause"),
     [({"days": -31}, "to 2025-09-20 (a wrong month)"), ({"hours": 1}, "-1 h (a wrong zone")],
 )
 def test_all_stars_fail_for_one_cause(offset, cause):
-    result = reduced(moved(programme(), **offset))
+    result = reduced(shifted(programme(), **offset))
     assert (codes(result), result.orientations) == (["time-offset"], ())
     assert cause in result.warnings[0].message
 
 
 def test_a_wrong_month_is_found_across_the_end_of_summer_time():
     """Observed at 17:30 on 15 November in Vienna, and booked on 15 October."""
-    sheet = moved(
+    sheet = shifted(
         programme(("alpheratz", "altair"), start=datetime(2025, 11, 15, 16, 30)), days=-31, hours=1
     )
     sheet.settings["timezone"] = "Europe/Vienna"
