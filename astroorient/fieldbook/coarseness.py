@@ -10,7 +10,7 @@ A prior or a log-likelihood is an array with a row for each kind and a column fo
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -27,9 +27,10 @@ COARSEST = 10.0  # work coarser than this is not taken on trust: the sheet must 
 # The chance that work is coarser than the defaults. Both uses err on the safe side: a test that
 # expected much coarse work would let mistakes pass for it, and a result that expected little would
 # give a student's single set too small a sigma.
-FOR_TESTS, FOR_RESULTS = 0.45, 0.75
+FOR_TESTS, FOR_RESULTS = 0.45, 0.7
 _UNDERSTATED = 1e-4  # the same for a stated sigma, so that a wrong one is not laid to the others
-_USUAL_FACTOR, _SPREAD = 5.0, 0.4  # of such work: the median, and the sigma of its logarithm
+_DEFAULT_FIRST = 20.0  # the odds that a surprise is due to a default, not to a stated sigma
+_USUAL_FACTOR, _SPREAD = 6.0, 0.4  # of such work: the median, and the sigma of its logarithm
 _USUAL = np.exp(-((np.log(FACTORS / _USUAL_FACTOR) / _SPREAD) ** 2) / 2) / _SPREAD / math.tau**0.5
 _USUAL += 0.02 / FACTORS  # a thin tail, for whatever else may be wrong
 _WIDTHS = 1.2 ** np.arange(0, 16.6, 0.5)  # the factors that a result can get: up to 20
@@ -42,6 +43,11 @@ class Kind(NamedTuple):
     weight: float
     shares: Mapping[str, float]
     most: float = math.inf  # the largest factor that it reaches
+
+    @property
+    def sigmas(self) -> set[str]:
+        """A zenith angle is read as well as a direction, so stating its sigma closes no kind."""
+        return self.shares.keys() - {"zenith"} or {"zenith"}
 
 
 class VarianceFactor(NamedTuple):
@@ -74,10 +80,9 @@ class Components:
         """The chance of each hypothesis before any reading is seen."""
         return _prior(self, stated, too_fine)
 
-    @cached_property
-    def surprise(self) -> Floats:
+    def surprise(self, stated: frozenset[str]) -> Floats:
         """The prior of work that is not as expected: as often a little coarser as much coarser."""
-        return (self.spread(_USUAL) + self.spread(FACTORS**-2)) / 2
+        return _surprise(self, stated)
 
     def spread(self, density: Floats) -> Floats:
         """The chance of each hypothesis of coarse work, from a density in the factor's log."""
@@ -123,12 +128,19 @@ def _exceedances(components: Components, name: str) -> Floats:
 @cache
 def _prior(components: Components, stated: frozenset[str], too_fine: float) -> Floats:
     guessing = bool(components.guessed(stated))
-    # A zenith angle is read as well as a direction, so stating its sigma closes no other kind.
-    about = (kind.shares.keys() - {"zenith"} or {"zenith"} for kind in components.kinds)
+    about = (kind.sigmas for kind in components.kinds)
     chances = [too_fine if guessing and own.isdisjoint(stated) else _UNDERSTATED for own in about]
     prior = components.spread(_USUAL) * np.array(chances)[:, None]
     prior[0, 0] = 1 - prior.sum()
     return np.asarray(prior)
+
+
+@cache
+def _surprise(components: Components, stated: frozenset[str]) -> Floats:
+    defaults = {*components.sigmas, *components.lesser} - stated
+    odds = [[_DEFAULT_FIRST if kind.sigmas <= defaults else 1.0] for kind in components.kinds]
+    prior = (components.spread(_USUAL) + components.spread(FACTORS**-2)) * np.array(odds)
+    return np.asarray(prior / prior.sum())
 
 
 # Two components that only the tests know. Setting the wire inside or outside both limbs cancels in
@@ -137,9 +149,9 @@ HABIT, PLUMB_LINE = "habit", "plumb line"
 AIMING = Components(
     ("direction", "time"),
     [
-        Kind(16, {"direction": 1, "zenith": 1, "time": 1, "tilt": 1}),
-        Kind(6, {"direction": 1, "zenith": 1, "time": 0.3, "tilt": 0.3}),
-        Kind(1, {"direction": 1, "zenith": 1}),
+        Kind(8, {"direction": 1, "zenith": 1, "time": 1, "tilt": 1}),
+        Kind(14, {"direction": 1, "zenith": 1, "time": 0.3, "tilt": 0.3}),
+        Kind(2, {"direction": 1, "zenith": 1}),
         Kind(2, {"time": 1}),
         Kind(1, {"tilt": 1}),
         Kind(1, {"zenith": 1}),

@@ -23,20 +23,24 @@ _STEPS = sorted(
 _SET_VALUES = 0.5 * DEGREE, 500 * MGON
 _NO_COINCIDENCE = 500  # the odds against readings to the second all falling on a coarser step
 _MOST = 0.75  # of the readings: the others may have been read to a further digit
+_APART = 20 * ARCSEC  # by which two fine readings of a slow star differ, in the two faces
 _EXACT = 0.002 * ARCSEC
 
 
 def circle_step(at_marks: Iterable[Radians], at_sky: Iterable[Radians] = ()) -> Radians:
     """The step that the readings fall on least by chance, or zero if they show none."""
-    marks, sky = _not_set(np.fromiter(at_marks, float)), np.fromiter(at_sky, float)
-    # A mark's repeated reading is no news, but that of a body, which moves, is.
-    readings = np.concatenate([np.unique(np.round(marks % math.pi, 10)), sky])
-    count, repeats = len(readings), max(len(sky) - max(len(_not_set(sky)), 1), 0)
+    marks, sky = (np.round(np.fromiter(own, float) % math.pi, 10) for own in (at_marks, at_sky))
+    seen = np.unique(sky)
+    readings = np.concatenate([np.unique(_not_set(marks)), seen])
+    # The circle may have been set on the body too, so of its round readings only one is evidence.
+    count, were_set = len(readings), len(seen) - max(len(_not_set(seen)), min(len(seen), 1))
     best, found = math.log(_NO_COINCIDENCE), 0.0
     on_steps = (_off_step(readings[:, None], np.array(_STEPS)) < _EXACT).sum(axis=0)
     for step, on in zip(_STEPS, on_steps.tolist(), strict=True):
         if on >= _MOST * count:
-            odds = (on - repeats) * math.log(step / ARCSEC) - math.log(math.comb(count, on))
+            odds = (on - were_set) * math.log(step / ARCSEC) - math.log(math.comb(count, on))
+            # A body that reads the same again shows that there is a step, but not how large.
+            odds += (len(sky) - len(seen)) * math.log(min(step, _APART) / ARCSEC)
             best, found = (odds, step) if odds > best else (best, found)
     return found
 

@@ -46,7 +46,7 @@ class Experience:
         for batch in batches if len(batches) > 1 else ():
             # Until it is screened, any batch may hold a blunder, which must not speak for its file.
             logs = batch.likelihood.by_hypothesis(batch.model.misclosures)
-            unlike = math.log(_UNLIKE) + marginal(AIMING.surprise, logs)
+            unlike = math.log(_UNLIKE) + marginal(AIMING.surprise(batch.sigmas.stated), logs)
             self._enter(batch, np.logaddexp(math.log(1 - _UNLIKE) + logs, unlike))
         verdicts = [
             Verdict(batch, _doubting(self._expected(batch, FOR_TESTS), batch), units)
@@ -73,8 +73,9 @@ class Experience:
         """The sigmas as the whole file shows them, unless these readings contradict that."""
         batch, logs = verdict.batch, verdict.evidence * (not verdict.failed)
         prior, guessed = self._expected(batch, FOR_RESULTS), AIMING.guessed(batch.sigmas.stated)
-        ratio = float(marginal(AIMING.surprise, logs) - marginal(prior, logs))
-        chances = posterior(AIMING.surprise if ratio > _CONTRADICTED else prior, logs)
+        surprise = AIMING.surprise(batch.sigmas.stated)
+        ratio = float(marginal(surprise, logs) - marginal(prior, logs))
+        chances = posterior(surprise if ratio > _CONTRADICTED else prior, logs)
         factors = AIMING.factors(chances, (*_SIGMAS, "zenith") if batch.sigmas.zenith else _SIGMAS)
         # A stated sigma stands as long as it is likelier to be right than too small.
         factors = {
@@ -109,7 +110,7 @@ class Experience:
 
 def _doubting(expected: Floats, batch: Batch) -> Floats:
     """The prior of a test, which doubts even what the sheet states and what its file has shown."""
-    prior = (1 - _UNLIKE) * expected + _UNLIKE * AIMING.surprise
+    prior = (1 - _UNLIKE) * expected + _UNLIKE * AIMING.surprise(batch.sigmas.stated)
     if not batch.may_surprise:
         return np.asarray(prior)
     displaced = AIMING.spread(1 / FACTORS) * (AIMING.variances(PLUMB_LINE) > 1)

@@ -133,7 +133,7 @@ class Verdict:
         kept = [one for row, one in enumerate(batch.observations) if row not in rest.aside]
         kept += (one for one in batch.elsewhere if one.pointing.set_key not in lost)
         known, left = _votes([*batch.observations, *batch.elsewhere]), _votes(kept)
-        of_a_set = blunder.suspect.kind in ("moved", "set", "limbs")
+        of_a_set = blunder.suspect.kind in ("moved", "set", "limbs") and bool(batch.first.body)
         return not known or 2 * left + of_a_set > known
 
     def _judge_mistakes(self, *, scattered: bool) -> None:
