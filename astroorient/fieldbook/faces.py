@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from astroorient.base.angles import ARCMIN, ARCSEC, Radians, signed, wrap
 from astroorient.fieldbook.observations import Pointing
+from astroorient.fieldbook.theodolite import SightErrors, sight_errors
 
 # A face difference of more than twice this is a misreading, unless most others show it too.
 _LARGEST_ERROR = 2 * ARCMIN
@@ -23,8 +24,8 @@ class Reading(NamedTuple):
     booked: Radians
     value: Radians
     face_sign: int  # as a pointing's
-    sigma: Radians  # of a level sight
-    steepness: float = 1.0  # 1 / sin z, by which a direction's errors grow
+    errors: SightErrors  # a zenith angle has only that of aiming
+    steepness: float = 1.0  # 1 / sin z, by which the collimation error grows
 
     @property
     def lever(self) -> float:
@@ -52,17 +53,18 @@ def zenith_reading(pointing: Pointing, zenith: Radians) -> Reading:
     """The zenith angle tells its own face, whatever was booked."""
     value = signed(zenith)
     sign = 0 if pointing.both_faces else 1 if value >= 0 else -1
-    return Reading(pointing, zenith, abs(value), sign, pointing.sheet.sigmas.of_zenith)
+    errors = SightErrors(pointing.sheet.sigmas.of_zenith, 0.0, 0.0, 0.0)
+    return Reading(pointing, zenith, abs(value), sign, errors)
 
 
 def direction_reading(pointing: Pointing, hz: Radians, zenith: Radians | None) -> Reading:
     """The direction with the trunnion axis's tilt b taken out: + b cot z, z as in face 1."""
-    value, sine = hz if pointing.face == 1 else hz - math.pi, 1.0
+    sine, cosine = 1.0, 0.0
     if zenith is not None:
-        sine = max(math.sin(zenith), _STEEPEST_SINE)
-        value += (pointing.tilt or 0.0) * math.cos(zenith) / sine
-    sigma = pointing.sheet.sigmas.direction
-    return Reading(pointing, hz, wrap(value), pointing.face_sign, sigma, 1 / sine)
+        sine, cosine = max(math.sin(zenith), _STEEPEST_SINE), math.cos(zenith)
+    value = hz - math.pi * (pointing.face == 2) + (pointing.tilt or 0.0) * cosine / sine
+    errors = sight_errors(sine, cosine, pointing.sheet.sigmas, pointing.tilt is not None)
+    return Reading(pointing, hz, wrap(value), pointing.face_sign, errors, 1 / sine)
 
 
 def pair_errors(targets: Iterable[Sequence[Reading]]) -> list[Radians]:
@@ -103,7 +105,6 @@ def freed(reading: Reading, error: FaceError) -> Radians:
 def balanced_mean(readings: Sequence[Reading], error: FaceError) -> Mean:
     """The faces weigh equally, however many readings each has, so that their errors cancel."""
     first = readings[0]
-    sigma = first.sigma * first.steepness
     by_face: dict[int, list[Radians]] = {}
     for reading in readings:
         by_face.setdefault(reading.face_sign, []).append(signed(reading.value - first.value))
@@ -113,6 +114,7 @@ def balanced_mean(readings: Sequence[Reading], error: FaceError) -> Mean:
     offset -= excess * first.steepness * error.value
     share = sum(1 / len(offsets) for offsets in by_face.values()) / faces**2
     share += excess**2 / (2 * error.pairs) if error.pairs else 0
-    # Repeated readings of a coarse circle are rounded alike, so their mean is no finer.
-    sigma = math.hypot(sigma * math.sqrt(share), first.pointing.sheet.sigmas.of_rounding)
+    # Repeated readings have the same lean and are rounded alike, so their mean is no finer in that.
+    (aim, lean, _, trunnion), rounding = first.errors, first.pointing.sheet.sigmas.of_rounding
+    sigma = math.hypot(aim * math.sqrt(share), lean, excess * trunnion, rounding)
     return Mean(wrap(first.value + offset), sigma, readings)

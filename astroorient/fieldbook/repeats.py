@@ -19,10 +19,9 @@ from astroorient.fieldbook.coarseness import (
     independent_errors,
     marginal,
 )
+from astroorient.fieldbook.faces import Reading, direction_reading
 from astroorient.fieldbook.misreadings import LEAST_ANGLE_SLIP, LEAST_LENGTH_SLIP
 from astroorient.fieldbook.observations import Distance, Pointing
-from astroorient.fieldbook.settings import Sigmas
-from astroorient.fieldbook.tolerances import AXIS_ERROR
 
 _MOST = 2000  # samples of one file; more teach nothing more
 
@@ -95,17 +94,18 @@ def _samples_of_set(pointings: Sequence[Pointing]) -> Iterator[tuple[Hashable, _
 
     The three are independent of each other.
     """
-    station, sigmas = pointings[0].station, pointings[0].sheet.sigmas
-    targets: dict[str, dict[int, list[Pointing]]] = {}
+    station = pointings[0].station
+    targets: dict[str, dict[int, list[Reading]]] = {}
     for row in pointings:
         if row.hz is not None and not row.preset:
-            targets.setdefault(row.target, {}).setdefault(row.face_sign, []).append(row)
+            reading = direction_reading(row, row.hz, row.zenith and abs(signed(row.zenith)))
+            targets.setdefault(row.target, {}).setdefault(row.face_sign, []).append(reading)
     means = {}
     for target, faces in targets.items():
         halves = {}
-        for sign, rows in faces.items():
-            samples = [_reading(row, sigmas) for row in rows]
-            yield from ((rows[0], sample) for sample in samples if len(samples) > 1)
+        for sign, readings in faces.items():
+            samples = list(map(_sample, readings))
+            yield from ((readings[0].pointing, sample) for sample in samples if len(samples) > 1)
             halves[sign] = _combined(samples, [1 / len(samples)] * len(samples))
         if halves.keys() == {1, -1}:
             yield "collimation", _face_difference(halves[1], halves[-1], faces[1][0])
@@ -116,16 +116,11 @@ def _samples_of_set(pointings: Sequence[Pointing]) -> Iterator[tuple[Hashable, _
         yield (station, one, other), sample
 
 
-def _reading(row: Pointing, sigmas: Sigmas) -> _Sample:
-    assert row.hz is not None
-    sine = _sine(row)
-    centring = sigmas.centring / (row.distance or row.slope or math.inf)
-    other = sigmas.of_rounding**2 + centring**2 + AXIS_ERROR**2 * (1 / sine**2 - 1)
-    return _Sample(row.hz - math.pi * (row.face == 2), (sigmas.direction / sine) ** 2, other)
-
-
-def _sine(row: Pointing) -> float:
-    return 1.0 if row.zenith is None else max(abs(math.sin(row.zenith)), 0.01)
+def _sample(reading: Reading) -> _Sample:
+    row, (aim, lean, _, trunnion) = reading.pointing, reading.errors
+    centring = row.sheet.sigmas.centring / (row.distance or row.slope or math.inf)
+    other = math.hypot(row.sheet.sigmas.of_rounding, centring, lean, trunnion)
+    return _Sample(reading.value, aim**2, other**2)
 
 
 def _combined(samples: Sequence[_Sample], shares: Sequence[float]) -> _Sample:
@@ -138,9 +133,9 @@ def _combined(samples: Sequence[_Sample], shares: Sequence[float]) -> _Sample:
     )
 
 
-def _face_difference(one: _Sample, two: _Sample, row: Pointing) -> _Sample:
+def _face_difference(one: _Sample, two: _Sample, reading: Reading) -> _Sample:
     """Twice the collimation error, as a level sight would show it."""
-    sine = _sine(row)
+    sine = 1 / reading.steepness
     variances = sine**2 * (one.guessed + two.guessed), sine**2 * (one.other + two.other)
     return _Sample(sine * signed(one.value - two.value), *variances)
 

@@ -23,7 +23,7 @@ from astroorient.fieldbook.faces import (
 )
 from astroorient.fieldbook.misreadings import agreeing, angle_slip, misfit
 from astroorient.fieldbook.observations import Pointing, SetKey
-from astroorient.fieldbook.tolerances import AXIS_ERROR, MISFIT
+from astroorient.fieldbook.tolerances import MISFIT
 from astroorient.ground.joined_sets import join_sets, rough_zeros
 
 
@@ -279,9 +279,9 @@ def _groups(readings: list[Reading], error: FaceError) -> list[list[Reading]]:
 
 def _limit(readings: Sequence[Reading], error: FaceError) -> Radians:
     """How far two sound readings can be apart; more on a short or a steep sight."""
-    sigmas, steepness = readings[0].pointing.sheet.sigmas, readings[0].steepness
+    first = readings[0]
+    sigmas, (aim, lean, _, trunnion) = first.pointing.sheet.sigmas, first.errors
     lengths = (reading.pointing.distance or reading.pointing.slope for reading in readings)
     centring = sigmas.centring / next(filter(None, lengths), math.inf)
-    trunnion = AXIS_ERROR * math.sqrt(steepness**2 - 1)
-    sigma = math.hypot(max(readings[0].sigma, error.scatter) * steepness, centring, trunnion)
+    sigma = math.hypot(max(aim, error.scatter * first.steepness), lean, trunnion, centring)
     return MISFIT * math.sqrt(2) * sigma + sigmas.circle_step

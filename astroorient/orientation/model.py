@@ -29,6 +29,7 @@ from astroorient.base.angles import ARCSEC, Floats, Indices, Radians, signed
 from astroorient.fieldbook.coarseness import HABIT, PLUMB_LINE
 from astroorient.fieldbook.observations import Pointing, SetKey
 from astroorient.fieldbook.settings import Sigmas
+from astroorient.fieldbook.theodolite import sight_errors
 from astroorient.fieldbook.tolerances import AXIS_ERROR, INDEX_ERROR
 from astroorient.geodesy.plumbline import lean_factors
 from astroorient.orientation.budget import SCALED_BY
@@ -82,12 +83,11 @@ def altitude_rate(azimuth: Any, latitude: Any) -> Any:
 
 def sight_terms(azimuth: Any, zenith: Any, sigmas: Sigmas, tilt_read: Any) -> Terms:
     """The errors of any horizontal reading: aiming, and the lean of the vertical axis."""
-    north, east = lean_factors(azimuth, zenith)
-    lean = np.where(tilt_read, sigmas.of_tilt(read=True), sigmas.of_tilt(read=False))
+    aim, lean, _, _ = sight_errors(np.sin(zenith), np.cos(zenith), sigmas, tilt_read)
     return {
-        AIM: sigmas.direction / np.sin(zenith),
-        Term("levelling", "set", "north"): lean * north,
-        Term("levelling", "set", "east"): lean * east,
+        AIM: aim,
+        Term("levelling", "set", "north"): lean * np.sin(azimuth),
+        Term("levelling", "set", "east"): lean * -np.cos(azimuth),
     }
 
 
@@ -207,13 +207,14 @@ class Model:
     def _add_readings(self, sights: "_Sights", sigmas: Sigmas, sign: int = 1) -> None:
         """What the instrument and the observer add to a horizontal reading."""
         azimuth, zenith, face = sights.azimuth, sights.zenith, sights.face
-        tilt_read = [row.tilt is not None for row in sights.pointings]
+        tilt_read = np.array([row.tilt is not None for row in sights.pointings])
         terms = sight_terms(azimuth, zenith, sigmas, tilt_read)
+        _, _, collimation, trunnion = sight_errors(np.sin(zenith), np.cos(zenith), sigmas, False)
         # In a set of one face, the collimation error of a level sight goes into the circle's zero.
-        collimation = max(AXIS_ERROR, abs(self.station.collimation.value))
         in_one_face = np.array([len(self._faces[row.set_key]) == 1 for row in sights.pointings])
-        terms[COLLIMATION] = collimation * face * (1 / np.sin(zenith) - in_one_face)
-        terms[TRUNNION] = AXIS_ERROR * face / np.tan(zenith)
+        as_found = max(abs(self.station.collimation.value) / AXIS_ERROR, 1.0)
+        terms[COLLIMATION] = as_found * face * (collimation - AXIS_ERROR * in_one_face)
+        terms[TRUNNION] = face * trunnion
         if sights.limb.min() < 0 < sights.limb.max():
             terms[LIMB_HABIT] = _LIMB_HABIT * sights.limb / np.sin(zenith)
         if sigmas.of_rounding:
