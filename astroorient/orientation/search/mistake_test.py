@@ -17,7 +17,7 @@ from astroorient.orientation.search.rough_zeniths import RoughZeniths
 from astroorient.orientation.search.trials import Trials
 from astroorient.orientation.sighting import short_way
 
-DECISIVE = 5.5  # one sheet in 250 is taken to have the commonest mistake, so that it then leads
+DECISIVE = 4.6  # one sheet in 100 is taken to have the commonest mistake, so that it then leads
 SUGGESTIVE = 3.0  # worth a warning: 20 times as likely with the mistake as without
 RULED_OUT = -6.0  # the true reading of a sheet fits so much worse once in 2,000 times
 _AS_GOOD = 3.0  # a mistake within this of the best is named beside it
