@@ -52,6 +52,7 @@ class Screening(NamedTuple):
     likelihood: Likelihood
     aside: frozenset[int] = frozenset()
     log_odds: float = 0.0  # the prior of the blunders that were set aside
+    unplaced: tuple[Suspect, ...] = ()  # a blunder that was found, but could not be set aside
 
     def without(self, blunder: Blunder, log_odds: float) -> "Screening":
         lost = blunder.suspect.lost

@@ -39,8 +39,9 @@ class MistakeTest:
         if screening.aside:
             logs = np.maximum(logs, screening.likelihood(misclosures, prior) + screening.log_odds)
             squares = np.minimum(squares, screening.likelihood.squares(misclosures))
-        if sessions := list(whole_sessions(trials.batch)):
-            patterns = patterns_of(sessions, len(booked))
+        # What a mistake explains may as well be one wrong session, or a circle that moved.
+        if suspects := [*whole_sessions(trials.batch), *screening.unplaced]:
+            patterns = patterns_of(suspects, len(booked))
             sizes, sigmas = screening.likelihood.blunders(booked, patterns)
             each = screening.likelihood.with_blunder(booked, patterns, prior) + screening.log_odds
             logs[0] = np.logaddexp.reduce([logs[0], *(each + other_cause(sizes / sigmas))])

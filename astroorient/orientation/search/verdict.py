@@ -122,7 +122,8 @@ class Verdict:
                 if len(blunders) > 2 and not finding.cause:  # a fault of the whole, or only scatter
                     return Screening(batch.likelihood), []
                 # A cause is advice only if mending it leaves nothing else to find.
-                return screening, [*notices, finding.undecided(mends=blunder is blunders[-1])]
+                notices.append(finding.undecided(mends=blunder is blunders[-1]))
+                return screening._replace(unplaced=(blunder.suspect,)), notices
             screening = rest
             notices.append(finding.set_aside())
         return screening, notices
@@ -132,9 +133,11 @@ class Verdict:
         batch, lost = self.batch, _emptied(self.batch, rest)
         kept = [one for row, one in enumerate(batch.observations) if row not in rest.aside]
         kept += (one for one in batch.elsewhere if one.pointing.set_key not in lost)
-        known, left = _votes([*batch.observations, *batch.elsewhere]), _votes(kept)
-        of_a_set = blunder.suspect.kind in ("moved", "set", "limbs") and bool(batch.first.body)
-        return not known or 2 * left + of_a_set > known
+        every = [*batch.observations, *batch.elsewhere]
+        of_a_set = blunder.suspect.kind in ("moved", "set", "limbs")
+        # Of two control points, neither outvotes the other.
+        tie_is_enough = of_a_set and any(one.pointing.body for one in every)
+        return not (known := _votes(every)) or 2 * _votes(kept) + tie_is_enough > known
 
     def _judge_mistakes(self, *, scattered: bool) -> None:
         sessions, zeniths = self.batch.sessions, self.zeniths
