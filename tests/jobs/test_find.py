@@ -166,3 +166,12 @@ def test_the_command_says_where_to_walk(cli):
     assert "4.05 m west and 3.97 m south" in text
     assert "Repeat the angle from B to A" in text
     assert cli("find", LASKA, "--json").json["walk"]["distance_m"] == approx(5.68, abs=0.005)
+
+
+@pytest.mark.parametrize(("slipped", "passes"), [("D", False), ("B", True)])
+def test_a_last_reading_that_does_not_fit_leaves_the_circle_in_doubt(find, slipped, passes):
+    rows = [*readings("ABCD"), *readings("ABCD", 60, 2)]
+    rows += (readings(name, 120 + 0.1 * (name == slipped), 3)[0] for name in "ABCD")
+    search = find(sheet(POINTINGS, *rows))
+    assert search.distance_m == approx(5, abs=0.001)
+    assert (search.passed, "circle-moved" in codes(search)) == (passes, not passes)

@@ -13,6 +13,7 @@ from astroorient import InputError
 from tests.notices import codes
 from tests.reductions import arcsec_between
 from tests.simulate import ARCSEC, STAR_SET, USUAL, Errors, Place, Session, observe, simulate
+from tests.stars import ROUND, observe_stars, together
 from tests.traverses import sight
 
 PLACE = Place(distance=800.0)
@@ -141,6 +142,29 @@ def test_two_bodies_of_one_set_must_agree_though_no_mark_was_read_with_them(cli,
     run = cli("calc", "setout", "A", at(*PLACE.grid(10, 50)), "--book", write(str(sheet)), "--json")
     assert (run.status, failures(run)) == (1, {"deflection-impossible"})
     assert "A mistake in one of the two sessions" in run.out
+
+
+@pytest.mark.parametrize("stars", [False, True], ids=["sun", "stars"])
+@pytest.mark.parametrize("turned", [(-4, None), (-2, None), (-1, None), (-5, -1), (-3, -2)])
+def test_a_reading_to_set_out_is_right_for_the_circle_as_it_is_or_fails(cli, write, stars, turned):
+    """Some readings of the last set are 0.1° off. The last, at the mark, shows the circle now."""
+    aims = together(ROUND[:2], 3)
+    sheet = observe_stars(PLACE, aims) if stars else simulate(PLACE, [Session(sets=3)])
+    for row in sheet.rows:
+        row.zenith = None
+    for row in sheet.rows[slice(*turned)]:
+        row.hz += 0.1
+    path, mark = write(str(sheet)), at(*PLACE.grid(PLACE.azimuth, PLACE.distance))
+    reduced, run = cli("reduce", path), cli("calc", "setout", "A", mark, "--book", path, "--json")
+    assert reduced.status == 0
+    if turned == (-3, -2):  # one slip, and sound readings after it
+        assert run.status == 0
+        (peg,) = run.json["targets"]
+        assert abs(arcsec_between(peg["reading_deg"], sheet.rows[-1].hz + 180)) < 1
+    else:
+        assert run.status > 0
+        assert "that the circle has stayed" in run.out
+        assert "0.1000° off" in run.err + str(run.json)
 
 
 def calibrated_sheet():

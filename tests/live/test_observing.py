@@ -115,6 +115,18 @@ def test_sets_that_are_lost_to_cloud_leave_no_warning(begin, sheet):
     assert astroorient.reduce(astroorient.read(sheet)).warnings == ()
 
 
+def test_no_reading_is_set_out_on_a_circle_that_may_have_slipped_at_the_end(begin):
+    phone = begin()
+    phone.check_clock()
+    for step in range(18):
+        phone.point(GRAZ, slip=0.1 * (step == 17))
+    phone.is_saved()
+    phone.go_to("Result")
+    phone.tap("Set out a direction")
+    phone.comes_to_show("stakeout-note", "in face 1, and read the circle")
+    expect(phone["stakeout-hz"]).to_be_hidden()
+
+
 def test_the_circle_reading_for_any_direction(begin):
     def reading():
         return float(re.search(r"[\d.]+", phone["stakeout-hz"].inner_text())[0]) * 0.9

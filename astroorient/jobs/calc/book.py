@@ -13,6 +13,7 @@ from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import SetKey
 from astroorient.fieldbook.sigma_texts import coarse_work
 from astroorient.jobs.calc.grid import GridEffects, NamedPoint
+from astroorient.jobs.circle import moved_circle
 from astroorient.jobs.job import Job
 from astroorient.orientation.estimate import Estimate
 from astroorient.survey.levelling import LevelLine, booked_lines
@@ -65,14 +66,18 @@ def zero_from_sky(
         job, found = Job(book, ephemeris, iers, anchor).learning(
             lambda job: job.orientations({}, job.ground.heights), lambda found: found.evidence
         )
+        moved = list(moved_circle(job.ground, found, keys[-1]))
         grid.warnings += [
             *found.warnings,
+            *moved,
             *coarse_work(job.book),
             *found.blind_spots(book.settings.units),
         ]
         grid.provenance += found.provenance
         if keys[-1] in found.circles:
             return keys[-1], found.circles[keys[-1]]
+        for notice in moved:
+            raise InputError(notice.message, notice.source, found.warnings)
     raise InputError(
         "nothing orients the circle. Give --backsight or --orientation, or a --book on the earth "
         "in which the station's last set has pointings at the sun, the moon or a star."

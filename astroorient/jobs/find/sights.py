@@ -11,6 +11,7 @@ from astroorient.fieldbook.observations import SetKey
 from astroorient.ground.joined_sets import LEAST_SIGMA, JoinedSets, join_sets
 from astroorient.ground.lines import Length, Sight, Turn
 from astroorient.ground.to_grid import reduce_to_grid
+from astroorient.jobs.circle import moved_circle
 from astroorient.jobs.job import Job
 from astroorient.orientation.agreement import checked_mean
 from astroorient.orientation.estimate import uncertain
@@ -106,7 +107,9 @@ class TrialSights:
         for bundle in join_sets(sets):
             names = [name for name in reversed(bundle.directions) if name in self._known]
             if circle is None and names:
-                circle, self.circle = bundle, next(iter(bundle.zeros)).label
+                last = next(iter(bundle.zeros))
+                circle, self.circle = bundle, last.label
+                self.warnings += moved_circle(self._job.ground, self.orientations, last)
                 self.angles += _neighbours(bundle, names)
                 for name in names:
                     reading = bundle.directions[name], bundle.sigmas[name]

@@ -73,8 +73,8 @@ function pressForStakeout(key) {
 }
 
 /**
- * The mark's reading in face 1, unless the circle may have been turned since: in a later set, or
- * after a long break.
+ * The mark's reading in face 1, unless the circle may have been turned since: in a later set, after
+ * a long break, or before a last reading that does not fit.
  * @param {Setup} setup
  */
 function markReading(setup) {
@@ -85,7 +85,8 @@ function markReading(setup) {
   const booked = row && { hz: degreesOfCell(row.cells.hz, book.unit), time: takenAt(row) };
   const last = reread?.line === setup.line && reread.time >= (run?.lastAt ?? 0) ? reread : booked;
   const idle = Date.now() - Math.max(last?.time ?? 0, run?.lastAt ?? 0);
-  const isAside = last === booked && book.sheet.answer.residuals[row?.id ?? ""]?.aside;
+  const ends = last === booked ? [row, run?.pointings.slice(-1)[0]] : [];
+  const isAside = ends.some((one) => book.sheet.answer.residuals[one?.id ?? ""]?.aside);
   return idle < LONGEST_BREAK && !isAside ? last : undefined;
 }
 
