@@ -12,7 +12,7 @@ from astroorient.base.errors import InputError, Notice, Problem, did_you_mean
 from astroorient.fieldbook.book import FieldBook
 from astroorient.ground.lines import Ground, Line
 from astroorient.ground.site import Coordinates
-from astroorient.jobs.job import Job
+from astroorient.jobs.basis.turn import TurnErrors
 from astroorient.survey.ellipse import error_ellipse
 
 # A point lies within this many standard ellipses 95% of the time: the root of χ² with 2 degrees.
@@ -76,21 +76,21 @@ def require_placed(lines: Sequence[Line], coordinates: Coordinates) -> None:
 
 
 def relative_precisions(
-    job: Job, ground: Ground, coordinates: Coordinates, lines: Sequence[Line], covariances: Floats
+    ground: Ground,
+    coordinates: Coordinates,
+    lines: Sequence[Line],
+    covariances: Floats,
+    turn: TurnErrors,
 ) -> tuple[RelativePrecision, ...]:
     """From each line's covariance C_AA + C_BB − C_AB − C_BA."""
-    settings, found = job.book.settings, []
-    sigma_turn = job.anchor.sigma_turn if job.anchor else 0.0
+    settings, found = ground.book.settings, []
     for (start, end), covariance in zip(lines, covariances, strict=True):
         east, north = _offset(coordinates, start, end)
         distance = math.hypot(east, north)
         meeting = distance < _MEETING
         bearing = _heading(ground, coordinates, start) if meeting else bearing_of(east, north)
-        ellipse = error_ellipse(
-            covariance[0, 0] + (north * sigma_turn) ** 2,
-            covariance[1, 1] + (east * sigma_turn) ** 2,
-            covariance[0, 1] - east * north * sigma_turn**2,
-        )
+        total = covariance + turn.added(east, north, end, start)
+        ellipse = error_ellipse(total[0, 0], total[1, 1], total[0, 1])
         across = ellipse.sigma_along_m(bearing_rad=bearing - math.pi / 2)
         limit = settings.limits.relative
         found.append(

@@ -17,6 +17,7 @@ from astroorient.fieldbook.sigma_texts import coarse_work, learnt_sigmas
 from astroorient.ground.lines import Ground, Line, reduce_ground
 from astroorient.ground.site import Coordinates, Site
 from astroorient.jobs.basis.anchor import Anchor, sighted_bearings, sky_lines
+from astroorient.jobs.basis.turn import TurnErrors
 from astroorient.jobs.stored.bearings import with_stored
 from astroorient.orientation.estimate import Estimate
 from astroorient.orientation.set_orientations import GridOrientations, as_bearings, needs_reducing
@@ -44,6 +45,10 @@ class Job:
     @cached_property
     def ground(self) -> Ground:
         return reduce_ground(self.book)
+
+    @property
+    def turn(self) -> TurnErrors:
+        return self.anchor.turn if self.anchor else TurnErrors()
 
     def sky(self) -> "Sky":
         from astroorient.sky.places import open_sky

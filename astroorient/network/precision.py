@@ -1,5 +1,6 @@
 """How well a solution's points and lines are determined, with the stated standard deviations."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -99,6 +100,17 @@ def relative_covariances(cofactors: Cofactors, near: Indices, far: Indices) -> F
         products = offsets @ cofactors.times(offsets.T.toarray())
         result[some] = products.reshape(2, len(some), 2, len(some))[:, own, :, own]
     return result
+
+
+def covariances_with(cofactors: Cofactors, slopes: Mapping[str, Floats]) -> dict[str, Floats]:
+    """The covariance of each point with a function that has these derivatives by some points."""
+    unknowns, names = cofactors.solution.unknowns, cofactors.solution.network.names
+    gradient = np.zeros((unknowns.count + 1, 1))  # a last row stands for NONE
+    for name, columns in zip(names, unknowns.of_point, strict=True):
+        if name in slopes:
+            gradient[columns, 0] = slopes[name]
+    covariances = np.append(cofactors.times(gradient[:-1]), 0.0)
+    return dict(zip(names, covariances[unknowns.of_point], strict=True))
 
 
 def neighbour_lines(cofactors: Cofactors) -> Lines:

@@ -192,6 +192,42 @@ def test_a_turned_point_has_the_error_of_the_turn(book):
     assert result.between[0].sigma_across_m == pytest.approx(turn * math.hypot(890, 370))
 
 
+def open_traverse(at_2=0.0, at_3=0.0, to_3=0.0, to_4=0.0):
+    """From the points 1 and 2 to 3 and 4, with errors of so many standard deviations."""
+    parcel = replace(OREGON, unit="m")
+    angles = (
+        f"{at},{back},{fore},{parcel.angle(back, at, fore) + error * 14 / 3600:.7f},14 arcsec\n"
+        for (back, at, fore), error in (("123", at_2), ("234", at_3))
+    )
+    legs = (
+        f"{start},{end},{parcel.distance(start, end) + error * 0.03:.5f},0.03\n"
+        for (start, end), error in (("23", to_3), ("34", to_4))
+    )
+    return (
+        f"{parcel.head}{parcel.listed('12')}[angles]\nstation,from,to,angle,sigma\n"
+        f"{''.join(angles)}[distances]\nfrom,to,distance,sigma\n{''.join(legs)}"
+    )
+
+
+@pytest.mark.parametrize("job", JOBS)
+def test_the_error_of_the_line_that_turns_a_job_counts_once(book, job):
+    """The expected sigmas come from moving each reading by its own, and the sun by the sky's."""
+    parcel = replace(OREGON, unit="m")
+    solar = parcel.solar("3", "4")
+
+    def places(result):
+        return np.array([(named(result)[n].east_m, named(result)[n].north_m) for n in "234"])
+
+    result = job(book(open_traverse(), solar), between=["3", "4"])
+    (line,) = astroorient.reduce(book(parcel.solar("3", "4", "3"))).orientations
+    moved = [book(open_traverse(*errors), solar) for errors in np.eye(4)]
+    moved.append(book(open_traverse(), parcel.solar("3", "4", off=line.sigma_arcsec / 3600)))
+    expected = np.linalg.norm([places(job(one)) - places(result) for one in moved], axis=0)
+    found = [(named(result)[n].sigma_east_m, named(result)[n].sigma_north_m) for n in "234"]
+    assert np.array(found) == pytest.approx(expected, rel=0.03)
+    assert result.between[0].sigma_bearing_arcsec == pytest.approx(line.sigma_arcsec, rel=0.03)
+
+
 @pytest.mark.slow
 def test_the_sigma_of_the_rotation_covers_its_error(book):
     ratios = []

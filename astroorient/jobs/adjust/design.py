@@ -160,10 +160,11 @@ def design(
     oriented = bool(plane and plane.analysis.network.observations.of(*_ORIENTING).any())
     unoriented = _unoriented(plane, units, progress) if plane and oriented else None
     working = DesignWorking(book, plane, heights, 1.0, sigma, oriented, unoriented)
-    points = final_points(job, (_as_planned(point, book) for point in computed_points(working)))
+    planned = (_as_planned(point, book) for point in computed_points(working))
+    points = final_points(job, planned, job.turn)
     coordinates = coordinates_of(points)
     require_placed(lines, coordinates)
-    pairs = relative_precisions(job, ground, coordinates, lines, working.relative(lines))
+    pairs = relative_precisions(ground, coordinates, lines, working.relative(lines), job.turn)
     warnings += limit_notices(book, pairs)
     return Design(
         points=points,

@@ -162,10 +162,13 @@ def adjust(
     )
     points = computed_points(working)
     stored = compare_with_stored(book, job.site, points, plane.orientations)
-    points = final_points(job, points)
+    shared = plane.part.with_turn if plane.part else {}
+    shared = {name: covariance * scale**2 for name, covariance in shared.items()}
+    turn = job.turn.sharing(shared, {**job.site.controls, **coordinates_of(points)})
+    points = final_points(job, points, turn)
     coordinates = coordinates_of(points)
     require_placed(lines, coordinates)
-    pairs = relative_precisions(job, job.ground, coordinates, lines, working.relative(lines))
+    pairs = relative_precisions(job.ground, coordinates, lines, working.relative(lines), turn)
     warnings += [*stored.warnings, *rough_position(job), *limit_notices(book, pairs)]
     return Adjustment(
         points=points,

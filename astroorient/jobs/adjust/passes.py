@@ -23,7 +23,7 @@ from astroorient.jobs.basis.anchor import sky_stations
 from astroorient.jobs.job import Job
 from astroorient.network.determination import determine
 from astroorient.network.model import Kind
-from astroorient.network.precision import Cofactors
+from astroorient.network.precision import Cofactors, covariances_with
 from astroorient.network.reliability import detectable_together, wrong_line
 from astroorient.network.solver import Progress, Solution
 from astroorient.orientation.set_orientations import GridOrientations
@@ -159,4 +159,9 @@ class Adjuster:
         self.progress("Computing precision and reliability")
         if solution is None:
             return None
-        return AdjustedNetwork.of(Cofactors(solution), booked.sources, self.between)
+        cofactors, network, turn = Cofactors(solution), solution.network, self.job.turn
+        part = AdjustedNetwork.of(cofactors, booked.sources, self.between)
+        if not (network.is_plane and turn.lines):
+            return part
+        places = {**self.job.site.controls, **places_of(network, solution.state.coordinates)}
+        return replace(part, with_turn=covariances_with(cofactors, turn.slopes(places)))

@@ -1,8 +1,8 @@
 """The plane and the levelling part of an adjustment or a design, and what is read off them."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -58,6 +58,7 @@ class AdjustedNetwork:
     analysis: Analysis
     sources: Sequence[Source | None]
     relative: Floats | None = None  # of a plane one: the covariances of the lines asked for
+    with_turn: Mapping[str, Floats] = field(default_factory=dict)  # ``TurnErrors.shared``
 
     @classmethod
     def of(

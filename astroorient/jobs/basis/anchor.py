@@ -13,6 +13,7 @@ from astroorient.fieldbook.observations import Point, SetKey
 from astroorient.fieldbook.settings import Settings
 from astroorient.ground.lines import Ground, Line
 from astroorient.ground.site import Coordinates, Site
+from astroorient.jobs.basis.turn import TurnErrors
 from astroorient.orientation.estimate import Estimate, best_mean, uncertain
 from astroorient.orientation.set_orientations import GridOrientations, as_bearings
 
@@ -38,7 +39,7 @@ class Anchor:
     # Where the job holds its own coordinates or bearings, the sky turns them as one piece. The
     # lines that gave the turn are then spent, and its error is common to all points.
     spent: frozenset[Line] = frozenset()
-    sigma_turn: Radians = 0.0
+    turn: TurnErrors = TurnErrors()
     warnings: tuple[Notice, ...] = ()
     sky_warnings: tuple[Notice, ...] = ()  # for a job that does not reduce the sky again
     untied: InputError | None = None  # why the job's assumed north cannot be turned

@@ -32,6 +32,13 @@ class Shape(NamedTuple):
     passed: bool = True
 
 
+class OwnBearing(NamedTuple):
+    """A line's bearing in the job, and the line that gives it: itself, or one tied by an angle."""
+
+    bearing: Estimate
+    of: Line
+
+
 Survey: TypeAlias = Callable[[FieldBook], Shape]  # computes a plane job
 
 
@@ -104,7 +111,7 @@ def _without_the_sky(book: FieldBook) -> FieldBook:
     )
 
 
-def _bearings(ground: Ground, shape: Shape, lines: Sequence[Line]) -> dict[Line, Estimate]:
+def _bearings(ground: Ground, shape: Shape, lines: Sequence[Line]) -> dict[Line, OwnBearing]:
     """Of those lines that have one in the job: booked, by coordinates, or else by an angle."""
     booked: dict[Line, Estimate] = {}
     for row in ground.book.azimuths:
@@ -133,7 +140,7 @@ def _bearings(ground: Ground, shape: Shape, lines: Sequence[Line]) -> dict[Line,
         booked[line] = uncertain(ASSUMED, line, sigma).at(
             bearing_of(to_east - east, to_north - north)
         )
-    return {line: booked[known] - angle for line, (known, angle) in ties.items()}
+    return {line: OwnBearing(booked[known] - angle, known) for line, (known, angle) in ties.items()}
 
 
 def _angles_from(ground: Ground, station: str, mark: str) -> Iterator[tuple[str, Estimate]]:

@@ -65,8 +65,7 @@ def _turned(assumed: AssumedJob) -> Job | None:
             raise untied
         return replace(job, anchor=replace(anchor, untied=untied))
     if held and anchor.rotation:
-        spent = frozenset(assumed.bearings)
-        anchor = replace(anchor, spent=spent, sigma_turn=0.0 if stays else anchor.rotation.sigma)
+        anchor = replace(anchor, spent=frozenset(assumed.bearings))
     if stays:
         bearings = {line: bearing - anchor.north for line, bearing in anchor.bearings.items()}
         return replace(job, anchor=replace(anchor, bearings=bearings))

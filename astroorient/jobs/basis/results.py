@@ -10,18 +10,21 @@ from astroorient.ground.site import Coordinates
 from astroorient.jobs.basis.anchor import sighted_bearings
 from astroorient.jobs.basis.note import Basis, basis_of
 from astroorient.jobs.basis.rough import ROUGH, common_shift, placed_within, with_common_errors
+from astroorient.jobs.basis.turn import TurnErrors
 from astroorient.jobs.job import Job
 from astroorient.orientation.set_orientations import GridOrientations
 
 
-def final_points(job: Job, points: Iterable[ComputedPoint]) -> tuple[ComputedPoint, ...]:
+def final_points(
+    job: Job, points: Iterable[ComputedPoint], turn: TurnErrors
+) -> tuple[ComputedPoint, ...]:
     """With their descriptions, all points that were turned, and the errors of the whole job."""
     book, anchor, named = job.book, job.anchor, {point.name: point for point in points}
     for name, at in job.site.controls.items() if anchor else ():
         listed = book.point_named[name]
         height = listed.height if listed.is_bench_mark else None
         named.setdefault(name, computed_point(name, at, height=height, fixed=True))
-    turn, pivot = (anchor.sigma_turn, anchor.at) if anchor else (0, (0, 0))
+    pivot = anchor.at if anchor else (0, 0)
     return tuple(
         replace(point, **changes) if (changes := _changes(job, point)) else point
         for point in with_common_errors(named.values(), common_shift(book), turn, pivot)

@@ -10,6 +10,7 @@ from astroorient.geodesy.distances import EARTH_RADIUS
 from astroorient.ground.lines import Line, line_of
 from astroorient.jobs.basis.anchor import Anchor
 from astroorient.jobs.basis.assumed import ASSUMED, AssumedJob
+from astroorient.jobs.basis.turn import TurnErrors
 from astroorient.orientation.agreement import checked_mean
 from astroorient.orientation.estimate import Estimate, uncertain
 
@@ -30,11 +31,15 @@ def with_rotation(anchor: Anchor, assumed: AssumedJob, *, held: bool) -> Anchor:
     for _ in range(_MOST_PASSES):
         bearings, sky_warnings = replace(job, anchor=anchor).sky_bearings()
         bearings = {line: bearing + anchor.north for line, bearing in bearings.items()}
-        rotation, objections = _mean(assumed, bearings, held=held)
+        rotation, weights, objections = _mean(assumed, bearings, held=held)
         before, anchor = anchor, replace(anchor, north=rotation.value if rotation else 0.0)
         if abs(signed(anchor.north - before.north)) * reach < _SETTLED:
             break
     misplaced = _misplaced(anchor, assumed, rotation) if rotation else ()
+    if rotation and held and anchor.settings.basis != "assumed":
+        own = rotation.budget.get(ASSUMED, 0.0)
+        sky = rotation.only(lambda error: error.source != ASSUMED).sigma
+        anchor = replace(anchor, turn=TurnErrors(sky, own, weights))
     return replace(
         anchor,
         rotation=rotation if assumed.has_north else None,
@@ -46,17 +51,23 @@ def with_rotation(anchor: Anchor, assumed: AssumedJob, *, held: bool) -> Anchor:
 
 def _mean(
     assumed: AssumedJob, bearings: Mapping[Line, Estimate], *, held: bool
-) -> tuple[Estimate | None, list[Notice]]:
+) -> tuple[Estimate | None, dict[Line, float], list[Notice]]:
+    """The rotation, the weight in it of each of the job's own bearings, and the objections."""
     parts = {}
     for line in (line for line in bearings if line in assumed.bearings):
         ends = [assumed.places[name] for name in line if name in assumed.places]
         length = (math.dist(*ends) if len(ends) == 2 else 0.0) or math.inf
         allowance = uncertain(_ALLOWANCE, line_of(*line), _ALLOWANCE_LENGTH / length)
-        parts[" to ".join(line)] = bearings[line] - assumed.bearings[line] + allowance
+        parts[line] = bearings[line] - assumed.bearings[line].bearing + allowance
     if not parts:
-        return None, []
+        return None, {}, []
     mean = checked_mean([*parts.values()], "rotation")
-    subject = f"the rotations that the sky gives on the lines {listed(parts)}"
+    weights: dict[Line, float] = {}
+    for line, weight in zip(parts, mean.weights, strict=True):
+        known = assumed.bearings[line].of
+        weights[known] = weights.get(known, 0.0) + weight
+    names = listed([" to ".join(line) for line in parts])
+    subject = f"the rotations that the sky gives on the lines {names}"
     notices = [
         Notice("rotations-disagree", one.message, fails=held)
         for one in mean.objection(subject, assumed.job.book.settings.units, None, _DISAGREEING)
@@ -65,7 +76,7 @@ def _mean(
         notices.append(Notice("rotation-doubtful", _FAILED_SHAPE, fails=held))
     apart = (_ALLOWANCE,) if held else (_ALLOWANCE, ASSUMED)
     rotation = mean.estimate.only(lambda error: error.source not in apart)
-    return rotation.at(signed(rotation.value)), notices
+    return rotation.at(signed(rotation.value)), weights, notices
 
 
 def _misplaced(anchor: Anchor, assumed: AssumedJob, rotation: Estimate) -> Iterator[Notice]:

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from astroorient.base.angles import DEGREE, Metres, Radians
+from astroorient.base.angles import DEGREE, Metres
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Point
 from astroorient.ground.points import ComputedPoint, computed_point
+from astroorient.jobs.basis.turn import TurnErrors
 
 ROUGH = 0.1  # metres: no control point is worse
 
@@ -82,25 +83,25 @@ def with_positions_apart(book: FieldBook) -> FieldBook:
 
 
 def with_common_errors(
-    points: Iterable[ComputedPoint], shift: Metres, turn: Radians, pivot: tuple[Metres, Metres]
+    points: Iterable[ComputedPoint], shift: Metres, turn: TurnErrors, pivot: tuple[Metres, Metres]
 ) -> Iterable[ComputedPoint]:
     """The points with the sigmas of a shift of the whole job, and of a turn about the pivot."""
     from astroorient.survey.ellipse import error_ellipse
 
     for point in points:
-        if point.east_m is None or point.north_m is None:
+        if point.east_m is None or point.north_m is None or not (shift or turn.lines):
             yield point
             continue
-        east, north = (point.north_m - pivot[1]) * turn, (pivot[0] - point.east_m) * turn
-        if not (shift or east or north):
+        added = turn.added(point.east_m - pivot[0], point.north_m - pivot[1], point.name)
+        if not (shift or added.any()):
             yield point
             continue
         major, minor = point.ellipse_major_m or 0.0, point.ellipse_minor_m or 0.0
         shared = (major**2 - minor**2) * math.sin(2 * (point.ellipse_bearing_deg or 0) * DEGREE) / 2
         ellipse = error_ellipse(
-            math.hypot(point.sigma_east_m or 0.0, shift, east) ** 2,
-            math.hypot(point.sigma_north_m or 0.0, shift, north) ** 2,
-            shared + east * north,
+            math.hypot(point.sigma_east_m or 0.0, shift) ** 2 + added[0, 0],
+            math.hypot(point.sigma_north_m or 0.0, shift) ** 2 + added[1, 1],
+            shared + added[0, 1],
         )
         place = point.east_m, point.north_m
         yield computed_point(point.name, place, ellipse, point.height_m, point.sigma_height_m)

@@ -12,7 +12,7 @@ from astroorient.base.results import Result
 from astroorient.base.threads import one_blas_thread
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook, require_usable
-from astroorient.ground.lines import Ground, Line
+from astroorient.ground.lines import Ground, Line, line_of
 from astroorient.ground.points import ComputedPoint, computed_point, points_table
 from astroorient.ground.site import Site
 from astroorient.jobs.basis.assumed import Shape
@@ -24,6 +24,7 @@ from astroorient.jobs.basis.results import (
     ground_basis,
     rough_position,
 )
+from astroorient.jobs.basis.turn import TurnErrors
 from astroorient.jobs.between import (
     RelativePrecision,
     bearing_sigmas,
@@ -36,6 +37,7 @@ from astroorient.jobs.faces import trying_faces
 from astroorient.jobs.job import Job
 from astroorient.jobs.stored.comparison import compare_with_stored
 from astroorient.jobs.traverse.passes import TraversePass, settle
+from astroorient.orientation.estimate import Estimate
 from astroorient.orientation.set_orientations import GridOrientations
 from astroorient.survey.ellipse import error_ellipse
 from astroorient.traversing.checks import Check, blind_spots, checks_of, least_turn_revealed
@@ -44,7 +46,7 @@ from astroorient.traversing.control import is_real
 from astroorient.traversing.diagnosis import diagnose
 from astroorient.traversing.heights import Heights, carry_heights
 from astroorient.traversing.left_out import left_out
-from astroorient.traversing.relative import relative_covariances
+from astroorient.traversing.relative import covariances_with, relative_covariances
 from astroorient.traversing.shots import Shots
 
 _NO_TRAVERSE = "the book holds no traverse, only side shots, and no misclosure checks them."
@@ -158,11 +160,12 @@ def traverse(
     revealed = least_turn_revealed(every, final.control)
     points = tuple(_points(final, heights, turned=bool(job.anchor)))
     stored = compare_with_stored(book, site, points, final.orientations)
-    points = final_points(job, points)
+    turn = _turn(job.turn, final)
+    points = final_points(job, points, turn)
     coordinates = coordinates_of(points)
     require_placed(lines, coordinates)
     covariances = relative_covariances(runs, final.control.places, lines)
-    pairs = relative_precisions(job, ground, coordinates, lines, covariances)
+    pairs = relative_precisions(ground, coordinates, lines, covariances, turn)
     notices = (
         *final.warnings,
         *final.orientations.blind_spots(book.settings.units, revealed),
@@ -224,6 +227,21 @@ def _points(final: TraversePass, heights: Heights, *, turned: bool) -> Iterator[
         ellipse = error_ellipse(east.sigma**2, north.sigma**2, shared) if east.errors else None
         height, sigma = heights.levels.get(name, (None, None))
         yield computed_point(name, place.position, ellipse, height, sigma or None, fixed=fixed)
+
+
+def _turn(turn: TurnErrors, final: TraversePass) -> TurnErrors:
+    """With what each point shares with the bearings that gave the rotation, booked or computed."""
+    if not turn.lines:
+        return turn
+    places, own = final.control.places, Estimate()
+    booked = {line_of(row.station, row.target): one for row, one in final.orientations.lines}
+    for (start, end), weight in turn.lines.items():
+        if bearing := booked.get(line_of(start, end)):
+            own += bearing * weight
+        elif start in places and end in places:
+            own += places[start].towards(places[end])[0] * weight
+    coordinates = {name: place.position for name, place in places.items()}
+    return turn.sharing(covariances_with(final.runs, places, own), coordinates)
 
 
 def _traversed_shape(book: FieldBook, route: Sequence[str] | None) -> Shape:
