@@ -98,6 +98,7 @@ class Watch:
     checks: tuple[ClockCheck, ...] = ()  # in order of time
     reaction_time: float = 0.0
     dut1: float | None = None
+    label: str = field(default="", compare=False)  # the name that its sheet gives it
 
     @property
     def shows_ut1(self) -> bool:

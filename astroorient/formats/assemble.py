@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from astroorient.base.errors import Problem
-from astroorient.base.notation import NO_ZONE
+from astroorient.base.notation import NO_ZONE, plain
 from astroorient.fieldbook.book import FieldBook, InputFile
 from astroorient.fieldbook.observations import Pointing
 from astroorient.fieldbook.settings import Sheet, Watch
@@ -157,10 +157,13 @@ def _pointings(cells: Cells, keeper: Cells, points: Collection[str], draft: bool
     file, settings = cells.file, cells.settings
     timing = keeper.settings if file.timed_by else settings
     zone = timing.values.get("timezone")
+    label = timing.values.get("watch name", "")
     watch = Watch(
-        keeper.file.name,
+        # One error has one size. With two, parts that agree would seem to prove the watch right.
+        f"{plain(label)} ±{settings.sigmas.clock:.1f} s" if label else keeper.file.name,
         zone and ("UT1" if str(zone) == "UT1" else timing.entries["timezone"].text),
         **as_keywords(timing.values, "reaction time", "dut1"),
+        label=label,
     )
     conditions = as_keywords(settings.values, "method", "temperature", "pressure")
     angles = None if file.from_instrument else settings.values.get("angles")

@@ -122,6 +122,7 @@ PARSERS: dict[str, Callable[[str, Units], Any]] = {
     "date": lambda text, _: parse_date(text),
     "timezone": lambda text, _: parse_timezone(text),
     "stopwatch start": lambda text, _: text,
+    "watch name": lambda text, _: text,
     "reaction time": lambda text, _: _within(parse_seconds(text, 1), -5, 5, text, "s"),
     "dut1": lambda text, _: _within(parse_seconds(text, 1), -100, 100, text, "s"),
     "method": lambda text, _: _METHODS.parse(text),

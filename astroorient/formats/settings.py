@@ -29,7 +29,7 @@ _OF_THE_JOB = (
 _OF_THE_WRITING = ("angles", "lengths", "heights", "date", "stopwatch start", "columns")
 # These belong to one session, and are never borrowed from a sheet that has its own pointings.
 _OF_A_SESSION = (
-    *("date", "stopwatch start", "reaction time", "dut1", "station"),
+    *("date", "stopwatch start", "watch name", "reaction time", "dut1", "station"),
     *("method", "temperature", "pressure"),
 )
 

@@ -130,6 +130,7 @@ SETTINGS = names(
     "date;datum",
     "timezone;zeitzone",
     "stopwatch start|stopwatch|start time|start;stoppuhr start|stoppuhr|startzeit",
+    "watch name;name der uhr",
     "reaction time;reaktionszeit",
     "dut1|ut1-utc",
     "method;methode|verfahren",

@@ -1,12 +1,11 @@
 """A field book as a field sheet that reads back to the same book."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
-from statistics import mode
 from typing import Any
 
 from astroorient.base.angles import ARCSEC, Metres, Radians, wrap
@@ -24,7 +23,7 @@ from astroorient.base.units import (
 )
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Point, Pointing, StoredPoint
-from astroorient.fieldbook.settings import ClockCheck, Settings, Sheet, Sigmas, Watch
+from astroorient.fieldbook.settings import ClockCheck, Settings, Sheet, Sigmas
 from astroorient.formats.points import default_role
 from astroorient.formats.spreadsheet import Keyword, Number, write_rows
 from astroorient.formats.times import LEAST_ZONE
@@ -62,15 +61,14 @@ def sheet_rows(book: FieldBook) -> Iterator[Sequence[str]]:
         sheet = parts[0][1] if parts else Sheet(sigmas=book.settings.sigmas)
         yield from _part_rows(book, sheet, heads=True)
         return
-    # The first part has no readings, so it lends its units, and a clock that several share.
-    lent = _shared_watch(
-        [sheet for part, sheet in parts if any(row.time for row in part.pointings)]
-    )
+    # The first part has no readings, so it lends its units.
     head = FieldBook(settings=book.settings, points=book.points, stored=book.stored)
-    yield from _part_rows(head, Sheet(watch=Watch(checks=lent.checks if lent else ())), heads=True)
+    yield from _part_rows(head, Sheet(), heads=True)
+    uses = Counter(sheet.watch.name for _, sheet in parts)
     for part, sheet in parts:
-        borrows = lent and sheet.watch.name == lent.name
-        watch = replace(sheet.watch, checks=()) if borrows else sheet.watch
+        watch = sheet.watch
+        if uses[watch.name] > 1:
+            watch = replace(watch, label=watch.label or Path(watch.name).name)
         yield from ([], [Keyword("[part]")])
         yield from _part_rows(part, replace(sheet, watch=watch), heads=False)
 
@@ -112,14 +110,6 @@ def _parts(book: FieldBook) -> list[tuple[FieldBook, Sheet]]:
             sheet = sheets.get(name, Sheet(sigmas=book.settings.sigmas))
             parts.append((FieldBook(settings=book.settings, **rows), sheet))
     return parts
-
-
-def _shared_watch(timed: Sequence[Sheet]) -> Watch | None:
-    """A checked watch that several parts share, if no other part would borrow its checks."""
-    names = [sheet.watch.name for sheet in timed]
-    if all(sheet.watch.checks for sheet in timed) and len(set(names)) < len(names):
-        return timed[names.index(mode(names))].watch
-    return None
 
 
 def _trimmed(text: str, spare: int) -> str:
@@ -210,6 +200,7 @@ class _Writer:
         return {
             "date": self.day.isoformat() if self.day else None,
             "timezone": self.zone and re.sub(r"^\+", "UTC+", re.sub("^-", "UTC-", self.zone)),
+            "watch name": sheet.watch.label,
             "reaction time": _number(sheet.watch.reaction_time or None),
             "dut1": _number(sheet.watch.dut1),
             "method": sheet.method if sheet.method != Sheet().method else None,

@@ -1,6 +1,7 @@
 """A sheet's parts are read as files of their own are; and the words that are only for people."""
 
 import math
+import re
 
 import pytest
 
@@ -8,6 +9,7 @@ from astroorient import read, reduce
 from astroorient.formats.write import write_sheet
 from tests.formats.books import essence, faults
 from tests.paths import SHEETS
+from tests.simulate import Place, Session, simulate
 
 HEAD = "angles,deg\ntimezone,UTC\n[points]\npoint,latitude,longitude\nA,48,16\n"
 SHOTS = "[pointings]\nstation,target,time,hz\nA,M,,10\nA,sun,07:00:01.5,100\n"
@@ -120,3 +122,30 @@ def test_on_a_grid_a_point_has_one_position(write):
 @pytest.mark.parametrize("basis", ["magnetic", "EPSG:4326"])
 def test_a_basis_is_a_north(write, basis):
     assert "Use true, assumed, or a grid" in faults(write(HEAD), basis=basis)[0]
+
+
+def halves(write, *settings):
+    """The line by two parts of two sets each, and by the same four sets on one sheet."""
+    sheet = simulate(Place(), [Session(sets=4)], settings={"sigma clock": None})
+    head, header, text = re.split(r"(\[pointings\]\n.*\n)", str(sheet))
+    rows = text.splitlines(keepends=True)
+    parts = (
+        f"[part]\n{own}\n{header}{''.join(rows[12 * n : 12 * n + 12])}\n"
+        for n, own in enumerate(settings)
+    )
+    books = read(write(head + "".join(parts))), read(write(str(sheet), "whole.csv"))
+    return [reduce(book).orientations[0].budget_arcsec["clock"] for book in books]
+
+
+@pytest.mark.parametrize(
+    ("settings", "share"),
+    [
+        (("watch name,Phone", "watch name,phone"), 1),
+        (("watch name,phone", "watch name,wrist"), 0.5**0.5),
+        (("", ""), 0.5**0.5),
+        (("watch name,phone", "watch name,phone\nsigma clock,7 s"), 3.5 / math.hypot(1, 3.5)),
+    ],
+)
+def test_the_error_of_one_watch_does_not_average_down(write, settings, share):
+    parts, whole = halves(write, *settings)
+    assert parts == pytest.approx(share * whole, rel=0.03)

@@ -1,5 +1,6 @@
 """A clock that is wrong, or wrongly checked, gives no bearing that looks sound."""
 
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -104,6 +105,20 @@ def test_the_next_day_needs_its_own_check_and_leaves_those_of_the_first(begin, s
     phone.check_clock()
     phone.is_saved()
     assert true_times(sheet) == pytest.approx(times_of(ROWS), abs=0.01, rel=0)
+
+
+@pytest.mark.parametrize(("set_by", "watches"), [(0, 1), (-40, 2)])
+def test_lines_share_the_error_of_a_clock_until_it_is_set(begin, sheet, set_by, watches):
+    phone, other = begin(), replace(GRAZ, name="B", latitude=47.08)
+    phone.observe_set(GRAZ)
+    phone.sleep(5, set_by=set_by)
+    phone.set_up("New station")
+    phone.describe_station(other)
+    phone.start("Sun")
+    phone.observe_set(other)
+    phone.is_saved()
+    parts = {row.sheet for row in astroorient.read(sheet).pointings}
+    assert (len(parts), len({part.watch.name for part in parts})) == (2, watches)
 
 
 def only_line(sheet):

@@ -18,7 +18,8 @@ export function derivedRows(journal) {
     const [{ part }, setup] = [row, setups.get(originOf(row).line)];
     if (!setup || derived.has(part)) continue;
     const { checks, sigma } = clockOfPart(rows, part, setup.hand);
-    const settings = { ...setup.settings, ...(sigma && { "sigma clock": `${sigma} s` }) };
+    const clock = { "watch name": `clock-${originOf(row).watch}`, "sigma clock": `${sigma} s` };
+    const settings = { ...setup.settings, ...(sigma && clock) };
     const settingRows = Object.entries(settings).map(([name, value]) =>
       derivedRow(part, `${name} ${value}`, "settings", { name, value }),
     );
