@@ -67,6 +67,8 @@ class Notice:
     message: str
     source: Source | None = None
     fails: bool = False
+    # Internal: it is a doubt of distances alone, and cannot move a result that has only angles.
+    _of_lengths: bool = field(default=False, repr=False, compare=False, kw_only=True)
     # Internal: a report lists these in the place of the message.
     working: tuple[ToConfirm, ...] = field(default=(), repr=False, compare=False)
 

@@ -6,51 +6,49 @@ from dataclasses import replace
 from functools import cache, wraps
 from typing import Any, NamedTuple, TypeVar, cast
 
-from astroorient.base.angles import wrap
+from astroorient.base.angles import DEGREE, wrap
 from astroorient.base.errors import InputError, Notice
-from astroorient.base.results import Result
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Pointing
 from astroorient.jobs.doubts import judged
+from astroorient.jobs.figures import BookResult, Figure
 
-JobFunction = TypeVar("JobFunction", bound=Callable[..., Result])
-_Figures = Callable[[Any], Sequence[float | None]]
+JobFunction = TypeVar("JobFunction", bound=Callable[..., BookResult])
 _Doubt = tuple[Pointing, ...]  # rows that are in the other face together, or not at all
 
 _OBJECTIONS = ("known-bearing", "outlier", "rejected")  # those that do not fail a result
 _MOST_DOUBTS = 20  # each costs a run; more are tried only all together
-_SAME = 0.05  # degrees or metres
+_SAME_ANGLE, _SAME_LENGTH = 0.05 * DEGREE, 0.05
 
 
 class _Outcome(NamedTuple):
     objections: tuple[float, int]
-    figures: Sequence[float]
+    figures: Sequence[Figure]
 
     def rivals(self, other: "_Outcome") -> bool:
         """Whether it is as good as the other, and yet another result."""
-        gaps = (abs(one - two) for one, two in zip(self.figures, other.figures, strict=False))
-        differs = len(self.figures) != len(other.figures) or any(gap > _SAME for gap in gaps)
+        differs = len(self.figures) != len(other.figures) or any(
+            one.gap(two) > (_SAME_ANGLE if one.is_angle else _SAME_LENGTH)
+            for one, two in zip(self.figures, other.figures, strict=True)
+        )
         return self.objections == other.objections and differs
 
 
-def trying_faces(figures: _Figures) -> Callable[[JobFunction], JobFunction]:
-    """Decorates a job. ``figures`` are those of its result that a half turn would change."""
+def trying_faces(job: JobFunction) -> JobFunction:
+    """Decorates a job, so that it decides the faces and then judges the book's other doubts."""
 
-    def decorate(job: JobFunction) -> JobFunction:
-        @wraps(job)
-        def tested(book: FieldBook, *args: Any, **options: Any) -> Result:
-            if not isinstance(book, FieldBook):
-                return job(book, *args, **options)  # which says what it takes
-            if any(row.face_in_doubt for row in book.pointings):
-                book = _decided(book, lambda trial: job(trial, *args, **options), figures)
-            return judged(book, lambda one: job(one, *args, **options))
+    @wraps(job)
+    def tested(book: FieldBook, *args: Any, **options: Any) -> BookResult:
+        if not isinstance(book, FieldBook):
+            return job(book, *args, **options)  # which says what it takes
+        if any(row.face_in_doubt for row in book.pointings):
+            book = _decided(book, lambda trial: job(trial, *args, **options))
+        return judged(book, lambda one: job(one, *args, **options))
 
-        return cast(JobFunction, tested)
-
-    return decorate
+    return cast(JobFunction, tested)
 
 
-def _decided(book: FieldBook, run: Callable[[FieldBook], Result], figures: _Figures) -> FieldBook:
+def _decided(book: FieldBook, run: Callable[[FieldBook], BookResult]) -> FieldBook:
     """The book in the faces to which the job objects least. It fails where others do as well."""
     doubts = _doubts(book)
 
@@ -64,7 +62,7 @@ def _decided(book: FieldBook, run: Callable[[FieldBook], Result], figures: _Figu
             return _Outcome((math.inf, 0), ())
         fails = sum(one.fails for one in result.warnings)
         others = sum(one.code in _OBJECTIONS for one in result.warnings)
-        return _Outcome((fails, others), [one or 0.0 for one in figures(result)])
+        return _Outcome((fails, others), list(result._figures()))
 
     every, best = frozenset(doubts), frozenset[_Doubt]()
     singles = [frozenset([doubt]) for doubt in doubts if len(doubts) <= _MOST_DOUBTS]

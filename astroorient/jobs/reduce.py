@@ -1,13 +1,13 @@
 """The main job: from pointings and given azimuths to the orientation of each line."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from astroorient.base.angles import ARCSEC, DEGREE, wrap
 from astroorient.base.errors import InputError, Notice
 from astroorient.base.files import PathLike
-from astroorient.base.results import Result, record_table
+from astroorient.base.results import record_table
 from astroorient.base.threads import one_blas_thread
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook, require_usable
@@ -19,10 +19,11 @@ from astroorient.jobs.alignments import (
     horizon_point,
     magnetic_north,
 )
-from astroorient.jobs.basis.note import Basis, basis_of
+from astroorient.jobs.basis.note import basis_of
 from astroorient.jobs.basis.placing import placed
 from astroorient.jobs.deflections import Deflection, deflections_of
 from astroorient.jobs.faces import trying_faces
+from astroorient.jobs.figures import BookResult, Figure
 from astroorient.jobs.job import Job
 from astroorient.jobs.stored.bearings import job_rotation, rotation_notices, rotations
 from astroorient.orientation.budget import REMEDIES
@@ -71,7 +72,7 @@ class ReductionWorking(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Reduction(Result):
+class Reduction(BookResult):
     """The orientations. A failed session gives none, and nor does the calibration line.
 
     ``deflections`` has the stations whose bodies stood in different enough directions.
@@ -83,7 +84,6 @@ class Reduction(Result):
     deflections: tuple[Deflection, ...] = ()
     unchecked: tuple[Unchecked, ...] = ()
     extra_observation: str | None = None
-    basis: Basis | None = None
     working: ReductionWorking = field(repr=False, compare=False)
 
     def to_table(self) -> Any:
@@ -96,9 +96,21 @@ class Reduction(Result):
         ]
         return record_table(records, names)
 
+    def _figures(self) -> Iterator[Figure]:
+        for line in self.orientations:
+            name = f'the line from "{line.station}" to "{line.target}"'
+            yield Figure.angle(name, line.geodetic_azimuth_deg, line.sigma_arcsec)
+            if horizon := line.horizon:
+                sigma = horizon.sigma_declination_deg * 3600
+                yield Figure.angle(f"the declination of {name}", horizon.declination_deg, sigma)
+        for at in self.deflections:
+            yield Figure.angle(f'xi at "{at.station}"', at.xi_arcsec / 3600, at.sigma_xi_arcsec)
+            yield Figure.angle(f'eta at "{at.station}"', at.eta_arcsec / 3600, at.sigma_eta_arcsec)
+        yield from super()._figures()
+
 
 @one_blas_thread()
-@trying_faces(lambda result: [line.geodetic_azimuth_deg for line in result.orientations])
+@trying_faces
 def reduce(
     book: FieldBook, *, ephemeris: PathLike | None = None, iers: PathLike | None = None
 ) -> Reduction:
@@ -157,13 +169,12 @@ def reduce(
         at_marks.setdefault((row.station, row.target), []).append(row)
     warnings = job.warnings([*unused, *solution.warnings, *rotation])
     lines = {(one.chain.station.name, one.chain.target): one.bearing for one in solution.lines}
-    passed = not any(notice.fails for notice in warnings)
     return Reduction(
         orientations=tuple(_orientation(line, at_marks, units) for line in solution.lines),
         deflections=deflections,
         unchecked=by_topic(solution.hidden),
         extra_observation=extra_observation(solution.hidden),
-        basis=basis_of(job, lines, {}, passed=passed) if lines else None,
+        basis=basis_of(job, lines, {}) if lines else None,
         working=ReductionWorking(units, solution.sessions, solution.calibration, book),
         warnings=warnings,
         provenance=job.provenance(solution.provenance),

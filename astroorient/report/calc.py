@@ -6,8 +6,8 @@ from itertools import groupby
 from typing import Any, NamedTuple, TypeAlias
 
 from astroorient.base.angles import ARCSEC, DEGREE, wrap
-from astroorient.base.results import Result
 from astroorient.base.units import FOOT, US_FOOT, Units, format_number
+from astroorient.jobs.figures import BookResult, Figure
 from astroorient.report.document import Block, Column, Document, Facts, Section, Table
 from astroorient.report.json import Json
 
@@ -70,13 +70,21 @@ Item: TypeAlias = Value | Listing | str
 
 
 @dataclass(frozen=True, kw_only=True)
-class Calculation(Result):
+class Calculation(BookResult):
     """The result of a subcommand of ``calc``: its answer, and the input as it was understood."""
 
     title: str
     answer: Sequence[Item]
     given: Sequence[Item]
     units: Units
+
+    def _figures(self) -> Iterator[Figure]:
+        """The answer's lengths and angles. They are taken as exact."""
+        for number, one in enumerate(values(self.answer)):
+            parts = one.value if isinstance(one.value, tuple) else [one.value]
+            for axis, part in enumerate(parts):
+                if isinstance(part, float):
+                    yield Figure(f"the {one.label}", part, 0.0, one.kind.angular, (number, axis))
 
 
 def _point(units: Units, point: tuple[float, float], *, sign: bool = False) -> list[Cell]:

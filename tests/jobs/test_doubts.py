@@ -215,3 +215,17 @@ def test_what_fails_a_file_fails_its_sheet(cli, write, tmp_path, ending):
         assert notice.message.count("delete this line") == 1
     lines = again.read_text().splitlines()
     assert traverse(read("\n".join(one for one in lines if "unresolved" not in one))).passed
+
+
+@pytest.mark.parametrize(("seconds", "fails"), [(90, True), (0.1, False)])
+def test_the_note_of_the_basis_follows_the_verdict_on_a_doubt(seconds, fails):
+    clock = [["time", "correction"], ["22:00:00", seconds]]
+    result = reduce(read(workbook({"job": rows_of(JUNE), "clock": clock}, hidden="clock")))
+    assert result.basis.note.startswith("There is no basis") == fails
+
+
+@pytest.mark.parametrize("job", [traverse, adjust])
+def test_a_doubt_that_fails_only_at_the_end_leaves_no_note_to_paste(job):
+    result = job(read(f"{ON_UTM}A,B,0\nA,P,90,1000\n"))
+    assert verdict(result, "no-height")
+    assert result.basis.note.startswith("There is no basis")

@@ -23,7 +23,7 @@ from astroorient.cli.inputs import SettingOptions, open_book
 from astroorient.cli.output import AsJson, finish
 from astroorient.fieldbook.book import FieldBook
 from astroorient.jobs.calc.context import ANGLES_NEEDED, CalcContext
-from astroorient.jobs.doubts import Figure, judged
+from astroorient.jobs.doubts import judged
 from astroorient.report import calc as report
 from astroorient.report.calc import Calculation, Item, Listing, label_of
 
@@ -159,15 +159,6 @@ def _parts(annotation: Any) -> Iterator[Any]:
         yield from _parts(argument)
 
 
-def _figures(result: Calculation) -> Iterator[Figure]:
-    """The answer's lengths and angles. They are taken as exact."""
-    for number, one in enumerate(report.values(result.answer)):
-        parts = one.value if isinstance(one.value, tuple) else [one.value]
-        for axis, part in enumerate(parts):
-            if isinstance(part, float):
-                yield Figure(f"the {one.label}", part, 0.0, one.kind.angular, (number, axis))
-
-
 def add_subcommand(group: typer.Typer, function: Callable[..., Answer]) -> None:
     _, *own = inspect.signature(function).parameters.values()
     inputs = list(map(_Input.of, own))
@@ -179,7 +170,7 @@ def add_subcommand(group: typer.Typer, function: Callable[..., Answer]) -> None:
             sky_files, **{one.name: typed[one.name] for one in common}
         )
         if book:
-            result = judged(book, lambda one: calculate(context_of(one), typed), _figures)
+            result = judged(book, lambda one: calculate(context_of(one), typed))
         else:
             result = calculate(context_of(None), typed)
         finish(result, report.document, report.content, as_json)

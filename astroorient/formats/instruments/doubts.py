@@ -21,9 +21,10 @@ class Size(NamedTuple):
     constant: Metres = 0.0
     rate: float = 0.0
     by_height: bool = False  # the rate is that of a reduction to sea level
+    along: bool = True  # it moves the shot only along its line
 
 
-ANY_SIZE = Size(rate=math.inf)  # of a unit, which stored coordinates share and so cannot settle
+ANY_SIZE = Size(rate=math.inf, along=False)  # of a unit, which stored coordinates cannot settle
 
 
 def judged(doubts: Mapping[Notice, Size], journal: Journal, checked: Metres) -> Iterator[Notice]:
@@ -36,4 +37,4 @@ def judged(doubts: Mapping[Notice, Size], journal: Journal, checked: Metres) -> 
         rate = height / EARTH_RADIUS if size.by_height else size.rate
         settled = size is not ANY_SIZE and checked > longest / 2
         moves = longest > 0 and size.constant + rate * longest > _HARMLESS
-        yield replace(notice, fails=moves and not settled)
+        yield replace(notice, fails=moves and not settled, _of_lengths=size.along)

@@ -86,7 +86,7 @@ class _JobXmlRecords:
                 "the job counts azimuths from south, and its own were taken as from north. If the "
                 'bearings are right, write "false" here in a copy of the file.'
             )
-            self.log.doubt("not-applied-angle", message, Size(rate=2.0))
+            self.log.doubt("not-applied-angle", message, Size(rate=2.0, along=False))
 
     def setting(self, record: Element) -> None:
         self.reduction(record)

@@ -147,7 +147,7 @@ class _SdrRecords:
                 "the file names a collimation correction, which is not applied here. If the shots "
                 "are in two faces, that cancels the error: remove this line from a copy."
             )
-            self.log.doubt("not-applied-angle", message, Size(rate=size))
+            self.log.doubt("not-applied-angle", message, Size(rate=size, along=False))
 
     def scale(self, line: str) -> None:
         self.log.use_scale(self.fields(line, "R")[0])

@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from astroorient.base.angles import Radians
+from astroorient.base.angles import Metres, Radians
 from astroorient.base.errors import Notice
 from astroorient.base.files import PathLike
-from astroorient.base.results import Result
 from astroorient.base.threads import one_blas_thread
 from astroorient.fieldbook.book import FieldBook, require_usable
 from astroorient.ground.lines import Line, line_of
@@ -23,7 +22,6 @@ from astroorient.jobs.adjust.heights import with_all_rises, with_better_heights
 from astroorient.jobs.adjust.passes import Adjuster, AdjustmentPass
 from astroorient.jobs.adjust.results import CheckedObservation, NetworkWorking, computed_points
 from astroorient.jobs.basis.assumed import Shape
-from astroorient.jobs.basis.note import Basis
 from astroorient.jobs.basis.placing import placed
 from astroorient.jobs.basis.results import (
     coordinates_of,
@@ -39,7 +37,9 @@ from astroorient.jobs.between import (
     successive_pairs,
 )
 from astroorient.jobs.faces import trying_faces
+from astroorient.jobs.figures import BookResult
 from astroorient.jobs.job import Job
+from astroorient.jobs.slopes import with_slopes_checked
 from astroorient.jobs.stored.comparison import compare_with_stored
 from astroorient.network.misclosures import Misclosure, height_misclosures
 from astroorient.network.solver import Progress, silently
@@ -61,7 +61,7 @@ class AdjustmentWorking(NetworkWorking):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Adjustment(Result):
+class Adjustment(BookResult):
     """Adjusted points. ``dof`` and ``variance_factor`` are of plane and heights together.
 
     ``rejected`` holds what was left out as an outlier, with its figures at that moment.
@@ -72,7 +72,6 @@ class Adjustment(Result):
     dof: int
     variance_factor: float | None
     rejected: tuple[CheckedObservation, ...]
-    basis: Basis | None = None
     between: tuple[RelativePrecision, ...] = ()
     working: AdjustmentWorking = field(repr=False, compare=False)
 
@@ -85,9 +84,15 @@ class Adjustment(Result):
         """The points as an astropy ``QTable``."""
         return points_table(self.points)
 
+    def _points(self) -> Sequence[ComputedPoint]:
+        return self.points
+
+    def _misfit(self) -> Metres:
+        return max((abs(one.residual_m or 0.0) for one in self.observations), default=0.0)
+
 
 @one_blas_thread()
-@trying_faces(lambda result: [at for one in result.points for at in (one.east_m, one.north_m)])
+@trying_faces
 def adjust(
     book: FieldBook,
     *,
@@ -175,17 +180,18 @@ def adjust(
         dof=dof,
         variance_factor=factor,
         rejected=(*plane.rejected, *heights.rejected),
-        basis=ground_basis(job, plane.orientations, coordinates, warnings),
+        basis=ground_basis(job, plane.orientations, coordinates),
         between=pairs,
         working=working,
-        warnings=job.warnings(warnings),
+        warnings=job.warnings(with_slopes_checked(book, points, warnings)),
         provenance=job.provenance([*plane.provenance, *stored.provenance]),
     )
 
 
 def adjusted_shape(book: FieldBook, *, reject: bool = False) -> Shape:
     """The points of a plane job, with the precision of the bearings between neighbours."""
-    result = adjust(book, reject=reject)
+    # The book's doubts are for the job that asks to judge.
+    result = adjust(replace(book, warnings=(), rivals=()), reject=reject)
     plane = result.working.plane
 
     def sigmas(wanted: Sequence[Line]) -> list[Radians]:

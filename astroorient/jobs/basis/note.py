@@ -1,7 +1,7 @@
 """The basis of bearings: which north a result has, where it came from, and the note for a plat."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import median
 
 from astroorient.base.angles import ARCSEC, DEGREE, Metres, Radians, bearing_of, signed
@@ -47,10 +47,12 @@ class Basis:
     sigma_position_m: float | None = None
     placement: str | None = None
 
+    def _withdrawn(self) -> "Basis":
+        """That of a result which failed, with no note to paste."""
+        return replace(self, note=_FAILED)
 
-def basis_of(
-    job: Job, bearings: Mapping[Line, Estimate], coordinates: Coordinates, *, passed: bool
-) -> Basis | None:
+
+def basis_of(job: Job, bearings: Mapping[Line, Estimate], coordinates: Coordinates) -> Basis | None:
     """From the lines that the sky orients and the points that were computed.
 
     A plane job has none, and nor have several stations on no grid, as each has its own north.
@@ -62,7 +64,7 @@ def basis_of(
     names = [job.anchor.point.name] if job.anchor else [*(line[0] for line in bearings), *held]
     for name in names:
         if position := job.site.position(name, coordinates.get(name)):
-            return _Note(job, name, position, bearings, coordinates).basis(passed=passed)
+            return _Note(job, name, position, bearings, coordinates).basis()
     return None
 
 
@@ -94,7 +96,7 @@ class _Note:
             self.factor = self.anchor.combined_factor if self.anchor else scale
         self.within = self.anchor.point.sigma_position if self.anchor else placed_within(self.book)
 
-    def basis(self, *, passed: bool) -> Basis:
+    def basis(self) -> Basis:
         north = self.rotation or self.bearing
         sentences = [self._north(), *self._source(), *self._turn(), *self._distances()]
         placement = self._placement()
@@ -104,7 +106,7 @@ class _Note:
             else "grid north"
             if self.grid
             else f"true north at {self.name}",
-            note=" ".join([*sentences, *filter(None, [placement])]) if passed else _FAILED,
+            note=" ".join([*sentences, *filter(None, [placement])]),
             anchor=self.name,
             grid=self.grid or None,
             rotation_deg=self.rotation.value / DEGREE if self.rotation else None,

@@ -48,16 +48,13 @@ def coordinates_of(points: Iterable[ComputedPoint]) -> Coordinates:
     }
 
 
-def ground_basis(
-    job: Job, found: GridOrientations, coordinates: Coordinates, warnings: Iterable[Notice]
-) -> Basis | None:
+def ground_basis(job: Job, found: GridOrientations, coordinates: Coordinates) -> Basis | None:
     if job.site.frame is None:
         return None
     circles = {key: one for key, one in found.circles.items() if key not in found.stored}
     bearings = sighted_bearings(job.ground, circles)
     given = {(row.station, row.target): one for row, one in found.lines if row.kind != "grid"}
-    passed = not any(notice.fails for notice in warnings)
-    return basis_of(job, bearings or given, coordinates, passed=passed)
+    return basis_of(job, bearings or given, coordinates)
 
 
 def rough_position(job: Job) -> Iterator[Notice]:

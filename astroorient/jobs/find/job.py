@@ -1,7 +1,7 @@
 """The way from a trial station to a point whose mark is lost."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ from astroorient.base.angles import ARCMIN, ARCSEC, DEGREE, Radians, bearing_of,
 from astroorient.base.errors import InputError, Notice, Source, did_you_mean
 from astroorient.base.files import PathLike
 from astroorient.base.message_units import messages_in
-from astroorient.base.results import Result, quantity_table
+from astroorient.base.results import quantity_table
 from astroorient.base.threads import one_blas_thread
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook, require_usable
@@ -17,10 +17,10 @@ from astroorient.ground.line_reduction import LineReducer
 from astroorient.ground.lines import Ground, Sight, Turn
 from astroorient.ground.points import ComputedPoint, computed_point
 from astroorient.ground.site import Site
-from astroorient.jobs.basis.note import Basis
 from astroorient.jobs.basis.placing import placed
 from astroorient.jobs.basis.results import ground_basis, rough_position
 from astroorient.jobs.faces import trying_faces
+from astroorient.jobs.figures import BookResult, Figure
 from astroorient.jobs.find.sights import TrialSights
 from astroorient.jobs.job import Job
 from astroorient.survey.lost_point import angle_line, trial_station
@@ -28,6 +28,7 @@ from astroorient.survey.plane import Position, inverse
 from astroorient.survey.point_fix import Fix
 
 _FAR = 0.1  # of the longest sight
+_PEG = 0.005  # metres: a reading that points so near is as good
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,7 +66,7 @@ class SearchWorking:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Search(Result):
+class Search(BookResult):
     """How far and which way to walk from ``station`` to ``point``.
 
     ``reading_deg`` is in face 1 on the circle of the station's last set, or, if only angles were
@@ -82,7 +83,6 @@ class Search(Result):
     walk_east_m: float
     walk_north_m: float
     angles: tuple[SearchAngle, ...]
-    basis: Basis | None = None
     working: SearchWorking = field(repr=False, compare=False)
 
     @property
@@ -95,9 +95,17 @@ class Search(Result):
             self.angles, [*(each.name for each in fields(SearchAngle)), "sigma_m"]
         )
 
+    def _figures(self) -> Iterator[Figure]:
+        sigma = math.hypot(*(one.sigma_m for one in self.angles))
+        yield Figure("the way east", self.walk_east_m, sigma)
+        yield Figure("the way north", self.walk_north_m, sigma)
+        across = math.atan2(max(sigma, _PEG), self.distance_m)
+        yield Figure.angle("the circle reading", self.reading_deg, across / ARCSEC)
+        yield from super()._figures()
+
 
 @one_blas_thread()
-@trying_faces(lambda result: [result.distance_m, result.bearing_deg, result.reading_deg])
+@trying_faces
 def find(
     book: FieldBook,
     point: str | None = None,
@@ -173,7 +181,7 @@ def find(
         walk_east_m=east,
         walk_north_m=north,
         angles=_angles(sights, sought, units),
-        basis=ground_basis(job, sights.orientations, {station: trial}, warnings),
+        basis=ground_basis(job, sights.orientations, {station: trial}),
         working=SearchWorking(book, units, sights.controls, fix, bearing, sights.circle),
         warnings=warnings,
         provenance=job.provenance([*scales.provenance, *sights.orientations.provenance]),

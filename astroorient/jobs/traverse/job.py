@@ -5,10 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from astroorient.base.angles import Radians
+from astroorient.base.angles import Metres, Radians
 from astroorient.base.errors import InputError, Notice
 from astroorient.base.files import PathLike
-from astroorient.base.results import Result
 from astroorient.base.threads import one_blas_thread
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook, require_usable
@@ -16,7 +15,6 @@ from astroorient.ground.lines import Ground, Line, line_of
 from astroorient.ground.points import ComputedPoint, computed_point, points_table
 from astroorient.ground.site import Site
 from astroorient.jobs.basis.assumed import Shape
-from astroorient.jobs.basis.note import Basis
 from astroorient.jobs.basis.placing import placed
 from astroorient.jobs.basis.results import (
     coordinates_of,
@@ -34,7 +32,9 @@ from astroorient.jobs.between import (
     successive_pairs,
 )
 from astroorient.jobs.faces import trying_faces
+from astroorient.jobs.figures import BookResult
 from astroorient.jobs.job import Job
+from astroorient.jobs.slopes import with_slopes_checked
 from astroorient.jobs.stored.comparison import compare_with_stored
 from astroorient.jobs.traverse.passes import TraversePass, settle
 from astroorient.orientation.estimate import Estimate
@@ -68,7 +68,7 @@ class TraverseWorking:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Traverse(Result):
+class Traverse(BookResult):
     """The points of a book's traverses and side shots, and how well the traverses closed.
 
     ``routes`` has the main traverse first. Misclosures are known minus observed. Where there are
@@ -87,7 +87,6 @@ class Traverse(Result):
     ratio: float | None
     suspect: str | None
     suspect_leg: tuple[str, str] | None
-    basis: Basis | None = None
     between: tuple[RelativePrecision, ...] = ()
     working: TraverseWorking = field(repr=False, compare=False)
 
@@ -95,9 +94,16 @@ class Traverse(Result):
         """The points as an astropy ``QTable`` with units."""
         return points_table(self.points)
 
+    def _points(self) -> Sequence[ComputedPoint]:
+        return self.points
+
+    def _misfit(self) -> Metres:
+        misses = self.along_misclosure_m, *(check.along for check in self.working.shots.checks)
+        return max(abs(miss or 0.0) for miss in misses)
+
 
 @one_blas_thread()
-@trying_faces(lambda result: [at for one in result.points for at in (one.east_m, one.north_m)])
+@trying_faces
 def traverse(
     book: FieldBook,
     route: Sequence[str] | None = None,
@@ -179,7 +185,7 @@ def traverse(
         *rough_position(job),
         *limit_notices(book, pairs),
     )
-    warnings = job.ground_warnings(final.orientations, notices)
+    warnings = with_slopes_checked(book, points, job.ground_warnings(final.orientations, notices))
     return Traverse(
         points=points,
         routes=tuple(run.route for run in runs),
@@ -190,7 +196,7 @@ def traverse(
         ratio=min((check.ratio for check in every if check.kind == "ratio"), default=None),
         suspect=next((one.station for one in diagnoses if one.station), None),
         suspect_leg=next((one.leg for one in diagnoses if one.leg), None),
-        basis=ground_basis(job, final.orientations, coordinates, warnings),
+        basis=ground_basis(job, final.orientations, coordinates),
         between=pairs,
         working=TraverseWorking(
             book,
@@ -203,7 +209,7 @@ def traverse(
             final.shots,
             final.orientations,
         ),
-        warnings=warnings,
+        warnings=tuple(warnings),
         provenance=job.provenance([*final.provenance, *stored.provenance]),
     )
 
