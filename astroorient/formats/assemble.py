@@ -160,7 +160,7 @@ def _pointings(cells: Cells, keeper: Cells, points: Collection[str], draft: bool
     label = timing.values.get("watch name", "")
     watch = Watch(
         # One error has one size. With two, parts that agree would seem to prove the watch right.
-        f"{plain(label)} ±{settings.sigmas.clock:.1f} s" if label else keeper.file.name,
+        f"{plain(label) or keeper.file.name} ±{settings.sigmas.clock:.1f} s",
         zone and ("UT1" if str(zone) == "UT1" else timing.entries["timezone"].text),
         **as_keywords(timing.values, "reaction time", "dut1"),
         label=label,

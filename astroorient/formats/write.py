@@ -65,10 +65,11 @@ def sheet_rows(book: FieldBook) -> Iterator[Sequence[str]]:
     head = FieldBook(settings=book.settings, points=book.points, stored=book.stored)
     yield from _part_rows(head, Sheet(), heads=True)
     uses = Counter(sheet.watch.name for _, sheet in parts)
+    labels = {sheet.watch.name: Path(sheet.name).name for _, sheet in reversed(parts)}
     for part, sheet in parts:
         watch = sheet.watch
         if uses[watch.name] > 1:
-            watch = replace(watch, label=watch.label or Path(watch.name).name)
+            watch = replace(watch, label=watch.label or labels[watch.name])
         yield from ([], [Keyword("[part]")])
         yield from _part_rows(part, replace(sheet, watch=watch), heads=False)
 

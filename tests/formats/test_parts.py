@@ -124,7 +124,7 @@ def test_a_basis_is_a_north(write, basis):
     assert "Use true, assumed, or a grid" in faults(write(HEAD), basis=basis)[0]
 
 
-def halves(write, *settings):
+def halves(write, *settings, lent=""):
     """The line by two parts of two sets each, and by the same four sets on one sheet."""
     sheet = simulate(Place(), [Session(sets=4)], settings={"sigma clock": None})
     head, header, text = re.split(r"(\[pointings\]\n.*\n)", str(sheet))
@@ -133,7 +133,7 @@ def halves(write, *settings):
         f"[part]\n{own}\n{header}{''.join(rows[12 * n : 12 * n + 12])}\n"
         for n, own in enumerate(settings)
     )
-    books = read(write(head + "".join(parts))), read(write(str(sheet), "whole.csv"))
+    books = read(write(head + lent + "".join(parts))), read(write(str(sheet), "whole.csv"))
     return [reduce(book).orientations[0].budget_arcsec["clock"] for book in books]
 
 
@@ -149,3 +149,9 @@ def halves(write, *settings):
 def test_the_error_of_one_watch_does_not_average_down(write, settings, share):
     parts, whole = halves(write, *settings)
     assert parts == pytest.approx(share * whole, rel=0.03)
+
+
+def test_parts_that_trust_one_clock_differently_do_not_prove_it_right(write):
+    lent = CLOCK.format(0).replace("07:", "2025-06-15 07:")
+    parts, whole = halves(write, "sigma clock,2 s", "sigma clock,7 s", lent=lent)
+    assert parts == pytest.approx(whole * 3.5 / math.hypot(1, 3.5), rel=0.03)
