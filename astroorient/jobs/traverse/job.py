@@ -5,18 +5,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from astroorient.base.angles import Radians
+from astroorient.base.angles import Metres, Radians
 from astroorient.base.errors import InputError, Notice
 from astroorient.base.files import PathLike
-from astroorient.base.results import Result
 from astroorient.base.threads import one_blas_thread
 from astroorient.base.units import Units
 from astroorient.fieldbook.book import FieldBook, require_usable
-from astroorient.ground.lines import Ground, Line
+from astroorient.ground.lines import Ground, Line, line_of
 from astroorient.ground.points import ComputedPoint, computed_point, points_table
 from astroorient.ground.site import Site
 from astroorient.jobs.basis.assumed import Shape
-from astroorient.jobs.basis.note import Basis
 from astroorient.jobs.basis.placing import placed
 from astroorient.jobs.basis.results import (
     coordinates_of,
@@ -24,6 +22,7 @@ from astroorient.jobs.basis.results import (
     ground_basis,
     rough_position,
 )
+from astroorient.jobs.basis.turn import TurnErrors
 from astroorient.jobs.between import (
     RelativePrecision,
     bearing_sigmas,
@@ -33,9 +32,12 @@ from astroorient.jobs.between import (
     successive_pairs,
 )
 from astroorient.jobs.faces import trying_faces
+from astroorient.jobs.figures import BookResult
 from astroorient.jobs.job import Job
+from astroorient.jobs.slopes import with_slopes_checked
 from astroorient.jobs.stored.comparison import compare_with_stored
 from astroorient.jobs.traverse.passes import TraversePass, settle
+from astroorient.orientation.estimate import Estimate
 from astroorient.orientation.set_orientations import GridOrientations
 from astroorient.survey.ellipse import error_ellipse
 from astroorient.traversing.checks import Check, blind_spots, checks_of, least_turn_revealed
@@ -44,7 +46,7 @@ from astroorient.traversing.control import is_real
 from astroorient.traversing.diagnosis import diagnose
 from astroorient.traversing.heights import Heights, carry_heights
 from astroorient.traversing.left_out import left_out
-from astroorient.traversing.relative import relative_covariances
+from astroorient.traversing.relative import covariances_with, relative_covariances
 from astroorient.traversing.shots import Shots
 
 _NO_TRAVERSE = "the book holds no traverse, only side shots, and no misclosure checks them."
@@ -66,7 +68,7 @@ class TraverseWorking:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Traverse(Result):
+class Traverse(BookResult):
     """The points of a book's traverses and side shots, and how well the traverses closed.
 
     ``routes`` has the main traverse first. Misclosures are known minus observed. Where there are
@@ -85,7 +87,6 @@ class Traverse(Result):
     ratio: float | None
     suspect: str | None
     suspect_leg: tuple[str, str] | None
-    basis: Basis | None = None
     between: tuple[RelativePrecision, ...] = ()
     working: TraverseWorking = field(repr=False, compare=False)
 
@@ -93,9 +94,16 @@ class Traverse(Result):
         """The points as an astropy ``QTable`` with units."""
         return points_table(self.points)
 
+    def _points(self) -> Sequence[ComputedPoint]:
+        return self.points
+
+    def _misfit(self) -> Metres:
+        misses = self.along_misclosure_m, *(check.along for check in self.working.shots.checks)
+        return max(abs(miss or 0.0) for miss in misses)
+
 
 @one_blas_thread()
-@trying_faces(lambda result: [at for one in result.points for at in (one.east_m, one.north_m)])
+@trying_faces
 def traverse(
     book: FieldBook,
     route: Sequence[str] | None = None,
@@ -158,11 +166,12 @@ def traverse(
     revealed = least_turn_revealed(every, final.control)
     points = tuple(_points(final, heights, turned=bool(job.anchor)))
     stored = compare_with_stored(book, site, points, final.orientations)
-    points = final_points(job, points)
+    turn = _turn(job.turn, final)
+    points = final_points(job, points, turn)
     coordinates = coordinates_of(points)
     require_placed(lines, coordinates)
     covariances = relative_covariances(runs, final.control.places, lines)
-    pairs = relative_precisions(job, ground, coordinates, lines, covariances)
+    pairs = relative_precisions(ground, coordinates, lines, covariances, turn)
     notices = (
         *final.warnings,
         *final.orientations.blind_spots(book.settings.units, revealed),
@@ -176,7 +185,7 @@ def traverse(
         *rough_position(job),
         *limit_notices(book, pairs),
     )
-    warnings = job.ground_warnings(final.orientations, notices)
+    warnings = with_slopes_checked(book, points, job.ground_warnings(final.orientations, notices))
     return Traverse(
         points=points,
         routes=tuple(run.route for run in runs),
@@ -187,7 +196,7 @@ def traverse(
         ratio=min((check.ratio for check in every if check.kind == "ratio"), default=None),
         suspect=next((one.station for one in diagnoses if one.station), None),
         suspect_leg=next((one.leg for one in diagnoses if one.leg), None),
-        basis=ground_basis(job, final.orientations, coordinates, warnings),
+        basis=ground_basis(job, final.orientations, coordinates),
         between=pairs,
         working=TraverseWorking(
             book,
@@ -200,7 +209,7 @@ def traverse(
             final.shots,
             final.orientations,
         ),
-        warnings=warnings,
+        warnings=tuple(warnings),
         provenance=job.provenance([*final.provenance, *stored.provenance]),
     )
 
@@ -224,6 +233,21 @@ def _points(final: TraversePass, heights: Heights, *, turned: bool) -> Iterator[
         ellipse = error_ellipse(east.sigma**2, north.sigma**2, shared) if east.errors else None
         height, sigma = heights.levels.get(name, (None, None))
         yield computed_point(name, place.position, ellipse, height, sigma or None, fixed=fixed)
+
+
+def _turn(turn: TurnErrors, final: TraversePass) -> TurnErrors:
+    """With what each point shares with the bearings that gave the rotation, booked or computed."""
+    if not turn.lines:
+        return turn
+    places, own = final.control.places, Estimate()
+    booked = {line_of(row.station, row.target): one for row, one in final.orientations.lines}
+    for (start, end), weight in turn.lines.items():
+        if bearing := booked.get(line_of(start, end)):
+            own += bearing * weight
+        elif start in places and end in places:
+            own += places[start].towards(places[end])[0] * weight
+    coordinates = {name: place.position for name, place in places.items()}
+    return turn.sharing(covariances_with(final.runs, places, own), coordinates)
 
 
 def _traversed_shape(book: FieldBook, route: Sequence[str] | None) -> Shape:
