@@ -134,3 +134,13 @@ def test_tilt_is_applied_in_both_faces(rounds):
     assert first_set(rounds(rows, "station,face,target,hz,zenith,tilt"))["A"] == pytest.approx(
         10.01
     )
+
+
+@pytest.mark.parametrize(
+    ("faces", "arcsec"), [(1, math.hypot(3 * 2**0.5, 5, 15)), (2, math.hypot(3, 5))]
+)
+def test_a_steep_sight_keeps_the_lean_and_in_one_face_the_trunnion_error(rounds, faces, arcsec):
+    """At 45°, cot z is 1 and 1 / sin z is √2."""
+    rows = ["S,1,A,10.0001,50", "S,2,A,210.0001,350"][:faces]
+    (means,) = rounds(rows, "station,face,target,hz,zenith").directions.values()
+    assert means["A"].sigma / ARCSEC == pytest.approx(arcsec)

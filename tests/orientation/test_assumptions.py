@@ -19,6 +19,7 @@ from tests.simulate import (
     shifted,
     simulate,
     simulate_transfer,
+    with_marks,
     without_zeniths,
 )
 from tests.stars import EVENING, FINE, ROUND, in_turn, observe_stars, stated, together
@@ -234,6 +235,32 @@ def test_polaris_may_stand_still_on_a_coarse_circle_that_is_zeroed_on_the_mark()
     assert abs(error_arcsec(result, place)) < 2 * result.orientations[0].sigma_arcsec
 
 
+def test_a_one_minute_transit_on_polaris_keeps_its_step_whatever_it_reads():
+    """66°09′ is a multiple of 3′ too, and of the half gon to which a circle may be set."""
+    place, session = (
+        Place(37.0, 161.3, crs=None),
+        Session("polaris", "2020-11-16 17:46", 4, STAR_SET),
+    )
+    rows = simulate(place, [session]).rows
+    place = replace(place, azimuth=place.azimuth + rows[1].hz - rows[0].hz - 66.156)
+    sheet = simulate(place, [session])
+    zeros = {row.set: row.hz for row in sheet.rows if (row.target, row.face) == ("M", 1)}
+    for row in sheet.rows:
+        row.hz = round((row.hz - zeros[row.set]) * 60) / 60
+    sheet.at_sky[0].hz += 1 / 60
+    result = reduced(sheet)
+    assert not codes(result)
+    assert result.orientations[0].budget_arcsec["rounding"] == pytest.approx(22, abs=4)
+
+
+def test_a_target_that_is_read_once_may_hide_a_slip_of_any_size():
+    sheet = with_marks(simulate(PLACE, [TWO_SETS]), 2)
+    assert "readings" not in topics(reduced(sheet))
+    sheet.rows = [row for row in sheet.rows if row.target != "M1" or (row.set, row.face) == (1, 1)]
+    entry = topics(reduced(sheet))["readings"]
+    assert "read once" in entry.mistake and entry.effect_deg is None
+
+
 def test_a_large_eta_that_an_unchecked_watch_takes_for_its_own_error_is_listed():
     place = Place(eta=-45)
     result = reduced(observe_stars(place, together(ROUND[:3], 3), settings=UNCHECKED))
@@ -262,6 +289,20 @@ def test_one_control_point_does_not_outvote_another_by_being_read_more_often():
     assert reduced(sheet).passed
     for row in sheet.rows:
         row.hz += 0.1 * (row.target == "M")
+    assert not reduced(sheet).passed
+
+
+@pytest.mark.parametrize("wrong", "MN")
+@pytest.mark.parametrize("seed", range(3))
+def test_of_two_control_points_that_disagree_neither_is_set_aside(wrong, seed):
+    check, new = replace(PLACE, mark="N", azimuth=100), Place(47.1, 15.5, name="B", mark="B2")
+    sheet = simulate_transfer(PLACE, new, Session(sets=2, zenith=True), USUAL, seed)
+    sheet.points += "\nN,{:.4f},{:.4f},,,".format(*check.grid(check.azimuth, check.distance))
+    for row in [row for row in sheet.rows if row.target == "M"]:
+        at_n = replace(row, target="N", hz=row.hz + check.azimuth - PLACE.azimuth)
+        sheet.rows.insert(sheet.rows.index(row) + 1, at_n)
+    for row in sheet.rows:
+        row.hz += 10 * (row.target == wrong)
     assert not reduced(sheet).passed
 
 

@@ -83,3 +83,12 @@ def test_a_slip_at_the_end_of_one_long_set_gives_no_bearing():
     sheet = one_long_set()
     turn(sheet.rows[-1:], 1)
     assert not reduced(sheet).orientations
+
+
+def test_a_circle_that_moved_in_one_long_set_is_not_blamed_on_the_time():
+    times = (EVENING + timedelta(seconds=61.3 * n + 0.7) for n in range(140))
+    aims = tuple((1, 1 + n % 2, "polaris", time) for n, time in enumerate(times))
+    sheet = without_zeniths(observe_stars(PLACE, aims, BY_EYE))
+    turn(sheet.rows[42:], 0.05)
+    result = reduced(sheet)
+    assert not result.passed and set(codes(result)) == {"circle-moved", "readings-disagree"}

@@ -22,8 +22,8 @@ from tests.observers import (
     widths,
 )
 from tests.paths import SHEETS
-from tests.reductions import arcsec_between, reduced
-from tests.simulate import ARCSEC, STAR_SET, Errors, Place, Session, simulate
+from tests.reductions import arcsec_between, error_arcsec, reduced
+from tests.simulate import ARCSEC, STAR_SET, USUAL, Errors, Place, Session, simulate
 
 SITES = 5
 PLACE, ONE_SET = Place(), Session(start="2025-06-15 07:10", sets=1)
@@ -126,6 +126,17 @@ def test_a_stated_sigma_that_is_wrong_widens_the_result_and_does_not_spoil_the_o
     assert codes(result) == ["scatter"]
     assert result.working.sessions[0].sigmas.direction / ARCSEC == pytest.approx(12, rel=0.25)
     assert result.working.sessions[0].sigmas.time < 1.5
+
+
+def test_poor_levelling_is_laid_to_the_default_and_not_to_the_stated_sigmas():
+    polaris, errors = Session("polaris", "2025-06-15 21:30", 4, STAR_SET), replace(USUAL, tilt=20)
+    sheets = (simulate(Place(), [polaris], errors, seed, settings=STATED) for seed in range(100))
+    results = list(map(reduced, sheets))
+    assert not any("outlier" in codes(one) for one in results)
+    ratios = [
+        error_arcsec(r, Place()) / r.orientations[0].sigma_arcsec for r in results if r.passed
+    ]
+    assert len(ratios) >= 94 and np.mean(np.abs(ratios) < 1.96) > 0.88
 
 
 def test_a_session_learns_from_its_own_file_and_from_no_other():

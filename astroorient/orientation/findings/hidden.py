@@ -1,7 +1,6 @@
 """The mistakes that would have passed every check of a job, and would matter."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 
@@ -28,7 +27,8 @@ from astroorient.orientation.unchecked import ExtraObservation, HiddenMistake, T
 
 _NEGLIGIBLE = 3 * ARCSEC
 _OF_A_DEFLECTION = 2 * ARCMIN  # the most that a real one turns a star
-# Half the slip that the tests put down to the axes: in simulated single sets, 111″ at most.
+# Between two faces alone, a small slip passes for an error of the axes. Half of it stays in the
+# result: in simulated single sets, 111″ at most.
 _HIDDEN_SLIP = 2 * ARCMIN
 _PLAIN_IN_ZENITH = 2.5 * ARCMIN  # a shift of the body that careful zenith angles would show
 
@@ -113,20 +113,17 @@ def _of_the_watch(
     """A watch that nobody checked is always listed, and so is one that may pass for η."""
     if sheet.clock_unchecked and not tried:
         yield f"a watch that is worse than the {UNCHECKED_CLOCK:g} s allowed for", None
-    if fix and (fix.is_surprising or fix.clock_unchecked):
-        # No reading tells a clock's error from η, whose Laplace term turns every bearing.
-        eta, usual = abs(fix.offsets[1]), 2 * fix.station.eta.sigma
-        effect = float((eta + usual) * abs(math.tan(fix.station.latitude)))
+    if not (fix and (fix.is_surprising or fix.clock_unchecked)):
+        return
+    # No reading tells a clock's error from η, whose Laplace term turns every bearing.
+    eta, usual = abs(fix.offsets[1]), 2 * fix.station.eta.sigma
+    effect = float((eta + usual) * abs(math.tan(fix.station.latitude)))
+    if effect > _NEGLIGIBLE and eta > usual:
         watch = f"a watch that is about {seconds_of(eta, fix.station):.1f} s out"
-        if effect > _NEGLIGIBLE and eta > max(usual, 2 * fix.sigmas[1] * (not fix.clock_unchecked)):
-            yield (
-                (
-                    f"an eta of {eta / ARCSEC:.0f} arcsec, taken for {watch}"
-                    if fix.clock_unchecked
-                    else f"{watch}, taken for eta"
-                ),
-                effect,
-            )
+        if fix.clock_unchecked:
+            yield f"an eta of {eta / ARCSEC:.0f} arcsec, taken for {watch}", effect
+        elif eta > 2 * fix.sigmas[1]:
+            yield f"{watch}, taken for eta", effect
 
 
 def _of_a_transfer(adjustment: Adjustment) -> Iterator[HiddenMistake]:
@@ -158,13 +155,17 @@ def _of_a_transfer(adjustment: Adjustment) -> Iterator[HiddenMistake]:
 
 def _of_readings(adjustment: Adjustment) -> Iterator[HiddenMistake]:
     rows = [one.pointing for one in adjustment.observations if not one.vertical]
-    # Between two faces alone, a slip of a minute or two passes for an error of the axes.
-    readings = Counter((row.aimed_at, row.face_sign) for row in rows)
-    repeated = {target for (target, _), count in readings.items() if count > 1}
-    if any(target not in repeated for target, _ in readings):
-        name = "a small slip or a moved circle, where no face is repeated"
+    faces: dict[str, list[int]] = {}
+    for row in rows:
+        faces.setdefault(row.aimed_at, []).append(row.face_sign)
+    name, size = "", None
+    if any(len(own) == 1 for own in faces.values()):
+        name = "a slip of any size, where a target is read once"
+    elif any(len(own) == len(set(own)) for own in faces.values()):
+        name, size = "a small slip or a moved circle, where no face is repeated", _HIDDEN_SLIP
+    if name:
         words = "every reading is booked as it stood"
-        yield HiddenMistake("readings", name, words, _HIDDEN_SLIP, ExtraObservation.ANOTHER_SET)
+        yield HiddenMistake("readings", name, words, size, ExtraObservation.ANOTHER_SET)
     sets: dict[SetKey, list[Pointing]] = {}
     for row in rows:
         sets.setdefault(row.set_key, []).append(row)

@@ -21,7 +21,7 @@ DECISIVE = 4.6  # one sheet in 100 is taken to have the commonest mistake, so th
 SUGGESTIVE = 3.0  # worth a warning: 20 times as likely with the mistake as without
 RULED_OUT = -6.0  # the true reading of a sheet fits so much worse once in 2,000 times
 _AS_GOOD = 3.0  # a mistake within this of the best is named beside it
-_OTHER_CAUSE = -4.5  # that a whole session or a given bearing is wrong for a reason not tried
+_OTHER_CAUSE = -3.6  # that a whole session or a given bearing is wrong for a reason not tried
 
 
 class MistakeTest:
