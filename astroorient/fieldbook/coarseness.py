@@ -29,8 +29,8 @@ COARSEST = 10.0  # work coarser than this is not taken on trust: the sheet must 
 # give a student's single set too small a sigma.
 FOR_TESTS, FOR_RESULTS = 0.45, 0.75
 _UNDERSTATED = 1e-4  # the same for a stated sigma, so that a wrong one is not laid to the others
-_DEFAULT_FIRST = 50.0  # the odds that a surprise is due to a default, not to a stated sigma
-_USUAL_FACTOR, _SPREAD = 5.0, 0.4  # of such work: the median, and the sigma of its logarithm
+_DEFAULT_FIRST = 10.0  # the odds that a surprise is due to a default, not to a stated sigma
+_USUAL_FACTOR, _SPREAD = 5.5, 0.4  # of such work: the median, and the sigma of its logarithm
 _USUAL = np.exp(-((np.log(FACTORS / _USUAL_FACTOR) / _SPREAD) ** 2) / 2) / _SPREAD / math.tau**0.5
 _USUAL += 0.02 / FACTORS  # a thin tail, for whatever else may be wrong
 _WIDTHS = 1.2 ** np.arange(0, 16.6, 0.5)  # the factors that a result can get: up to 20
@@ -83,6 +83,11 @@ class Components:
     def surprise(self, stated: frozenset[str]) -> Floats:
         """The prior of work that is not as expected: as often a little coarser as much coarser."""
         return _surprise(self, stated)
+
+    def alone(self, component: str, density: Floats = _USUAL) -> Floats:
+        """The prior of work that is coarse in one component, and in no other."""
+        prior = self.spread(density) * [[kind.shares.keys() == {component}] for kind in self.kinds]
+        return np.asarray(prior / prior.sum())
 
     def spread(self, density: Floats) -> Floats:
         """The chance of each hypothesis of coarse work, from a density in the factor's log."""

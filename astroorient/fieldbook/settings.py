@@ -13,6 +13,7 @@ from astroorient.base.units import AngleUnit, Units
 from astroorient.fieldbook.coarseness import Evidence, VarianceFactor
 
 # Seconds. A phone on a network or a radio watch is better, and a quartz watch is soon worse.
+_DRIFT_A_DAY = 0.5  # seconds: the 15 a month that makers state for a quartz watch
 UNCHECKED_CLOCK = 2.0
 
 
@@ -138,9 +139,13 @@ class Sheet:
         """Whether the sheet says nothing of how good its watch is."""
         return not self.watch.checks and "clock" not in self.sigmas.stated
 
-    @property
-    def sigma_clock(self) -> float:
-        return UNCHECKED_CLOCK if self.clock_unchecked else self.sigmas.clock
+    def sigma_clock(self, time: datetime) -> float:
+        """Seconds. A check grows stale before the first and after the last, as the watch drifts."""
+        checks = self.watch.checks
+        if "clock" in self.sigmas.stated or not checks:
+            return UNCHECKED_CLOCK if self.clock_unchecked else self.sigmas.clock
+        age = max(checks[0].time - time, time - checks[-1].time)
+        return max(self.sigmas.clock, _DRIFT_A_DAY * (age / timedelta(days=1)))
 
 
 @dataclass(frozen=True, slots=True)

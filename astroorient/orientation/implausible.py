@@ -17,7 +17,8 @@ from astroorient.sky.times import as_datetime64
 
 _LEEWAY = timedelta(days=2)  # for a computer with the wrong zone, or the wrong day
 _DUT1_BROADCAST = 0.1  # seconds, the step in which time signals give UT1 − UTC
-_FASTEST_DRIFT = 0.003  # a little over that of a sidereal chronometer
+_FASTEST_DRIFT = 0.001  # a minute and a half a day, from mean time or from sidereal time
+_SIDEREAL_GAIN = 0.00273
 _OF_TWO_CHECKS = 2.0  # seconds by which they may differ, on a watch that shows no tenths
 _WEATHER = 1.07  # the highest pressure, over the standard one for its height
 
@@ -82,7 +83,8 @@ def _odd_drift(timed: TimedPointings) -> Iterator[Notice]:
     leeway = _OF_TWO_CHECKS + CRITICAL * timed.sheet.sigmas.clock
     for before, after in pairwise(timed.sheet.watch.checks):
         seconds = (after.time - before.time).total_seconds()
-        excess = abs(after.correction - before.correction) - _FASTEST_DRIFT * seconds
+        gain = before.correction - after.correction
+        excess = min(abs(gain), abs(gain - _SIDEREAL_GAIN * seconds)) - _FASTEST_DRIFT * seconds
         if excess > leeway and any(before.time < time < after.time for time in times):
             message = (
                 f"the [clock] correction is {before.correction:+.1f} s at {before.time:%H:%M:%S} "

@@ -49,13 +49,13 @@ class Term(NamedTuple):
     """A kind of error, and which readings share one instance of it."""
 
     source: str  # its line in the budget
-    scope: Literal["pointing", "set", "mark", "reading", "body", "sheet", "watch", "job"]
+    scope: Literal["pointing", "set", "mark", "reading", "body", "sheet", "day", "watch", "job"]
     part: str = ""
 
     @property
     def is_common(self) -> bool:
         """Whether more sets leave it as it is, and other stations may have it too."""
-        return self.scope in ("body", "sheet", "watch", "job")
+        return self.scope not in ("pointing", "set", "mark", "reading")
 
 
 Terms: TypeAlias = dict[Term, Any]
@@ -91,16 +91,19 @@ def sight_terms(azimuth: Any, zenith: Any, sigmas: Sigmas, tilt_read: Any) -> Te
     }
 
 
-def time_terms(rate: Any, late: float, clock: float, ut1: Any, step: Any = 0.0) -> Terms:
+def time_terms(rate: Any, late: float, clock: Any, ut1: Any, step: Any = 0.0) -> Terms:
     """What the errors of time, in seconds, do to an angle that changes at ``rate``.
 
     ``step`` is that of a watch that is read to whole seconds or minutes.
     """
+    # A digital watch shows the second that has begun, which makes all times early alike.
+    of_the_watch = rate * np.hypot(clock, step / 2)
     return {
         Term("timing", "pointing"): rate * late,
         Term("rounding", "pointing", "time"): rate * step / math.sqrt(12),
-        # A digital watch shows the second that has begun, which makes all times early alike.
-        Term("clock", "watch"): rate * np.hypot(clock, step / 2),
+        # Nothing says whether a watch keeps its error overnight, so half the variance is a day's.
+        Term("clock", "watch"): of_the_watch / math.sqrt(2),
+        Term("clock", "day", "daily"): of_the_watch / math.sqrt(2),
         Term("UT1", "job"): rate * ut1,
     }
 
@@ -342,8 +345,8 @@ class _Sights:
         return np.array([getattr(one.almanac, name) for _, one in self.numbered])
 
     def time_terms(self, rate: Floats, sigmas: Sigmas) -> Terms:
-        ut1, step = self.almanac("sigma_ut1"), self.almanac("time_step")
-        return time_terms(rate, sigmas.time, self.sheet.sigma_clock, ut1, step)
+        clock, ut1, step = map(self.almanac, ("sigma_clock", "sigma_ut1", "time_step"))
+        return time_terms(rate, sigmas.time, clock, ut1, step)
 
     def among_like(self, values: Floats) -> Floats:
         """Each value less the mean of those that have a like reading, the short way round."""
@@ -368,6 +371,8 @@ class _Sights:
                 return [_like_readings(row) for row in rows]
             case "body":
                 return [row.body for row in rows]
+            case "day":
+                return [(self.sheet.watch.name, day) for day in self.almanac("day")]
             case "sheet":
                 return [(self.sheet.name, rows[0].station)] * len(rows)
         return [self.sheet.watch.name if scope == "watch" else None] * len(rows)

@@ -1,13 +1,12 @@
 """Sorts a book's pointings at the sky into sessions, and into the events of transfers."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import compress
 
 import numpy as np
 
 from astroorient.base.errors import InputError, Problem
 from astroorient.fieldbook.observations import Pointing
-from astroorient.orientation.methods.hour_angle import TimedPointings, instant
+from astroorient.orientation.methods.hour_angle import TimedPointings
 from astroorient.orientation.sighting import counts_zenith
 from astroorient.orientation.station import Station
 from astroorient.sky.bodies import body_named
@@ -39,12 +38,12 @@ def timed_sessions(
         if whole.times.max() - whole.times.min() <= PAUSE:
             yield whole
         else:
-            yield from (TimedPointings(run, whole.station, sky) for run in _runs(rows))
+            yield from sorted(whole.parted(_runs(whole).get), key=lambda run: run.times.min())
 
 
-def _runs(pointings: Sequence[Pointing]) -> list[list[Pointing]]:
+def _runs(timed: TimedPointings) -> dict[Pointing, int]:
     """A lone time far from its set's others is a slip to be found, not a session of its own."""
-    times = np.array([instant(row) for row in pointings])
+    pointings, times = timed.pointings, timed.times
     order = np.argsort(times)
     labels = np.empty(len(times), dtype=int)
     labels[order] = np.cumsum(np.diff(times[order], prepend=times[order[0]]) > PAUSE)
@@ -53,7 +52,7 @@ def _runs(pointings: Sequence[Pointing]) -> list[list[Pointing]]:
         others = [i for i, key in enumerate(keys) if key == keys[int(lone)] and i != lone]
         if others:
             labels[lone] = labels[min(others, key=lambda i: abs(i - lone))]
-    return [list(compress(pointings, labels == label)) for label in sorted(set(labels.tolist()))]
+    return dict(zip(pointings, labels.tolist(), strict=True))
 
 
 def shared_events(pointings: Sequence[Pointing]) -> list[list[Pointing]]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,8 +28,10 @@ class BodyPlace(NamedTuple):
     dut1: float
     zenith_misclosure: Radians  # the booked zenith angle less the computed one; NaN if none
     sigma_ut1: float
+    sigma_clock: float
     time_step: float  # seconds, to which the watch was read
     sigma_place: Radians  # of a double star
+    day: date | None = None  # on which its session began
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -152,7 +152,8 @@ class OrientationSolution:
     @cached_property
     def hidden(self) -> tuple[HiddenMistake, ...]:
         """The mistakes that would have passed every check."""
-        found = self._sound, self.lines, self.calibration, self.plumb_lines.fixes
+        adjusted = self._sound, self._transfers.references
+        found = *adjusted, self.lines, self.calibration, self.plumb_lines.fixes
         return tuple(hidden_mistakes(self.book, *found, self._test, self._calibrating))
 
     @cached_property

@@ -14,6 +14,7 @@ from astroorient.orientation.findings.readings import weaknesses
 from astroorient.orientation.methods.transfer import (
     SimultaneousPointings,
     impossible_zenith,
+    out_of_step,
     transferred,
     unlike_limbs,
 )
@@ -83,6 +84,8 @@ def transfers(
         verdicts = experience.judge(parts, book.settings.units)
         verdicts[0].add(doubts)
         adjustment = Adjustment(stations[name], verdicts)
+        if any(one.notices or one.scattered for one in verdicts):
+            verdicts[0].add(map(out_of_step, missed_events(book, adjustment)[:1]))
         if adjustment.sound:
             stray = adjustment.stray_mark(book.settings.units)
             verdicts[0].add([stray] if stray else weaknesses(adjustment.observations))
@@ -115,6 +118,15 @@ def transfers(
                 verdict.withheld |= tainted
             known = dict.fromkeys(adjustment.sets, adjustment.apart) | known
     return found
+
+
+def missed_events(book: FieldBook, transfer: Adjustment) -> list[Pointing]:
+    """The pointings in a transfer's sets, at either end, that have no partner in it."""
+    read = (one.sighting for own in transfer.verdicts for one in own.batch.observations)
+    paired = [end.pointing for one in read if one.partner for end in (one, one.partner)]
+    events, sets = {row.event for row in paired}, dict.fromkeys(row.set_key for row in paired)
+    alone = (row for key in sets for row in book.sets[key] if row.event and not row.time)
+    return [row for row in alone if row.event not in events]
 
 
 def _known_lines(

@@ -58,7 +58,7 @@ def _typical(sets: int, pointings: int) -> Any:
         _TYPICAL[pointings],
     )
     rate = azimuth_rate(azimuth, zenith, _STATION.latitude)
-    place = BodyPlace(np.datetime64(0, "s"), *[0.0] * 7)
+    place = BodyPlace(np.datetime64(0, "s"), 0, 0, 0, 0, 0, sheet.sigmas.clock, 0, 0)
     sightings = []
     for label in map(str, range(sets)):
         for face in (1, 2):

@@ -170,12 +170,12 @@ def _to_the_mark(session: Session, units: Units) -> Iterator[Block]:
     ]
     rows = []
     for _, group in groupby(session.rows, lambda row: row.pointing.set_key):
-        own = list(group)
+        own = [row for row in group if row.pointing.hz is not None]
         at_mark = _mark_readings(own)
         rows += [_row(row, at_mark, units) for row in own]
-    table = Table(columns, rows).without_empty_columns()
-    yield table
-    yield " ".join(filter(None, (_STEPS.get(column.title) for column in table.columns)))
+    if rows:
+        yield (table := Table(columns, rows).without_empty_columns())
+        yield " ".join(filter(None, (_STEPS.get(column.title) for column in table.columns)))
 
 
 def _mark_readings(rows: Sequence[AdjustedPointing]) -> dict[str, Radians]:

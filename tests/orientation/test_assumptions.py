@@ -329,3 +329,51 @@ def test_stars_hide_a_wrong_position_that_turns_only_the_geodetic_azimuth():
     sheet = observe_stars(PLACE, together(ROUND), FINE, settings=stated(errors, zeniths=True))
     convergence = math.degrees(1 / 6371) * math.tan(math.radians(PLACE.latitude))  # of a kilometre
     assert topics(reduced(sheet))["position"].effect_deg == pytest.approx(convergence, rel=0.05)
+
+
+def test_a_constant_disagreement_of_two_control_points_is_no_scatter():
+    check, new = replace(PLACE, mark="N", azimuth=100), Place(47.1, 15.5, name="B", mark="B2")
+    sheet = simulate_transfer(PLACE, new, Session(sets=6, zenith=True), USUAL)
+    sheet.points += "\nN,{:.4f},{:.4f},,,".format(*check.grid(100 + 40 / 3600, check.distance))
+    for row in [row for row in sheet.rows if row.target == "M"]:
+        at_n = replace(row, target="N", hz=row.hz + check.azimuth - PLACE.azimuth)
+        sheet.rows.insert(sheet.rows.index(row) + 1, at_n)
+    (failure,) = failures(reduced(sheet))
+    assert "coordinates" in failure.message and "may as well be" in failure.message
+
+
+@pytest.mark.parametrize("relabelled", [False, True])
+def test_an_observer_who_missed_a_call_may_be_out_of_step(relabelled):
+    new = Place(47.1, 15.5, name="B", mark="B2")
+    order = ((1, "right"),) * 3 + ((2, "right"),) * 3
+    sheet = simulate_transfer(PLACE, new, Session(sets=1, order=order, zenith=True), USUAL)
+    at_new = [row for row in sheet.at_sky if row.station == "B"]
+    events = [row.event for row in at_new]
+    sheet.rows.remove(at_new.pop(1))
+    for row, event in zip(at_new, events, strict=False):
+        row.event = event if relabelled else row.event
+    result = reduced(sheet)
+    if relabelled:
+        assert "missing at the other station" in failures(result)[-1].message
+    else:
+        listed = topics(result)["readings"].mistake
+        assert result.passed and "out of step" in listed and "a wrong control point" in listed
+
+
+def test_a_circle_that_counts_anticlockwise_is_named_by_the_sun_and_listed_by_polaris():
+    sun, polaris = (
+        simulate(PLACE, [one])
+        for one in (TWO_SETS, Session("polaris", "2025-06-15 23:50", 1, STAR_SET))
+    )
+    for row in sun.rows + polaris.rows:
+        row.hz = -row.hz % 360
+    assert "anticlockwise" in failures(reduced(sun))[0].message
+    assert "anticlockwise" in topics(reduced(polaris))["units"].mistake
+
+
+def test_the_working_shows_sets_of_zenith_angles_alone():
+    sheet = observe_stars(PLACE, together(ROUND, 2), FINE, settings=stated(FINE, zeniths=True))
+    text = str(sheet)
+    for row in sheet.at_sky:
+        text = text if row.target == "polaris" else text.replace(f"{row.hz % 360:.7f}", "")
+    assert "Pointings at A: Altair" in reduced(text).to_text(working=True)

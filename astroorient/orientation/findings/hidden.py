@@ -12,6 +12,7 @@ from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.misreadings import unpacked
 from astroorient.fieldbook.observations import Pointing, SetKey
 from astroorient.fieldbook.settings import UNCHECKED_CLOCK, Sheet
+from astroorient.fieldbook.tolerances import CRITICAL
 from astroorient.geodesy.plumbline import lean_factors
 from astroorient.orientation.adjustment import Adjustment
 from astroorient.orientation.calibration import CalibrationCorrections
@@ -20,22 +21,23 @@ from astroorient.orientation.findings.plumb_line import seconds_of
 from astroorient.orientation.lines import OrientedLine
 from astroorient.orientation.methods.hour_angle import TimedPointings
 from astroorient.orientation.plumb import Fix
+from astroorient.orientation.search.blunders import hidden_slip
 from astroorient.orientation.search.comparisons import JobTest, Share
 from astroorient.orientation.search.misplacements import misplacements, position_of
 from astroorient.orientation.search.mistakes import IN_DMMSS, LIMB_UNNAMED, UNSET_WATCH
+from astroorient.orientation.transfers import missed_events
 from astroorient.orientation.unchecked import ExtraObservation, HiddenMistake, Topic
 
 _NEGLIGIBLE = 3 * ARCSEC
 _OF_A_DEFLECTION = 2 * ARCMIN  # the most that a real one turns a star
-# Between two faces alone, a small slip passes for an error of the axes. Half of it stays in the
-# result: in simulated single sets, 111″ at most.
-_HIDDEN_SLIP = 2 * ARCMIN
+_READ_ONCE = "a slip of any size, where a target is read once"
 _PLAIN_IN_ZENITH = 2.5 * ARCMIN  # a shift of the body that careful zenith angles would show
 
 
 def hidden_mistakes(
     book: FieldBook,
     adjustments: Sequence[Adjustment],
+    references: Sequence[Adjustment],
     lines: Sequence[OrientedLine],
     calibration: CalibrationCorrections,
     fixes: Mapping[str, Fix],
@@ -61,8 +63,9 @@ def hidden_mistakes(
                         effects[row] = max(effects.get(row, 0.0), effect)
                 yield from _tried(part, effects, least, fixes.get(name), clocks)
         if adjustment.methods == ("transfer",):
-            yield from _of_a_transfer(adjustment)
+            yield from _of_a_transfer(book, adjustment)
         yield from _of_readings(adjustment)
+    yield from _of_known_lines(references, calibration, lines)
     yield from _of_given_azimuths(book, lines, calibrated=calibration.line is not None)
 
 
@@ -126,7 +129,7 @@ def _of_the_watch(
             yield f"{watch}, taken for eta", effect
 
 
-def _of_a_transfer(adjustment: Adjustment) -> Iterator[HiddenMistake]:
+def _of_a_transfer(book: FieldBook, adjustment: Adjustment) -> Iterator[HiddenMistake]:
     at_body = [one.sighting for one in adjustment.observations if one.orients]
     limbs, first = {one.limb for one in at_body}, at_body[0]
     alike = "both stations had the wire where the sheet says, as the naked eye sees it"
@@ -139,6 +142,9 @@ def _of_a_transfer(adjustment: Adjustment) -> Iterator[HiddenMistake]:
         yield HiddenMistake("body", name, alike, 2 * first.half_width, ExtraObservation.BOTH_LIMBS)
     height = f"{first.pointing.body} was {90 - math.degrees(first.zenith):.0f} degrees high"
     yield HiddenMistake("readings", "zenith angles that are degrees out", height, None)
+    for row in missed_events(book, adjustment)[:1]:
+        words = f'event "{row.event}" was missed, and every other label is one instant at both ends'
+        yield HiddenMistake("readings", "events that are out of step", words, None)
 
     # A transfer to a station that is not where it says is one to a horizon that leans.
     station, words = adjustment.station, position_words(adjustment.station)
@@ -154,18 +160,14 @@ def _of_a_transfer(adjustment: Adjustment) -> Iterator[HiddenMistake]:
 
 
 def _of_readings(adjustment: Adjustment) -> Iterator[HiddenMistake]:
+    words = "every reading is booked as it stood"
+    slip = max(hidden_slip(verdict.batch) for verdict in adjustment.verdicts)
+    if math.isinf(slip):
+        yield HiddenMistake("readings", _READ_ONCE, words, None, ExtraObservation.ANOTHER_SET)
+    elif slip:
+        name = "a small slip or a moved circle, where no face is repeated"
+        yield HiddenMistake("readings", name, words, slip, ExtraObservation.ANOTHER_SET)
     rows = [one.pointing for one in adjustment.observations if not one.vertical]
-    faces: dict[str, list[int]] = {}
-    for row in rows:
-        faces.setdefault(row.aimed_at, []).append(row.face_sign)
-    name, size = "", None
-    if any(len(own) == 1 for own in faces.values()):
-        name = "a slip of any size, where a target is read once"
-    elif any(len(own) == len(set(own)) for own in faces.values()):
-        name, size = "a small slip or a moved circle, where no face is repeated", _HIDDEN_SLIP
-    if name:
-        words = "every reading is booked as it stood"
-        yield HiddenMistake("readings", name, words, size, ExtraObservation.ANOTHER_SET)
     sets: dict[SetKey, list[Pointing]] = {}
     for row in rows:
         sets.setdefault(row.set_key, []).append(row)
@@ -180,6 +182,31 @@ def _of_readings(adjustment: Adjustment) -> Iterator[HiddenMistake]:
             name = "the other face first"
             yield HiddenMistake("readings", name, words, math.pi, ExtraObservation.ZENITH_ANGLES)
             return
+
+
+def _of_known_lines(
+    references: Sequence[Adjustment],
+    calibration: CalibrationCorrections,
+    lines: Sequence[OrientedLine],
+) -> Iterator[HiddenMistake]:
+    """A transfer and a calibration are only as right as their known line; a gyro, as its runs."""
+    trusted: dict[tuple[str, str], Radians | None] = {}
+    for one in references:
+        if len({row.pointing.target for row in one.observations if row.orients}) == 1:
+            trusted[one.station.name, one.first.target] = None
+    least = CRITICAL * min((line.bearing.sigma for line in lines), default=0.0)
+    for size in filter(None, (calibration.sky, calibration.gyro)):
+        if calibration.line and abs(size.value) > least:
+            trusted[calibration.line] = abs(size.value)
+    for (station, target), effect in trusted.items():
+        words = (
+            f'the known bearing from "{station}" to "{target}" is right, and is what was sighted'
+        )
+        yield HiddenMistake("readings", "a wrong control point", words, effect)
+    for line in lines:
+        if [part.method for part in line.parts] == ["gyro"] and not (line.known or line.compass):
+            words = f'the one gyro run to "{line.chain.target}" is booked as it stood'
+            yield HiddenMistake("readings", _READ_ONCE, words, None)
 
 
 def _of_given_azimuths(

@@ -88,10 +88,18 @@ class Finding:
             return "circle-moved", text, _MOVED
         if kind == "session":
             return "sessions-disagree", f"this session on {target} is {size} off the others.", ""
+        if kind == "control":
+            text = f"the known bearing to {target} is {size} off that of the other control points."
+            return "outlier", text, " Check their coordinates, and which marks were sighted."
         code, cause = self._cause()
         if kind == "limbs":
             text = f"the limbs of {target} in {where} are each {size} out of place."
             return code, text, " Left and right are exchanged." if code == "limb" else ""
+        if kind == "face":
+            text = (
+                f"the pointings to {target} in face {pointing.face} of {where} are all {size} off."
+            )
+            return code, text, cause
         if kind == "set":
             text = f"the pointings to {target} in {where} are all {size} off."
             return code, text, cause or " Was the instrument level, and the right mark sighted?"
@@ -117,7 +125,10 @@ class Finding:
         return "outlier", slip
 
     def _limb_left_out(self) -> bool:
-        return self._blunder.suspect.kind in ("reading", "set") and self._limb_that_fits() == 0
+        rows, body = self._batch.observations, self._reading.pointing.body
+        blank = any(one.pointing.body == body and not one.pointing.side for one in rows)
+        of_a_body = self._blunder.suspect.kind in ("reading", "set", "face")
+        return blank and of_a_body and self._limb_that_fits() == 0
 
     def _limb_that_fits(self) -> int | None:
         """The limb, other than the booked one, that would explain the blunder; 0 is the centre."""

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from statistics import median
 
 from astroorient.base.angles import DEGREE
-from astroorient.base.errors import Notice, Source
+from astroorient.base.errors import Notice
 from astroorient.base.units import Units
 from astroorient.orientation.findings.readings import bodies_of, pointings_to
 from astroorient.orientation.search.batch import Batch
-from astroorient.orientation.search.mistakes import Mistake
 from astroorient.orientation.search.rough_zeniths import RoughZeniths
 from astroorient.orientation.search.trials import Trials
 
@@ -18,32 +17,31 @@ _LONGEST_LINEAR = 1800.0  # seconds, over which a body rises at nearly one rate
 
 def shown_by_the_sky(trials: Trials, rows: Sequence[int], *, beyond_doubt: bool) -> Notice:
     """For the first of some trials, which a batch's own readings favour."""
-    sessions, found = trials.sessions[rows[0]], [trials.mistakes[row] for row in rows]
-    subject, source = pointings_to(sessions), sessions[0].pointings[0].source
-    if found[0].odds > 1:  # only the digits can make a mistake likelier than the commonest
+    subject, best = pointings_to(trials.sessions[rows[0]]), trials.mistakes[rows[0]]
+    if best.odds > 1:  # only the digits can make a mistake likelier than the commonest
         message = (
             f"{subject} have no 60 or more where the minutes and seconds of D.MMSS would stand, "
-            f"and they fit with {found[0].advice}. Check which the instrument showed."
+            f"and they fit with {best.advice}. Check which the instrument showed."
         )
-        return Notice("packed-degrees", message, source, beyond_doubt)
+        return Notice("packed-degrees", message, trials.source(rows[0]), beyond_doubt)
     finding = "do not match the sky as booked. They fit" if beyond_doubt else "fit"
-    return mistake_found(f"{subject} {finding}", found, source, beyond_doubt)
+    return mistake_found(f"{subject} {finding}", [(trials, row) for row in rows], beyond_doubt)
 
 
-def mistake_found(
-    finding: str, found: Sequence[Mistake], source: Source | None, beyond_doubt: bool
-) -> Notice:
-    """For the first of some mistakes. ``finding`` ends with "fit"."""
-    best, *others = found
+def mistake_found(finding: str, found: Sequence[tuple[Trials, int]], beyond_doubt: bool) -> Notice:
+    """For the first of some trials. ``finding`` ends with "fit"."""
+    (best, source), *others = ((one.mistakes[row], one.source(row)) for one, row in found[:4])
     if not beyond_doubt:
+        names = dict.fromkeys([best.name, *(one.name for one, _ in others[:2])])
         message = (
             f"{finding} better with {best.advice}. That may be chance, but rule out "
-            f"{' and '.join(one.name for one in found[:3])} before you sign."
+            f"{' and '.join(names)} before you sign."
         )
         return Notice("time-doubt", message, source)
     message = f"{finding} with {best.advice}"
     if others:
-        message += f", but nearly as well with {', or '.join(one.advice for one in others[:3])}"
+        rest = (one.advice + f" at {at}" * (at != source) for one, at in others)
+        message += f", but nearly as well with {', or '.join(rest)}"
     if best.trial.body:
         return Notice("wrong-body", f"{message}. Check which star it was.", source, fails=True)
     if best.topic == "body":

@@ -1,6 +1,6 @@
 """Pointings with a time: a body's azimuth from its hour angle, or else from its altitude."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -74,6 +74,15 @@ class TimedPointings:
     def as_booked(self) -> Aims:
         return self.aims([Trial()])
 
+    def parted(self, label: Callable[[Pointing], Hashable]) -> list["TimedPointings"]:
+        """A session for each label."""
+        parts: dict[Hashable, list[Pointing]] = {}
+        for row in self.pointings:
+            parts.setdefault(label(row), []).append(row)
+        if len(parts) == 1:
+            return [self]
+        return [TimedPointings(rows, self.station, self.sky) for rows in parts.values()]
+
     def faults(self) -> Iterator[Problem]:
         """What makes single pointings unusable."""
         outside = self.times[~self.sky.covers(self.times)]
@@ -136,11 +145,12 @@ class TimedPointings:
         )
         tabled = places.hour_angle, places.declination, dut1, aims.zenith_misclosure[0], sigma_ut1
         step, sightings = watch_step(self.pointings), []
+        clock, day = self.sheet.sigma_clock(self.booked), self.booked.date()
         for pointing, time, (azimuth, zenith, rate, half_width, limb), almanac in zip(
             self.pointings, self.times, np.transpose(seen).tolist(), np.transpose(tabled).tolist(),
             strict=True,
         ):  # fmt: skip
-            place = BodyPlace._make([time, *almanac, step, self.body.sigma])
+            place = BodyPlace._make([time, *almanac, clock, step, self.body.sigma, day])
             sightings.append(
                 Sighting(pointing, wrap(azimuth), zenith, True, rate, half_width, int(limb), place)
             )

@@ -103,6 +103,15 @@ def unlike_limbs(events: Sequence[SimultaneousPointings]) -> Iterator[Notice]:
         yield Notice("limb", message, events[0].new.source)
 
 
+def out_of_step(missed: Pointing) -> Notice:
+    """For an event that one station missed, in a transfer whose other events do not agree."""
+    message = (
+        f'event "{missed.event}" is missing at the other station, and the rest do not agree. Check '
+        "that each label is one instant at both stations. If it is, remove this row."
+    )
+    return Notice("readings-disagree", message, missed.source, fails=True)
+
+
 def _booked_zeniths(
     events: Sequence[SimultaneousPointings], known: Station, new: Station
 ) -> list[_Zenith]:

@@ -79,6 +79,32 @@ class Batch:
     def session_of(self) -> dict[Pointing, TimedPointings]:
         return {row: timed for timed in self.sessions for row in timed.pointings}
 
+    @cached_property
+    def series(self) -> dict[TimedPointings, SetKey]:
+        """The sessions, parted where no mark ties their sets, each with the first of its sets.
+
+        Only tied sets check each other, so the others may have a mistake of their own.
+        """
+        ties: list[tuple[SetKey, set[Hashable]]] = []
+        for key, marks in _marks_of_sets(self.observations).items():
+            tied = [one for one in ties if one[1] & marks]
+            first = tied[0][0] if tied else key
+            ties = [one for one in ties if one not in tied]
+            ties.append((first, {key, *marks}.union(*(members for _, members in tied))))
+        first_of = {key: first for first, members in ties for key in members}
+        return {
+            part: first_of[part.pointings[0].set_key]
+            for timed in self.sessions
+            for part in timed.parted(lambda row: first_of[row.set_key])
+        }
+
+
+def _marks_of_sets(observations: Sequence[Observation]) -> dict[SetKey, set[str]]:
+    marks: dict[SetKey, set[str]] = {}
+    for one in observations:
+        marks.setdefault(one.pointing.set_key, set()).update(filter(None, [one.mark]))
+    return marks
+
 
 def may_surprise(station: Station, sessions: Sequence[TimedPointings]) -> bool:
     """Whether a deflection beyond its assumed sigma is believed: from stars, or in mountains.

@@ -4,14 +4,15 @@ Each suspect is one more column of the model. It is judged by the likelihood rat
 work allowed for on both sides, since sigmas that are too small are commoner than blunders.
 """
 
+import math
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from astroorient.base.angles import Floats, Radians
+from astroorient.base.angles import ARCMIN, Floats, Radians
 from astroorient.fieldbook.coarseness import posterior
-from astroorient.fieldbook.tolerances import BLUNDER, CRITICAL
+from astroorient.fieldbook.tolerances import BLUNDER, CONTROL_ERROR, CRITICAL, MISFIT
 from astroorient.orientation.model import altitude_rate
 from astroorient.orientation.search.batch import Batch
 from astroorient.orientation.search.likelihood import Likelihood
@@ -20,9 +21,11 @@ from astroorient.orientation.sighting import Observation
 _CLEAR_LEAD = 2.0  # of the likeliest suspect over the next: odds of 7 to 1
 _RARER = -3.0  # the log of the odds of a blunder that spoils a whole set, against one of a reading
 _MOST_BLUNDERS = 12
+_LEAST_HIDDEN = 2 * ARCMIN  # a slip may pass for coarse work too: in simulated single sets, 111″
 
-# One reading; a step within a set; one target throughout a set; a set's limbs exchanged; a session.
-BlunderKind = Literal["reading", "moved", "set", "limbs", "session"]
+# One reading; a step within a set; one target throughout a set, or in one of its faces; a set's
+# limbs exchanged; a session; a control point.
+BlunderKind = Literal["reading", "moved", "set", "face", "limbs", "session", "control"]
 
 
 class Suspect(NamedTuple):
@@ -143,22 +146,47 @@ def _suspects(batch: Batch) -> Iterator[Suspect]:
             pattern = {level: 1.0, vertical[0]: -rising / sighting.rate}
             if abs(sighting.rate) > abs(rising) / 20:
                 yield Suspect("reading", pattern, frozenset(pattern))
-    sessions = list(whole_sessions(batch))
+    sessions = list(references(batch))
     patterns = [one.pattern for one in sessions]
     for rows in sets.values():
         yield from (one for one in _in_a_set(observations, rows) if one.pattern not in patterns)
     yield from sessions
 
 
-def whole_sessions(batch: Batch) -> Iterator[Suspect]:
-    """Each session that has others to be held against."""
-    sessions: dict[Hashable, list[int]] = {}
+def references(batch: Batch) -> Iterator[Suspect]:
+    """Each session or control point that has others to be held against."""
+    groups: dict[Hashable, list[int]] = {}
     for row, one in enumerate(batch.observations):
-        if one.orients and len(batch.sessions) > 1:
-            sessions.setdefault(batch.session_of[one.pointing], []).append(row)
-    for rows in sessions.values():
-        if len(rows) > 1:
-            yield Suspect("session", dict.fromkeys(rows, 1.0), frozenset(rows))
+        if one.orients:
+            session = batch.session_of.get(one.pointing)
+            groups.setdefault(session or one.pointing.body or one.pointing.target, []).append(row)
+    for rows in groups.values() if len(groups) > 1 else ():
+        pattern, first = dict.fromkeys(rows, 1.0), batch.observations[rows[0]].pointing
+        if len(rows) > 1 and first.body:
+            yield Suspect("session", pattern, frozenset(rows))
+        elif len(rows) > 1:  # sound control points differ a little too
+            distance = batch.station.marks[first.target].distance or math.inf
+            yield Suspect("control", pattern, frozenset(rows), CONTROL_ERROR / distance)
+
+
+def hidden_slip(batch: Batch) -> Radians:
+    """How far a slip in one face may turn a line, where it would pass for an error of the axes.
+
+    That is half of Baarda's smallest detectable blunder, and infinite if nothing checks a reading.
+    """
+    faces: dict[tuple[Hashable, str, int], list[int]] = {}
+    for row, one in enumerate(batch.observations):
+        if not one.vertical:
+            aim = one.pointing
+            faces.setdefault((aim.set_key, aim.aimed_at, aim.face_sign), []).append(row)
+    patterns = np.zeros((len(faces), len(batch.observations)))
+    for pattern, ((key, target, face), rows) in zip(patterns, faces.items(), strict=True):
+        pattern[rows if (key, target, -face) in faces and face else rows[:1]] = 1.0
+    sigmas = batch.likelihood.blunders(batch.model.misclosures, patterns)[1]
+    for sigma, rows in sorted(zip(sigmas.tolist(), faces.values(), strict=True), reverse=True):
+        if sigma > 3 * batch.sigmas.direction and sigma > 2 * batch.model.random_sigma(rows[0]):
+            return max(float(MISFIT * sigma / 2), _LEAST_HIDDEN)
+    return 0.0
 
 
 def patterns_of(suspects: Sequence[Suspect], readings: int) -> Floats:
@@ -179,6 +207,10 @@ def _in_a_set(observations: Sequence[Observation], rows: Sequence[int]) -> Itera
         lost = frozenset(rows if len(targets) <= 2 else own)
         if len(own) > 1:
             yield Suspect("set", dict.fromkeys(own, 1.0), lost)
+        for face in (1, -1):
+            half = [row for row in own if observations[row].pointing.face_sign == face]
+            if 1 < len(half) < len(own):
+                yield Suspect("face", dict.fromkeys(half, 1.0), frozenset(half))
         first = observations[own[0]].sighting
         limbs = {row: float(observations[row].sighting.limb * first.limb) for row in own}
         if len(own) > 2 and -1 in limbs.values():

@@ -100,12 +100,8 @@ class JobTest:
         ratios = np.array([self._log_ratios[key] for key in keys])
         sure = likeliest(mistakes, ratios, DECISIVE, lambda _: True)
         if best := sure or likeliest(mistakes, ratios, SUGGESTIVE, lambda _: True):
-            (trials, row), found = places[keys[best[0]]], [mistakes[at] for at in best]
-            source = trials.sessions[row][0].pointings[0].source
-            yield (
-                keys[best[0]],
-                mistake_found(f"{line.subject} would fit", found, source, bool(sure)),
-            )
+            found = [places[keys[at]] for at in best]
+            yield keys[best[0]], mistake_found(f"{line.subject} would fit", found, bool(sure))
 
     def _compare(self, comparison: Comparison) -> None:
         azimuths = [azimuth for azimuth, _ in comparison.azimuths]

@@ -27,6 +27,7 @@ _UNLIKE = 0.1  # the chance that a batch is coarser than its stated sigmas, or t
 # Log-likelihood ratios of that against the expected work. Sound work reaches the first about once
 # in a hundred times, and the result is then widened; and the second once in a thousand.
 _CONTRADICTED, _REMARKABLE = math.log(2), math.log(15)
+_MISLEVELLED = 0.1  # the chance of poor levelling where only the pointing is vouched for
 _DISPLACED = 0.03  # the chance of a zenith far from its place: by mountains, the clock or the map
 _SIGMAS = "direction", "time", "tilt"
 
@@ -110,8 +111,10 @@ class Experience:
 
 def _doubting(expected: Floats, batch: Batch) -> Floats:
     """The prior of a test, which doubts even what the sheet states and what its file has shown."""
-    prior = (1 - _UNLIKE) * expected + _UNLIKE * AIMING.surprise(batch.sigmas.stated)
-    if not batch.may_surprise:
-        return np.asarray(prior)
-    displaced = AIMING.spread(1 / FACTORS) * (AIMING.variances(PLUMB_LINE) > 1)
-    return np.asarray((1 - _DISPLACED) * prior + _DISPLACED * displaced / displaced.sum())
+    stated = batch.sigmas.stated
+    others = [
+        (_UNLIKE, AIMING.surprise(stated)),
+        (_MISLEVELLED * ("direction" in stated and "tilt" not in stated), AIMING.alone("tilt")),
+        (_DISPLACED * batch.may_surprise, AIMING.alone(PLUMB_LINE, 1 / FACTORS)),
+    ]
+    return np.asarray(expected + sum(chance * (prior - expected) for chance, prior in others))

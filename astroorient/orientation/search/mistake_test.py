@@ -11,17 +11,17 @@ import numpy as np
 from astroorient.base.angles import Floats
 from astroorient.fieldbook.coarseness import log_of
 from astroorient.fieldbook.tolerances import BLUNDER
-from astroorient.orientation.search.blunders import Screening, patterns_of, whole_sessions
+from astroorient.orientation.search.blunders import Screening, patterns_of, references
 from astroorient.orientation.search.mistakes import Mistake
 from astroorient.orientation.search.rough_zeniths import RoughZeniths
 from astroorient.orientation.search.trials import Trials
 from astroorient.orientation.sighting import short_way
 
-DECISIVE = 4.6  # one sheet in 100 is taken to have the commonest mistake, so that it then leads
+DECISIVE = 5.3  # one sheet in 200 is taken to have the commonest mistake, so that it then leads
 SUGGESTIVE = 3.0  # worth a warning: 20 times as likely with the mistake as without
 RULED_OUT = -6.0  # the true reading of a sheet fits so much worse once in 2,000 times
 _AS_GOOD = 3.0  # a mistake within this of the best is named beside it
-_OTHER_CAUSE = -3.6  # that a whole session or a given bearing is wrong for a reason not tried
+_OTHER_CAUSE = -4.3  # that a whole session or a given bearing is wrong for a reason not tried
 
 
 class MistakeTest:
@@ -40,7 +40,7 @@ class MistakeTest:
             logs = np.maximum(logs, screening.likelihood(misclosures, prior) + screening.log_odds)
             squares = np.minimum(squares, screening.likelihood.squares(misclosures))
         # What a mistake explains may as well be one wrong session, or a circle that moved.
-        if suspects := [*whole_sessions(trials.batch), *screening.unplaced]:
+        if suspects := [*references(trials.batch), *screening.unplaced]:
             patterns = patterns_of(suspects, len(booked))
             sizes, sigmas = screening.likelihood.blunders(booked, patterns)
             each = screening.likelihood.with_blunder(booked, patterns, prior) + screening.log_odds
@@ -68,13 +68,17 @@ def other_cause(normalised: Floats) -> Floats:
 def likeliest(
     mistakes: Sequence[Mistake], log_ratios: Floats, margin: float, passes: Callable[[int], bool]
 ) -> list[int]:
-    """The best that leads by the margin with its prior odds, then other kinds nearly as good."""
+    """The best that leads by the margin with its prior odds, then others that are nearly as good.
+
+    Two of a kind are enough, which leaves room for other kinds.
+    """
     leads = log_ratios + log_of(np.array([one.odds for one in mistakes]))
-    best: dict[str, int] = {}
+    best: list[int] = []
     for row in np.argsort(-leads, kind="stable").tolist():
         if leads[row] <= margin:
             break
-        if mistakes[row].name not in best and passes(row):
-            best[mistakes[row].name] = row
+        alike = [mistakes[one].remedy for one in best if mistakes[one].name == mistakes[row].name]
+        if len(alike) < 2 and mistakes[row].remedy not in alike and passes(row):
+            best.append(row)
             margin = max(margin, leads[row] - _AS_GOOD)
-    return list(best.values())
+    return best

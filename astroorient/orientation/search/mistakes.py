@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 from functools import cache
 from itertools import product
+from operator import neg
 from typing import NamedTuple
 
 from astroorient.base.angles import DEGREE, GON, Radians, signed
@@ -26,6 +27,7 @@ LIMB_UNNAMED = "a limb aimed at, where the sheet names none"
 _MINUTE, _HOUR = 60.0, 3600.0
 _UNSET = 10.0  # seconds, which stand for the error of a watch that nobody checked
 UNSET_WATCH = f"a watch that is {_UNSET:g} s out"
+MINUTE_OUT = "a watch that is a minute out"
 _ZONE = "a wrong zone or summer time"
 _ENOUGH_READINGS = 40  # to tell a sheet's angle unit by its digits
 _zone = cache(parse_timezone)
@@ -60,7 +62,8 @@ def usual_mistakes(timed: TimedPointings) -> Iterator[Mistake]:
     """Those of time, limbs and zenith angles that every session is tried for."""
     yield from _dates(timed)
     yield from _clocks(timed)
-    yield from _limbs(timed)
+    yield from _limbs_exchanged(timed)
+    yield from _limbs_left_out(timed, [[0] * len(timed.pointings)])
     if any(row.zenith is not None for row in timed.pointings):
         name, remedy = "altitudes for zenith angles", "the zenith angles read as altitudes"
         yield Mistake("units", name, remedy, Trial(zenith=_from_altitude), timed.sheet.name)
@@ -79,6 +82,8 @@ def rarer_mistakes(timed: TimedPointings) -> Iterator[Mistake]:
             yield _shift(timed, "date", "a wrong date", sign * count * DAY, 0.08 / count**0.75)
         for count in (2, 10):
             yield from _on(timed, "a wrong year", 0.02, years=sign * count)
+    for face in (1, 2) if len({row.face for row in timed.pointings}) > 1 else ():
+        yield from _limbs_exchanged(timed, face)
     yield from _limbs_left_out(timed, _routines(timed.pointings))
 
 
@@ -92,7 +97,7 @@ def misnamed_stars(timed: TimedPointings) -> Iterator[Mistake]:
 
 
 def wrong_units(book: FieldBook, sheets: Iterable[str]) -> dict[str, list[Mistake]]:
-    """For each of the named sheets, the other units that its angles may be in."""
+    """For each of the named sheets, the other ways in which its circle may count."""
     samples: dict[str, list[Pointing]] = {name: [] for name in sheets}
     for row in book.pointings:
         own = samples.get(row.sheet.name)
@@ -119,6 +124,8 @@ def _other_units(sheet: Sheet, readings: Iterable[Pointing]) -> Iterator[Mistake
     for name, setting, meant, odds in others:
         remedy = f'{ANOTHER_UNIT} ({unit}) set to "{setting}"'
         yield Mistake("units", name, remedy, Trial(hz=meant, zenith=meant), sheet.name, odds)
+    name, remedy = "a circle that counts anticlockwise", "every hz taken from a full turn"
+    yield Mistake("units", name, remedy, Trial(hz=neg), sheet.name, 0.1, detail=f" ({name})")
 
 
 def _dates(timed: TimedPointings) -> Iterator[Mistake]:
@@ -162,7 +169,7 @@ def _clocks(timed: TimedPointings) -> Iterator[Mistake]:
         yield _shift(timed, "clock", _ZONE, sign * _HOUR, 1)
         yield _shift(timed, "clock", _ZONE, sign * 2 * _HOUR, 0.6)
         yield _shift(timed, "clock", "a.m. for p.m.", sign * 12 * _HOUR, 1)
-        yield _shift(timed, "clock", "a watch that is a minute out", sign * _MINUTE, 0.4)
+        yield _shift(timed, "clock", MINUTE_OUT, sign * _MINUTE, 0.4)
         if not watch.checks:  # never named as the cause, as any other error would do as well
             yield Mistake(
                 "clock",
@@ -199,21 +206,29 @@ def _day_of(timed: TimedPointings) -> Hashable:
     return timed.sheet.watch.name, timed.booked.date()
 
 
-def _limbs(timed: TimedPointings) -> Iterator[Mistake]:
+def _limbs_exchanged(timed: TimedPointings, face: int | None = None) -> Iterator[Mistake]:
     """An inverting telescope exchanges both pairs of limbs; a prism or a projection, one."""
-    rows, name = timed.pointings, "the wrong limb throughout"
+    rows, name, odds = timed.pointings, "the wrong limb throughout", 1.0
+    where = f" in face {face}" if face else ""
+    if face:
+        name, odds = "the wrong limb in one face", 0.2
     sides, edges = [row.side for row in rows], [row.edge for row in rows]
-    other_sides = [side and _OTHER_SIDE[side] for side in sides]
-    other_edges = [edge and _EDGES[edge == "upper"] for edge in edges]
+    other_sides, other_edges = list(sides), list(edges)
+    for at, row in enumerate(rows):
+        if face in (None, row.face):
+            other_sides[at] = row.side and _OTHER_SIDE[row.side]
+            other_edges[at] = row.edge and _EDGES[row.edge == "upper"]
     measured = any(row.edge and row.zenith is not None for row in rows)
+    measured &= not face or timed.sheet.method == "altitude"  # else it turns no bearing
     if any(sides):
-        yield from _aimed(timed, name, "left and right exchanged", other_sides, edges)
+        yield from _aimed(timed, name, f"left and right exchanged{where}", other_sides, edges, odds)
     if measured:
-        yield from _aimed(timed, name, "upper and lower exchanged", sides, other_edges)
+        yield from _aimed(
+            timed, name, f"upper and lower exchanged{where}", sides, other_edges, odds
+        )
     if measured and any(sides):
-        remedy = "left and right, and upper and lower exchanged"
-        yield from _aimed(timed, name, remedy, other_sides, other_edges)
-    yield from _limbs_left_out(timed, [[0] * len(rows)])
+        remedy = f"left and right, and upper and lower exchanged{where}"
+        yield from _aimed(timed, name, remedy, other_sides, other_edges, odds)
 
 
 def _routines(rows: Sequence[Pointing]) -> list[list[int]]:

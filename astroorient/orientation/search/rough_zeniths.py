@@ -20,6 +20,7 @@ from astroorient.orientation.search.likelihood import Likelihood, allowed_for
 from astroorient.orientation.sighting import Observation
 
 CAREFUL = 8 * ARCSEC  # of one reading that nobody meant to use, beyond the instrument's own error
+_ROUGH = 0.25  # the share of sheets whose zenith angles are not careful
 _SHARED = 3.0  # what rough readings have in common, over their spread
 _ROUGHEST = 30.0  # times careful: a reading that is half a minute late
 _LOOSE_TIME = 180.0  # seconds by which the times of the altitude method may be out
@@ -66,10 +67,10 @@ class RoughZeniths:
 
 @cache
 def _prior() -> Floats:
-    """Half are careful. The factor of the others is as likely to be 2 to 4 as 10 to 20."""
+    """Most are careful. The factor of the others is as likely to be 2 to 4 as 10 to 20."""
     widths = np.gradient(np.log(FACTORS)) * (FACTORS > 1)
     rough = widths * np.where(FACTORS < _ROUGHEST, 1.0, _OTHER_CAUSE)
-    prior = np.array([rough / rough.sum() / 2, _OTHER_CAUSE * widths / widths.sum()])
+    prior = np.array([_ROUGH * rough / rough.sum(), _OTHER_CAUSE * widths / widths.sum()])
     prior[0, 0] = 1 - prior.sum()
     return prior
 

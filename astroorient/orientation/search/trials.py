@@ -11,9 +11,10 @@ from typing import TypeAlias
 import numpy as np
 
 from astroorient.base.angles import DEGREE, Flags, Floats, Indices, signed
+from astroorient.base.errors import Source
 from astroorient.orientation.methods.hour_angle import HORIZON, TimedPointings
 from astroorient.orientation.search.batch import Batch
-from astroorient.orientation.search.mistakes import Mistake
+from astroorient.orientation.search.mistakes import MINUTE_OUT, Mistake
 from astroorient.orientation.sessions import PAUSE
 from astroorient.orientation.sighting import Observation
 
@@ -31,17 +32,17 @@ class Trials:
         *,
         by_spell: bool,
     ) -> None:
-        """``tried`` has the mistakes of each session.
+        """``tried`` has the mistakes of each of the batch's series.
 
         With ``by_spell``, one of time is also tried for each spell of work alone.
         """
-        self.batch = batch
-        tried = list(map(_reachable, batch.sessions, tried))
-        members = _members(tried, _spells(batch.sessions) if by_spell else {})
+        self.batch, series = batch, list(batch.series)
+        tried = list(map(_reachable, series, tried))
+        members = _members(tried, list(batch.series.values()), _spells(series) if by_spell else {})
         numbers: dict[tuple[tuple[int, int], ...], int] = {}
         self.row_of = {key: numbers.setdefault(own, len(numbers)) for key, own in members.items()}
         self.mistakes = [tried[own[0][0]][own[0][1]] for own in numbers]
-        self.sessions = [[batch.sessions[session] for session, _ in own] for own in numbers]
+        self.sessions = [[series[session] for session, _ in own] for own in numbers]
 
         readings = [*batch.observations, *batch.rough_zeniths]
         changes = np.zeros((len(numbers), len(readings)))
@@ -51,7 +52,7 @@ class Trials:
         for row, own in enumerate(numbers):
             for session, number in own:
                 places[session].append((row, number))
-        for timed, mistakes, pairs in zip(batch.sessions, tried, places, strict=True):
+        for timed, mistakes, pairs in zip(series, tried, places, strict=True):
             self._try(timed, mistakes, np.array(pairs).T, readings, changes)
         for change, mistake in zip(changes, self.mistakes, strict=True):
             if meant := mistake.trial.hz:
@@ -59,6 +60,10 @@ class Trials:
                 change += [meant(hz) - hz for hz in booked]
         self.of_zeniths = changes[:, len(batch.observations) :]
         self._centre(changes[:, : len(batch.observations)], set(kept))
+
+    def source(self, row: int) -> Source | None:
+        """The first line that a trial changes."""
+        return self.sessions[row][0].pointings[0].source
 
     def _try(
         self,
@@ -113,13 +118,15 @@ def _reachable(timed: TimedPointings, mistakes: Iterable[Mistake]) -> list[Mista
 
 
 def _members(
-    tried: Sequence[Sequence[Mistake]], spells: Mapping[int, Hashable]
+    tried: Sequence[Sequence[Mistake]], ties: Sequence[Hashable], spells: Mapping[int, Hashable]
 ) -> dict[Key, tuple[tuple[int, int], ...]]:
     """For each key, the sessions that have the mistake, and its number among those of each."""
     members: dict[Key, tuple[tuple[int, int], ...]] = {}
     for session, mistakes in enumerate(tried):
         for number, one in enumerate(mistakes):
             scopes: list[Hashable] = [one.scope, None] if one.scope is not None else [None]
+            if one.name == MINUTE_OUT:  # a hand is misread, or a stopwatch's start
+                scopes.append(ties[session])
             if spells and one.topic in ("date", "clock"):
                 scopes.append(spells[session])
             for scope in scopes:

@@ -1,7 +1,7 @@
 """Judges a batch: first its blunders, then the mistakes of its whole sheet."""
 
 import math
-from collections.abc import Callable, Container, Hashable, Iterable
+from collections.abc import Callable, Container, Iterable
 from functools import cached_property
 from itertools import chain
 
@@ -44,8 +44,9 @@ class Verdict:
         likelihood, misclosures = self._screening.likelihood, batch.model.misclosures
         self.evidence = likelihood.by_hypothesis(misclosures)
         scatter = Scatter(float(likelihood.squares(misclosures)), likelihood.redundancy)
+        self.scattered = scatter.significant
         if batch.sessions:
-            self._judge_mistakes(scattered=scatter.significant)
+            self._judge_mistakes()
         if scatter.squares > likelihood.most_squares and not (self.failed or self.displaced):
             self.notices.append(readings.irreconcilable(batch, scatter.ratio or 0.0, units))
 
@@ -81,7 +82,10 @@ class Verdict:
     @cached_property
     def usual(self) -> MistakeTest:
         """A star that shares sets or marks with another body cannot be misnamed unnoticed."""
-        alone = _alone(self.batch)
+        series, bodies = self.batch.series, dict[SetKey, set[str]]()
+        for timed, first in series.items():
+            bodies.setdefault(first, set()).add(timed.body.name)
+        alone = {timed for timed, first in series.items() if len(bodies[first]) == 1}
         return self._test(lambda timed: misnamed_stars(timed) if timed in alone else (), False)
 
     @cached_property
@@ -100,9 +104,7 @@ class Verdict:
         self, more: Callable[[TimedPointings], Iterable[Mistake]], by_spell: bool
     ) -> MistakeTest:
         batch = self.batch
-        tried = [
-            [*usual_mistakes(timed), *batch.mistakes, *more(timed)] for timed in batch.sessions
-        ]
+        tried = [[*usual_mistakes(timed), *batch.mistakes, *more(timed)] for timed in batch.series]
         trials = Trials(batch, tried, self.kept, by_spell=by_spell)
         return MistakeTest(trials, self._screening, self._prior, self.zeniths)
 
@@ -139,12 +141,13 @@ class Verdict:
         tie_is_enough = of_a_set and any(one.pointing.body for one in every)
         return not (known := _votes(every)) or 2 * _votes(kept) + tie_is_enough > known
 
-    def _judge_mistakes(self, *, scattered: bool) -> None:
+    def _judge_mistakes(self) -> None:
         sessions, zeniths = self.batch.sessions, self.zeniths
         stray = zeniths if zeniths and not zeniths.fit() else None
         # Below the horizon the sheet as booked is hopeless, so any mistake that fits will do.
         at_night = any(one.as_booked.places.zenith.min() > HORIZON + DEGREE for one in sessions)
-        if self.notices or scattered or stray or at_night or self.usual.explanations(SUGGESTIVE):
+        amiss = self.notices or self.scattered or stray or at_night
+        if amiss or self.usual.explanations(SUGGESTIVE):
             test = self.thorough
             if sure := test.explanations(-math.inf if at_night else DECISIVE):
                 # What looked like single blunders were only its symptoms.
@@ -174,20 +177,3 @@ def _emptied(batch: Batch, screening: Screening) -> set[SetKey]:
         row: one.pointing.set_key for row, one in enumerate(batch.observations) if not one.vertical
     }
     return {*sets.values()} - {key for row, key in sets.items() if row not in screening.aside}
-
-
-def _alone(batch: Batch) -> set[TimedPointings]:
-    """The sessions whose sets and marks no other body has."""
-    ties: dict[Hashable, set[Hashable]] = {}  # of each set: itself and its marks
-    for one in batch.observations:
-        key = one.pointing.set_key
-        ties.setdefault(key, set()).add(one.mark or key)
-    of_session = {
-        timed: {tie for row in timed.pointings for tie in ties[row.set_key]}
-        for timed in batch.sessions
-    }
-    return {
-        timed
-        for timed, own in of_session.items()
-        if not any(own & of_session[other] for other in batch.sessions if other.body != timed.body)
-    }

@@ -169,6 +169,20 @@ def test_a_gyros_constant_comes_from_the_calibration_line():
     assert result.orientations[0].sigma_arcsec == pytest.approx(20 * math.sqrt(2), abs=0.1)
 
 
+@pytest.mark.parametrize(
+    ("constant", "runs", "listed"),
+    [
+        (0.005, 2, []),
+        (20, 2, ["a wrong control point"]),
+        (0.005, 1, ["a slip of any size, where a target is read once"]),
+    ],
+)
+def test_a_gyro_rests_on_its_known_line_and_on_a_single_run(constant, runs, listed):
+    rows = [f"A,R,{20 - constant},gyro"] * 2 + [f"A,M,{251 - constant},gyro"] * runs
+    result = reduced(azimuth_sheet("\n".join(rows), "calibration,A,R"))
+    assert [one.mistake for one in result.unchecked if one.topic == "readings"] == listed
+
+
 @pytest.mark.parametrize(("north", "warnings"), [(0.01, []), (0.2, ["calibration-range"])])
 def test_calibration_takes_out_the_deflection_and_the_clock(north, warnings):
     known = replace(KNOWN, xi=12, eta=-20)
