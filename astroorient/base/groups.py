@@ -1,9 +1,18 @@
-"""The connected parts of a small graph, for code that must not wait for scipy."""
+"""Things in groups: by a key, or by their links, for code that must not wait for scipy."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import TypeVar
 
 T = TypeVar("T")
+Key = TypeVar("Key", bound=Hashable)
+
+
+def grouped(items: Iterable[T], key: Callable[[T], Key]) -> dict[Key, list[T]]:
+    """The items under their keys, all in their first order."""
+    groups: dict[Key, list[T]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
 
 
 def joined_groups(links: Iterable[tuple[T, T]]) -> Iterator[set[T]]:

@@ -7,6 +7,7 @@ from statistics import fmean
 import numpy as np
 
 from astroorient.base.angles import ARCSEC, Radians, wrap
+from astroorient.base.groups import grouped
 from astroorient.fieldbook.observations import Pointing, SetKey
 from astroorient.fieldbook.settings import Sigmas
 from astroorient.fieldbook.tolerances import INDEX_ERROR
@@ -126,11 +127,8 @@ def _by_set(sets: Mapping[SetKey, Sequence[AdjustedPointing]]) -> dict[str, dict
     marks: dict[str, dict[SetKey, Radians]] = {}
     for key, rows in sets.items():
         at_body = [row.residual or 0.0 for row in rows if row.sighting.known and row.sigma]
-        own: dict[str, list[AdjustedPointing]] = {}
-        for row in rows:
-            if at_body and not row.sighting.known and row.sigma:
-                own.setdefault(row.pointing.target, []).append(row)
-        for mark, readings in own.items():
+        at_marks = (row for row in rows if at_body and not row.sighting.known and row.sigma)
+        for mark, readings in grouped(at_marks, lambda row: row.pointing.target).items():
             residual = fmean(row.residual or 0.0 for row in readings) - fmean(at_body)
             marks.setdefault(mark, {})[key] = wrap(readings[0].adjusted + residual)
     return marks

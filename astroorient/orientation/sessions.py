@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from astroorient.base.errors import InputError, Problem
+from astroorient.base.groups import grouped
 from astroorient.fieldbook.observations import Pointing
 from astroorient.orientation.methods.hour_angle import TimedPointings
 from astroorient.orientation.sighting import counts_zenith
@@ -29,11 +30,8 @@ def timed_sessions(
     pointings: Sequence[Pointing], stations: Mapping[str, Station], sky: Sky
 ) -> Iterator[TimedPointings]:
     """One sheet's pointings at one body from one station, parted where the observer paused."""
-    groups: dict[tuple[str, str, str | None], list[Pointing]] = {}
-    for row in pointings:
-        if row.station in stations:
-            groups.setdefault((row.sheet.name, row.station, row.body), []).append(row)
-    for rows in groups.values():
+    placed = (row for row in pointings if row.station in stations)
+    for rows in grouped(placed, lambda row: (row.sheet.name, row.station, row.body)).values():
         whole = TimedPointings(rows, stations[rows[0].station], sky)
         if whole.times.max() - whole.times.min() <= PAUSE:
             yield whole

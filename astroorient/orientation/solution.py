@@ -16,6 +16,7 @@ from astroorient.orientation.agreement import CheckedMean, checked_mean
 from astroorient.orientation.calibration import calibrate, on_the_line
 from astroorient.orientation.estimate import Estimate, uncertain
 from astroorient.orientation.findings.hidden import hidden_mistakes
+from astroorient.orientation.findings.untried import untried_mistakes
 from astroorient.orientation.lines import OrientedLine, determinations, oriented_lines
 from astroorient.orientation.methods.compass import from_placed_ends
 from astroorient.orientation.methods.gyro import given_value
@@ -152,9 +153,11 @@ class OrientationSolution:
     @cached_property
     def hidden(self) -> tuple[HiddenMistake, ...]:
         """The mistakes that would have passed every check."""
-        adjusted = self._sound, self._transfers.references
-        found = *adjusted, self.lines, self.calibration, self.plumb_lines.fixes
-        return tuple(hidden_mistakes(self.book, *found, self._test, self._calibrating))
+        sound, found, fixes = self._sound, (self.lines, self.calibration), self.plumb_lines.fixes
+        return (
+            *hidden_mistakes(sound, *found, fixes, self._test, self._calibrating),
+            *untried_mistakes(self.book, sound, self._transfers.references, *found),
+        )
 
     @cached_property
     def _calibrating(self) -> list[Share]:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astroorient.base.angles import ARCSEC, Flags, Floats, Indices
+from astroorient.base.groups import grouped
 from astroorient.orientation.estimate import Error, Estimate
 from astroorient.orientation.model import MARK, ZERO, Model, Unknown
 
@@ -52,7 +53,7 @@ class Solution:
         own = (np.bincount(model.unknowns) == 1) & ~named & ~free
         self._anonymous = ~(own | named | free)
         self._weigh(own)
-        self._eliminate(_grouped(model, ~own, named), ~own)
+        self._eliminate(_narrowest(model, ~own, named), ~own)
         self.values = self.response(model.misclosures)
 
     def _weigh(self, own: Flags) -> None:
@@ -167,10 +168,8 @@ class Solution:
 
     @cached_property
     def _random_locals(self) -> dict[int, list[int]]:
-        groups: dict[int, list[int]] = {}
-        for column in self._locals[self._anonymous[self._locals]].tolist():
-            groups.setdefault(int(self._groups.of_unknown[column]), []).append(column)
-        return groups
+        columns = self._locals[self._anonymous[self._locals]].tolist()
+        return grouped(columns, lambda column: int(self._groups.of_unknown[column]))
 
     @cached_property
     def _token(self) -> Hashable:
@@ -219,7 +218,7 @@ class Solution:
         return float(squares), float(len(own) - np.sum(self._prior == 0) - measured.sum())
 
 
-def _grouped(model: Model, used: Flags, named: Flags) -> _Groups:
+def _narrowest(model: Model, used: Flags, named: Flags) -> _Groups:
     """By sets, or by marks and pointings, whichever leaves the narrower equations."""
     by_set = [one.pointing.set_key for one in model.observations]
     groups = _groups(model, by_set, used, named)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from astroorient.base.errors import InputError, Notice, listed
+from astroorient.base.groups import grouped
 from astroorient.fieldbook.book import FieldBook
 from astroorient.orientation.adjustment import Adjustment
 from astroorient.orientation.agreement import checked_mean, odd_ones_out
@@ -34,9 +35,7 @@ class TimedStations:
         if problems := [problem for timed in sessions for problem in timed.faults()]:
             raise InputError(problems, warnings=_why_at_night(book, sessions))
         self.verdicts = experience.judge(list(timed_batches(book, sessions)), self._units)
-        at_station: dict[str, list[Verdict]] = {}
         for verdict in self.verdicts:
-            at_station.setdefault(verdict.batch.station.name, []).append(verdict)
             verdict.add(implausible(verdict))
             if verdict.failed:
                 experience.forget(verdict.batch)
@@ -46,6 +45,7 @@ class TimedStations:
         self.comparisons: list[Comparison] = []  # of the batches that share a mark
         self.widenings: dict[tuple[str, str], Estimate] = {}  # of lines on which they scatter
         self.adjustments: dict[str, Adjustment] = {}
+        at_station = grouped(self.verdicts, lambda verdict: verdict.batch.station.name)
         fixes = [fix for own in at_station.values() if (fix := self._adjust(own))]
         self.plumb_lines = PlumbLines(stations, fixes, book.settings.calibration_range)
         for name, adjustment in self.adjustments.items():

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from astroorient.base.errors import Notice
+from astroorient.base.groups import grouped
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Pointing, SetKey
 from astroorient.ground.site import Site
@@ -20,7 +21,7 @@ from astroorient.orientation.methods.transfer import (
 )
 from astroorient.orientation.search.batch import batches
 from astroorient.orientation.search.experience import Experience
-from astroorient.orientation.sighting import Observation, Sighting, horizontal_observations
+from astroorient.orientation.sighting import Sighting, horizontal_observations
 from astroorient.orientation.station import Station
 from astroorient.orientation.to_grid import given_astronomic, known_astronomic, known_objection
 
@@ -77,9 +78,8 @@ def transfers(
     found, known = Transfers(), {key: one for one in timed for key in one.sets}
 
     def adjusted(name: str, sightings: Sequence[Sighting], doubts: list[Notice]) -> Adjustment:
-        sheets: dict[str, list[Observation]] = {}
-        for one in horizontal_observations(sightings, stations[name], book.sets):
-            sheets.setdefault(one.pointing.sheet.name, []).append(one)
+        observations = horizontal_observations(sightings, stations[name], book.sets)
+        sheets = grouped(observations, lambda one: one.pointing.sheet.name)
         parts = [batch for own in sheets.values() for batch in batches(stations[name], own)]
         verdicts = experience.judge(parts, book.settings.units)
         verdicts[0].add(doubts)

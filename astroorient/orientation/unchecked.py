@@ -12,6 +12,7 @@ from astroorient.base.errors import ToConfirm
 from astroorient.base.units import Units
 
 Topic: TypeAlias = Literal["date", "clock", "position", "body", "units", "readings"]
+NEGLIGIBLE = 3 * ARCSEC  # a mistake that turns a bearing by less is not listed
 _MOST_ASSUMPTIONS = 3
 
 

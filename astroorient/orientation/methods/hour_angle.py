@@ -8,6 +8,7 @@ import numpy as np
 
 from astroorient.base.angles import ARCMIN, DEGREE, Flags, Floats, Radians, signed, wrap
 from astroorient.base.errors import Problem
+from astroorient.base.groups import grouped
 from astroorient.fieldbook.observations import Edge, Pointing, Side
 from astroorient.fieldbook.resolution import watch_step
 from astroorient.geodesy.distances import EARTH_RADIUS
@@ -76,10 +77,7 @@ class TimedPointings:
 
     def parted(self, label: Callable[[Pointing], Hashable]) -> list["TimedPointings"]:
         """A session for each label."""
-        parts: dict[Hashable, list[Pointing]] = {}
-        for row in self.pointings:
-            parts.setdefault(label(row), []).append(row)
-        if len(parts) == 1:
+        if len(parts := grouped(self.pointings, label)) == 1:
             return [self]
         return [TimedPointings(rows, self.station, self.sky) for rows in parts.values()]
 

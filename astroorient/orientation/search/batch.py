@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import cycle
 
 from astroorient.base.angles import ARCSEC
+from astroorient.base.groups import grouped, joined_groups
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Pointing, SetKey
 from astroorient.fieldbook.settings import Sheet, Sigmas
@@ -80,30 +81,18 @@ class Batch:
         return {row: timed for timed in self.sessions for row in timed.pointings}
 
     @cached_property
-    def series(self) -> dict[TimedPointings, SetKey]:
-        """The sessions, parted where no mark ties their sets, each with the first of its sets.
+    def series(self) -> dict[TimedPointings, Hashable]:
+        """The sessions, parted where no mark ties their sets, each with all that it is tied to.
 
         Only tied sets check each other, so the others may have a mistake of their own.
         """
-        ties: list[tuple[SetKey, set[Hashable]]] = []
-        for key, marks in _marks_of_sets(self.observations).items():
-            tied = [one for one in ties if one[1] & marks]
-            first = tied[0][0] if tied else key
-            ties = [one for one in ties if one not in tied]
-            ties.append((first, {key, *marks}.union(*(members for _, members in tied))))
-        first_of = {key: first for first, members in ties for key in members}
+        links = ((o.pointing.set_key, o.mark or o.pointing.set_key) for o in self.observations)
+        ties = {one: group for group in map(frozenset, joined_groups(links)) for one in group}
         return {
-            part: first_of[part.pointings[0].set_key]
+            part: ties[part.pointings[0].set_key]
             for timed in self.sessions
-            for part in timed.parted(lambda row: first_of[row.set_key])
+            for part in timed.parted(lambda row: ties[row.set_key])
         }
-
-
-def _marks_of_sets(observations: Sequence[Observation]) -> dict[SetKey, set[str]]:
-    marks: dict[SetKey, set[str]] = {}
-    for one in observations:
-        marks.setdefault(one.pointing.set_key, set()).update(filter(None, [one.mark]))
-    return marks
 
 
 def may_surprise(station: Station, sessions: Sequence[TimedPointings]) -> bool:
@@ -116,11 +105,9 @@ def may_surprise(station: Station, sessions: Sequence[TimedPointings]) -> bool:
 
 
 def timed_batches(book: FieldBook, sessions: Sequence[TimedPointings]) -> Iterator[Batch]:
-    stations: dict[Station, dict[str, list[TimedPointings]]] = {}
-    for timed in sessions:
-        stations.setdefault(timed.station, {}).setdefault(timed.sheet.name, []).append(timed)
     of_units = wrong_units(book, {timed.sheet.name for timed in sessions})
-    for station, sheets in stations.items():
+    for station, here in grouped(sessions, lambda timed: timed.station).items():
+        sheets = grouped(here, lambda timed: timed.sheet.name)
         sightings = [one for own in sheets.values() for timed in own for one in timed.sightings]
         counted: dict[str, list[Observation]] = {name: [] for name in sheets}
         rough: dict[str, list[Observation]] = {name: [] for name in sheets}
@@ -145,21 +132,16 @@ def batches(
     """One sheet's observations at a station, with the parts of its sessions that each batch has."""
     session_of = {row: timed for timed in sessions for row in timed.pointings}
     rough = {one.pointing: one for one in rough_zeniths}
-    known: dict[SetKey, list[Observation]] = {}
-    for one in observations:
-        known.setdefault(one.pointing.set_key, []).extend([one] * (not one.mark))
+    known = grouped((one for one in observations if not one.mark), lambda one: one.pointing.set_key)
     for part in _parts(observations):
         pointings = dict.fromkeys(one.pointing for one in part if one.pointing in session_of)
-        own: dict[TimedPointings, list[Pointing]] = {}
-        for row in pointings:
-            own.setdefault(session_of[row], []).append(row)
         timed = [
             whole if len(rows) == len(whole.pointings) else TimedPointings(rows, station, whole.sky)
-            for whole, rows in own.items()
+            for whole, rows in grouped(pointings, session_of.__getitem__).items()
         ]
         zeniths, here = [rough[row] for row in pointings if row in rough], set(part)
         sets = dict.fromkeys(one.pointing.set_key for one in part)
-        elsewhere = [one for key in sets for one in known[key] if one not in here]
+        elsewhere = [one for key in sets for one in known.get(key, ()) if one not in here]
         yield Batch(station, part, timed, zeniths, mistakes, elsewhere)
 
 

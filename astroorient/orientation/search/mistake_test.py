@@ -11,9 +11,10 @@ import numpy as np
 from astroorient.base.angles import Floats
 from astroorient.fieldbook.coarseness import log_of
 from astroorient.fieldbook.tolerances import BLUNDER
-from astroorient.orientation.search.blunders import Screening, patterns_of, references
+from astroorient.orientation.search.blunders import Screening
 from astroorient.orientation.search.mistakes import Mistake
 from astroorient.orientation.search.rough_zeniths import RoughZeniths
+from astroorient.orientation.search.suspects import patterns_of, references
 from astroorient.orientation.search.trials import Trials
 from astroorient.orientation.sighting import short_way
 

@@ -7,6 +7,7 @@ from itertools import chain
 
 from astroorient.base.angles import DEGREE, Floats
 from astroorient.base.errors import Notice
+from astroorient.base.groups import grouped
 from astroorient.base.units import Units
 from astroorient.fieldbook.coarseness import AIMING, PLUMB_LINE, posterior
 from astroorient.fieldbook.observations import SetKey
@@ -82,10 +83,8 @@ class Verdict:
     @cached_property
     def usual(self) -> MistakeTest:
         """A star that shares sets or marks with another body cannot be misnamed unnoticed."""
-        series, bodies = self.batch.series, dict[SetKey, set[str]]()
-        for timed, first in series.items():
-            bodies.setdefault(first, set()).add(timed.body.name)
-        alone = {timed for timed, first in series.items() if len(bodies[first]) == 1}
+        tied = grouped(self.batch.series, self.batch.series.get).values()
+        alone = {timed for own in tied if len({one.body.name for one in own}) == 1 for timed in own}
         return self._test(lambda timed: misnamed_stars(timed) if timed in alone else (), False)
 
     @cached_property
