@@ -24,6 +24,7 @@ class ExtraObservation(Enum):
     ZENITH_ANGLES = "four more pointings, two in each face, each with its zenith angle"
     OTHER_BODY = "one more set to the same mark, on a body in another quarter of the sky"
     KNOWN_LINE = "a line whose bearing is known"
+    SECOND_KNOWN_LINE = "a second line whose bearing is known"
 
 
 class HiddenMistake(NamedTuple):

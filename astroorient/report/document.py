@@ -71,10 +71,10 @@ class Checklist:
     advice: str = ""
 
     def facts(self, *, short: bool = False) -> Facts:
-        """In the ``short`` form, a topic's first statement stands for the others."""
+        """In the ``short`` form, a topic's first statement stands for the others, if they are many."""
         rows = []
         for topic, (first, *more), mistakes in self.items:
-            others = [f"({len(more)} more like this.)"] if short and more else more
+            others = [f"({len(more)} more like this.)"] if short and len(more) > 1 else more
             rows.append((topic, " ".join([first, *others, f"Not ruled out: {mistakes}."])))
         return Facts(rows)
 

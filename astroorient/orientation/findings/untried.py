@@ -109,7 +109,8 @@ def _of_known_lines(
             trusted[calibration.line] = abs(size.value)
     for (station, target), effect in trusted.items():
         words = f'"{target}" was sighted from "{station}", and its known bearing is right'
-        yield HiddenMistake("readings", "a wrong control point", words, effect)
+        shown_by = ExtraObservation.SECOND_KNOWN_LINE
+        yield HiddenMistake("readings", "a wrong control point", words, effect, shown_by)
     for line in lines:
         if [part.method for part in line.parts] == ["gyro"] and not (line.known or line.compass):
             words = f'the one gyro run to "{line.chain.target}" is booked as it stood'
