@@ -13,8 +13,9 @@ from astroorient.base.units import AngleUnit, Units
 from astroorient.fieldbook.coarseness import Evidence, VarianceFactor
 
 # Seconds. A phone on a network or a radio watch is better, and a quartz watch is soon worse.
-_DRIFT_A_DAY = 0.5  # seconds: the 15 a month that makers state for a quartz watch
 UNCHECKED_CLOCK = 2.0
+_DRIFT_A_DAY = 0.5  # seconds: the 15 a month that makers state for a quartz watch
+_WANDER_A_DAY = 0.1  # of that, what a steady rate between two checks leaves out
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,6 +117,16 @@ class Watch:
         share = (time - early.time) / (late.time - early.time)
         return early.correction + share * (late.correction - early.correction)
 
+    def drifted(self, time: datetime) -> float:
+        """Seconds by which the correction may have run off since the nearest check."""
+        first, last, day = self.checks[0], self.checks[-1], timedelta(days=1)
+        days = min(abs(time - check.time) for check in self.checks) / day
+        if first.time <= time <= last.time:
+            return _WANDER_A_DAY * days
+        # A watch whose checks show a faster drift is taken to go on so.
+        span, change = max(last.time - first.time, day) / day, last.correction - first.correction
+        return max(_DRIFT_A_DAY, abs(change) / span) * days
+
     def true_time(self, time: datetime) -> datetime:
         """The instant of a booked time, in UTC (or in UT1, if that is what the watch shows)."""
         return time.astimezone(UTC) + timedelta(seconds=self.correction(time) - self.reaction_time)
@@ -140,12 +151,10 @@ class Sheet:
         return not self.watch.checks and "clock" not in self.sigmas.stated
 
     def sigma_clock(self, time: datetime) -> float:
-        """Seconds. A check grows stale before the first and after the last, as the watch drifts."""
-        checks = self.watch.checks
-        if "clock" in self.sigmas.stated or not checks:
-            return UNCHECKED_CLOCK if self.clock_unchecked else self.sigmas.clock
-        age = max(checks[0].time - time, time - checks[-1].time)
-        return max(self.sigmas.clock, _DRIFT_A_DAY * (age / timedelta(days=1)))
+        if self.clock_unchecked:
+            return UNCHECKED_CLOCK
+        stale = 0.0 if "clock" in self.sigmas.stated else self.watch.drifted(time)
+        return max(self.sigmas.clock, stale)
 
 
 @dataclass(frozen=True, slots=True)

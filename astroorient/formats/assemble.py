@@ -1,6 +1,6 @@
 """Makes one field book of the transcripts of a job's files."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -89,17 +89,15 @@ def assemble(
         problems,
     )
     points = (row for cells in readers for row in read_points(cells))
-    clocks = [cells for cells in readers if _lends_its_clock(cells.file)]
+    keepers = _keepers_of_the_clocks(readers)
     book = FieldBook(
         settings=replace(settings, title=title_block(whole_files, options)),
         points=merge_points(points, problems, has_crs=bool(settings.crs)),
         stored=tuple(row for cells in readers for row in read_stored(cells)),
         pointings=tuple(
             row
-            for cells in readers
-            for row in _pointings(
-                cells, _keeper_of_the_clock(cells, clocks, readers), on_the_ground, draft
-            )
+            for cells, keeper in zip(readers, keepers, strict=True)
+            for row in _pointings(cells, keeper, on_the_ground, draft)
         ),
         angles=tuple(row for cells in readers for row in tables.read_angles(cells)),
         distances=tuple(row for cells in readers for row in tables.read_distances(cells)),
@@ -190,6 +188,19 @@ def _lends_its_clock(file: Transcript) -> bool:
     return bool(file.tables["clock"]) and not (
         file.tables["pointings"] or file.tables["times"] or file.is_part
     )
+
+
+def _keepers_of_the_clocks(readers: Sequence[Cells]) -> Iterator[Cells]:
+    """A part with no [clock] has the last one of a watch of its name, or else the next."""
+    lenders = [cells for cells in readers if _lends_its_clock(cells.file)]
+    names = [plain(cells.settings.values.get("watch name", "")) for cells in readers]
+    named = list(zip(names, readers, strict=True))
+    checked = {name: cells for name, cells in named[::-1] if cells.file.tables["clock"]}
+    for name, cells in named:
+        if cells.file.tables["clock"]:
+            checked[name] = cells
+        keeper = _keeper_of_the_clock(cells, lenders, readers)
+        yield checked.get(name, keeper) if name and keeper is cells else keeper
 
 
 def _keeper_of_the_clock(cells: Cells, lenders: Sequence[Cells], readers: Sequence[Cells]) -> Cells:

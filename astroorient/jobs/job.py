@@ -132,7 +132,8 @@ class Job:
     def warnings(self, notices: Iterable[Notice]) -> tuple[Notice, ...]:
         """The warnings of the book and its site, then a result's own, each once."""
         if self.anchor:  # whose basis says what became of the instrument's north
-            said = ["rotation", *["stored-orientation"] * (self.book.settings.basis == "assumed")]
+            held = bool(self.anchor.turn) or self.book.settings.basis == "assumed"
+            said = ["rotation", *["stored-orientation"] * held]
             notices = [
                 *self.anchor.warnings,
                 *(n for n in notices if n.fails or n.code not in said),

@@ -108,7 +108,7 @@ class Adjustment:
     def solution(self) -> Solution:
         model = Model(self.station, self._sheets, joined=self._joined)
         weights = dict.fromkeys(self.given_by_faces, _FREE)
-        if not self.sees_zenith:
+        if not self.sees_zenith and self.methods != ("reference",):
             # One body's motion is too slight to measure any error by. The result is then a weighted
             # mean of the sets, which can be checked by hand.
             model.lean_by_targets()

@@ -17,9 +17,11 @@ from astroorient.sky.times import as_datetime64
 
 _LEEWAY = timedelta(days=2)  # for a computer with the wrong zone, or the wrong day
 _DUT1_BROADCAST = 0.1  # seconds, the step in which time signals give UT1 − UTC
-_FASTEST_DRIFT = 0.001  # a minute and a half a day, from mean time or from sidereal time
-_SIDEREAL_GAIN = 0.00273
+_FASTEST_DRIFT = 0.001  # a minute and a half a day
+_SIDEREAL_GAIN, _OF_A_CHRONOMETER = 0.00273, 0.00005  # on mean time, give or take 4 s a day
+_TO_SET_A_WATCH = 900.0  # seconds
 _OF_TWO_CHECKS = 2.0  # seconds by which they may differ, on a watch that shows no tenths
+_STALE = 1.0  # seconds, from which the age of a check is worth a word
 _WEATHER = 1.07  # the highest pressure, over the standard one for its height
 
 
@@ -33,6 +35,7 @@ def implausible(verdict: Verdict) -> Iterator[Notice]:
         yield from _future_date(timed)
         if timed.sheet.method != "altitude":
             yield from _odd_drift(timed)
+            yield from _stale_check(timed)
     for timed in verdict.batch.sessions[:1]:
         for notice, source, sigmas in (*_odd_dut1(timed), *_odd_pressure(timed)):
             yield replace(notice, fails=_matters(verdict, source, sigmas))
@@ -78,14 +81,20 @@ def _odd_dut1(timed: TimedPointings) -> Iterator[tuple[Notice, str, float]]:
 
 
 def _odd_drift(timed: TimedPointings) -> Iterator[Notice]:
-    """Two checks that no drift joins. That is harmless unless a pointing lies between them."""
-    times = [row.time for row in timed.pointings if row.time]
+    """Two checks that no drift joins. That is harmless unless a pointing rests on them."""
+    times, checks = [row.time for row in timed.pointings if row.time], timed.sheet.watch.checks
     leeway = _OF_TWO_CHECKS + CRITICAL * timed.sheet.sigmas.clock
-    for before, after in pairwise(timed.sheet.watch.checks):
+    for before, after in pairwise(checks):
         seconds = (after.time - before.time).total_seconds()
         gain = before.correction - after.correction
-        excess = min(abs(gain), abs(gain - _SIDEREAL_GAIN * seconds)) - _FASTEST_DRIFT * seconds
-        if excess > leeway and any(before.time < time < after.time for time in times):
+        steady = abs(gain) < _FASTEST_DRIFT * seconds + leeway
+        sidereal = abs(gain - _SIDEREAL_GAIN * seconds) < _OF_A_CHRONOMETER * seconds + leeway
+        sidereal &= abs(gain - 60) > leeway  # a misread minute is far commoner
+        between = any(before.time < time < after.time for time in times)
+        beyond = (after is checks[-1] and max(times) > after.time) or (
+            before is checks[0] and min(times) < before.time
+        )
+        if not (steady or sidereal) and (between or (beyond and seconds > _TO_SET_A_WATCH)):
             message = (
                 f"the [clock] correction is {before.correction:+.1f} s at {before.time:%H:%M:%S} "
                 f"and {after.correction:+.1f} s at {after.time:%H:%M:%S}. No watch drifts so fast: "
@@ -93,6 +102,18 @@ def _odd_drift(timed: TimedPointings) -> Iterator[Notice]:
                 "correction just before and just after."
             )
             yield Notice("clock-drift", message, Source(timed.sheet.name), fails=True)
+
+
+def _stale_check(timed: TimedPointings) -> Iterator[Notice]:
+    sheet, sigma = timed.sheet, timed.sheet.sigma_clock(timed.booked)
+    if sheet.watch.checks and sigma > max(sheet.sigmas.clock, _STALE):
+        nearest = min(sheet.watch.checks, key=lambda check: abs(check.time - timed.booked)).time
+        message = (
+            f"the nearest check of the watch is of {nearest:%Y-%m-%d}, so on "
+            f"{timed.booked:%Y-%m-%d} it counts as good to {sigma:.0f} s. Check the dates in "
+            '[clock]. If the watch keeps better time, give "sigma clock".'
+        )
+        yield Notice("clock-stale", message, Source(sheet.name))
 
 
 def _odd_pressure(timed: TimedPointings) -> Iterator[tuple[Notice, str, float]]:

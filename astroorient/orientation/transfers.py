@@ -1,5 +1,7 @@
 """Passes orientations on from station to station, by the events that both have seen."""
 
+import math
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -7,6 +9,7 @@ from astroorient.base.errors import Notice
 from astroorient.base.groups import grouped
 from astroorient.fieldbook.book import FieldBook
 from astroorient.fieldbook.observations import Pointing, SetKey
+from astroorient.fieldbook.tolerances import CONTROL_ALLOWANCE
 from astroorient.ground.site import Site
 from astroorient.orientation.adjustment import Adjustment
 from astroorient.orientation.agreement import CheckedMean, checked_mean
@@ -19,11 +22,13 @@ from astroorient.orientation.methods.transfer import (
     transferred,
     unlike_limbs,
 )
-from astroorient.orientation.search.batch import batches
+from astroorient.orientation.search.batch import Batch, batches
 from astroorient.orientation.search.experience import Experience
 from astroorient.orientation.sighting import Sighting, horizontal_observations
 from astroorient.orientation.station import Station
 from astroorient.orientation.to_grid import given_astronomic, known_astronomic, known_objection
+
+_WILD = 3.0  # times the sheet's sigmas
 
 
 class Relay:
@@ -84,8 +89,8 @@ def transfers(
         verdicts = experience.judge(parts, book.settings.units)
         verdicts[0].add(doubts)
         adjustment = Adjustment(stations[name], verdicts)
-        if any(one.notices or one.scattered for one in verdicts):
-            verdicts[0].add(map(out_of_step, missed_events(book, adjustment)[:1]))
+        if any(map(_is_wild, parts)):
+            verdicts[0].notices += map(out_of_step, missed_events(book, adjustment)[:1])
         if adjustment.sound:
             stray = adjustment.stray_mark(book.settings.units)
             verdicts[0].add([stray] if stray else weaknesses(adjustment.observations))
@@ -120,6 +125,12 @@ def transfers(
     return found
 
 
+def _is_wild(batch: Batch) -> bool:
+    """Whether the readings scatter as events out of step would, and few observers do."""
+    likelihood = batch.likelihood
+    return bool(likelihood.squares(batch.model.misclosures) > _WILD**2 * likelihood.redundancy)
+
+
 def missed_events(book: FieldBook, transfer: Adjustment) -> list[Pointing]:
     """The pointings in a transfer's sets, at either end, that have no partner in it."""
     read = (one.sighting for own in transfer.verdicts for one in own.batch.observations)
@@ -134,14 +145,22 @@ def _known_lines(
 ) -> dict[str, tuple[list[Sighting], list[Notice]]]:
     """For each station, its sightings along lines of known bearing, and the doubts about those."""
     found: dict[str, tuple[list[Sighting], list[Notice]]] = {}
+    references = {key: list(_references(book, site, stations[key.station], key)) for key in sets}
+    lines = {(row.station, row.target) for own in references.values() for row, _ in own}
+    controls = Counter(station for station, _ in lines)
     for key in sets:
         station = stations[key.station]
         sightings, doubts = found.setdefault(key.station, ([], []))
-        for row, known in _references(book, site, station, key):
+        for row, known in references[key]:
             doubts += known_objection(known, (row.station, row.target), book)
             zenith, distance = station.marks[row.target]
             centring = row.sheet.sigmas.centring / distance if distance else 0.0
             azimuth = known.estimate + uncertain("centring", (row.station, row.target), centring)
+            # One control point defines the bearing. Several differ, by more on a short sight.
+            stated = azimuth.budget.get("reference") or "azimuth" in azimuth.budget
+            if distance and controls[key.station] > 1 and not stated:
+                allowance = math.sqrt(2) * CONTROL_ALLOWANCE / distance
+                azimuth += uncertain("reference", (row.station, row.target), allowance)
             sightings.append(Sighting(row, azimuth.value, zenith, errors=azimuth))
     return found
 

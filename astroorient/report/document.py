@@ -71,7 +71,7 @@ class Checklist:
     advice: str = ""
 
     def facts(self, *, short: bool = False) -> Facts:
-        """In the ``short`` form, a topic's first statement stands for the others, if they are many."""
+        """In the ``short`` form, a topic's first statement stands for many others."""
         rows = []
         for topic, (first, *more), mistakes in self.items:
             others = [f"({len(more)} more like this.)"] if short and len(more) > 1 else more

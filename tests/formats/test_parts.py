@@ -151,6 +151,16 @@ def test_the_error_of_one_watch_does_not_average_down(write, settings, share):
     assert parts == pytest.approx(share * whole, rel=0.03)
 
 
+@pytest.mark.parametrize("checked", [0, 1])
+def test_a_check_holds_for_every_part_with_that_watchs_name(write, checked):
+    names = "Casio", "casio", "phone"
+    parts = [f"watch name,{name}\ndate,2026-06-15\n{SHOTS}" for name in names]
+    parts[checked] += CLOCK.format(30)
+    book = read(write("[part]\n".join([HEAD, *parts])))
+    sheets = {row.sheet.name: row for row in book.pointings if row.time}
+    assert [row.sheet.watch.correction(row.time) for row in sheets.values()] == [30, 30, 0]
+
+
 def test_parts_that_trust_one_clock_differently_do_not_prove_it_right(write):
     lent = CLOCK.format(0).replace("07:", "2025-06-15 07:")
     parts, whole = halves(write, "sigma clock,2 s", "sigma clock,7 s", lent=lent)

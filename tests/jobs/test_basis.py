@@ -67,6 +67,14 @@ def test_the_sky_turns_the_job_about_its_anchor(book, parcel, form, job):
 
 @pytest.mark.parametrize("job", JOBS)
 @pytest.mark.parametrize("form", FORMS)
+def test_the_suns_mark_may_be_a_corner_that_the_job_never_sighted_from_there(book, form, job):
+    result = job(book(form(OREGON), OREGON.solar(mark="3")))
+    assert_turned(result, OREGON, OREGON.rotation)
+    assert codes(result) <= {"orientation-unchecked", "unchecked"}
+
+
+@pytest.mark.parametrize("job", JOBS)
+@pytest.mark.parametrize("form", FORMS)
 def test_the_sun_may_be_shot_far_from_the_anchor(book, form, job):
     """True north at 3 is 40″ off that at 1, and the half turn moves 3 by 2.7 km."""
     parcel = replace(OREGON, rotation=171.2)

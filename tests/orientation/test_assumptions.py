@@ -334,12 +334,26 @@ def test_stars_hide_a_wrong_position_that_turns_only_the_geodetic_azimuth():
 def test_a_constant_disagreement_of_two_control_points_is_no_scatter():
     check, new = replace(PLACE, mark="N", azimuth=100), Place(47.1, 15.5, name="B", mark="B2")
     sheet = simulate_transfer(PLACE, new, Session(sets=6, zenith=True), USUAL)
-    sheet.points += "\nN,{:.4f},{:.4f},,,".format(*check.grid(100 + 40 / 3600, check.distance))
+    sheet.points += "\nN,{:.4f},{:.4f},,,".format(*check.grid(100 + 60 / 3600, check.distance))
     for row in [row for row in sheet.rows if row.target == "M"]:
         at_n = replace(row, target="N", hz=row.hz + check.azimuth - PLACE.azimuth)
         sheet.rows.insert(sheet.rows.index(row) + 1, at_n)
     (failure,) = failures(reduced(sheet))
     assert "coordinates" in failure.message and "may as well be" in failure.message
+
+
+@pytest.mark.parametrize("off", [-0.03, 0.03])
+def test_a_near_control_point_counts_for_less_than_a_far_one(off):
+    """3 cm across a sight of 50 m are two minutes of arc."""
+    near, new = replace(PLACE, mark="N", azimuth=100), Place(47.1, 15.5, name="B", mark="B2")
+    sheet = simulate_transfer(PLACE, new, Session(sets=3, zenith=True))
+    sheet.points += "\nN,{:.4f},{:.4f},,,".format(*near.grid(100 + math.degrees(off / 50), 50))
+    for row in [row for row in sheet.rows if row.target == "M"]:
+        at_n = replace(row, target="N", hz=row.hz + near.azimuth - PLACE.azimuth, distance=50)
+        sheet.rows.insert(sheet.rows.index(row) + 1, at_n)
+    result = reduced(sheet)
+    assert not codes(result) and abs(error_arcsec(result, new)) < 1
+    assert result.orientations[0].sigma_arcsec < 8
 
 
 @pytest.mark.parametrize("relabelled", [False, True])

@@ -44,7 +44,8 @@ def test_an_unchecked_watch_may_differ_by_seconds_from_week_to_week():
         (["2025-06-15 05:00:00,0"], 0.2),
         (["2025-06-01 07:10:00,0"], 7.0),
         (["2025-06-19 07:10:00,0"], 2.0),
-        (["2025-06-01 07:10:00,0", "2025-06-19 07:10:00,0"], 0.2),
+        (["2025-06-01 07:10:00,0", "2025-06-19 07:10:00,0"], 0.4),
+        (["2025-06-13 07:10:00,-10", "2025-06-14 07:10:00,0"], 10.0),
     ],
 )
 def test_a_check_grows_stale_by_half_a_second_a_day(checks, seconds):
@@ -56,6 +57,21 @@ def test_a_check_grows_stale_by_half_a_second_a_day(checks, seconds):
 def test_only_a_sidereal_watch_gains_ten_seconds_an_hour(later, sound):
     result = reduced(checked("2025-06-15 07:00:00,0", f"2025-06-15 08:00:00,{later}"))
     assert ("clock-drift" not in codes(result)) == sound
+
+
+def test_a_misread_minute_does_not_pass_for_a_sidereal_watch():
+    assert not reduced(checked("2025-06-15 04:00:00,0", "2025-06-15 10:05:00,-60")).passed
+
+
+def test_a_check_with_the_wrong_year_is_named():
+    warnings = {one.code: one for one in reduced(checked("2024-06-15 07:00:00,0")).warnings}
+    assert "2024-06-15" in warnings["clock-stale"].message
+
+
+@pytest.mark.parametrize(("earlier", "sound"), [("03:00:00", False), ("05:58:00", True)])
+def test_a_last_check_that_contradicts_the_one_before_needs_the_watch_set_between(earlier, sound):
+    result = reduced(checked(f"2025-06-15 {earlier},-60", "2025-06-15 06:00:00,0"))
+    assert result.passed == sound
 
 
 def test_a_known_line_does_not_vouch_for_the_minute_or_the_limb_of_other_sets():

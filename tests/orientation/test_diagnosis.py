@@ -173,7 +173,7 @@ def test_a_wrong_zone_that_looks_like_one_bad_set_never_passes_unremarked(seed):
 
 
 def test_a_single_set_says_that_its_mark_is_unchecked():
-    slip = "a small slip or a moved circle, where no face is repeated"
+    slip = "a small slip or a moved circle, where no other set repeats it"
     one, two = (unchecked(reduced(simulate(PLACE, [Session(sets=sets)]))) for sets in (1, 2))
     assert slip in one.keys() - two.keys()
 

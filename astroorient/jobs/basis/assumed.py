@@ -53,6 +53,8 @@ class AssumedJob:
         self.is_rigid = len(self.controls) > 1 or len(calls) > 1
         oriented = any(row.orientation is not None for row in job.book.pointings)
         self.has_north = bool(self.is_rigid or calls or oriented)
+        # The sky takes the place of an assumed bearing only on a line that the survey holds.
+        self.is_rigid |= self.has_north and not _ties_in(job.ground, self._lines, calls)
         if not self.has_north:  # any will do, to find where the stations lie
             legs = (row for row in job.ground.distances if self.controls.keys() & row[:2])
             first = [Azimuth(row.station, row.target, 0.0) for row in islice(legs, 1)]
@@ -92,6 +94,14 @@ class AssumedJob:
             else:
                 return shape._replace(coordinates={**self.controls, **shape.coordinates})
         return shapes[-1]
+
+
+def _ties_in(ground: Ground, lines: Sequence[Line], calls: set[Line]) -> bool:
+    """Whether one of the sky's lines has a bearing, a distance or an angle in the job."""
+    measured = calls | {line_of(row.station, row.target) for row in ground.distances}
+    return not lines or any(
+        line_of(*line) in measured or next(_angles_from(ground, *line), None) for line in lines
+    )
 
 
 def _adjusted(book: FieldBook) -> Shape:

@@ -90,7 +90,7 @@ class Finding:
             return "sessions-disagree", f"this session on {target} is {size} off the others.", ""
         if kind == "control":
             text = f"the known bearing to {target} is {size} off that of the other control points."
-            return "outlier", text, " Check their coordinates, and which marks were sighted."
+            return "outlier", text, ' Check the marks and their coordinates, or state a "sigma".'
         code, cause = self._cause()
         if kind == "limbs":
             text = f"the limbs of {target} in {where} are each {size} out of place."

@@ -77,7 +77,7 @@ def _of_readings(adjustment: Adjustment) -> Iterator[HiddenMistake]:
     if math.isinf(slip):
         yield HiddenMistake("readings", _READ_ONCE, words, None, ExtraObservation.ANOTHER_SET)
     elif slip:
-        name = "a small slip or a moved circle, where no face is repeated"
+        name = "a small slip or a moved circle, where no other set repeats it"
         yield HiddenMistake("readings", name, words, slip, ExtraObservation.ANOTHER_SET)
     rows = (one.pointing for one in adjustment.observations if not one.vertical)
     for own in grouped(rows, lambda row: row.set_key).values():
@@ -100,9 +100,12 @@ def _of_known_lines(
 ) -> Iterator[HiddenMistake]:
     """A transfer and a calibration are only as right as their known line; a gyro, as its runs."""
     trusted: dict[tuple[str, str], Radians | None] = {}
-    for one in references:
-        if len({row.pointing.target for row in one.observations if row.orients}) == 1:
-            trusted[one.station.name, one.first.target] = None
+    for one in (one for one in references if one.sound):
+        sights = (row.sighting for row in one.observations if row.orients)
+        sigmas = {own.pointing.target: own.errors.sigma for own in sights if own.errors}
+        best, *others = sorted(sigmas, key=sigmas.__getitem__)
+        if not others or sigmas[others[0]] > CRITICAL * max(sigmas[best], NEGLIGIBLE):
+            trusted[one.station.name, best] = None
     least = CRITICAL * min((line.bearing.sigma for line in lines), default=0.0)
     for size in filter(None, (calibration.sky, calibration.gyro)):
         if calibration.line and abs(size.value) > least:

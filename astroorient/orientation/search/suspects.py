@@ -1,6 +1,5 @@
 """The blunders that a batch may hold, each as one more column of the model."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from astroorient.base.angles import ARCMIN, Floats, Radians
 from astroorient.base.groups import grouped
-from astroorient.fieldbook.tolerances import CONTROL_ERROR, MISFIT
+from astroorient.fieldbook.tolerances import MISFIT
 from astroorient.orientation.model import altitude_rate
 from astroorient.orientation.search.batch import Batch
 from astroorient.orientation.sighting import Observation
@@ -55,11 +54,7 @@ def references(batch: Batch) -> Iterator[Suspect]:
     aims = {row: one.pointing for row, one in enumerate(batch.observations) if one.orients}
     groups = grouped(aims, lambda row: batch.session_of.get(aims[row]) or aims[row].aimed_at)
     for rows in (rows for rows in groups.values() if len(groups) > 1 and len(rows) > 1):
-        if (first := aims[rows[0]]).body:
-            yield _offset("session", rows)
-        else:  # sound control points differ a little too
-            distance = batch.station.marks[first.target].distance or math.inf
-            yield _offset("control", rows)._replace(least=CONTROL_ERROR / distance)
+        yield _offset("session" if aims[rows[0]].body else "control", rows)
 
 
 def hidden_slip(batch: Batch) -> Radians:

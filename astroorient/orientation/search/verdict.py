@@ -45,9 +45,8 @@ class Verdict:
         likelihood, misclosures = self._screening.likelihood, batch.model.misclosures
         self.evidence = likelihood.by_hypothesis(misclosures)
         scatter = Scatter(float(likelihood.squares(misclosures)), likelihood.redundancy)
-        self.scattered = scatter.significant
         if batch.sessions:
-            self._judge_mistakes()
+            self._judge_mistakes(scattered=scatter.significant)
         if scatter.squares > likelihood.most_squares and not (self.failed or self.displaced):
             self.notices.append(readings.irreconcilable(batch, scatter.ratio or 0.0, units))
 
@@ -140,12 +139,12 @@ class Verdict:
         tie_is_enough = of_a_set and any(one.pointing.body for one in every)
         return not (known := _votes(every)) or 2 * _votes(kept) + tie_is_enough > known
 
-    def _judge_mistakes(self) -> None:
+    def _judge_mistakes(self, *, scattered: bool) -> None:
         sessions, zeniths = self.batch.sessions, self.zeniths
         stray = zeniths if zeniths and not zeniths.fit() else None
         # Below the horizon the sheet as booked is hopeless, so any mistake that fits will do.
         at_night = any(one.as_booked.places.zenith.min() > HORIZON + DEGREE for one in sessions)
-        amiss = self.notices or self.scattered or stray or at_night
+        amiss = self.notices or scattered or stray or at_night
         if amiss or self.usual.explanations(SUGGESTIVE):
             test = self.thorough
             if sure := test.explanations(-math.inf if at_night else DECISIVE):
