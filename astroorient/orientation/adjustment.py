@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from astroorient.base.angles import ARCSEC, Floats, signed, wrap
+from astroorient.base.angles import ARCSEC, Floats, Radians, signed, wrap
 from astroorient.base.errors import Notice
 from astroorient.base.units import Units
 from astroorient.fieldbook.observations import Pointing, SetKey
@@ -185,19 +185,36 @@ class Adjustment:
     def turns(self, trials: Trials) -> dict[str, Floats]:
         """What mending each mistake adds to each mark's bearing; under "", to the first zero's."""
         place = {one: column for column, one in enumerate(trials.batch.observations)}
-        columns = self.solution.model.columns
         values = self.solution.response(trials.changes[:, [place[o] for o in self.observations]])
         north = np.array([one.north for one in trials.mistakes])
-        if (EAST, None) in columns:  # Laplace's term
-            eta = values[:, columns[EAST, None]] * self.station.zenith_sigmas[1]
-            north = north - eta * math.tan(self.station.latitude)
         turns = {
-            mark: trials.of_marks[mark] + values[:, columns[MARK, mark]] * ARCSEC
-            for mark in self.marks
+            mark: trials.of_marks[mark] + self._turn(values, (MARK, mark)) for mark in self.marks
         }
         for key in list(self.sets)[: not turns]:
-            turns[""] = trials.of_zeros[key] + values[:, columns[ZERO, key]] * ARCSEC
+            turns[""] = trials.of_zeros[key] + self._turn(values, (ZERO, key))
         return {mark: signed(turn + north) for mark, turn in turns.items()}
+
+    def hidden_turn(self, rows: Sequence[int]) -> Radians:
+        """The most that an error in all these readings of one target may have turned the result.
+
+        That is its external reliability, for the error as found plus two standard deviations.
+        """
+        size, sigma = self.solution.blunder(rows)
+        if math.isinf(sigma):
+            return math.inf
+        errors, first = np.zeros(len(self.observations)), self.observations[rows[0]]
+        errors[rows] = abs(size) + 2 * sigma
+        result = (MARK, first.mark) if first.mark else (ZERO, first.pointing.set_key)
+        return abs(float(self._turn(self.solution.response(errors), result)))
+
+    def _turn(self, values: Floats, azimuth: Unknown) -> Floats:
+        """What values of the unknowns add to a geodetic azimuth: its own, and Laplace's term."""
+        columns, station = self.solution.model.columns, self.station
+        turn = values[..., columns[azimuth]] * ARCSEC
+        if (EAST, None) not in columns:
+            return turn
+        eta = values[..., columns[EAST, None]] * station.zenith_sigmas[1]
+        return turn - eta * math.tan(station.latitude)
 
     def _corrected(self, estimate: Estimate) -> Estimate:
         return self.conditions.corrected(estimate) if self.conditions else estimate

@@ -316,6 +316,40 @@ def test_on_low_land_a_wrong_mark_under_one_of_two_stars_does_not_pass_for_a_def
     assert reduced(sheet).passed
 
 
+@pytest.mark.parametrize("files", [1, 2])
+def test_in_mountains_such_a_mark_is_listed_with_what_it_may_cost(files):
+    place = replace(PLACE, height=900)
+    sheet = observe_stars(place, in_turn(["polaris", "altair"]), USUAL)
+    for row in sheet.rows:
+        row.zenith, row.hz = None, row.hz + (row.target == "M" and row.set <= 3) / 40
+    halves = [replace(sheet, rows=sheet.rows[:12]), replace(sheet, rows=sheet.rows[12:])]
+    result = reduced(*(halves if files == 2 else [sheet]))
+    listed, error = topics(result)["readings"], abs(error_arcsec(result, place))
+    assert result.passed and '"M" was the same point' in listed.assumption
+    assert 30 < error < listed.effect_deg * 3600 < 180
+
+
+def test_stars_that_share_their_sets_or_two_marks_leave_no_doubt_of_the_mark():
+    other = replace(PLACE, mark="N", azimuth=100)
+    for aims, others in ((together(ROUND[::2]), ()), (in_turn(ROUND[::2]), (other,))):
+        result = reduced(observe_stars(PLACE, aims, USUAL, others=others))
+        assert result.passed and "readings" not in topics(result)
+
+
+@pytest.mark.parametrize("off", [0, 25])
+def test_a_control_point_is_listed_if_the_other_hardly_bears_it_out(off):
+    check, new = replace(PLACE, mark="N", azimuth=100), Place(47.1, 15.5, name="B", mark="B2")
+    sheet = simulate_transfer(PLACE, new, Session(sets=6, zenith=True))
+    sheet.points += "\nN,{:.4f},{:.4f},,,".format(*check.grid(100 + off / 3600, check.distance))
+    for row in [row for row in sheet.rows if row.target == "M"]:
+        at_n = replace(row, target="N", hz=row.hz + check.azimuth - PLACE.azimuth)
+        sheet.rows.insert(sheet.rows.index(row) + 1, at_n)
+    result = reduced(sheet)
+    effect = topics(result)["readings"].working.effects.get("a wrong control point", 0.0)
+    assert result.passed and bool(effect) == bool(off)
+    assert math.degrees(effect) * 3600 > abs(error_arcsec(result, new)) - 1
+
+
 def test_one_finer_reading_does_not_hide_the_step_of_a_circle():
     sheet = simulate(PLACE, [Session("polaris", "2025-06-15 21:30", 3, STAR_SET)])
     for row in sheet.rows:

@@ -23,6 +23,7 @@ from astroorient.orientation.transfers import missed_events
 from astroorient.orientation.unchecked import NEGLIGIBLE, ExtraObservation, HiddenMistake
 
 _READ_ONCE = "a slip of any size, where a target is read once"
+_SELF_CHECKING = 12  # sessions at one station, beyond which some repeat each other
 
 
 def untried_mistakes(
@@ -33,11 +34,17 @@ def untried_mistakes(
     calibration: CalibrationCorrections,
 ) -> Iterator[HiddenMistake]:
     """``references`` are the adjustments of the known ends of transfers."""
+    least = max(CRITICAL * min((line.bearing.sigma for line in lines), default=0.0), NEGLIGIBLE)
     for adjustment in adjustments:
         if adjustment.methods == ("transfer",):
             yield from _of_a_transfer(book, adjustment)
         yield from _of_readings(adjustment)
-    yield from _of_known_lines(references, calibration, lines)
+        yield from _of_the_mark(adjustment, least)
+    yield from _of_known_lines(references, calibration, least)
+    for line in lines:
+        if [part.method for part in line.parts] == ["gyro"] and not (line.known or line.compass):
+            words = f'the one gyro run to "{line.chain.target}" is booked as it stood'
+            yield HiddenMistake("readings", _READ_ONCE, words, None)
     yield from _of_given_azimuths(book, lines, calibrated=calibration.line is not None)
 
 
@@ -93,31 +100,43 @@ def _of_readings(adjustment: Adjustment) -> Iterator[HiddenMistake]:
             return
 
 
+def _of_the_mark(adjustment: Adjustment, least: Radians) -> Iterator[HiddenMistake]:
+    """Where bodies have sets of their own, whatever those differ by may pass for a deflection."""
+    groups = {frozenset(row.set_key for row in one.pointings) for one in adjustment.sessions}
+    if not (1 < len(groups) <= _SELF_CHECKING and adjustment.marks):
+        return
+    rows_at, sets = _rows_at(adjustment), [one.pointing.set_key for one in adjustment.observations]
+    mark = max(adjustment.marks, key=lambda mark: len(rows_at[mark]))  # any others check this one
+    of_groups = ([row for row in rows_at[mark] if sets[row] in own] for own in groups)
+    turns = (adjustment.hidden_turn(rows) for rows in of_groups if rows)
+    if (turn := max(filter(math.isfinite, turns), default=0.0)) > least:
+        words = f'"{mark}" was the same point in all sets at "{adjustment.station.name}"'
+        yield HiddenMistake("readings", "another point, taken for a deflection", words, turn)
+
+
 def _of_known_lines(
-    references: Sequence[Adjustment],
-    calibration: CalibrationCorrections,
-    lines: Sequence[OrientedLine],
+    references: Sequence[Adjustment], calibration: CalibrationCorrections, least: Radians
 ) -> Iterator[HiddenMistake]:
-    """A transfer and a calibration are only as right as their known line; a gyro, as its runs."""
-    trusted: dict[tuple[str, str], Radians | None] = {}
+    """A transfer and a calibration are only as right as their known lines."""
+    turns: dict[tuple[str, str], Radians] = {}
     for one in (one for one in references if one.sound):
-        sights = (row.sighting for row in one.observations if row.orients)
-        sigmas = {own.pointing.target: own.errors.sigma for own in sights if own.errors}
-        best, *others = sorted(sigmas, key=sigmas.__getitem__)
-        if not others or sigmas[others[0]] > CRITICAL * max(sigmas[best], NEGLIGIBLE):
-            trusted[one.station.name, best] = None
-    least = CRITICAL * min((line.bearing.sigma for line in lines), default=0.0)
+        for target, rows in _rows_at(one).items():
+            if target not in one.marks:
+                turns[one.station.name, target] = one.hidden_turn(rows)
     for size in filter(None, (calibration.sky, calibration.gyro)):
-        if calibration.line and abs(size.value) > least:
-            trusted[calibration.line] = abs(size.value)
-    for (station, target), effect in trusted.items():
-        words = f'"{target}" was sighted from "{station}", and its known bearing is right'
-        shown_by = ExtraObservation.SECOND_KNOWN_LINE
-        yield HiddenMistake("readings", "a wrong control point", words, effect, shown_by)
-    for line in lines:
-        if [part.method for part in line.parts] == ["gyro"] and not (line.known or line.compass):
-            words = f'the one gyro run to "{line.chain.target}" is booked as it stood'
-            yield HiddenMistake("readings", _READ_ONCE, words, None)
+        if line := calibration.line:
+            turns[line] = max(abs(size.value), turns.get(line, 0.0))
+    for (station, target), turn in turns.items():
+        if turn > least:
+            words = f'"{target}" was sighted from "{station}", and its known bearing is right'
+            effect, shown_by = turn if turn < math.inf else None, ExtraObservation.SECOND_KNOWN_LINE
+            yield HiddenMistake("readings", "a wrong control point", words, effect, shown_by)
+
+
+def _rows_at(adjustment: Adjustment) -> dict[str, list[int]]:
+    """The rows of the equations for each target."""
+    readings = adjustment.observations
+    return grouped(range(len(readings)), lambda row: readings[row].pointing.aimed_at)
 
 
 def _of_given_azimuths(
