@@ -27,6 +27,18 @@ from tests.stars import EVENING, FINE, ROUND, in_turn, observe_stars, stated, to
 PLACE = Place()
 TWO_SETS = Session(sets=2)
 UNCHECKED = {"sigma clock": None}
+RECEIVER = Place(47.1, 15.5, name="B", mark="B2")
+
+
+def add_second_control(sheet, off=0.0, distance=None):
+    """Sight "N" after each reading of "M". Its coordinates are ``off`` by so many degrees."""
+    sheet.points += "\nN,{:.4f},{:.4f},,,".format(
+        *PLACE.grid(100 + off, distance or PLACE.distance)
+    )
+    for row in [row for row in sheet.rows if row.target == "M"]:
+        at_n = replace(row, target="N", hz=row.hz + 100 - PLACE.azimuth)
+        at_n.distance = distance or row.distance
+        sheet.rows.insert(sheet.rows.index(row) + 1, at_n)
 
 
 def topics(result):
@@ -295,12 +307,8 @@ def test_one_control_point_does_not_outvote_another_by_being_read_more_often():
 @pytest.mark.parametrize("wrong", "MN")
 @pytest.mark.parametrize("seed", range(3))
 def test_of_two_control_points_that_disagree_neither_is_set_aside(wrong, seed):
-    check, new = replace(PLACE, mark="N", azimuth=100), Place(47.1, 15.5, name="B", mark="B2")
-    sheet = simulate_transfer(PLACE, new, Session(sets=2, zenith=True), USUAL, seed)
-    sheet.points += "\nN,{:.4f},{:.4f},,,".format(*check.grid(check.azimuth, check.distance))
-    for row in [row for row in sheet.rows if row.target == "M"]:
-        at_n = replace(row, target="N", hz=row.hz + check.azimuth - PLACE.azimuth)
-        sheet.rows.insert(sheet.rows.index(row) + 1, at_n)
+    sheet = simulate_transfer(PLACE, RECEIVER, Session(sets=2, zenith=True), USUAL, seed)
+    add_second_control(sheet)
     for row in sheet.rows:
         row.hz += 10 * (row.target == wrong)
     assert not reduced(sheet).passed
@@ -338,16 +346,12 @@ def test_stars_that_share_their_sets_or_two_marks_leave_no_doubt_of_the_mark():
 
 @pytest.mark.parametrize("off", [0, 25])
 def test_a_control_point_is_listed_if_the_other_hardly_bears_it_out(off):
-    check, new = replace(PLACE, mark="N", azimuth=100), Place(47.1, 15.5, name="B", mark="B2")
-    sheet = simulate_transfer(PLACE, new, Session(sets=6, zenith=True))
-    sheet.points += "\nN,{:.4f},{:.4f},,,".format(*check.grid(100 + off / 3600, check.distance))
-    for row in [row for row in sheet.rows if row.target == "M"]:
-        at_n = replace(row, target="N", hz=row.hz + check.azimuth - PLACE.azimuth)
-        sheet.rows.insert(sheet.rows.index(row) + 1, at_n)
+    sheet = simulate_transfer(PLACE, RECEIVER, Session(sets=6, zenith=True))
+    add_second_control(sheet, off / 3600)
     result = reduced(sheet)
     effect = topics(result)["readings"].working.effects.get("a wrong control point", 0.0)
     assert result.passed and bool(effect) == bool(off)
-    assert math.degrees(effect) * 3600 > abs(error_arcsec(result, new)) - 1
+    assert math.degrees(effect) * 3600 > abs(error_arcsec(result, RECEIVER)) - 1
 
 
 def test_one_finer_reading_does_not_hide_the_step_of_a_circle():
@@ -366,12 +370,8 @@ def test_stars_hide_a_wrong_position_that_turns_only_the_geodetic_azimuth():
 
 
 def test_a_constant_disagreement_of_two_control_points_is_no_scatter():
-    check, new = replace(PLACE, mark="N", azimuth=100), Place(47.1, 15.5, name="B", mark="B2")
-    sheet = simulate_transfer(PLACE, new, Session(sets=6, zenith=True), USUAL)
-    sheet.points += "\nN,{:.4f},{:.4f},,,".format(*check.grid(100 + 60 / 3600, check.distance))
-    for row in [row for row in sheet.rows if row.target == "M"]:
-        at_n = replace(row, target="N", hz=row.hz + check.azimuth - PLACE.azimuth)
-        sheet.rows.insert(sheet.rows.index(row) + 1, at_n)
+    sheet = simulate_transfer(PLACE, RECEIVER, Session(sets=6, zenith=True), USUAL)
+    add_second_control(sheet, 60 / 3600)
     (failure,) = failures(reduced(sheet))
     assert "coordinates" in failure.message and "may as well be" in failure.message
 
@@ -379,14 +379,10 @@ def test_a_constant_disagreement_of_two_control_points_is_no_scatter():
 @pytest.mark.parametrize("off", [-0.03, 0.03])
 def test_a_near_control_point_counts_for_less_than_a_far_one(off):
     """3 cm across a sight of 50 m are two minutes of arc."""
-    near, new = replace(PLACE, mark="N", azimuth=100), Place(47.1, 15.5, name="B", mark="B2")
-    sheet = simulate_transfer(PLACE, new, Session(sets=3, zenith=True))
-    sheet.points += "\nN,{:.4f},{:.4f},,,".format(*near.grid(100 + math.degrees(off / 50), 50))
-    for row in [row for row in sheet.rows if row.target == "M"]:
-        at_n = replace(row, target="N", hz=row.hz + near.azimuth - PLACE.azimuth, distance=50)
-        sheet.rows.insert(sheet.rows.index(row) + 1, at_n)
+    sheet = simulate_transfer(PLACE, RECEIVER, Session(sets=3, zenith=True))
+    add_second_control(sheet, math.degrees(off / 50), distance=50)
     result = reduced(sheet)
-    assert not codes(result) and abs(error_arcsec(result, new)) < 1
+    assert not codes(result) and abs(error_arcsec(result, RECEIVER)) < 1
     assert result.orientations[0].sigma_arcsec < 8
 
 

@@ -41,10 +41,6 @@ def untried_mistakes(
         yield from _of_readings(adjustment)
         yield from _of_the_mark(adjustment, least)
     yield from _of_known_lines(references, calibration, least)
-    for line in lines:
-        if [part.method for part in line.parts] == ["gyro"] and not (line.known or line.compass):
-            words = f'the one gyro run to "{line.chain.target}" is booked as it stood'
-            yield HiddenMistake("readings", _READ_ONCE, words, None)
     yield from _of_given_azimuths(book, lines, calibrated=calibration.line is not None)
 
 
@@ -106,7 +102,7 @@ def _of_the_mark(adjustment: Adjustment, least: Radians) -> Iterator[HiddenMista
     if not (1 < len(groups) <= _SELF_CHECKING and adjustment.marks):
         return
     rows_at, sets = _rows_at(adjustment), [one.pointing.set_key for one in adjustment.observations]
-    mark = max(adjustment.marks, key=lambda mark: len(rows_at[mark]))  # any others check this one
+    mark = max(adjustment.marks, key=lambda mark: len(rows_at[mark]))
     of_groups = ([row for row in rows_at[mark] if sets[row] in own] for own in groups)
     turns = (adjustment.hidden_turn(rows) for rows in of_groups if rows)
     if (turn := max(filter(math.isfinite, turns), default=0.0)) > least:
@@ -142,7 +138,11 @@ def _rows_at(adjustment: Adjustment) -> dict[str, list[int]]:
 def _of_given_azimuths(
     book: FieldBook, lines: Sequence[OrientedLine], *, calibrated: bool
 ) -> Iterator[HiddenMistake]:
-    """A gyro needs no sky, but it needs its unit, and a position for the convergence."""
+    """A gyro needs no sky, but a second run, its unit, and a position for the convergence."""
+    for line in lines:
+        if [part.method for part in line.parts] == ["gyro"] and not (line.known or line.compass):
+            words = f'the one gyro run to "{line.chain.target}" is booked as it stood'
+            yield HiddenMistake("readings", _READ_ONCE, words, None)
     lines = [one for one in lines if not one.known and all(part.row for part in one.parts)]
     for station in dict.fromkeys(line.chain.station for line in lines):
         for place in () if calibrated else misplacements(station):
